@@ -1,0 +1,1 @@
+"""One series' market: prices, symbols, orders, allocation and matching. Plain Python."""

@@ -1,0 +1,36 @@
+"""The other exchanges' quotes in one series."""
+
+from msgspec import Struct
+
+from book.orders import SIGN, Side
+
+
+class AwayQuote(Struct, gc=False):
+    """One side of one market's quote."""
+
+    market: str
+    price: int
+    size: int
+    time: int
+
+
+class AwaySide:
+    __slots__ = ("best", "quotes", "sign")
+
+    def __init__(self, side: Side) -> None:
+        self.sign = SIGN[side]
+        self.quotes: dict[str, AwayQuote] = {}  # in the order in which they last quoted
+        self.best: int | None = None
+
+    def put(self, quote: AwayQuote) -> None:
+        self.quotes.pop(quote.market, None)
+        self.quotes[quote.market] = quote
+        self._find_best()
+
+    def drop(self, market: str) -> None:
+        if self.quotes.pop(market, None):
+            self._find_best()
+
+    def _find_best(self) -> None:
+        ranks = [quote.price * self.sign for quote in self.quotes.values()]
+        self.best = max(ranks) * self.sign if ranks else None

@@ -1,0 +1,47 @@
+"""What a simple order must satisfy to be accepted."""
+
+from book.orders import OPPOSITE, PUBLIC_ORIGINS, Origin, Side
+from book.prices import Increments, increment_at, round_down, round_up, to_text
+from book.refusal import Refusal
+from book.series import Series
+
+_CHEAP_CENTS = 100
+
+
+def check_increment(price: int, increments: Increments) -> None:
+    """PHLX Rule 1034."""
+    if price <= 0:
+        raise Refusal("bad_price", f"The price must be above zero, not {to_text(price)}.")
+    step = increment_at(price, increments)
+    if price % step:
+        nearest = (round_down(price, increments), round_up(price, increments))
+        choices = " or ".join(to_text(near) for near in nearest if near)
+        raise Refusal(
+            "bad_increment", f"The price {to_text(price)} is not in steps of {to_text(step)}. Use {choices}."
+        )
+
+
+def check_aon(origin: Origin, limit: int | None) -> None:
+    """PHLX Rules 1066(c)(4) and 1080(b)."""
+    if limit is None:
+        raise Refusal("aon_needs_limit", "An all-or-none order needs a limit price.")
+    if origin not in PUBLIC_ORIGINS:
+        raise Refusal("aon_origin", "Only a customer's or a professional's order can be all-or-none.")
+
+
+def check_price_protection(series: Series, side: Side, limit: int) -> None:
+    """PHLX Rule 1080(p): refuse a limit so far through the national best that it looks mistyped."""
+    best = series.national_best(OPPOSITE[side])
+    if best is None:
+        return
+    if side == "buy":
+        percent = 100 if best <= _CHEAP_CENTS else 50
+        too_far, where = limit * 100 > best * (100 + percent), "above the national offer"
+    else:
+        percent = 50
+        too_far, where = best > _CHEAP_CENTS and limit * 2 < best, "below the national bid"
+    if too_far:
+        raise Refusal(
+            "price_protection",
+            f"{to_text(limit)} is more than {percent}% {where} of {to_text(best)}. Check the price.",
+        )

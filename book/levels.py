@@ -1,0 +1,97 @@
+"""One side of a book: resting orders by price, and at each price by rank."""
+
+from bisect import bisect_left, insort
+from collections.abc import Iterator
+
+from book.orders import SIGN, Order, Side
+
+Queue = dict[int, Order]  # by `Order.time`, oldest first
+
+
+class Level:
+    """The displayed orders at one price."""
+
+    __slots__ = ("customer_size", "customers", "makers", "others", "price", "size")
+
+    def __init__(self, price: int) -> None:
+        self.price = price
+        self.size = 0
+        self.customer_size = 0
+        self.customers: Queue = {}
+        self.makers: Queue = {}
+        self.others: Queue = {}
+
+    def __iter__(self) -> Iterator[Order]:
+        for queue in (self.customers, self.makers, self.others):
+            yield from queue.values()
+
+    def queue_for(self, order: Order) -> Queue:
+        origin = order.party.origin
+        if origin == "customer":
+            return self.customers
+        return self.makers if origin == "market_maker" else self.others
+
+    def resize(self, order: Order, change: int) -> None:
+        self.size += change
+        if order.party.origin == "customer":
+            self.customer_size += change
+
+
+class BookSide:
+    """All-or-none orders are kept apart: they are not part of the best price, and their rank moves."""
+
+    __slots__ = ("_ranks", "aons", "levels", "sign")
+
+    def __init__(self, side: Side) -> None:
+        self.sign = SIGN[side]
+        self.levels: dict[int, Level] = {}
+        self.aons: Queue = {}
+        self._ranks: list[int] = []  # signed prices, best last
+
+    @property
+    def best(self) -> int | None:
+        return self._ranks[-1] * self.sign if self._ranks else None
+
+    def best_first(self) -> Iterator[Level]:
+        for rank in reversed(self._ranks):
+            yield self.levels[rank * self.sign]
+
+    def __iter__(self) -> Iterator[Order]:
+        for level in self.best_first():
+            yield from level
+        yield from self.aons.values()
+
+    def add(self, order: Order, price: int) -> None:
+        """Orders must be added in time order."""
+        order.resting_at = price
+        if order.aon:
+            self.aons[order.time] = order
+            return
+        level = self.levels.get(price)
+        if level is None:
+            level = self.levels[price] = Level(price)
+            insort(self._ranks, price * self.sign)
+        level.queue_for(order)[order.time] = order
+        level.resize(order, order.left)
+
+    def remove(self, order: Order) -> None:
+        price, order.resting_at = order.resting_at, None
+        if price is None:
+            return
+        if order.aon:
+            del self.aons[order.time]
+            return
+        level = self.levels[price]
+        del level.queue_for(order)[order.time]
+        level.resize(order, -order.left)
+        if not level.size:
+            del self.levels[price]
+            del self._ranks[bisect_left(self._ranks, price * self.sign)]
+
+    def resize(self, order: Order, change: int) -> None:
+        """Change what an order has left. If it rests it keeps its place, until it has nothing."""
+        if order.left + change == 0:
+            self.remove(order)
+        elif order.resting_at is not None and not order.aon:
+            self.levels[order.resting_at].resize(order, change)
+        order.left += change

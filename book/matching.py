@@ -1,0 +1,78 @@
+"""What an incoming order would trade. Planning changes nothing, so an AON can be tried and dropped."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from heapq import merge
+from operator import attrgetter
+from typing import NamedTuple
+
+from book.allocation import Allocation, Entitlement, Rotation, Share
+from book.levels import Level
+from book.orders import OPPOSITE, SIGN, Order, Side
+from book.series import Series
+
+by_time = attrgetter("time")
+
+
+class Match(NamedTuple):
+    """The shares at one price, and the displayed orders that stood there."""
+
+    price: int
+    shares: list[Share]
+    level: Level
+
+
+class Plan(NamedTuple):
+    matches: list[Match]
+    left: int
+    rotation: Rotation
+
+
+def plan(
+    series: Series,
+    side: Side,
+    quantity: int,
+    worst_price: int | None,
+    rotation: Rotation,
+    entitlement: Entitlement | None = None,
+) -> Plan:
+    """Trade at resting prices, best first. The specialist's entitlement holds at the best price only."""
+    matches = []
+    sign = SIGN[side]
+    best = series.sides[OPPOSITE[side]].best
+    for level, aons in resting_interest(series, OPPOSITE[side]):
+        if not quantity or (worst_price is not None and sign * (level.price - worst_price) > 0):
+            break
+        allocation = allocate(level, aons, quantity, rotation, entitlement if level.price == best else None)
+        matches.append(Match(level.price, allocation.shares, level))
+        quantity, rotation = allocation.left, allocation.rotation
+    return Plan(matches, quantity, rotation)
+
+
+def allocate(
+    level: Level, aons: Sequence[Order], quantity: int, rotation: Rotation, entitlement: Entitlement | None
+) -> Allocation:
+    """The four steps at one price (PHLX Rule 1014(g)(vii))."""
+    allocation = Allocation(quantity, rotation)
+    first: Iterable[Order] = level.customers.values()
+    allocation.in_time_order(merge(first, aons, key=by_time) if aons else first)
+    if allocation.left:
+        allocation.to_makers(level.makers.values(), entitlement)
+        allocation.pro_rata(level.others.values())
+    return allocation
+
+
+def resting_interest(series: Series, side: Side) -> Iterator[tuple[Level, Sequence[Order]]]:
+    """Each price on a side, best first, with the all-or-none orders that stand there."""
+    book = series.sides[side]
+    if not book.aons:
+        return ((level, ()) for level in book.best_first())
+    aons = series.aons_by_price(side)
+    hidden = [Level(price) for price in sorted(aons, reverse=side == "buy") if price not in book.levels]
+    levels = merge(book.best_first(), hidden, key=attrgetter("price"), reverse=side == "buy")
+    return ((level, aons.get(level.price, ())) for level in levels)
+
+
+def worst_price_here(series: Series, order: Order) -> int | None:
+    """An order trades up to its limit, and never through the away best (PHLX Rule 1084)."""
+    away = series.away[OPPOSITE[order.side]].best
+    return away if away is not None and order.accepts(away) else order.limit

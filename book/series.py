@@ -1,0 +1,50 @@
+"""One series: its state, its book and the away market."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from book.away import AwaySide
+from book.levels import BookSide
+from book.orders import OPPOSITE, SIDES, SIGN, Order, Side
+from book.symbols import parse_symbol
+
+SeriesState = Literal["pre_open", "open", "halted", "closed"]
+
+
+class Series:
+    __slots__ = ("away", "contract", "last", "non_firm", "quotes", "sides", "state", "symbol", "volume")
+
+    def __init__(self, symbol: str) -> None:
+        self.symbol = symbol
+        self.contract = parse_symbol(symbol)
+        self.state: SeriesState = "pre_open"
+        self.non_firm = False
+        self.sides = {side: BookSide(side) for side in SIDES}
+        self.away = {side: AwaySide(side) for side in SIDES}
+        self.quotes: dict[str, list[Order]] = {}  # each maker's bid and offer
+        self.last: int | None = None
+        self.volume = 0
+
+    def __iter__(self) -> Iterator[Order]:
+        for side in self.sides.values():
+            yield from side
+
+    def national_best(self, side: Side) -> int | None:
+        here, away = self.sides[side].best, self.away[side].best
+        if here is None or away is None:
+            return away if here is None else here
+        return max(here, away) if side == "buy" else min(here, away)
+
+    def aon_price(self, order: Order) -> int:
+        """House rule: a resting AON priced through the opposite national best stands at that best."""
+        assert order.limit is not None
+        opposite = self.national_best(OPPOSITE[order.side])
+        if opposite is not None and SIGN[order.side] * (order.limit - opposite) > 0:
+            return opposite
+        return order.limit
+
+    def aons_by_price(self, side: Side) -> dict[int, list[Order]]:
+        by_price: dict[int, list[Order]] = {}
+        for order in self.sides[side].aons.values():
+            by_price.setdefault(self.aon_price(order), []).append(order)
+        return by_price

@@ -1,0 +1,1 @@
+"""FBMS, an open floor broker management system."""

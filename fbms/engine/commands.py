@@ -1,0 +1,223 @@
+"""What can be asked of the electronic market. The floor's commands are in `floor.commands`."""
+
+import datetime
+from typing import Annotated
+
+from msgspec import UNSET, Meta, Struct, UnsetType
+
+from book.orders import OpenClose, Origin, Party, Routing, Side, TimeInForce
+from book.prices import Increments
+from fbms.engine.fields import (
+    ClearingNumber,
+    Label,
+    Legs,
+    Microseconds,
+    Milliseconds,
+    Name,
+    Price,
+    Quantity,
+    Sentence,
+    Size,
+    Symbol,
+    Underlying,
+)
+
+
+# An unknown field is an error: a mistyped `price` must not make a market order.
+class Command(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=True, tag_field="type"):
+    """The gateway sets `at`, `firm` and `sender`."""
+
+    at: Microseconds | None = None
+    firm: Label = ""
+    sender: Label = ""
+    underlying: Underlying | None = None
+    request_id: Name | None = None
+
+
+class Question(Command, kw_only=True):
+    """Changes nothing, so a running floor answers it without journalling it."""
+
+
+class Entry(Command, kw_only=True):
+    """The terms that an order and a ticket share."""
+
+    id: Name
+    origin: Origin
+    side: Side
+    quantity: Quantity
+    price: Price | None = None
+    symbol: Symbol | None = None
+    legs: Legs | None = None
+    aon: bool = False
+    member: Label = ""
+    open_close: OpenClose | None = None
+    clearing: ClearingNumber = ""
+    account: Label = ""
+
+    def __post_init__(self) -> None:
+        if (self.symbol is None) == (self.legs is None):
+            raise ValueError("Give either `symbol` or `legs`")
+
+    @property
+    def party(self) -> Party:
+        return Party(
+            self.origin, self.member, self.firm, self.sender, self.open_close, self.clearing, self.account
+        )
+
+
+class Change(Command, kw_only=True):
+    """The gateway narrows what a sender can reach: tickets for a clerk, its own orders for a maker."""
+
+    id: Name
+    tickets_only: bool = False
+    member: Label = ""
+
+
+class TwoSided(Command, kw_only=True):
+    symbol: Symbol
+    bid: Price | None = None
+    bid_size: Size | None = None
+    ask: Price | None = None
+    ask_size: Size | None = None
+
+    def __post_init__(self) -> None:
+        for name, price, size in (("bid", self.bid, self.bid_size), ("ask", self.ask, self.ask_size)):
+            if price is not None and size is None:
+                raise ValueError(f"Object missing required field `{name}_size`")
+            if price is None and size:
+                raise ValueError(f"Object missing required field `{name}`")
+
+
+class Configure(Command, tag="configure", kw_only=True):
+    """Changes the settings given, and keeps the rest."""
+
+    increments: Increments | UnsetType = UNSET
+    specialist: Label | UnsetType | None = UNSET
+    cola_ms: Milliseconds | UnsetType = UNSET
+    coop_ms: Milliseconds | UnsetType = UNSET
+    price_protection: bool | UnsetType = UNSET
+
+
+class List(Command, tag="list", kw_only=True):
+    """Listing a series again is harmless."""
+
+    symbols: list[Symbol]
+
+
+class Delist(Command, tag="delist", kw_only=True):
+    """Cancels every order and ticket that uses these series, and removes them."""
+
+    symbols: list[Symbol]
+
+
+class StartDay(Command, tag="start_day", kw_only=True):
+    date: datetime.date
+    rotation: list[Name] = []
+
+
+class EndDay(Command, tag="end_day", kw_only=True):
+    pass
+
+
+class Open(Command, tag="open", kw_only=True):
+    symbol: Symbol | None = None
+    reason: Sentence = ""
+
+
+class Halt(Command, tag="halt", kw_only=True):
+    symbol: Symbol | None = None
+    reason: Sentence = ""
+
+
+class NonFirm(Command, tag="non_firm", kw_only=True):
+    symbol: Symbol
+    on: bool
+
+
+class NewOrder(Entry, tag="order", kw_only=True):
+    tif: TimeInForce = "day"
+    route: Routing | None = None
+    do_not_auction: bool = False
+    ticket: Name | None = None
+
+
+class Replace(Change, tag="replace", kw_only=True):
+    """`quantity` is the new total, fills included. Only a ticket's `origin` can be changed."""
+
+    quantity: Size | None = None
+    price: Price | None = None
+    origin: Origin | None = None
+
+
+class Cancel(Change, tag="cancel", kw_only=True):
+    pass
+
+
+class Quote(TwoSided, tag="quote", kw_only=True):
+    member: Name
+
+
+class PullQuotes(Command, tag="pull_quotes", kw_only=True):
+    """Removes a maker's quotes in the class. It may quote again at once."""
+
+    member: Name
+
+
+class Sweep(Command, tag="sweep", kw_only=True):
+    id: Name
+    member: Name
+    origin: Origin = "market_maker"
+    legs: Legs
+    side: Side
+    quantity: Quantity
+    price: Price
+
+
+class Risk(Command, tag="risk", kw_only=True):
+    member: Name
+    percent: Annotated[int, Meta(ge=1, le=1_000_000)]
+    window_ms: Milliseconds
+
+
+class Reenter(Command, tag="reenter", kw_only=True):
+    member: Name
+
+
+class Away(TwoSided, tag="away", kw_only=True):
+    market: Name
+
+
+class DropAway(Command, tag="drop_away", kw_only=True):
+    """Drops the quotes of an away market that has gone silent."""
+
+    market: Name
+
+
+class DropQuotes(Command, tag="drop_quotes", kw_only=True):
+    """Drops every maker's and away quote as stale, after an outage."""
+
+
+class Stock(Command, tag="stock", kw_only=True):
+    bid: Price | None = None
+    ask: Price | None = None
+
+
+class RouteResult(Command, tag="route_result", kw_only=True):
+    route: Annotated[str, Meta(min_length=1, max_length=120, pattern=r"^[^\x00]*$")]
+    quantity: Size
+    price: Price | None = None
+
+
+class CancelFirm(Command, tag="cancel_firm", kw_only=True):
+    """Cancels every order, ticket and quote of the firm `target`, even in an auction."""
+
+    target: Name
+    reason: Sentence = ""
+
+
+class Tick(Command, tag="tick", kw_only=True):
+    pass
+
+
+class Show(Question, tag="show", kw_only=True):
+    symbol: Symbol

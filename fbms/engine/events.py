@@ -1,0 +1,230 @@
+"""What the electronic market says happened. The floor's events are in `floor.events`.
+
+An event's base class says who may see it. Supervisors see all, and alone see a plain `Event`.
+"""
+
+import datetime
+from typing import Literal
+
+from msgspec import Struct
+
+from book.orders import OrderKind, OrderStatus, Party, Routing, Side, TimeInForce
+from book.prices import Increments
+from book.series import SeriesState
+from fbms.engine.fields import Leg
+
+Venue = Literal["book", "opening", "cbook", "legging", "cola", "coop", "cross", "qcc", "verbal"]
+AuctionKind = Literal["cola", "coop"]
+
+
+class Event(Struct, kw_only=True, omit_defaults=True, tag_field="type", gc=False):
+    command: int = 0
+    at: int = 0
+
+
+class PublicEvent(Event, kw_only=True):
+    """For everyone in the class's crowd."""
+
+
+class FirmEvent(Event, kw_only=True):
+    """For one firm."""
+
+    firm: str = ""
+
+
+class Answer(Event, kw_only=True):
+    """For the sender of the command."""
+
+
+class Execution(Event, kw_only=True):
+    """Each firm sees its own side, and everyone the print.
+
+    `cross` is the cross or verbal report behind a floor trade.
+    """
+
+    buy: str
+    sell: str
+    quantity: int
+    price: str
+    symbol: str
+    buyer: Party
+    seller: Party
+    buy_why: str
+    sell_why: str
+    venue: Venue
+    cross: str | None = None
+
+
+class Trade(Execution, tag="trade", kw_only=True):
+    pass
+
+
+class LegPrice(Struct, frozen=True):
+    symbol: str
+    ratio: int
+    price: str
+
+
+class ComplexTrade(Execution, tag="complex_trade", kw_only=True):
+    """In the strategy's stored form. `symbol` is the strategy's key."""
+
+    legs: list[LegPrice]
+
+
+class Standing(Struct, frozen=True, gc=False):
+    id: str
+    origin: str
+    size: int
+    got: int
+    why: str
+
+
+class Allocated(Event, tag="allocated", kw_only=True):
+    """Who stood at a price on `side`, and what each got. It comes just before the trades it explains."""
+
+    symbol: str
+    side: Side
+    price: str
+    standing: list[Standing]
+    unlisted_size: int = 0  # further back in the queue, and never reached
+
+
+class Rejected(Answer, tag="rejected", kw_only=True):
+    reason: str
+    message: str
+    id: str | None = None
+
+
+class Book(Answer, tag="book", kw_only=True):
+    symbol: str
+    bids: list[tuple[str, int]]
+    asks: list[tuple[str, int]]
+
+
+class Cancelled(FirmEvent, tag="cancelled", kw_only=True):
+    id: str
+    quantity: int
+    why: str = ""
+
+
+class OrderState(FirmEvent, tag="order_state", kw_only=True):
+    """An order or sweep as a command left it.
+
+    A complex order is in its stored form, and its `symbol` is the strategy's key. `reversed` says that it
+    was entered with every sign the other way.
+    """
+
+    id: str
+    kind: OrderKind
+    symbol: str
+    side: Side
+    quantity: int
+    filled: int
+    left: int
+    price: str | None
+    status: OrderStatus
+    tif: TimeInForce
+    route: Routing
+    party: Party
+    received_at: int
+    time: int
+    aon: bool = False
+    routed: int = 0
+    held_at: str | None = None
+    ticket: str | None = None
+    legs: list[Leg] | None = None
+    reversed: bool = False
+
+
+class Routed(FirmEvent, tag="routed", kw_only=True):
+    id: str
+    route: str
+    market: str
+    symbol: str
+    side: Side
+    quantity: int
+    price: str
+
+
+class RouteState(FirmEvent, tag="route_state", kw_only=True):
+    """A route as a command left it. `id` is the route's, and `order` its order's."""
+
+    id: str
+    order: str
+    market: str
+    symbol: str
+    side: Side
+    quantity: int
+    price: str
+    filled: int
+    status: Literal["pending", "filled", "part_filled", "returned"]
+    sent_at: int
+
+
+class AwayTrade(FirmEvent, tag="away_trade", kw_only=True):
+    id: str
+    route: str
+    market: str
+    symbol: str
+    side: Side
+    quantity: int
+    price: str
+    party: Party
+
+
+class QuotesPulled(FirmEvent, tag="quotes_pulled", kw_only=True):
+    member: str
+
+
+class MakerState(FirmEvent, tag="maker_state", kw_only=True):
+    """A maker's risk monitor, whenever it is set, trips or is re-entered."""
+
+    member: str
+    percent: int
+    window_ms: int
+    pulled: bool
+
+
+class AuctionStarted(PublicEvent, tag="auction_started", kw_only=True):
+    """A COLA also shows the auctioned order's side, size and limit, in the stored form."""
+
+    kind: AuctionKind
+    symbol: str
+    legs: list[Leg]
+    ends_at: int
+    side: Side | None = None
+    quantity: int | None = None
+    price: str | None = None
+
+
+class AuctionEnded(PublicEvent, tag="auction_ended", kw_only=True):
+    kind: AuctionKind
+    symbol: str
+    volume: int
+    interrupted: bool = False
+
+
+class Listed(PublicEvent, tag="listed", kw_only=True):
+    symbols: list[str]
+
+
+class Delisted(PublicEvent, tag="delisted", kw_only=True):
+    symbols: list[str]
+
+
+class ClassState(PublicEvent, tag="class_state", kw_only=True):
+    """The class's settings and its last class-wide opening, halt or close, whenever they change."""
+
+    state: SeriesState
+    reason: str
+    date: datetime.date | None
+    increments: Increments
+    specialist: str | None
+    cola_ms: int
+    coop_ms: int
+    price_protection: bool
+
+
+class StockState(PublicEvent, tag="stock_state", kw_only=True):
+    bid: str | None
+    ask: str | None

@@ -1,0 +1,34 @@
+"""The field types that commands and events share, with their limits."""
+
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+from book.prices import PRICE_PATTERN
+from book.symbols import ROOT_PATTERN
+
+MAX_QUANTITY = 999_999
+MAX_LEGS_REPORTED = 100
+_PRINTABLE = r"^[^\x00-\x1f\x7f]*$(?!\n)"
+
+Price = Annotated[str, Meta(pattern=PRICE_PATTERN, description="Dollars and cents, as text")]
+Quantity = Annotated[int, Meta(ge=1, le=MAX_QUANTITY)]
+Size = Annotated[int, Meta(ge=0, le=MAX_QUANTITY)]
+Microseconds = Annotated[int, Meta(ge=0, le=2**57, description="Since 1970, UTC")]
+Milliseconds = Annotated[int, Meta(ge=1, le=3_600_000)]
+Name = Annotated[str, Meta(min_length=1, max_length=96, pattern=_PRINTABLE)]
+Label = Annotated[str, Meta(max_length=96, pattern=_PRINTABLE)]
+Sentence = Annotated[str, Meta(max_length=500, pattern=_PRINTABLE)]
+Symbol = Annotated[str, Meta(min_length=1, max_length=32, pattern=_PRINTABLE)]
+Underlying = Annotated[str, Meta(pattern=rf"^{ROOT_PATTERN}$(?!\n)")]
+ClearingNumber = Annotated[str, Meta(pattern=r"^([0-9]{3,5})?$(?!\n)")]
+
+
+class Leg(Struct, frozen=True, forbid_unknown_fields=True):
+    """A plus ratio is bought when the strategy is bought. The stock's is in lots of 100 shares."""
+
+    symbol: Symbol
+    ratio: Annotated[int, Meta(ge=-MAX_QUANTITY, le=MAX_QUANTITY)]
+
+
+Legs = Annotated[list[Leg], Meta(max_length=MAX_LEGS_REPORTED)]

@@ -1,0 +1,1 @@
+"""The trading crowd: tickets, crosses and verbal reports."""

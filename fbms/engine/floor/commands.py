@@ -1,0 +1,114 @@
+"""What a floor broker can ask."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from book.orders import Origin
+from fbms.engine.commands import Command, Entry, Question
+from fbms.engine.fields import MAX_LEGS_REPORTED, Label, Legs, Microseconds, Name, Price, Quantity
+
+MAX_CONTRAS = 100
+
+Because = Literal["malfunction", "no_floor_broker", "over_15_legs"]
+LegPrices = Annotated[list[Price], Meta(max_length=MAX_LEGS_REPORTED)]
+
+
+class Contra(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
+    """A crowd member (`id` and `origin`) or a ticket. `firm` is the member's or the ticket's."""
+
+    quantity: Quantity
+    id: Name | None = None
+    origin: Origin | None = None
+    ticket: Name | None = None
+    facilitating: bool = False
+    firm: Label = ""
+
+    def __post_init__(self) -> None:
+        if (self.id is None) == (self.ticket is None):
+            raise ValueError("Give a contra either `id` or `ticket`")
+        if self.id is not None and self.origin is None:
+            raise ValueError("Object missing required field `origin`")
+
+
+class NewTicket(Entry, tag="ticket", kw_only=True):
+    """A ticket keyed in from paper has its `paper` number and the time `written_at` on it."""
+
+    broker: Label = ""
+    paper: Label = ""
+    written_at: Microseconds | None = None
+
+
+class Represent(Command, tag="represent", kw_only=True):
+    ticket: Name
+
+
+class Snapshot(Command, tag="snapshot", kw_only=True):
+    ticket: Name
+
+
+class HandOver(Command, tag="hand_over", kw_only=True):
+    """Gives a ticket to another broker of the firm."""
+
+    ticket: Name
+    broker: Name
+
+
+class Consent(Command, tag="consent", kw_only=True):
+    """Lets the firm `to` use a ticket as a contra, or stops it."""
+
+    ticket: Name
+    to: Name
+    on: bool = True
+
+
+class Respond(Command, tag="respond", kw_only=True):
+    """A maker's answer to a represented ticket. It informs the broker, and binds nobody."""
+
+    ticket: Name
+    member: Name
+    quantity: Quantity
+    price: Price
+
+
+class Agreement(Command, kw_only=True):
+    """A trade agreed in the crowd. Prices follow the ticket's legs as entered."""
+
+    id: Name
+    ticket: Name
+    quantity: Quantity
+    price: Price
+    contras: Annotated[list[Contra], Meta(max_length=MAX_CONTRAS)]
+    leg_prices: LegPrices | None = None
+
+
+class Cross(Agreement, tag="cross", kw_only=True):
+    clear_book: bool = False
+    snapshot: bool = False
+    qcc: bool = False
+
+
+class Verbal(Agreement, tag="verbal", kw_only=True):
+    because: Because
+    written_at: Microseconds | None = None
+
+
+class Preview(Question, tag="preview", kw_only=True):
+    """Asks what a cross would do now, and what is in its way."""
+
+    ticket: Name
+    quantity: Quantity
+    price: Price
+    contras: Annotated[list[Contra], Meta(max_length=MAX_CONTRAS)] = []
+    leg_prices: LegPrices | None = None
+    clear_book: bool = False
+    snapshot: bool = False
+    qcc: bool = False
+
+
+class PriceLegs(Question, tag="price_legs", kw_only=True):
+    """Asks the calculator. `pins` fixes the prices of the legs for which it has one."""
+
+    legs: Legs
+    price: Price
+    pins: Annotated[list[Price | None], Meta(max_length=MAX_LEGS_REPORTED)] | None = None

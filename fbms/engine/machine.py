@@ -1,0 +1,149 @@
+"""The engine: applies one class's commands in order, and returns what each caused."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from book.orders import Order
+from book.prices import to_text
+from book.refusal import Refusal
+from fbms.engine import commands, records
+from fbms.engine.commands import Command, Question
+from fbms.engine.depth import Depth, public_levels, series_depth
+from fbms.engine.events import Book, Event, OrderState, Rejected
+from fbms.engine.floor import events as floor_events  # noqa: F401
+from fbms.engine.market import Market
+from fbms.engine.session import SessionDesk
+from fbms.engine.simple import SimpleDesk
+
+# Raise it whenever the same commands would give other events. Journal rows carry it.
+RULES_VERSION = 1
+
+
+class Engine:
+    def __init__(self) -> None:
+        market = self.market = Market()
+        self.simple = SimpleDesk(market)
+        self.session = SessionDesk(market)
+        self._depth_watch = market.watch()
+        self._handlers: dict[type[Command], Callable[[Any], None]] = {
+            commands.Configure: self.session.configure,
+            commands.List: self.session.list,
+            commands.StartDay: self.session.start_day,
+            commands.Open: self.session.open,
+            commands.NewOrder: self._new_order,
+            commands.Replace: self._replace,
+            commands.Cancel: self._cancel,
+            commands.Quote: self.simple.quote,
+            commands.Show: self._show,
+            commands.Tick: lambda _: None,
+            records.Split: lambda command: market.emit(records.record_split(command)),
+            records.Correct: lambda command: market.emit(records.record_correction(command)),
+        }
+        # What a change can set off, in order. Each says whether it changed anything.
+        self._reactions: list[Callable[[], bool]] = [self.simple.retry_aons]
+
+    @property
+    def number(self) -> int:
+        """How many commands have been applied."""
+        return self.market.number
+
+    @property
+    def next_timer(self) -> int | None:
+        """When a `tick` is next needed, in microseconds."""
+        return None
+
+    def apply(self, command: Command) -> list[Event]:
+        market = self.market
+        market.number += 1
+        market.now = max(market.now, command.at or 0)
+        self._handle(command)
+        while any(react() for react in self._reactions):
+            pass
+        self._report_orders()
+        events, market.events = market.events, []
+        return events
+
+    def ask(self, question: Question) -> list[Event]:
+        """Answer without using a number or moving the clock."""
+        self._handle(question)
+        events, self.market.events = self.market.events, []
+        return events
+
+    def take_depths(self) -> list[Depth]:
+        """The market in each series and strategy that has changed since this was last called."""
+        depths = [series_depth(series) for series in self._depth_watch.values()]
+        self._depth_watch.clear()
+        return depths
+
+    def recall(self, taken_ids: Iterable[str]) -> None:
+        """Replace the memory of used ids, which alone grows with history.
+
+        A caller that has them on record gives just those that its next commands mention.
+        """
+        self.market.taken_ids = set(taken_ids)
+
+    def _handle(self, command: Command) -> None:
+        try:
+            handler = self._handlers.get(type(command))
+            if handler is None:
+                raise Refusal("unsupported", "This command is not supported.")
+            handler(command)
+        except Refusal as refusal:
+            about = getattr(command, "id", None)
+            self.market.emit(Rejected(reason=refusal.reason, message=refusal.message, id=about))
+
+    def _new_order(self, command: commands.NewOrder) -> None:
+        self.market.check_new_id(command.id)
+        self.simple.new_order(command)
+
+    def _replace(self, command: commands.Replace) -> None:
+        self.simple.replace(self._order_to_change(command), command)
+
+    def _cancel(self, command: commands.Cancel) -> None:
+        self.simple.cancel(self._order_to_change(command), "cancelled on request")
+
+    def _order_to_change(self, command: commands.Change) -> Order:
+        order = self.market.orders.get(command.id)
+        if order is None:
+            raise self.market.missing(command.id)
+        if command.tickets_only:
+            raise Refusal("not_allowed", "A clerk can change tickets, but not orders on the book.")
+        if command.member and command.member != order.party.member:
+            raise Refusal("not_allowed", "A market maker can change only its own orders.")
+        return order
+
+    def _show(self, command: commands.Show) -> None:
+        series = self.market.find_series(command.symbol)
+        bids, asks = public_levels(series, "buy"), public_levels(series, "sell")
+        self.market.emit(Book(symbol=series.symbol, bids=bids, asks=asks))
+
+    def _report_orders(self) -> None:
+        market = self.market
+        for order in market.changed_orders.values():
+            market.emit(order_state(order))
+            if not (order.left or order.routed):
+                del market.orders[order.id]
+        market.changed_orders.clear()
+
+
+def order_state(order: Order) -> OrderState:
+    return OrderState(
+        id=order.id,
+        kind=order.kind,
+        symbol=order.symbol,
+        side=order.side,
+        quantity=order.quantity,
+        filled=order.filled,
+        left=order.left,
+        price=to_text(order.limit),
+        status=order.status,
+        tif=order.tif,
+        route=order.route,
+        party=order.party,
+        received_at=order.received_at,
+        time=order.time,
+        aon=order.aon,
+        routed=order.routed,
+        ticket=order.ticket,
+        firm=order.party.firm,
+    )

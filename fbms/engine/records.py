@@ -1,0 +1,66 @@
+"""Records about past trades. They move no order, but are journalled, numbered and pushed like the rest.
+
+The services that send them have checked them against the trade.
+"""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from book.orders import OpenClose, Side
+from fbms.engine.commands import Command
+from fbms.engine.events import FirmEvent, PublicEvent
+from fbms.engine.fields import ClearingNumber, Label, Name, Price, Sentence
+
+
+class Part(Struct, frozen=True, forbid_unknown_fields=True):
+    """A part of a fill, for one account and the clearing firm that it is given up to."""
+
+    quantity: Annotated[int, Meta(ge=1)]
+    account: Label
+    clearing: ClearingNumber
+    open_close: OpenClose | None = None
+
+
+class Split(Command, tag="split", kw_only=True):
+    trade: Name
+    side: Side
+    parts: Annotated[list[Part], Meta(min_length=1, max_length=100)]
+
+
+class Correct(Command, tag="correct", kw_only=True):
+    """Busts or reprices a trade. A complex trade has a price for each leg."""
+
+    trade: Name
+    action: Literal["bust", "reprice"]
+    reason: Sentence
+    price: Price | None = None
+    leg_prices: list[Price] | None = None
+
+
+class FillSplit(FirmEvent, tag="fill_split", kw_only=True):
+    trade: str
+    side: Side
+    parts: list[Part]
+
+
+class Corrected(PublicEvent, tag="corrected", kw_only=True):
+    trade: str
+    action: Literal["bust", "reprice"]
+    reason: str
+    price: str | None = None
+    leg_prices: list[str] | None = None
+
+
+def record_split(command: Split) -> FillSplit:
+    return FillSplit(firm=command.firm, trade=command.trade, side=command.side, parts=command.parts)
+
+
+def record_correction(command: Correct) -> Corrected:
+    return Corrected(
+        trade=command.trade,
+        action=command.action,
+        reason=command.reason,
+        price=command.price,
+        leg_prices=command.leg_prices,
+    )

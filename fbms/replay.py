@@ -1,0 +1,45 @@
+"""`fbms replay`: one class's commands through the engine, with no server."""
+
+import argparse
+import codecs
+import sys
+from collections.abc import Iterable
+
+from fbms.engine.codec import Malformed, decode_command, encode
+from fbms.engine.commands import Tick
+from fbms.engine.events import Rejected
+from fbms.engine.machine import Engine
+
+
+def replay(lines: Iterable[bytes]) -> int:
+    """Print each command's events, and return how many lines were malformed."""
+    engine = Engine()
+    malformed = 0
+    for line_number, line in enumerate(lines, 1):
+        text = line.removeprefix(codecs.BOM_UTF8).strip()
+        if not text:
+            continue
+        try:
+            events = engine.apply(decode_command(text))
+        except Malformed as error:
+            malformed += 1
+            message = f"line {line_number}: {error}"
+            print(f"fbms replay: {message}", file=sys.stderr)
+            engine.apply(Tick())  # changes nothing, and keeps later commands' numbers in step
+            events = [Rejected(reason="malformed", message=message, command=engine.number)]
+        sys.stdout.buffer.writelines(encode(event) + b"\n" for event in events)
+    return malformed
+
+
+def main(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(prog="fbms replay", description="Run one class's commands.")
+    parser.add_argument("file", help="commands as JSON Lines, or - for standard input")
+    path = parser.parse_args(arguments).file
+    try:
+        with sys.stdin.buffer if path == "-" else open(path, "rb") as lines:
+            return 1 if replay(lines) else 0
+    except BrokenPipeError:
+        return 0
+    except OSError as error:
+        print(f"fbms replay: cannot read {path}: {error.strerror}", file=sys.stderr)
+        return 1

@@ -1,0 +1,81 @@
+"""The worked cases' notation.
+
+A `#` line names a case, a `>` line is a command, and the `<` lines under it are the events it must cause.
+`@C30` is XYZ270115C00030000, `legs=+1@C30,-1@C35`, `contras=name:origin:size[:facilitating]` or
+`ticket:size`, `at` is in milliseconds, and a bare word is true.
+"""
+
+import re
+
+import msgspec
+
+from fbms.engine.codec import to_command
+from fbms.engine.machine import Engine
+
+INTEGERS = {"quantity", "bid_size", "ask_size", "percent", "window_ms", "cola_ms", "coop_ms"}
+LISTS = {"rotation", "leg_prices", "prices", "symbols"}
+
+
+def symbol(text):
+    short = re.fullmatch(r"@([CP])(\d+)", text)
+    return f"XYZ270115{short[1]}{int(short[2]) * 1000:08d}" if short else text.lstrip("@")
+
+
+def contra(text):
+    name, *terms = text.split(":")
+    if len(terms) == 1:
+        return {"ticket": name, "quantity": int(terms[0])}
+    return {"id": name, "origin": terms[0], "quantity": int(terms[1]), **dict.fromkeys(terms[2:], True)}
+
+
+def value(key, text):
+    items = text.split(",") if text else []
+    if text in ("true", "false"):
+        return text == "true"
+    if key in INTEGERS:
+        return int(text)
+    if key in LISTS:
+        return [symbol(item) for item in items]
+    match key:
+        case "at":
+            return int(text) * 1000
+        case "symbol":
+            return symbol(text)
+        case "legs":
+            legs = (item.split("@") for item in items)
+            return [{"symbol": symbol(f"@{name}"), "ratio": int(ratio)} for ratio, name in legs]
+        case "contras":
+            return [contra(item) for item in items]
+        case "bids" | "asks":
+            return [[price, int(size)] for price, size in (item.split("x") for item in items)]
+    return text
+
+
+def fields(line):
+    kind, *words = line.split()
+    pairs = (word.split("=", 1) if "=" in word else (word, "true") for word in words)
+    return {"type": kind, **{key: value(key, text) for key, text in pairs}}
+
+
+def preamble(opened=True):
+    series = ",".join(f"@{right}{strike}" for right in "CP" for strike in range(5, 105, 5))
+    return [
+        "configure at=0 underlying=XYZ increments=penny specialist=SP",
+        f"list symbols={series}",
+        "start_day date=2027-01-04 rotation=A,B,C,D,SP",
+        *(["open"] if opened else []),
+    ]
+
+
+class Floor:
+    """An engine for class XYZ, driven in the notation."""
+
+    def __init__(self, opened=True):
+        self.engine = Engine()
+        self.send(*preamble(opened))
+
+    def send(self, *lines):
+        """Apply commands, and return the last one's events as they look in JSON."""
+        for line in lines:
+            events = self.engine.apply(to_command(fields(line)))
+        return msgspec.json.decode(msgspec.json.encode(events))
