@@ -12,12 +12,13 @@ SeriesState = Literal["pre_open", "open", "halted", "closed"]
 
 
 class Series:
-    __slots__ = ("away", "contract", "last", "non_firm", "quotes", "sides", "state", "symbol", "volume")
+    __slots__ = ("away", "contract", "last", "non_firm", "quotes", "reason", "sides", "state", "symbol", "volume")
 
     def __init__(self, symbol: str) -> None:
         self.symbol = symbol
         self.contract = parse_symbol(symbol)
         self.state: SeriesState = "pre_open"
+        self.reason = ""  # why it is halted
         self.non_firm = False
         self.sides = {side: BookSide(side) for side in SIDES}
         self.away = {side: AwaySide(side) for side in SIDES}

@@ -79,6 +79,7 @@ def series_depth(series: Series) -> Depth:
         last=to_text(series.last),
         volume=series.volume,
         non_firm=series.non_firm,
+        reason=series.reason,
     )
 
 

@@ -23,13 +23,20 @@ class Engine:
     def __init__(self) -> None:
         market = self.market = Market()
         self.simple = SimpleDesk(market)
-        self.session = SessionDesk(market)
+        self.session = SessionDesk(market, self.simple)
         self._depth_watch = market.watch()
         self._handlers: dict[type[Command], Callable[[Any], None]] = {
             commands.Configure: self.session.configure,
             commands.List: self.session.list,
             commands.StartDay: self.session.start_day,
             commands.Open: self.session.open,
+            commands.EndDay: self.session.end_day,
+            commands.Halt: self.session.halt,
+            commands.Stock: self.session.stock,
+            commands.Away: self.simple.away,
+            commands.DropAway: self.simple.drop_away,
+            commands.DropQuotes: self.simple.drop_quotes,
+            commands.PullQuotes: self.simple.pull_quotes,
             commands.NewOrder: self._new_order,
             commands.Replace: self._replace,
             commands.Cancel: self._cancel,

@@ -36,6 +36,8 @@ class Market:
         self.settings = Settings()
         self.series: dict[str, Series] = {}
         self.rotation: Rotation = ()
+        self.stock_bid: int | None = None  # the stock's national quote; it is open when it has both
+        self.stock_ask: int | None = None
         self.orders: dict[str, Order] = {}  # those with something left or out on a route
         self.taken_ids: set[str] = set()  # of every order, sweep, ticket and cross; see `Engine.recall`
         self.number = 0

@@ -1,13 +1,14 @@
 """Orders and quotes in one series."""
 
 from book.allocation import Entitlement
+from book.away import AwayQuote
 from book.checks import check_aon, check_increment, check_price_protection
 from book.matching import by_time, plan, worst_price_here
 from book.orders import PUBLIC_ORIGINS, Order, Party, Side
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
 from book.series import Series
-from fbms.engine.commands import NewOrder, Quote, Replace, TwoSided
+from fbms.engine.commands import Away, DropAway, DropQuotes, NewOrder, PullQuotes, Quote, Replace, TwoSided
 from fbms.engine.market import Market
 
 
@@ -80,6 +81,33 @@ class SimpleDesk:
             series.quotes[command.member] = orders
         for order in orders:
             self.enter(series, order)
+
+    def pull_quotes(self, command: PullQuotes) -> None:
+        for series in self.market.series.values():
+            self.remove_quote(series, command.member)
+
+    def away(self, command: Away) -> None:
+        series, sides = self.market.find_series(command.symbol), quoted_sides(command)
+        for away in series.away.values():
+            away.drop(command.market)
+        for side, price, size in sides:
+            series.away[side].put(AwayQuote(command.market, price, size, self.market.next_time()))
+        self.market.touch(series)
+
+    def drop_away(self, command: DropAway) -> None:
+        for series in self.market.series.values():
+            for away in series.away.values():
+                away.drop(command.market)
+            self.market.touch(series)
+
+    def drop_quotes(self, _: DropQuotes) -> None:
+        for series in self.market.series.values():
+            for member in [*series.quotes]:
+                self.remove_quote(series, member)
+            for away in series.away.values():
+                for name in [*away.quotes]:
+                    away.drop(name)
+            self.market.touch(series)
 
     def remove_quote(self, series: Series, member: str) -> None:
         for order in series.quotes.pop(member, ()):
