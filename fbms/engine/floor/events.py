@@ -2,7 +2,10 @@
 
 from typing import Literal
 
-from book.orders import Party, Side
+from msgspec import Struct
+
+from auctions.obstacles import ObstacleKind
+from book.orders import Origin, Party, Side
 from fbms.engine.events import Answer, FirmEvent, PublicEvent
 from fbms.engine.fields import Leg
 from fbms.engine.floor.commands import Because, Contra
@@ -14,7 +17,8 @@ CrossStatus = Literal["waiting", "executed", "returned", "reported"]
 class TicketState(FirmEvent, tag="ticket_state", kw_only=True):
     """A ticket as a command left it, with its legs, side and price as entered.
 
-    With legs, `symbol` is the strategy's key. `working` is what its orders have on the book.
+    With legs, `symbol` is the strategy's key. `working` is what its orders have on the book, and `bid`
+    and `ask` are the market when it was represented.
     """
 
     id: str
@@ -36,6 +40,8 @@ class TicketState(FirmEvent, tag="ticket_state", kw_only=True):
     paper: str = ""
     written_at: int | None = None
     consents: list[str] = []
+    bid: str | None = None
+    ask: str | None = None
 
 
 class Announced(PublicEvent, tag="announced", kw_only=True):
@@ -55,6 +61,7 @@ class Announced(PublicEvent, tag="announced", kw_only=True):
     ask: str | None
     aon: bool = False
     legs: list[Leg] | None = None
+    origin: Origin | None = None
 
 
 class Responded(FirmEvent, tag="responded", kw_only=True):
@@ -98,7 +105,69 @@ class Flagged(FirmEvent, tag="flagged", kw_only=True):
     message: str
 
 
+class LegQuote(Struct, frozen=True, omit_defaults=True):
+    """A leg's best prices here. A floor trade may price it from `low` to `high`, which can be narrower."""
+
+    symbol: str
+    ratio: int
+    bid: str | None
+    ask: str | None
+    low: str
+    high: str | None
+    customer_bid: bool = False
+    customer_ask: bool = False
+
+
 class LegPrices(Answer, tag="leg_prices", kw_only=True):
+    """All in the order and sign asked. `net_bid` and `net_ask` are the cPBBO, absent where unbounded."""
+
     prices: list[str] | None = None
     below: str | None = None
     above: str | None = None
+    markets: list[LegQuote] = []
+    net_bid: str | None = None
+    net_ask: str | None = None
+    non_conforming: bool = False
+
+
+class InTheWay(Struct, frozen=True, omit_defaults=True):
+    """One obstacle. `symbol` is the leg's, or the strategy's key for a complex order (priced as entered).
+
+    `fills_at` is the size of cross that would fill an all-or-none order, and `market` an away market.
+    """
+
+    kind: ObstacleKind
+    symbol: str
+    words: str
+    side: Side | None = None
+    price: str | None = None
+    size: int = 0
+    fills_at: int | None = None
+    market: str = ""
+
+
+class ContraShare(Struct, frozen=True):
+    id: str
+    quantity: int
+    why: str
+
+
+class Previewed(Answer, tag="previewed", kw_only=True):
+    """What a cross would do now: it `executes`, or is refused or returned with this `reason`.
+
+    `executes_if_cleared` is the same answer with `clear_book`. `shares` follow the contras as listed, and
+    `from_book` is what the ticket would first trade with the book. Prices are as the ticket was entered.
+    """
+
+    ticket: str
+    executes: bool
+    executes_if_cleared: bool
+    obstacles: list[InTheWay]
+    shares: list[ContraShare]
+    reason: str = ""
+    message: str = ""
+    from_book: int = 0
+    leg_prices: list[str] | None = None
+    markets: list[LegQuote] = []
+    net_bid: str | None = None
+    net_ask: str | None = None

@@ -1,0 +1,123 @@
+"""Crosses: executed at once, or tried again for a second and then returned."""
+
+from msgspec import Struct
+
+from book.prices import to_cents, to_text
+from book.refusal import Refusal
+from fbms.engine.floor.commands import Agreement, Cross
+from fbms.engine.floor.events import CrossState, Returned
+from fbms.engine.floor.execution import Execution
+from fbms.engine.floor.ticket import Ticket
+from fbms.engine.floor.tickets import Tickets
+from fbms.engine.floor.trial import check_cross, tested_once, try_cross
+
+CROSS_WAITS_US = 1_000_000
+MAX_WAITING = 200  # in a class; a cross that finds no room to wait is returned at once
+
+
+class Pending(Struct):
+    """A cross, the symbols whose markets it depends on, and its state with the last reason against it."""
+
+    command: Cross
+    symbols: list[str]
+    state: CrossState
+
+    @property
+    def ends_at(self) -> int:
+        return self.state.received_at + CROSS_WAITS_US
+
+
+class Crosses:
+    def __init__(self, tickets: Tickets) -> None:
+        self.market = tickets.market
+        self.tickets = tickets
+        self.waiting: dict[str, Pending] = {}  # oldest first
+        self.changed: dict[str, CrossState] = {}
+        self._watch = self.market.watch()
+        self._stock_seen: tuple[int | None, int | None] | None = None
+
+    @property
+    def next_timer(self) -> int | None:
+        return next(iter(self.waiting.values())).ends_at if self.waiting else None
+
+    def cross(self, command: Cross) -> None:
+        ticket = self.tickets.find(command.ticket, command.firm)
+        state = opening_state(command, ticket, self.market.now)
+        state.kind = "qcc" if command.qcc else "cross"
+        state.clear_book, state.snapshot = command.clear_book, command.snapshot
+        pending = Pending(command, [*ticket.symbols, ticket.symbol], state)
+        executed = self._attempt(pending)
+        self.market.taken_ids.add(command.id)
+        if executed:
+            return
+        if tested_once(command) or len(self.waiting) >= MAX_WAITING:
+            self.send_back(state)
+        else:
+            self.waiting[command.id] = pending
+
+    def retry(self) -> bool:
+        """House rule: waiting crosses are tried on every change, oldest first. True if one executed."""
+        moved = self._symbols_moved()
+        for pending in [*self.waiting.values()]:
+            command = pending.command
+            named = (command.ticket, *(contra.ticket for contra in command.contras))
+            if moved.isdisjoint(pending.symbols) and self.tickets.changed.keys().isdisjoint(named):
+                continue
+            try:
+                if self._attempt(pending):
+                    del self.waiting[command.id]
+                    return True
+            except Refusal as refusal:
+                pending.state.reason, pending.state.message = refusal.reason, refusal.message
+                self.send_back(pending.state)
+        self._watch.clear()
+        self._stock_seen = (self.market.stock_bid, self.market.stock_ask)
+        return False
+
+    def return_overdue(self, until: int) -> None:
+        while (due := self.next_timer) is not None and due <= until:
+            self.send_back(next(iter(self.waiting.values())).state)
+
+    def send_back(self, state: CrossState) -> None:
+        self.waiting.pop(state.id, None)
+        state.status = "returned"
+        self.changed[state.id] = state
+        self.market.emit(Returned(firm=state.firm, id=state.id, reason=state.reason, message=state.message))
+
+    def _attempt(self, pending: Pending) -> bool:
+        command, state = pending.command, pending.state
+        ticket = self.tickets.find(command.ticket, command.firm)
+        deal = check_cross(self.tickets, ticket, command, self.market.now)
+        outcome = try_cross(self.tickets.lookout, deal, command)
+        reason, message, _, _ = outcome.finding
+        if not reason:
+            Execution(self.tickets, deal, outcome, state.kind, command.id).run()
+            state.status = "executed"
+        if not reason or (reason, message) != (state.reason, state.message):
+            state.reason, state.message = reason, message
+            self.changed[state.id] = state
+        return not reason
+
+    def _symbols_moved(self) -> set[str]:
+        market = self.market
+        moved = {*self._watch, *(order.symbol for order in market.changed_orders.values())}
+        if self._stock_seen != (market.stock_bid, market.stock_ask):
+            moved.add(market.settings.underlying)
+        return moved
+
+
+def opening_state(command: Agreement, ticket: Ticket, now: int) -> CrossState:
+    return CrossState(
+        firm=ticket.party.firm,
+        id=command.id,
+        kind="cross",
+        ticket=ticket.id,
+        symbol=ticket.symbol,
+        quantity=command.quantity,
+        price=to_text(to_cents(command.price)),
+        contras=command.contras,
+        status="waiting",
+        sender=command.sender,
+        received_at=now,
+        leg_prices=command.leg_prices,
+    )

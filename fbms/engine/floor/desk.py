@@ -1,0 +1,157 @@
+"""The floor, as the engine sees it.
+
+The engine makes `FloorDesk(market, books)`, where `books` meets the protocol in `floor.books`, and calls:
+
+- `handlers`: merged into its own table.
+- `check_new_id(id)` in place of the market's, for a new order or sweep: tickets and crosses have ids too.
+- `check_order(command)` before it accepts a new order, and `check_replace(order, command, reversed)` before
+  it replaces one. Both pass an order that works no ticket. The order must keep `Order.ticket`.
+- `replace(command)` or `cancel(command)` when `holds(command.id)`, in place of looking for an order.
+- `retry_crosses` as its last reaction.
+- `fire_timers(until)` once `next_timer` is due, before the command that let it fire.
+- `end_day()`, `delist(symbols)` and `cancel_firm(firm)`, each before the other desks do their part.
+- `report()` after the reactions and before `Market.changed_orders` is cleared. Tickets follow their orders
+  through that table, so every change to an order, an away fill included, must reach `Market.note`.
+- `save()` for a checkpoint, and `restore(saved)` or `rebuild(tickets, crosses)` once `Market.orders` is back.
+"""
+
+from collections.abc import Callable, Collection, Iterable
+from copy import copy
+from typing import Any
+
+from msgspec import Struct
+
+from book.orders import Order
+from book.refusal import Refusal
+from fbms.engine.commands import Cancel, Command, NewOrder, Replace
+from fbms.engine.floor import commands
+from fbms.engine.floor.books import Books, Lookout
+from fbms.engine.floor.calculator import price_legs
+from fbms.engine.floor.crosses import Crosses, Pending
+from fbms.engine.floor.events import CrossState, TicketState
+from fbms.engine.floor.preview import preview
+from fbms.engine.floor.ticket import Ticket, ticket_from_state
+from fbms.engine.floor.tickets import Tickets
+from fbms.engine.floor.verbal import report_verbal
+from fbms.engine.floor.working import check_new_order, check_replaced_order
+from fbms.engine.market import Market
+
+
+class SavedFloor(Struct):
+    tickets: list[Ticket] = []
+    waiting: list[Pending] = []
+
+
+class FloorDesk:
+    def __init__(self, market: Market, books: Books) -> None:
+        self.market = market
+        lookout = Lookout(market, books)
+        tickets = self.tickets = Tickets(lookout)
+        self.crosses = Crosses(tickets)
+        self.handlers: dict[type[Command], Callable[[Any], None]] = {
+            commands.NewTicket: self._record,
+            commands.Represent: tickets.represent,
+            commands.Snapshot: tickets.snapshot,
+            commands.HandOver: tickets.hand_over,
+            commands.Consent: tickets.consent,
+            commands.Respond: tickets.respond,
+            commands.Cross: self._cross,
+            commands.Verbal: self._verbal,
+            commands.Preview: lambda command: market.emit(preview(tickets, command)),
+            commands.PriceLegs: lambda command: market.emit(price_legs(lookout, command)),
+        }
+
+    @property
+    def next_timer(self) -> int | None:
+        return self.crosses.next_timer
+
+    def fire_timers(self, until: int) -> None:
+        self.crosses.return_overdue(until)
+
+    def retry_crosses(self) -> bool:
+        if not self.crosses.waiting:
+            return False
+        self.tickets.follow_orders()
+        return self.crosses.retry()
+
+    def report(self) -> None:
+        if self.tickets.open:
+            self.tickets.follow_orders()
+            self.tickets.report()
+        if self.crosses.changed:
+            for state in self.crosses.changed.values():
+                self.market.emit(copy(state))
+            self.crosses.changed.clear()
+
+    def holds(self, ticket_id: str) -> bool:
+        return ticket_id in self.tickets.open
+
+    def check_new_id(self, new_id: str) -> None:
+        self.market.check_new_id(new_id)
+        if new_id in self.tickets.open or new_id in self.crosses.waiting:
+            raise Refusal("duplicate_id", f"The id {new_id} has been used. Choose another.")
+
+    def check_order(self, command: NewOrder) -> None:
+        if command.ticket is not None:
+            check_new_order(self.tickets.find(command.ticket, command.firm), command)
+
+    def check_replace(self, order: Order, command: Replace, reversed_order: bool = False) -> None:
+        """`reversed_order` says that the command's price has the opposite sign to the order's limit."""
+        if order.ticket is not None:
+            check_replaced_order(self.tickets.find(order.ticket, firm=""), order, command, reversed_order)
+
+    def replace(self, command: Replace) -> None:
+        self.tickets.replace(command)
+
+    def cancel(self, command: Cancel) -> None:
+        self.tickets.cancel(command)
+
+    def end_day(self) -> None:
+        """House rule: a ticket ends with the day, and so do the orders that work it."""
+        self._end(lambda _: True, "the day ended")
+
+    def delist(self, symbols: Collection[str]) -> None:
+        gone = set(symbols)
+        self._end(lambda ticket: not gone.isdisjoint(ticket.symbols), "the series was delisted")
+
+    def cancel_firm(self, firm: str) -> None:
+        self._end(lambda ticket: ticket.party.firm == firm, "the firm's orders were cancelled")
+
+    def save(self) -> SavedFloor:
+        return SavedFloor([*self.tickets.open.values()], [*self.crosses.waiting.values()])
+
+    def restore(self, saved: SavedFloor) -> None:
+        for ticket in saved.tickets:
+            ticket.orders = {order_id: self.market.orders[order_id] for order_id in ticket.orders}
+        self.tickets.open = {ticket.id: ticket for ticket in saved.tickets}
+        self.crosses.waiting = {pending.state.id: pending for pending in saved.waiting}
+
+    def rebuild(self, tickets: Iterable[TicketState], crosses: Iterable[CrossState] = ()) -> None:
+        """Start from each ticket's last recorded state. Crosses recorded as waiting are returned."""
+        working: dict[str | None, list[Order]] = {}
+        for order in self.market.orders.values():
+            working.setdefault(order.ticket, []).append(order)
+        for state in tickets:
+            ticket = self.tickets.open[state.id] = ticket_from_state(state, working.get(state.id, ()))
+            self.market.taken_ids.add(ticket.id)
+            self.tickets.note(ticket)
+        for cross in crosses:
+            if cross.status == "waiting":
+                self.crosses.send_back(copy(cross))
+
+    def _record(self, command: commands.NewTicket) -> None:
+        self.check_new_id(command.id)
+        self.tickets.record(command)
+
+    def _cross(self, command: commands.Cross) -> None:
+        self.check_new_id(command.id)
+        self.crosses.cross(command)
+
+    def _verbal(self, command: commands.Verbal) -> None:
+        self.check_new_id(command.id)
+        self.crosses.changed[command.id] = report_verbal(self.tickets, command)
+
+    def _end(self, chosen: Callable[[Ticket], bool], why: str) -> None:
+        for ticket in self.tickets.open.values():
+            if ticket.live and chosen(ticket):
+                self.tickets.end(ticket, why)

@@ -1,0 +1,144 @@
+"""Makes the trades of a floor deal that has passed its tests."""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from auctions.cross_tests import floor_market
+from auctions.strategy import Strategy
+from book.matching import Match
+from book.orders import OPPOSITE, Order
+from book.prices import to_text
+from fbms.engine.events import Allocated, ComplexTrade, LegPrice, Standing, Venue
+from fbms.engine.floor.deal import Deal
+from fbms.engine.floor.tickets import Tickets
+from fbms.engine.floor.trial import Outcome
+
+
+class Fill(NamedTuple):
+    """What one side of the deal trades with one order: a booked one, or the ticket."""
+
+    order: Order
+    quantity: int
+    price: int
+    why: str
+
+
+class Execution:
+    def __init__(self, tickets: Tickets, deal: Deal, outcome: Outcome, venue: Venue, cross_id: str) -> None:
+        self.tickets = tickets
+        self.lookout = tickets.lookout
+        self.market = tickets.market
+        self.deal = deal
+        self.outcome = outcome
+        self.venue = venue
+        self.cross_id = cross_id
+        # Found before anything changes, because the search can refuse.
+        strategy = deal.ticket.strategy
+        nets = [deal.price, *(match.price for matches in outcome.cleared.values() for match in matches)]
+        self.leg_prices = {net: self._leg_prices(strategy, net) for net in nets} if strategy else {}
+
+    def run(self) -> None:
+        """House rule: contras take their side's fills best price first, in the order listed."""
+        deal, outcome = self.deal, self.outcome
+        self.market.rotation = outcome.sharing.rotation
+        own_matches = outcome.cleared.get(deal.own.side, [])
+        contra_matches = outcome.cleared.get(OPPOSITE[deal.own.side], [])
+        self._explain(own_matches + contra_matches)
+        took = sum(fill.quantity for fill in _fills(own_matches))
+        for fill in _fills(own_matches):
+            self._trade(deal.own, f"cleared the book before the cross: {took} of {deal.quantity}", fill)
+        fills = deque(_fills(contra_matches))
+        why = f"agreed in the crowd: {outcome.crossed} of {deal.quantity} crossed"
+        fills.append(Fill(deal.own, outcome.crossed, deal.price, why))
+        for contra, wanted, why in outcome.sharing.shares:
+            while wanted:
+                fill = fills.popleft()
+                if fill.quantity > wanted:
+                    fills.appendleft(fill._replace(quantity=fill.quantity - wanted))
+                    fill = fill._replace(quantity=wanted)
+                self._trade(contra, why, fill)
+                wanted -= fill.quantity
+
+    def _explain(self, matches: list[Match]) -> None:
+        deal, market = self.deal, self.market
+        for match in matches:
+            side = match.shares[0].order.side
+            if deal.ticket.strategy is None:
+                market.explain(market.series[deal.ticket.symbol], side, match)
+            else:
+                self._record_shares(match.price, match)
+        self._record_shares(deal.price, None)
+
+    def _record_shares(self, price: int, match: Match | None) -> None:
+        shares = match.shares if match else self.outcome.sharing.shares
+        standing = [
+            Standing(order.id, order.party.origin, order.left, got, why) for order, got, why in shares
+        ]
+        side = shares[0].order.side
+        self.market.emit(
+            Allocated(symbol=self.deal.ticket.symbol, side=side, price=to_text(price), standing=standing)
+        )
+
+    def _trade(self, party: Order, why: str, fill: Fill) -> None:
+        market, deal, strategy = self.market, self.deal, self.deal.ticket.strategy
+        for order in (party, fill.order):
+            if ticket := deal.tickets.get(order):
+                ticket.settled += fill.quantity
+                self.tickets.note(ticket)
+        booked = fill.order is not deal.own
+        if strategy is None:
+            series = market.series[deal.ticket.symbol]
+            if booked:
+                market.fill(series, fill.order, fill.quantity)
+            whys = (why, fill.why)
+            market.print_trade(
+                series, party, fill.order, fill.quantity, fill.price, whys, self.venue, self.cross_id
+            )
+        else:
+            if booked:
+                self.lookout.books.fill_complex(fill.order, fill.quantity)
+            self._print_complex(strategy, party, why, fill)
+
+    def _print_complex(self, strategy: Strategy, party: Order, why: str, fill: Fill) -> None:
+        (buyer, buy_why), (seller, sell_why) = sorted(
+            ((party, why), (fill.order, fill.why)), key=lambda each: each[0].side
+        )
+        legs = [*zip(strategy.legs, self.leg_prices[fill.price], strict=True)]
+        for leg, price in legs:
+            if not leg.is_stock:
+                series = self.market.series[leg.symbol]
+                series.last = price
+                series.volume += fill.quantity * abs(leg.ratio)
+                self.market.touch(series)
+        self.market.emit(
+            ComplexTrade(
+                symbol=strategy.key,
+                buy=buyer.id,
+                sell=seller.id,
+                quantity=fill.quantity,
+                price=to_text(fill.price),
+                buyer=buyer.party,
+                seller=seller.party,
+                buy_why=buy_why,
+                sell_why=sell_why,
+                venue=self.venue,
+                cross=self.cross_id,
+                legs=[LegPrice(leg.symbol, leg.ratio, to_text(price)) for leg, price in legs],
+            )
+        )
+
+    def _leg_prices(self, strategy: Strategy, net: int) -> list[int]:
+        """A complex order cleared at another net gets prices that respect booked AON orders, if any do."""
+        prices = self.outcome.finding.leg_prices
+        if net != self.deal.price:
+            floor = floor_market(strategy, self.lookout.legs(strategy), spread_priority=True)
+            market = floor if floor.within("buy", net) == net else self.lookout.net_market(strategy)
+            prices = market.prices(net)
+        assert prices is not None
+        return prices
+
+
+def _fills(matches: list[Match]) -> Iterator[Fill]:
+    for match in matches:
+        yield from (Fill(order, got, match.price, why) for order, got, why in match.shares if got)

@@ -1,0 +1,84 @@
+"""Shows a broker what a cross would do, by the tests that the cross itself would meet."""
+
+from contextlib import suppress
+
+from auctions.cross_tests import Finding, floor_market, shown_market
+from auctions.obstacles import Obstacle
+from auctions.views import MarketView
+from book.prices import to_cents, to_text
+from book.refusal import Refusal
+from fbms.engine.floor.calculator import cpbbo_as_entered, leg_quotes, prices_as_entered
+from fbms.engine.floor.commands import Preview
+from fbms.engine.floor.deal import read_deal, read_leg_prices
+from fbms.engine.floor.events import ContraShare, InTheWay, Previewed
+from fbms.engine.floor.ticket import Ticket
+from fbms.engine.floor.tickets import Tickets
+from fbms.engine.floor.trial import (
+    check_cross,
+    examine,
+    has_spread_priority,
+    settle,
+    snapshot_fault,
+    tested_once,
+    view_for,
+)
+
+OBSTACLES_LISTED = 50
+
+
+def preview(tickets: Tickets, terms: Preview) -> Previewed:
+    """A cross that would be refused is still shown what is in its way, and its shares if it has any."""
+    lookout = tickets.lookout
+    ticket = tickets.find(terms.ticket, terms.firm)
+    now = max(lookout.market.now, terms.at or 0)
+    view = view_for(lookout, ticket, terms.snapshot and not snapshot_fault(ticket, now))
+    finding = _examine(ticket, view, terms)
+    answer = Previewed(
+        ticket=ticket.id,
+        executes=False,
+        executes_if_cleared=False,
+        obstacles=[_in_the_way(obstacle) for obstacle in finding.obstacles[:OBSTACLES_LISTED]],
+        shares=[],
+    )
+    with suppress(Refusal):  # `check_cross` meets the same refusal, or one that comes before it
+        _add_outcome(answer, tickets, ticket, terms, finding)
+    try:
+        check_cross(tickets, ticket, terms, now)
+    except Refusal as refusal:
+        answer.executes = answer.executes_if_cleared = False
+        answer.reason, answer.message = refusal.reason, refusal.message
+    if entered := ticket.entered:
+        shown = shown_market(entered.strategy, view.legs)
+        lawful = floor_market(entered.strategy, view.legs, has_spread_priority(ticket, terms.qcc))
+        answer.leg_prices = prices_as_entered(entered, finding.leg_prices)
+        answer.markets = leg_quotes(entered, shown, lawful)
+        answer.net_bid, answer.net_ask = cpbbo_as_entered(entered, shown)
+    return answer
+
+
+def _examine(ticket: Ticket, view: MarketView, terms: Preview) -> Finding:
+    try:
+        return examine(
+            ticket, view, ticket.turned(to_cents(terms.price)), read_leg_prices(ticket, terms), terms.qcc
+        )
+    except Refusal as refusal:
+        return Finding(refusal.reason, refusal.message)
+
+
+def _add_outcome(
+    answer: Previewed, tickets: Tickets, ticket: Ticket, terms: Preview, finding: Finding
+) -> None:
+    deal = read_deal(tickets, ticket, terms)
+    cleared = settle(tickets.lookout, deal, finding, clear_book=not tested_once(terms))
+    outcome = cleared if terms.clear_book else settle(tickets.lookout, deal, finding, clear_book=False)
+    answer.executes, answer.executes_if_cleared = not outcome.finding.reason, not cleared.finding.reason
+    answer.reason, answer.message = outcome.finding.reason, outcome.finding.message
+    answer.shares = [ContraShare(order.id, got, why) for order, got, why in outcome.sharing.shares]
+    answer.from_book = sum(
+        share.quantity for match in outcome.cleared.get(deal.own.side, ()) for share in match.shares
+    )
+
+
+def _in_the_way(obstacle: Obstacle) -> InTheWay:
+    kind, symbol, words, side, price, size, fills_at, market = obstacle
+    return InTheWay(kind, symbol, words, side, to_text(price), size, fills_at, market)

@@ -1,0 +1,192 @@
+"""Recording, representing, changing and ending tickets (PHLX Rule 1063)."""
+
+from copy import copy
+
+from msgspec.structs import replace
+
+from auctions.leg_prices import leg_market
+from auctions.strategy import read_strategy
+from book.checks import check_aon, check_increment
+from book.prices import to_cents, to_text
+from book.refusal import Refusal
+from fbms.engine.commands import Cancel, Change, Replace
+from fbms.engine.events import Cancelled
+from fbms.engine.fields import MAX_LEGS_REPORTED
+from fbms.engine.floor.books import Lookout
+from fbms.engine.floor.calculator import cpbbo_as_entered
+from fbms.engine.floor.commands import Consent, HandOver, NewTicket, Represent, Respond, Snapshot
+from fbms.engine.floor.events import Responded
+from fbms.engine.floor.ticket import Representation, Snapped, Ticket
+from fbms.engine.floor.working import check_orders_still_fit
+
+
+class Tickets:
+    def __init__(self, lookout: Lookout) -> None:
+        self.market = lookout.market
+        self.lookout = lookout
+        self.open: dict[str, Ticket] = {}  # a cancelled one stays while it has a route out
+        self.changed: dict[str, Ticket] = {}
+
+    def live(self, ticket_id: str) -> Ticket | None:
+        ticket = self.open.get(ticket_id)
+        return ticket if ticket and ticket.live else None
+
+    def find(self, ticket_id: str, firm: str) -> Ticket:
+        """A ticket that can still trade. To a firm, another firm's ticket does not exist."""
+        ticket = self.open.get(ticket_id)
+        if ticket is None and ticket_id in self.market.orders:
+            raise Refusal("unknown_order", f"{ticket_id} is an order on the book, not a ticket.")
+        if ticket is None:
+            raise self.market.missing(ticket_id)
+        if firm and ticket.party.firm != firm:
+            raise Refusal("unknown_order", f"There is no order or ticket {ticket_id}.")
+        if not ticket.live:
+            raise Refusal("too_late", f"{ticket_id} is already finished.")
+        return ticket
+
+    def note(self, ticket: Ticket) -> None:
+        self.changed[ticket.id] = ticket
+
+    def record(self, command: NewTicket) -> None:
+        market, limit, entered = self.market, to_cents(command.price), None
+        if command.legs is None:
+            symbol = market.find_series(command.symbol or "").symbol
+        else:
+            entered = read_strategy(
+                command.legs, market.settings.underlying, market.series, MAX_LEGS_REPORTED
+            )
+            symbol = entered.strategy.key
+        ticket = Ticket(
+            id=command.id,
+            symbol=symbol,
+            side=command.side,
+            quantity=command.quantity,
+            limit=limit,
+            party=command.party,
+            broker=command.broker or command.sender,
+            received_at=market.now,
+            aon=command.aon,
+            legs=command.legs,
+            entered=entered,
+            paper=command.paper,
+            written_at=command.written_at,
+        )
+        self._check_terms(ticket)
+        market.taken_ids.add(ticket.id)
+        self.open[ticket.id] = ticket
+        self.note(ticket)
+
+    def represent(self, command: Represent) -> None:
+        """Announce a ticket to the crowd, and record the market at that moment."""
+        ticket = self.find(command.ticket, command.firm)
+        if ticket.entered:
+            bid, ask = cpbbo_as_entered(ticket.entered, self.lookout.net_market(ticket.entered.strategy))
+        else:
+            best = leg_market(self.market.series[ticket.symbol])
+            bid, ask = to_text(best.bid), to_text(best.ask)
+        ticket.represented = Representation(self.market.now, bid, ask)
+        ticket.broker = command.sender or ticket.broker
+        self.note(ticket)
+
+    def snapshot(self, command: Snapshot) -> None:
+        """House rule: a new snapshot replaces the ticket's last."""
+        ticket = self.find(command.ticket, command.firm)
+        ticket.snapshot = Snapped(self.market.now, self.lookout.view(ticket.symbol, ticket.strategy))
+        self.note(ticket)
+
+    def hand_over(self, command: HandOver) -> None:
+        ticket = self.find(command.ticket, command.firm)
+        ticket.broker = command.broker
+        self.note(ticket)
+
+    def consent(self, command: Consent) -> None:
+        ticket = self.find(command.ticket, command.firm)
+        others = [firm for firm in ticket.consents if firm != command.to]
+        ticket.consents = [*others, command.to] if command.on else others
+        self.note(ticket)
+
+    def respond(self, command: Respond) -> None:
+        ticket, price = self.live(command.ticket), to_cents(command.price)
+        if ticket is None or ticket.represented is None:
+            raise Refusal("not_represented", "That order is not being represented in the crowd.")
+        self.check_price(ticket, price)
+        self.market.emit(
+            Responded(
+                firm=ticket.party.firm,
+                ticket=ticket.id,
+                member=command.member,
+                quantity=command.quantity,
+                price=to_text(price),
+            )
+        )
+
+    def replace(self, command: Replace) -> None:
+        """House rule: the quantity is the new total, and the orders that work the ticket must still fit."""
+        ticket = self._to_change(command)
+        amended = replace(
+            ticket,
+            quantity=ticket.quantity if command.quantity is None else command.quantity,
+            limit=ticket.limit if command.price is None else to_cents(command.price),
+            party=replace(ticket.party, origin=command.origin or ticket.party.origin),
+        )
+        if amended.quantity <= ticket.filled:
+            raise Refusal("quantity_filled", f"{ticket.filled} have filled. Give a larger total, or cancel.")
+        self._check_terms(amended)
+        check_orders_still_fit(amended)
+        ticket.quantity, ticket.limit, ticket.party = amended.quantity, amended.limit, amended.party
+        self.note(ticket)
+
+    def cancel(self, command: Cancel) -> None:
+        ticket = self._to_change(command)
+        for order in ticket.orders.values():
+            if order.left:
+                self.lookout.books.check_cancellable(order)
+        self.end(ticket, "cancelled on request")
+
+    def end(self, ticket: Ticket, why: str) -> None:
+        """House rule: the orders that work a ticket go with it, and what they had goes back to it first."""
+        for order in [*ticket.orders.values()]:
+            if order.left or order.routed:
+                self.lookout.books.withdraw(order, why)
+        if ticket.left:
+            self.market.emit(Cancelled(firm=ticket.party.firm, id=ticket.id, quantity=ticket.left, why=why))
+        ticket.cancelled = True
+        self.note(ticket)
+
+    def follow_orders(self) -> None:
+        """Notice the orders that have started to work a ticket, filled, or given something back."""
+        for order in self.market.changed_orders.values():
+            if order.ticket is not None and (ticket := self.open.get(order.ticket)):
+                ticket.orders[order.id] = order
+                self.note(ticket)
+
+    def report(self) -> None:
+        for ticket in self.changed.values():
+            ticket.settle_finished_orders()
+            self.market.emit(ticket.state())
+            if (represented := ticket.represented) and (
+                announcement := ticket.announcement(represented)
+            ) != represented.heard:
+                represented.heard = copy(announcement)
+                self.market.emit(announcement)
+            if not (ticket.live or ticket.orders):
+                del self.open[ticket.id]
+        self.changed.clear()
+
+    def check_price(self, ticket: Ticket, price: int) -> None:
+        """A net price is any number of pennies."""
+        if ticket.entered is None:
+            check_increment(price, self.market.settings.increments)
+
+    def _check_terms(self, ticket: Ticket) -> None:
+        if ticket.aon:
+            check_aon(ticket.party.origin, ticket.limit)
+        if ticket.limit is not None:
+            self.check_price(ticket, ticket.limit)
+
+    def _to_change(self, command: Change) -> Ticket:
+        # Not by firm: a supervisor may cancel anyone's, and ids keep firms apart.
+        ticket = self.find(command.id, firm="")
+        if command.member and command.member != ticket.party.member:
+            raise Refusal("not_allowed", "A market maker can change only its own tickets.")
+        return ticket
