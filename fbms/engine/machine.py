@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from book.orders import Order
+from book.orders import Order, Side
 from book.prices import to_text
 from book.refusal import Refusal
 from fbms.engine import commands, records
 from fbms.engine.commands import Command, Question
 from fbms.engine.depth import Depth, public_levels, series_depth
 from fbms.engine.events import Book, Event, OrderState, Rejected
-from fbms.engine.floor import events as floor_events  # noqa: F401
+from fbms.engine.floor.desk import FloorDesk
 from fbms.engine.market import Market
 from fbms.engine.session import SessionDesk
 from fbms.engine.simple import SimpleDesk
@@ -19,18 +19,38 @@ from fbms.engine.simple import SimpleDesk
 RULES_VERSION = 1
 
 
+class SimpleBooks:
+    """The floor's view of a market that has no complex book."""
+
+    def __init__(self, simple: SimpleDesk) -> None:
+        self.simple = simple
+
+    def check_cancellable(self, order: Order) -> None:
+        pass
+
+    def withdraw(self, order: Order, why: str) -> None:
+        self.simple.cancel(order, why)
+
+    def booked_complex(self, key: str, side: Side) -> Iterable[Order]:
+        return ()
+
+    def fill_complex(self, order: Order, quantity: int) -> None:
+        raise NotImplementedError
+
+
 class Engine:
     def __init__(self) -> None:
         market = self.market = Market()
         self.simple = SimpleDesk(market)
         self.session = SessionDesk(market, self.simple)
+        self.floor = FloorDesk(market, SimpleBooks(self.simple))
         self._depth_watch = market.watch()
         self._handlers: dict[type[Command], Callable[[Any], None]] = {
             commands.Configure: self.session.configure,
             commands.List: self.session.list,
             commands.StartDay: self.session.start_day,
             commands.Open: self.session.open,
-            commands.EndDay: self.session.end_day,
+            commands.EndDay: self._end_day,
             commands.Halt: self.session.halt,
             commands.Stock: self.session.stock,
             commands.Away: self.simple.away,
@@ -45,9 +65,10 @@ class Engine:
             commands.Tick: lambda _: None,
             records.Split: lambda command: market.emit(records.record_split(command)),
             records.Correct: lambda command: market.emit(records.record_correction(command)),
+            **self.floor.handlers,
         }
         # What a change can set off, in order. Each says whether it changed anything.
-        self._reactions: list[Callable[[], bool]] = [self.simple.retry_aons]
+        self._reactions: list[Callable[[], bool]] = [self.simple.retry_aons, self.floor.retry_crosses]
 
     @property
     def number(self) -> int:
@@ -57,15 +78,17 @@ class Engine:
     @property
     def next_timer(self) -> int | None:
         """When a `tick` is next needed, in microseconds."""
-        return None
+        return self.floor.next_timer
 
     def apply(self, command: Command) -> list[Event]:
         market = self.market
         market.number += 1
         market.now = max(market.now, command.at or 0)
+        self.floor.fire_timers(market.now)
         self._handle(command)
         while any(react() for react in self._reactions):
             pass
+        self.floor.report()
         self._report_orders()
         events, market.events = market.events, []
         return events
@@ -99,15 +122,28 @@ class Engine:
             about = getattr(command, "id", None)
             self.market.emit(Rejected(reason=refusal.reason, message=refusal.message, id=about))
 
+    def _end_day(self, command: commands.EndDay) -> None:
+        self.floor.end_day()
+        self.session.end_day(command)
+
     def _new_order(self, command: commands.NewOrder) -> None:
-        self.market.check_new_id(command.id)
+        self.floor.check_new_id(command.id)
+        self.floor.check_order(command)
         self.simple.new_order(command)
 
     def _replace(self, command: commands.Replace) -> None:
-        self.simple.replace(self._order_to_change(command), command)
+        if self.floor.holds(command.id):
+            self.floor.replace(command)
+            return
+        order = self._order_to_change(command)
+        self.floor.check_replace(order, command)
+        self.simple.replace(order, command)
 
     def _cancel(self, command: commands.Cancel) -> None:
-        self.simple.cancel(self._order_to_change(command), "cancelled on request")
+        if self.floor.holds(command.id):
+            self.floor.cancel(command)
+        else:
+            self.simple.cancel(self._order_to_change(command), "cancelled on request")
 
     def _order_to_change(self, command: commands.Change) -> Order:
         order = self.market.orders.get(command.id)
