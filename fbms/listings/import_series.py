@@ -22,8 +22,8 @@ def main(arguments: list[str]) -> int:
         return _fail(f"{options.file}: {error}")
     if options.dry_run:
         _print_csv(chain)
-    for problem in chain.problems:
-        print(f"{options.file}: {problem}", file=sys.stderr)
+    for remark in (*chain.notes, *chain.problems):
+        print(f"{options.file}: {remark}", file=sys.stderr)
     if options.dry_run:
         return 1 if chain.problems else 0
     if chain.problems:

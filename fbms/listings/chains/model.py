@@ -6,9 +6,23 @@ from typing import NamedTuple
 
 from book.symbols import Contract
 
+# A line's number in the file, and its cells without their padding.
+Line = tuple[int, list[str]]
+
+MAX_BYTES = 128 << 20
+MAX_CELLS = 20_000_000
+
 
 class ChainError(ValueError):
     """The file as a whole cannot be read. The message names the cause and the fix."""
+
+
+class BadValue(Exception):
+    """One row cannot be read, though the rest of the file may be."""
+
+    def __init__(self, what: str, text: str, complaint: str) -> None:
+        shown = text if len(text) <= 60 else f"{text[:60]}…"
+        super().__init__(f"the {what} {shown!r} {complaint}" if text else f"the {what} is missing")
 
 
 class ChainRow(NamedTuple):
@@ -37,3 +51,5 @@ class Chain:
     problems: list[Problem] = field(default_factory=list)
     quote_date: date | None = None
     underlying_prices: dict[str, int] = field(default_factory=dict)
+    # What the reader had to assume, for whoever imports the file to check. None of it is an error.
+    notes: list[str] = field(default_factory=list)
