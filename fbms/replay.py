@@ -5,9 +5,11 @@ import codecs
 import sys
 from collections.abc import Iterable
 
+import msgspec
+
 from fbms.engine.codec import Malformed, decode_command, encode
 from fbms.engine.commands import Tick
-from fbms.engine.events import Rejected
+from fbms.engine.events import ComplexTrade, Event, Rejected
 from fbms.engine.machine import Engine
 
 
@@ -27,8 +29,16 @@ def replay(lines: Iterable[bytes]) -> int:
             print(f"fbms replay: {message}", file=sys.stderr)
             engine.apply(Tick())  # changes nothing, and keeps later commands' numbers in step
             events = [Rejected(reason="malformed", message=message, command=engine.number)]
-        sys.stdout.buffer.writelines(encode(event) + b"\n" for event in events)
+        sys.stdout.buffer.writelines(printed(event) + b"\n" for event in events)
     return malformed
+
+
+def printed(event: Event) -> bytes:
+    """Readers take `symbol` for a series, so a complex trade prints its key as `strategy`."""
+    if not isinstance(event, ComplexTrade):
+        return encode(event)
+    fields = msgspec.to_builtins(event)
+    return encode({"strategy" if name == "symbol" else name: value for name, value in fields.items()})
 
 
 def main(arguments: list[str]) -> int:
