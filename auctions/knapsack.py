@@ -1,8 +1,12 @@
 """Whole numbers within bounds whose weighted sum comes as close as it can to a target, from below.
 
 The search starts with every term at the same relative place in its range. If that misses, it tries ever
-wider windows around the start. It is complete: a best answer, if there is one, lies within three times the
-largest weight of the start, because any longer walk there passes the same sum twice and can be cut short.
+wider windows around the start.
+
+It is complete. Walk from the start to the nearest best answer a unit at a time, stepping up when the sum is
+below the start's and down otherwise. No sum comes twice, or the steps between could be dropped. So with
+W the largest weight, the walk takes at most W steps each way before its last run to the answer, and that
+bounds both how far one term moves and how far any partial sum strays, however wide the ranges are.
 """
 
 from collections.abc import Sequence
@@ -12,8 +16,8 @@ from operator import mul
 from typing import NamedTuple
 
 # A window is searched if its sums fit in this many bits, or if it has this few combinations.
-MAX_SPAN_BITS = 1 << 22
-MAX_COMBINATIONS = 1 << 13
+MAX_SPAN_BITS = 1 << 19
+MAX_COMBINATIONS = 1 << 12
 
 
 class TooLarge(Exception):
@@ -56,15 +60,20 @@ def _search(terms: list[Term], target: int) -> list[int] | None:
     gap = target - sum(map(mul, weights, start))
     if not gap:
         return start
-    radius, enough = 1, 3 * max(map(abs, weights))
+    heaviest = max(map(abs, weights))
+    last_run = abs(gap) + heaviest
+    reach = heaviest * heaviest + last_run
+    widest = [
+        _window(term, at, min(heaviest + last_run, reach // abs(term.weight)))
+        for term, at in zip(terms, start, strict=True)
+    ]
+    radius = 1
     while True:
-        windows = [_window(term, at, radius) for term, at in zip(terms, start, strict=True)]
-        moves = _best_moves(weights, windows, gap)
-        exact = moves is not None and sum(map(mul, weights, moves)) == gap
-        whole = all(len(window) - 1 == term.width for term, window in zip(terms, windows, strict=True))
-        if exact or whole or radius == enough:
+        windows = [range(max(-radius, each.start), min(radius + 1, each.stop)) for each in widest]
+        moves = _best_moves(weights, windows, gap, reach)
+        if windows == widest or (moves and sum(map(mul, weights, moves)) == gap):
             return moves and [at + move for at, move in zip(start, moves, strict=True)]
-        radius = min(2 * radius, enough)
+        radius *= 2 if radius < 8 else 8
 
 
 def _working_widths(terms: list[Term], target: int) -> list[int]:
@@ -95,39 +104,60 @@ def _window(term: Term, at: int, radius: int) -> range:
     return range(-min(radius, at), up + 1)
 
 
-def _best_moves(weights: list[int], windows: list[range], gap: int) -> list[int] | None:
+def _best_moves(weights: list[int], windows: list[range], gap: int, reach: int) -> list[int] | None:
     """A move from each window, with the greatest weighted sum that does not pass the gap."""
     span = sum(abs(weight) * (len(window) - 1) for weight, window in zip(weights, windows, strict=True))
-    if span <= MAX_SPAN_BITS:
-        return _by_bitset(weights, windows, gap)
+    if min(span, 2 * reach) <= MAX_SPAN_BITS:
+        return _by_bitset(weights, windows, gap, reach)
     sizes = [len(window) for window in windows]
     if prod(sizes) // max(sizes) <= MAX_COMBINATIONS:
         return _by_listing(weights, windows, gap, sizes.index(max(sizes)))
     raise TooLarge
 
 
-def _by_bitset(weights: list[int], windows: list[range], gap: int) -> list[int] | None:
-    """Bit n of `sums[k]` says that the first k terms can add up to n more than their least."""
-    leasts = [
-        min(weight * window[0], weight * window[-1]) for weight, window in zip(weights, windows, strict=True)
-    ]
-    rise = gap - sum(leasts)
-    if rise < 0:
-        return None
-    sums = [1]
+class _Sums(NamedTuple):
+    """A set of sums: bit n stands for `least + n`."""
+
+    bits: int
+    least: int
+
+    def between(self, low: int, high: int) -> "_Sums":
+        low, high = max(low, self.least), min(high, self.least + self.bits.bit_length())
+        return _Sums(self.bits >> (low - self.least) & ((2 << (high - low)) - 1) if low <= high else 0, low)
+
+    def plus(self, weight: int, window: range) -> "_Sums":
+        least = self.least + min(weight * window[0], weight * window[-1])
+        return _Sums(_spread(self.bits, abs(weight), len(window)), least)
+
+    def shared_with(self, other: "_Sums") -> "_Sums":
+        least = max(self.least, other.least)
+        return _Sums(self.bits >> (least - self.least) & other.bits >> (least - other.least), least)
+
+    def at_or_below(self, limit: int) -> int | None:
+        bits, least = self.between(self.least, limit)
+        return least + bits.bit_length() - 1 if bits else None
+
+    def nearest(self, wanted: int) -> int:
+        below = self.at_or_below(wanted)
+        bits, least = self.between(wanted, self.least + self.bits.bit_length())
+        above = least + (bits & -bits).bit_length() - 1
+        return above if below is None or (bits and above - wanted < wanted - below) else below
+
+
+def _by_bitset(weights: list[int], windows: list[range], gap: int, reach: int) -> list[int] | None:
+    """Find every sum of the first k terms, for each k, then walk back, moving each term least."""
+    sums = [_Sums(1, 0)]
     for weight, window in zip(weights, windows, strict=True):
-        sums.append(_spread(sums[-1], abs(weight), len(window)))
-    rise = min(rise, sums[-1].bit_length())
-    rise = (sums[-1] & ((2 << rise) - 1)).bit_length() - 1
-    moves = [0] * len(weights)
-    for place in reversed(range(len(weights))):
-        bits = sums[place].to_bytes(sums[place].bit_length() // 8 + 1, "little")
-        for move in sorted(windows[place], key=abs):
-            rest = rise - (weights[place] * move - leasts[place])
-            if 0 <= rest < 8 * len(bits) and bits[rest // 8] >> rest % 8 & 1:
-                moves[place], rise = move, rest
-                break
-    return moves
+        sums.append(sums[-1].plus(weight, window).between(-reach, reach))
+    total = sums.pop().at_or_below(gap)
+    if total is None:
+        return None
+    moves = []
+    for weight, window, earlier in zip(weights[::-1], windows[::-1], sums[::-1], strict=True):
+        rest = earlier.shared_with(_Sums(1, total).plus(-weight, window)).nearest(total)
+        moves.append((total - rest) // weight)
+        total = rest
+    return moves[::-1]
 
 
 def _spread(bits: int, step: int, copies: int) -> int:

@@ -11,8 +11,8 @@ from book.refusal import Refusal
 from book.series import Series
 
 LOWEST_PRICE = 1
-# With up to 15 legs and no ratio above this, no market is too wide to search.
-ALWAYS_SOLVED_RATIO = 200
+# With no ratio above this, no market is too wide to search.
+ALWAYS_SOLVED_RATIO = 500
 
 Bounds = tuple[int, int | None]
 
