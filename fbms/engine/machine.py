@@ -63,6 +63,7 @@ class Engine:
             commands.Quote: self.simple.quote,
             commands.Show: self._show,
             commands.Tick: lambda _: None,
+            records.Refuse: records.record_refusal,
             records.Split: lambda command: market.emit(records.record_split(command)),
             records.Correct: lambda command: market.emit(records.record_correction(command)),
             **self.floor.handlers,

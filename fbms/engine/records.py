@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from book.orders import OpenClose, Side
+from book.refusal import Refusal
 from fbms.engine.commands import Command
 from fbms.engine.events import FirmEvent, PublicEvent
 from fbms.engine.fields import ClearingNumber, Label, Name, Price, Sentence
@@ -38,6 +39,15 @@ class Correct(Command, tag="correct", kw_only=True):
     leg_prices: list[Price] | None = None
 
 
+class Refuse(Command, tag="refuse", kw_only=True):
+    """Puts on record an `attempt` (a command's JSON) that was refused before it reached the rules."""
+
+    attempt: str
+    reason: str
+    message: str
+    id: Name | None = None
+
+
 class FillSplit(FirmEvent, tag="fill_split", kw_only=True):
     trade: str
     side: Side
@@ -64,3 +74,7 @@ def record_correction(command: Correct) -> Corrected:
         price=command.price,
         leg_prices=command.leg_prices,
     )
+
+
+def record_refusal(command: Refuse) -> None:
+    raise Refusal(command.reason, command.message)
