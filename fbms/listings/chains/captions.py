@@ -13,7 +13,8 @@ _TITLES = [
     re.compile(pattern)
     for pattern in (
         rf"^{_TICKER} \(",
-        rf"(?i:\b(?:(?:quotes?|chain|options|calls|puts) for|underlying|symbol|ticker):?) {_TICKER}(?![\w&])",
+        rf"(?i:\b(?:quotes?|chain|options|calls|puts|results) for:?) {_TICKER}(?![\w&])",
+        rf"(?i:\b(?:underlying|symbol|ticker))(?::|(?! [A-Z]+ [A-Z]+\b)) {_TICKER}(?![\w&])",
         rf"\({_TICKER}\)",
         rf"^{_TICKER} (?i:options?|calls|puts|chain)\b",
     )
@@ -21,7 +22,7 @@ _TITLES = [
 _NOT_TICKERS = frozenset(
     {"ALL", "AM", "ASK", "BID", "CALL", "CALLS", "CBOE", "CDT", "CHAIN", "COPY", "CST", "CSV", "DATA", "EDT"}
     | {"EOD", "EST", "ET", "FILE", "FINAL", "INDEX", "NEW", "NYSE", "OLD", "OPRA", "OSI", "PHLX", "PM", "PUT"}
-    | {"PUTS", "RAW", "STOCK", "TEST", "US", "USD", "UTC", "WRDS"}
+    | {"PUTS", "RAW", "STOCK", "TEST", "US", "USD", "UTC", "WRDS", "ATM", "ITM", "OTM", "DTE", "IV", "OCC"}
 )
 _LAST = re.compile(r"\b(?:last|spot|underlying price|stock price)(?: price)?:? \$?([0-9][0-9.,]*)", re.I)
 _RIGHT = re.compile(r"\b(call|put)s?\b", re.IGNORECASE)
@@ -29,7 +30,7 @@ _EXPIRES = re.compile(r"\b(?:exp|expir\w+|maturity)\b\D{0,20}[0-9].*", re.IGNORE
 # What may stand beside the date in a section heading: Calls for ..., ... (35) 100 (Weeklys)
 _HEADING_WORDS = re.compile(
     r"\(.*?\)|\b(?:(?:call|put|option)s?|for|and|days?|dte|am|pm|(?:mon|tue|wed|thu|fri|sat)[a-z]*)\b"
-    r"|[-0-9,/ ]",
+    r"|;.*|[-0-9,/ ]",
     re.IGNORECASE,
 )
 _WEEKLY = re.compile(r"\((?:weekly|quarterly)s?\)", re.IGNORECASE)
@@ -37,7 +38,11 @@ _WEEKLY = re.compile(r"\((?:weekly|quarterly)s?\)", re.IGNORECASE)
 _DOWNLOAD_NAME = re.compile(
     r"\$?([a-z]{1,5})(?:-(?:options|volatility-greeks)-exp-|_eod_[0-9]{6}|_quotedata)", re.IGNORECASE
 )
-_WELL_KNOWN = frozenset({"spx", "spy", "qqq", "ndx", "iwm", "vix", "xsp"})
+# Busy classes whose tickers are not also words.
+_WELL_KNOWN = re.compile(
+    r"sp[xy]|qqq|ndx|iwm|vix|vxx|uvxy|xsp|gld|slv|tlt|aapl|amd|amzn|googl?|ibm|intc|jpm|msft|nflx|nvda|pltr|tsla",
+    re.IGNORECASE,
+)
 _EXPIRY_IN_NAME = re.compile(r"exp[a-z]*[-_ ]([0-9]{4}-[0-9]{2}-[0-9]{2})")
 
 
@@ -73,7 +78,7 @@ class Captions:
 def is_section_heading(cells: list[str]) -> bool:
     """A row that only says which expiry or right the rows below it have."""
     filled = [cell for cell in cells if cell]
-    text = " ".join(filled)
+    text = " ".join(dict.fromkeys(filled))
     if len(text) > 100 or len(set(filled)) > 3 or sum(map(is_number, filled[1:])):
         return False
     return _expiry_in(text) is not None or bool(_RIGHT.search(text) and not _HEADING_WORDS.sub("", text))
@@ -86,7 +91,8 @@ def from_file_name(name: str) -> Captions:
     tickers = {
         word.upper()
         for word in words
-        if word in _WELL_KNOWN or (word.isupper() and 2 <= len(word) <= 5 and word not in _NOT_TICKERS)
+        if _WELL_KNOWN.fullmatch(word)
+        or (word.isupper() and 2 <= len(word) <= 5 and word not in _NOT_TICKERS)
     }
     if download := _DOWNLOAD_NAME.match(stem):
         tickers = {download[1].upper()} - _NOT_TICKERS

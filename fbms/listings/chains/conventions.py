@@ -1,19 +1,20 @@
 """How a table writes its dates and numbers, as far as its own values prove."""
 
+import re
 from contextlib import suppress
 
 from fbms.listings.chains.dates import parse_date, proven_day_first
-from fbms.listings.chains.headings import name_of
+from fbms.listings.chains.headings import stem_of
 from fbms.listings.chains.model import BadValue
 from fbms.listings.chains.notation import is_symbol, parse_contract
 from fbms.listings.chains.numbers import MAX_STRIKE_MILLS, Numbers, decimal_mark
 from fbms.listings.chains.tables import Table
 
-_THOUSANDTHS_HEADINGS = {"exdate", "cpflag"}
+_THOUSANDTHS_HEADING = re.compile(r"^(?:ex_?date|cp_?flag|ms_of_day)$|times 1000", re.IGNORECASE)
 
 
 def date_order(tables: list[Table]) -> bool | None:
-    """Whether the day comes first: by the expiries, else by any other date, else by the symbols."""
+    """Whether the day comes first: by the expiries, else by any other date, a heading or the symbols."""
     expiries = {cell for table in tables for leg in table.layout.legs for cell in table.column(leg.expiry)}
     captions = [captions for table in tables for captions, _ in table.sections]
     expiries |= {each.expiry.text for each in captions if each.expiry}
@@ -24,6 +25,8 @@ def date_order(tables: list[Table]) -> bool | None:
     for cells in (expiries, expiries | others):
         if (proven := proven_day_first(cells)) is not None:
             return proven
+    if spelled := re.search("(ddmm|mmdd)yy", " ".join(map(stem_of, tables[0].header))):
+        return spelled[1] == "ddmm"
     return _order_by_symbols(tables[0])
 
 
@@ -59,7 +62,6 @@ def strikes_in_thousandths(table: Table, numbers: Numbers) -> bool:
         return False
     too_high = sum(strike * 1000 > MAX_STRIKE_MILLS for strike in strikes)
     round_ones = sum(int(strike) % 250 == 0 for strike in strikes)
-    stems = {name.stem for heading in table.header if (name := name_of(heading))}
-    if stems & _THOUSANDTHS_HEADINGS:
+    if any(map(_THOUSANDTHS_HEADING.search, table.header)):
         return 2 * too_high > len(strikes) or 4 * round_ones > 3 * len(strikes)
     return too_high > 1 and round_ones == len(strikes)

@@ -13,7 +13,7 @@ _WHICH = r"(?:best|closing|close|option|opt|px|nbbo|last|lastquote|latestquote|q
 _WHEN = r"(?:[0-9]{1,4}|eod|close|usd)?"
 _PRICE = r"(?:price|px|prc|quote)?"
 _SIZE = r"(?:size|sz|qty|quantity)"
-_STOCK = r"(?:underlying|underlier|under|undl|und|ul|stock|stk|spot|index)"
+_STOCK = r"(?:underlying|underlier|under|undl|und|ul|stock|stk|spot|index)(?:stock|asset|security)?"
 
 
 class Role(Enum):
@@ -23,11 +23,12 @@ class Role(Enum):
     ASK = rf"{_WHICH}(?:ask|offer){_PRICE}{_WHEN}|priceask|brief(?:kurs)?"
     BID_SIZE = rf"{_WHICH}bid{_SIZE}{_WHEN}|{_SIZE}bid|bs|bsize"
     ASK_SIZE = rf"{_WHICH}(?:ask|offer){_SIZE}{_WHEN}|{_SIZE}ask|as|asize"
+    MARKET = r"bidx?ask"
     SIZES = r"size|bidasksize"
-    STRIKE = rf"{_WHOSE}(?:strikes?|strk|exercise(?=p)){_PRICE}(?:usd)?|k|basispreis|strikepriceofthe.*"
+    STRIKE = rf"{_WHOSE}(?:strikes?|strk|exercise(?=p)){_PRICE}(?:usd)?|k|basispreis|(?:strike)?integer"
     EXPIRY = (
         rf"{_WHOSE}(?:exp|expir|expire[sd]?|expiry|expiration|expirations|maturity)(?:date|dt|day|unix)?"
-        r"(?:time|timestamp|utc)?|exdate|dateexp(?:iry|iration)?|expirationdateofthe.*|exercisedate"
+        r"(?:time|timestamp|utc)?|exdate|dateexp(?:iry|iration)?|exercisedate"
         r"|lasttradedateorcontractmonth|verfall(?:stag)?"
     )
     RIGHT = (
@@ -35,11 +36,11 @@ class Role(Enum):
         r"|callorput|putorcall|flag|instrument(?:class|type)|typ|ccallpput"
     )
     IS_CALL = r"iscall"
-    ROOT = rf"{_WHOSE}root(?:symbol)?|tradingclass|(?:option)?classsymbol"
-    UNDERLYING = rf"{_STOCK}(?:symbol|sym|ticker|asset|name)?|actsymbol|basesymbol|chainsymbol"
+    ROOT = rf"{_WHOSE}root(?:symbol)?|tradingclass|(?:class|product)symbol"
+    UNDERLYING = rf"{_STOCK}(?:symbol|sym|ticker|name)?|(?:act|base|chain)symbol|basiswert"
     SYMBOL = (
-        r"(?:option|opt|contract|osi|occ|opra|local|raw)?(?:symbol|sym|ticker|code)s?|osi|occ|series|security"
-        r"|(?:contract|option|instrument)(?:name|id|s)?"
+        r"(?:option|opt|contract|osi|occ|opra|local|raw|ticker)?(?:symbol|sym|ticker|code)s?"
+        r"|osi|occ|series|security|(?:contract|option|instrument)(?:name|id|s)?"
     )
     SIDE = r"calls?|puts?"
     QUOTE_DATE = (
@@ -75,6 +76,12 @@ _SIDED = [
     )
 ]
 _REPEAT = re.compile(r"(?:[._ ]{0,3}[0-9]{1,2}|_[xy])$")
+# Words that say nothing of what a column holds: Highest Closing Bid Across All Exchanges (USD).
+_FILLER = re.compile(
+    r"\b(?:the|of|in|per share|options?|contract|explicit|current|national|top|highest|lowest|across all exchanges"
+    r"|times 1000|usd?|dollars|e[sd]?t|utc|k|[ymd]{2,8})\b",
+    re.IGNORECASE,
+)
 _LABELLED_FIGURE = re.compile(r": *[0-9]")
 
 
@@ -82,7 +89,14 @@ _LABELLED_FIGURE = re.compile(r": *[0-9]")
 def name_of(heading: str) -> Name | None:
     if len(heading) > 60 or "%" in heading or _LABELLED_FIGURE.search(heading):
         return None
-    stem = re.sub(r"[^a-z0-9]", "", _REPEAT.sub("", heading.lower()))
+    return _name(stem_of(heading)) or _name(stem_of(_FILLER.sub("", heading.replace("_", " "))))
+
+
+def stem_of(heading: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", _REPEAT.sub("", heading.lower()))
+
+
+def _name(stem: str) -> Name | None:
     if role := _role(stem):
         return Name(role, _side(stem) if role is Role.SIDE else None, stem)
     for pattern in _SIDED:
@@ -95,7 +109,7 @@ def is_header(cells: list[str]) -> bool:
     if len(cells) < 2 or any(map(is_number, cells)):
         return False
     roles = {name.role for cell in cells if (name := name_of(cell))}
-    return len(roles) >= 2 and not roles.isdisjoint((Role.STRIKE, Role.BID, Role.ASK))
+    return len(roles) >= 2 and not roles.isdisjoint((Role.STRIKE, Role.BID, Role.ASK, Role.MARKET))
 
 
 def _role(stem: str) -> Role | None:

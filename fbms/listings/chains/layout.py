@@ -54,7 +54,9 @@ class Columns:
                     values.append(cell)
 
     def named(self, *roles: Role) -> list[int]:
-        return [at for role in roles for at, name in self.names.items() if name.role is role]
+        """From left to right, except that of two quote times the earlier comes first."""
+        found = [at for role in roles for at, name in self.names.items() if name.role is role]
+        return sorted(found, key=lambda at: self.names[at].stem.endswith("eod"))
 
     def mostly(self, at: int, test: Callable[[str], object]) -> bool:
         values = self.values[at]
@@ -90,7 +92,7 @@ def find_layout(columns: Columns, puts_first: bool = False) -> Layout | None:
     market = columns.named(Role.UNDERLYING_BID)[:1] + columns.named(Role.UNDERLYING_ASK)[:1]
     return Layout(
         legs=_legs(columns, symbols, puts_first),
-        root=_first(columns.holding(parse_ticker, Role.ROOT)),
+        root=_first([at for at in columns.named(Role.ROOT) if columns.values[at] and at not in symbols]),
         underlying=_first(tickers),
         quote_date=_first(columns.holding(parse_date, Role.QUOTE_DATE)),
         underlying_price=tuple(prices or market),

@@ -36,7 +36,7 @@ _ROOT = r"(?P<root>[A-Z][A-Z0-9]{0,5}?|[A-Z]{1,4}[./][A-C])"
 _YYMMDD = r"(?P<date>[0-9]{6})"
 _RIGHT = r"(?P<right>[CP])"
 # No leading zeros, so that an OSI symbol that has lost a digit is not taken for another notation.
-_STRIKE = r"(?P<strike>(?:[1-9][0-9]{0,4}|0)(?:\.[0-9]{1,4})?|\.[0-9]{1,3})"
+_STRIKE = r"(?P<strike>(?:[1-9][0-9]?,[0-9]{3}(?=\.)|[1-9][0-9]{0,4}|0)(?:\.[0-9]{1,4})?|\.[0-9]{1,3})"
 _RIGHT_WORD = r"(?P<right>C|P|CALL|PUT)S?"
 _IN_WORDS = rf"{_PREFIX}{_ROOT}(?: US)?[ |_-]+(?P<date>[0-9A-Z][-0-9A-Z/.,' ]{{4,18}}[0-9])[ |_-]+"
 _MARKET = r"(?: EQUITY| INDEX)?"
@@ -89,12 +89,13 @@ def _contract(found: re.Match[str], expiry: date | None, cell: str) -> Contract:
     if expiry is None:
         raise BadValue("symbol", cell, "does not give a date that exists")
     parts = found.groupdict()
-    mills = int(parts["mills"]) if "mills" in parts else int(Decimal(parts["strike"]) * 1000)
+    mills = int(parts.get("mills") or Decimal(parts["strike"].replace(",", "")) * 1000)
     if not 0 < mills <= MAX_STRIKE_MILLS:
         raise BadValue("symbol", cell, "has a strike of zero")
     # A month letter runs from A to L for calls, and from M to X for puts.
     is_call = parts["right"][0] == "C" if "right" in parts else parts["letter"] <= "L"
-    return Contract(_without_punctuation(parts["root"]), expiry, "C" if is_call else "P", mills)
+    root = WEEKLY_ROOTS.get(parts["root"], parts["root"]) if parts.get("weekly") else parts["root"]
+    return Contract(_without_punctuation(root), expiry, "C" if is_call else "P", mills)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -134,7 +135,7 @@ def _standard_expiry(found: re.Match[str]) -> date | None:
 
 
 def _in_words(found: re.Match[str]) -> date | None:
-    return _spelled(found["date"])
+    return _spelled(found["date"].replace(":", "-"))
 
 
 @lru_cache(maxsize=1 << 14)
@@ -173,8 +174,14 @@ _NOTATIONS: list[tuple[re.Pattern[str], Callable[[re.Match[str]], date | None]]]
         # 09 Jan 30.00 (XYZ AF-E)
         (_OPRA_CODE.pattern, _standard_expiry),
         # XYZ 01/15/2027 30.00 C, XYZ 15JAN27 30 C, XYZ Jan 15 '27 $30 Call, XYZ|20270115|30.00WC
-        (rf"{_IN_WORDS}\$?{_STRIKE}[ |_-]?W?{_RIGHT_WORD}{_MARKET}", _in_words),
+        (rf"{_IN_WORDS}\$?{_STRIKE}[ |_-]?(?P<weekly>W)?{_RIGHT_WORD}{_MARKET}", _in_words),
         # XYZ US 01/15/27 C30 Equity, XYZ 2027-01-15 Call 30
         (rf"{_IN_WORDS}{_RIGHT_WORD}[ |_-]?\$?{_STRIKE}{_MARKET}", _in_words),
+        # XYZ $30 Call 1/15/2027
+        (rf"{_ROOT} \$?{_STRIKE} ?{_RIGHT_WORD} (?P<date>[-0-9A-Z/,' ]{{6,20}})", _in_words),
+        # XYZ15JAN27C30.00
+        (rf"(?P<root>[A-Z]{{1,5}})(?P<date>[0-9]{{1,2}}[A-Z]{{3}}[0-9]{{2}}){_RIGHT}{_STRIKE}", _in_words),
+        # XYZ:2027:1:15:CALL:30
+        (rf"{_ROOT}:(?P<date>[0-9]{{4}}:[0-9:]{{3,5}}):{_RIGHT_WORD}:{_STRIKE}", _in_words),
     )
 ]

@@ -99,3 +99,5 @@ def _layout_notes(table: Table) -> Iterator[str]:
         yield f"The file has no header; columns {columns} were taken as bid and ask."
     elif not quotes and len(table.header) > 1:
         yield "No column is headed bid or ask, so the series have no quotes."
+    elif quotes and len(quotes) < 2 * len(table.layout.legs):
+        yield "A bid or an ask column is missing, so the quotes have only one side."

@@ -193,8 +193,9 @@ class TableReader:
                 "expiry", written.text, f"is not a date with the {'day' if day_first else 'month'} first"
             )
         raise ChainError(
-            f"Line {line}: the expiry {written.text!r} is ambiguous, as nothing in the file shows whether the "
-            "day or the month comes first. Say which (--day-first or --month-first), or write dates as 2027-01-15."
+            f"Line {line}: the expiry {written.text!r} is ambiguous, as nothing in the file shows "
+            "whether the day or the month comes first. Say which (--day-first or --month-first), "
+            "or write dates as 2027-01-15."
         )
 
     def _right(self, leg: Leg, cells: list[str], captions: Captions, line: int) -> Right:

@@ -12,8 +12,10 @@ from fbms.listings.chains.layout import Columns, Layout, find_layout
 from fbms.listings.chains.model import Line
 from fbms.listings.chains.notation import is_symbol, parse_right
 from fbms.listings.chains.numbers import is_blank, is_number
+from fbms.listings.chains.reshape import reshape
 
 _SAMPLE_ROWS = 40
+_UNIT = re.compile(r"[(\[][^0-9]{1,12}[)\]]|[-$%#]?|USD|(?i:units?|contracts|dollars)")
 _REMARK = re.compile(r"#|//|[-=_*:]{3}|(?i:(?:sub|grand )?totals?\b|end of\b|(?:end|eof)$)|Sum$|Average$")
 # Meant as a symbol, though perhaps a broken one.
 _SYMBOL_LIKE = re.compile(r"\W?[A-Z][A-Z0-9.:]{0,7}[ _|-]*[0-9]{2}\S*")
@@ -78,10 +80,10 @@ class _Finder:
         if len(set(band)) == 2:
             # A two-tier header may name the strike in its upper tier only.
             header = [name or upper for name, upper in zip(header, above + header, strict=False)]
-        sample = _spread([cells for _, cells in body if _has_figures(cells)])
-        if _has_row_numbers(header, sample):
-            header = ["", *header]
-        layout = find_layout(Columns(header, sample), puts_first=band[:1] == ["P"])
+        if body and all(map(_UNIT.fullmatch, body[0][1])):
+            body = body[1:]
+        header = reshape(header, body, _figures(body))
+        layout = find_layout(Columns(header, _figures(body)), puts_first=band[:1] == ["P"])
         if layout is None:
             self._read_underlying_quote(header, body)
         elif sections := self._sections(layout, len(header), body):
@@ -139,18 +141,12 @@ def _is_caption(cells: list[str], width: int) -> bool:
     return width > 1 and len(filled) == 1 and " " in filled[0]
 
 
+def _figures(body: list[Line]) -> list[list[str]]:
+    return _spread([cells for _, cells in body if _has_figures(cells)])
+
+
 def _has_figures(cells: list[str]) -> bool:
     return any(map(is_number, cells)) or any(map(is_symbol, cells)) or len(cells) == 1
-
-
-def _has_row_numbers(header: list[str], sample: list[list[str]]) -> bool:
-    """R writes each row's number before it, with no heading."""
-    numbers = {cells[0] for cells in sample if len(cells) == len(header) + 1 and cells[-1]}
-    return (
-        len(numbers) == len(sample) > 0
-        and all(map(str.isdigit, numbers))
-        and "strike" not in header[0].lower()
-    )
 
 
 def _is_unknown_header(cells: list[str], row: list[str]) -> bool:

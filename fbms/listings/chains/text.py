@@ -6,6 +6,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 from fbms.listings.chains.headings import is_header, name_of
@@ -31,7 +32,10 @@ _PLAIN = str.maketrans("−–—‑’", "----'", "\ufeff\u200b\u200e\u200f")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _MARKUP = re.compile(r'\s*(?:<[!?a-zA-Z]|\[?\s*\{\s*")')
 _SPREADSHEET_TEXT = re.compile(r"""="(.*)"|'(.*?)'?""")
-_DELIMITERS = ",;\t| "
+# Two spaces stand for columns that are lined up by eye, whose cells may hold single spaces.
+_DELIMITERS = (",", ";", "\t", "|", "  ", " ")
+_GAP = re.compile(" {2,}")
+_OSI_PADDING = re.compile(r"(?<=[A-Z0-9]) +(?=[0-9]{6}[CP][0-9]{8})")
 _SAMPLE_LINES = 120
 
 
@@ -89,26 +93,30 @@ def unpack(lines: list[Line]) -> list[Line]:
     return [(lines[at - 1][0], cells) for at, cells in split(text)]
 
 
-def _sense(sample: str, delimiter: str) -> tuple[int, int, int]:
-    """Columns named, then whole symbols, then numbers, that this delimiter brings to light."""
-    named = symbols = numbers = 0
-    try:
+def _sense(sample: str, delimiter: str) -> tuple[int, ...]:
+    """How much this delimiter brings to light: a header, rows that fit it, whole symbols, numbers."""
+    named = width = fitting = symbols = numbers = 0
+    # Judge by the lines before a fault; reading the whole file reports it.
+    with suppress(ChainError):
         for _, cells in islice(_lines(sample, delimiter), _SAMPLE_LINES):
             if is_header(cells):
-                named = max(named, sum(name_of(cell) is not None for cell in cells))
+                named, width = max(named, sum(name_of(cell) is not None for cell in cells)), len(cells)
+            elif len(cells) == width:
+                fitting += 1
             symbols += sum(map(is_symbol, cells))
             numbers += sum(map(is_number, cells))
-    except ChainError:
-        pass  # Judge by the lines before the fault; reading the whole file reports it.
-    # Spaces also part the words of titles and of column names, so they must do clearly better.
-    if delimiter == " ":
-        return named if numbers else 0, symbols, -1
-    return named, symbols, numbers
+    # Spaces also part the words of titles and headings, so a header under any other delimiter wins.
+    if " " in delimiter:
+        return 0, fitting, symbols, -1
+    return named, fitting, symbols, numbers
 
 
 def _lines(text: str, delimiter: str) -> Iterator[Line]:
-    source = io.StringIO(text, newline=None)
-    lines = map(str.strip, source) if delimiter == " " else source
+    lines: Iterator[str] = io.StringIO(text, newline=None)
+    if " " in delimiter:
+        lines = (_OSI_PADDING.sub("", line.strip()) for line in lines)
+    if delimiter == "  ":
+        lines, delimiter = (_GAP.sub("\t", line) for line in lines), "\t"
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     guarded = '="' in text or "'" in text
     line = 1

@@ -1,0 +1,38 @@
+from fbms.listings.import_series import main
+
+CHAIN = "symbol,bid,ask\nXYZ   270115C00030000,1.1,1.25\nXYZ190118P00030000,0,0.05\n"
+PRINTED = "symbol,bid,ask\nXYZ270115C00030000,1.10,1.25\nXYZ190118P00030000,,0.05\n"
+
+
+def run(tmp_path, text, *options):
+    path = tmp_path / "chain.csv"
+    path.write_text(text)
+    return main([str(path), *options])
+
+
+def test_a_dry_run_prints_every_series_even_if_expired(tmp_path, capsys):
+    assert run(tmp_path, CHAIN, "--dry-run") == 0
+    assert capsys.readouterr() == (PRINTED, "")
+
+
+def test_a_dry_run_prints_the_good_rows_and_names_the_bad(tmp_path, capsys):
+    assert run(tmp_path, f"{CHAIN}XYZ27,1,2\n", "--dry-run") == 1
+    printed = capsys.readouterr()
+    assert printed.out == PRINTED
+    assert "line 4: the symbol 'XYZ27'" in printed.err
+
+
+def test_one_bad_row_stops_an_import(tmp_path, capsys):
+    assert run(tmp_path, f"{CHAIN}XYZ27,1,2\n") == 1
+    assert "Nothing was imported" in capsys.readouterr().err
+
+
+def test_options_settle_what_the_file_leaves_open(tmp_path, capsys):
+    text = "expiry,strike,type\n02/04/2027,30,C\n"
+    assert run(tmp_path, text, "--dry-run", "--day-first", "--underlying", "XYZ") == 0
+    assert "XYZ270402C00030000,," in capsys.readouterr().out
+
+
+def test_a_missing_file_is_named(tmp_path, capsys):
+    assert main([str(tmp_path / "none.csv"), "--dry-run"]) == 1
+    assert "none.csv: No such file" in capsys.readouterr().err
