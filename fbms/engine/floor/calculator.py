@@ -1,10 +1,11 @@
 """The complex calculator (SR-Phlx-2015-37): leg prices for a net debit or credit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from auctions.cross_tests import floor_market, nearest_nets, shown_market
 from auctions.leg_prices import LOWEST_PRICE, NetMarket
 from auctions.strategy import MAX_LEGS_CROSSED, Entered, read_strategy
+from auctions.views import LegView
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
 from fbms.engine.floor.books import Lookout
@@ -36,7 +37,21 @@ def price_legs(lookout: Lookout, command: PriceLegs) -> LegPrices:
         net_bid=net_bid,
         net_ask=net_ask,
         non_conforming=not strategy.conforming,
+        remarks=[*_remarks(legs, lawful, pins)],
     )
+
+
+def _remarks(legs: list[LegView], lawful: NetMarket, pins: list[int | None] | None) -> Iterator[str]:
+    for leg, room, pin in zip(legs, lawful.markets, pins or [None] * len(legs), strict=True):
+        low, high = room.bid or LOWEST_PRICE, room.ask
+        if leg.stopped:
+            yield f"{leg.name} {leg.stopped}."
+        if high is not None and high < low:
+            yield f"No price is free in {leg.name}."
+        elif pin is not None and pin < low:
+            yield f"Pin {leg.name} at {to_text(low)} or more."
+        elif pin is not None and high is not None and pin > high:
+            yield f"Pin {leg.name} at {to_text(high)} or less."
 
 
 def prices_as_entered(entered: Entered, prices: Sequence[int] | None) -> list[str] | None:

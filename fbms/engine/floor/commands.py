@@ -89,8 +89,11 @@ class Cross(Agreement, tag="cross", kw_only=True):
 
 
 class Verbal(Agreement, tag="verbal", kw_only=True):
+    """The gateway sets `member` for a market maker, who reports only on its own tickets."""
+
     because: Because
     written_at: Microseconds | None = None
+    member: Label = ""
 
 
 class Preview(Question, tag="preview", kw_only=True):

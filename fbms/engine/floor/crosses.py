@@ -12,7 +12,9 @@ from fbms.engine.floor.tickets import Tickets
 from fbms.engine.floor.trial import check_cross, tested_once, try_cross
 
 CROSS_WAITS_US = 1_000_000
-MAX_WAITING = 200  # in a class; a cross that finds no room to wait is returned at once
+# Every change tries the waiting crosses again, so each firm has only so much room for them in a class.
+WAITING_ROOM = 200
+_RATIO_PER_PLACE = 10
 
 
 class Pending(Struct):
@@ -21,6 +23,7 @@ class Pending(Struct):
     command: Cross
     symbols: list[str]
     state: CrossState
+    places: int = 1  # of the waiting room: large ratios take longer to price
 
     @property
     def ends_at(self) -> int:
@@ -46,11 +49,13 @@ class Crosses:
         state.kind = "qcc" if command.qcc else "cross"
         state.clear_book, state.snapshot = command.clear_book, command.snapshot
         pending = Pending(command, [*ticket.symbols, ticket.symbol], state)
+        if ticket.legs:
+            pending.places += max(abs(leg.ratio) for leg in ticket.legs) // _RATIO_PER_PLACE
         executed = self._attempt(pending)
         self.market.taken_ids.add(command.id)
         if executed:
             return
-        if tested_once(command) or len(self.waiting) >= MAX_WAITING:
+        if tested_once(command) or not self._has_room(state.firm):
             self.send_back(state)
         else:
             self.waiting[command.id] = pending
@@ -97,6 +102,10 @@ class Crosses:
             state.reason, state.message = reason, message
             self.changed[state.id] = state
         return not reason
+
+    def _has_room(self, firm: str) -> bool:
+        """House rule: a cross that finds no room to wait is returned at once."""
+        return sum(each.places for each in self.waiting.values() if each.state.firm == firm) < WAITING_ROOM
 
     def _symbols_moved(self) -> set[str]:
         market = self.market

@@ -9,6 +9,7 @@ from book.orders import OPPOSITE, Order, Party
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
 from fbms.engine.floor.commands import Agreement, Contra, Preview
+from fbms.engine.floor.ids import is_foreign
 from fbms.engine.floor.ticket import Ticket
 from fbms.engine.floor.tickets import Tickets
 
@@ -120,7 +121,7 @@ def _usable_ticket(tickets: Tickets, firm: str, number: int, contra: Contra) -> 
     other = tickets.live(contra.ticket or "")
     if other and (not firm or other.party.firm == firm or firm in other.consents):
         return other
-    if firm and contra.firm != firm:
+    if is_foreign(contra.ticket or "", firm) or (firm and contra.firm not in ("", firm)) or other:
         raise Refusal(
             "no_consent",
             f"Contra {number} is not an open ticket that your firm may use. "

@@ -89,7 +89,7 @@ class FloorDesk:
     def check_new_id(self, new_id: str) -> None:
         self.market.check_new_id(new_id)
         if new_id in self.tickets.open or new_id in self.crosses.waiting:
-            raise Refusal("duplicate_id", f"The id {new_id} has been used. Choose another.")
+            raise Refusal("duplicate_id", "That id has been used. Choose another.")
 
     def check_order(self, command: NewOrder) -> None:
         if command.ticket is not None:

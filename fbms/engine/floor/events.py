@@ -119,7 +119,10 @@ class LegQuote(Struct, frozen=True, omit_defaults=True):
 
 
 class LegPrices(Answer, tag="leg_prices", kw_only=True):
-    """All in the order and sign asked. `net_bid` and `net_ask` are the cPBBO, absent where unbounded."""
+    """All in the order and sign asked. `net_bid` and `net_ask` are the cPBBO, absent where unbounded.
+
+    `remarks` name each leg that is not trading, has no lawful price, or is pinned outside its market.
+    """
 
     prices: list[str] | None = None
     below: str | None = None
@@ -128,6 +131,7 @@ class LegPrices(Answer, tag="leg_prices", kw_only=True):
     net_bid: str | None = None
     net_ask: str | None = None
     non_conforming: bool = False
+    remarks: list[str] = []
 
 
 class InTheWay(Struct, frozen=True, omit_defaults=True):

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from auctions.cross_tests import Finding, floor_market, shown_market
 from auctions.obstacles import Obstacle
+from auctions.strategy import MAX_LEGS_CROSSED, check_leg_count
 from auctions.views import MarketView
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
@@ -58,6 +59,7 @@ def preview(tickets: Tickets, terms: Preview) -> Previewed:
 
 def _examine(ticket: Ticket, view: MarketView, terms: Preview) -> Finding:
     try:
+        check_leg_count(len(ticket.symbols), MAX_LEGS_CROSSED)
         return examine(
             ticket, view, ticket.turned(to_cents(terms.price)), read_leg_prices(ticket, terms), terms.qcc
         )

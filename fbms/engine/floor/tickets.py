@@ -9,15 +9,19 @@ from auctions.strategy import read_strategy
 from book.checks import check_aon, check_increment
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
-from fbms.engine.commands import Cancel, Change, Replace
+from fbms.engine.commands import Cancel, Replace
 from fbms.engine.events import Cancelled
 from fbms.engine.fields import MAX_LEGS_REPORTED
 from fbms.engine.floor.books import Lookout
 from fbms.engine.floor.calculator import cpbbo_as_entered
 from fbms.engine.floor.commands import Consent, HandOver, NewTicket, Represent, Respond, Snapshot
 from fbms.engine.floor.events import Responded
+from fbms.engine.floor.ids import as_typed, is_foreign
 from fbms.engine.floor.ticket import Representation, Snapped, Ticket
 from fbms.engine.floor.working import check_orders_still_fit
+
+# A time written by hand is read from another clock, and rounded.
+PAPER_CLOCK_SLACK_US = 60_000_000
 
 
 class Tickets:
@@ -33,15 +37,23 @@ class Tickets:
 
     def find(self, ticket_id: str, firm: str) -> Ticket:
         """A ticket that can still trade. To a firm, another firm's ticket does not exist."""
-        ticket = self.open.get(ticket_id)
-        if ticket is None and ticket_id in self.market.orders:
-            raise Refusal("unknown_order", f"{ticket_id} is an order on the book, not a ticket.")
-        if ticket is None:
-            raise self.market.missing(ticket_id)
-        if firm and ticket.party.firm != firm:
-            raise Refusal("unknown_order", f"There is no order or ticket {ticket_id}.")
-        if not ticket.live:
-            raise Refusal("too_late", f"{ticket_id} is already finished.")
+        ticket, name = self.open.get(ticket_id), as_typed(ticket_id, firm)
+        foreign = firm not in ("", ticket.party.firm) if ticket else is_foreign(ticket_id, firm)
+        if foreign:
+            raise Refusal("unknown_order", "Your firm has no such ticket.")
+        if ticket and ticket.live:
+            return ticket
+        if ticket_id in self.market.orders:
+            raise Refusal("unknown_order", f"{name} is an order on the book, not a ticket.")
+        if ticket or ticket_id in self.market.taken_ids:
+            raise Refusal("too_late", f"{name} is already finished.")
+        raise Refusal("unknown_order", f"There is no ticket {name}.")
+
+    def find_own(self, ticket_id: str, firm: str, member: str) -> Ticket:
+        """With a `member`, the sender is a market maker, who reaches only its own tickets."""
+        ticket = self.find(ticket_id, firm)
+        if member and member != ticket.party.member:
+            raise Refusal("not_allowed", "A market maker can use only its own tickets.")
         return ticket
 
     def note(self, ticket: Ticket) -> None:
@@ -72,6 +84,7 @@ class Tickets:
             written_at=command.written_at,
         )
         self._check_terms(ticket)
+        self.check_written_at(command.written_at)
         market.taken_ids.add(ticket.id)
         self.open[ticket.id] = ticket
         self.note(ticket)
@@ -122,7 +135,7 @@ class Tickets:
 
     def replace(self, command: Replace) -> None:
         """House rule: the quantity is the new total, and the orders that work the ticket must still fit."""
-        ticket = self._to_change(command)
+        ticket = self.find_own(command.id, command.firm, command.member)
         amended = replace(
             ticket,
             quantity=ticket.quantity if command.quantity is None else command.quantity,
@@ -137,7 +150,8 @@ class Tickets:
         self.note(ticket)
 
     def cancel(self, command: Cancel) -> None:
-        ticket = self._to_change(command)
+        # A supervisor may cancel anyone's. The gateway writes everyone else's own firm into the id.
+        ticket = self.find_own(command.id, "", command.member)
         for order in ticket.orders.values():
             if order.left:
                 self.lookout.books.check_cancellable(order)
@@ -178,15 +192,12 @@ class Tickets:
         if ticket.entered is None:
             check_increment(price, self.market.settings.increments)
 
+    def check_written_at(self, written_at: int | None) -> None:
+        if written_at is not None and written_at > self.market.now + PAPER_CLOCK_SLACK_US:
+            raise Refusal("bad_time", "The time written on the paper is in the future. Check it.")
+
     def _check_terms(self, ticket: Ticket) -> None:
         if ticket.aon:
             check_aon(ticket.party.origin, ticket.limit)
         if ticket.limit is not None:
             self.check_price(ticket, ticket.limit)
-
-    def _to_change(self, command: Change) -> Ticket:
-        # Not by firm: a supervisor may cancel anyone's, and ids keep firms apart.
-        ticket = self.find(command.id, firm="")
-        if command.member and command.member != ticket.party.member:
-            raise Refusal("not_allowed", "A market maker can change only its own tickets.")
-        return ticket

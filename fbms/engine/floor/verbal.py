@@ -17,7 +17,8 @@ from fbms.engine.floor.trial import Outcome, aon_ticket_unmet, examine
 def report_verbal(tickets: Tickets, command: Verbal) -> CrossState:
     """House rule: it has happened, so it is recorded, and flagged once with the first rule that it broke."""
     market = tickets.market
-    ticket = tickets.find(command.ticket, command.firm)
+    ticket = tickets.find_own(command.ticket, command.firm, command.member)
+    tickets.check_written_at(command.written_at)
     deal = read_deal(tickets, ticket, command)
     _check_possible(deal)
     by_the_rules = deal.share(deal.quantity, market.rotation)
