@@ -1,6 +1,8 @@
 import random
+from functools import reduce
 from itertools import product
 from math import gcd
+from operator import or_
 
 import pytest
 
@@ -97,6 +99,30 @@ def test_the_search_for_huge_ratios_agrees_with_brute_force(monkeypatch):
     monkeypatch.setattr(knapsack, "MAX_SPAN_BITS", 0)
     for seed in range(150):
         check_against_brute_force(seed, open_ended=False)
+
+
+def test_wide_markets_agree_with_every_sum_listed():
+    """Here the search looks at only a small part of each market, and must still miss nothing."""
+    rng = random.Random(2)
+    for _ in range(300):
+        factor = rng.choice((1, 2, 6, 12))
+        ratios = [
+            rng.choice((-1, 1)) * factor * rng.randint(1, 24 // factor) for _ in range(rng.randint(1, 5))
+        ]
+        widths = [rng.choice((1, 30, 400)) for _ in ratios]
+        ratios.append(rng.randint(1, 25))
+        widths.append(rng.choice((1, 3, 400)))
+        market = NetMarket(strategy(ratios), [LegMarket(1, 1 + width) for width in widths])
+        rises = 1
+        for ratio, width in zip(ratios, widths, strict=True):
+            rises = reduce(or_, (rises << abs(ratio) * step for step in range(width + 1)))
+        span = market.ask - market.bid
+        for rise in (rng.randint(0, rng.choice((span, min(span, 300)))) for _ in range(10)):
+            best = market.bid + (rises & (2 << rise) - 1).bit_length() - 1
+            assert market.at_or_below(market.bid + rise) == best
+            assert market.at_or_above(market.ask - rise) == market.ask - (best - market.bid)
+            prices = market.prices(best)
+            assert (market.net_of(prices), market.legs_outside(prices)) == (best, [])
 
 
 def test_cpbbo_counts_no_bid_as_a_penny_and_no_offer_as_no_bound():
