@@ -150,8 +150,8 @@ class Tickets:
         self.note(ticket)
 
     def cancel(self, command: Cancel) -> None:
-        # A supervisor may cancel anyone's. The gateway writes everyone else's own firm into the id.
-        ticket = self.find_own(command.id, "", command.member)
+        """A supervisor belongs to no firm, and so may cancel anyone's."""
+        ticket = self.find_own(command.id, command.firm, command.member)
         for order in ticket.orders.values():
             if order.left:
                 self.lookout.books.check_cancellable(order)

@@ -45,9 +45,11 @@ def test_another_firms_ticket_looks_the_same_open_finished_or_unknown(floor, lin
         assert (refusal["reason"], refusal["message"]) == ("unknown_order", "Your firm has no such ticket.")
 
 
-def test_a_firm_cannot_replace_anothers_ticket(floor):
-    [refusal] = floor.send("replace firm=ONE id=TWO:secret quantity=5")
-    assert refusal["reason"] == "unknown_order"
+def test_only_its_own_firm_or_a_supervisor_changes_a_ticket(floor):
+    for line in ("replace firm=ONE id=TWO:secret quantity=5", "cancel firm=ONE id=TWO:secret"):
+        [refusal] = floor.send(line)
+        assert refusal["reason"] == "unknown_order"
+    assert only(floor.send("cancel sender=supervisor id=TWO:secret"), "cancelled")["firm"] == "TWO"
 
 
 def test_messages_show_a_firms_own_ids_as_it_typed_them(floor):
