@@ -24,9 +24,23 @@ class ComplexLevel(NamedTuple):
         for order in self.orders:
             origin = order.party.origin
             ranks[
-                0 if origin == "customer" else 3 if order.aon else 1 if origin == "market_maker" else 2
+                0 if origin == "customer" else 3 if order.whole else 1 if origin == "market_maker" else 2
             ].append(order)
         return ranks
+
+    def allocate(self, quantity: int, customers_only: bool = False) -> Allocation:
+        """Customers in time order, makers pro rata, then others pro rata (PHLX Rule 1080.07(d)(ii)(C)).
+
+        House rule: odd lots go in time order, and all-or-none orders that are not customers' come last.
+        """
+        customers, makers, others, last = self.ranked()
+        allocation = Allocation(quantity)
+        allocation.in_time_order(customers)
+        if not customers_only:
+            allocation.pro_rata(makers, "makers pro rata")
+            allocation.pro_rata(others)
+            allocation.in_time_order(last)
+        return allocation
 
     def interest(self) -> Iterator[Interest]:
         for orders in self.ranked():
@@ -74,13 +88,7 @@ def clear_complex_book(
     for level in opposite:
         if not quantity or SIGN[side] * (level.price - net) > 0:
             break
-        customers, makers, others, last = level.ranked()
-        allocation = Allocation(quantity)
-        allocation.in_time_order(customers)
-        if level.price != net:
-            allocation.pro_rata(makers, "makers pro rata")
-            allocation.pro_rata(others)
-            allocation.in_time_order(last)
+        allocation = level.allocate(quantity, customers_only=level.price == net)
         if allocation.shares:
             matches.append(Match(level.price, allocation.shares, Level(level.price)))
         quantity = allocation.left

@@ -1,6 +1,6 @@
 """Who gets what at one price (PHLX Rule 1014(g)(vii), with the odd lots of SR-Phlx-2015-116)."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from book.orders import Order
@@ -46,11 +46,11 @@ class Allocation:
         for order in orders:
             if not self.left:
                 return
-            if order.aon and order.left > self.left:
+            if order.left > self.left and order.whole:
                 self.give(order, 0, f"passed over: all-or-none for {order.left}, only {self.left} left")
             else:
                 quantity = min(order.left, self.left)
-                step = "all-or-none" if order.aon else "customer"
+                step = "all-or-none" if order.whole else "customer"
                 self.give(order, quantity, f"{step} in time order: {quantity} of {self.left}")
 
     def to_makers(self, orders: Iterable[Order], entitlement: Entitlement | None = None) -> None:
@@ -83,7 +83,7 @@ class Allocation:
     def _specialist_claim(self, sizes: dict[str, int], entitlement: Entitlement) -> tuple[int, str] | None:
         """Step 2: all of a small order (PHLX Rule 1014(g)(vii)), else a percentage (house figures)."""
         if entitlement.order_size <= SMALL_ORDER_CONTRACTS:
-            return self.left, f"specialist, order of {SMALL_ORDER_CONTRACTS} or fewer: of {self.left}"
+            return self.left, f"specialist, order of {SMALL_ORDER_CONTRACTS} or fewer: up to {self.left}"
         if len(sizes) == 1:
             return None
         size, total = sizes[entitlement.specialist], sum(sizes.values())
@@ -121,3 +121,18 @@ def _rounded_down(sizes: list[int], pool: int) -> list[int]:
 
 def _pro_rata_why(step: str, size: int, total: int, pool: int, odd: bool) -> str:
     return f"{step}: {size} of {total}, of {pool}{', plus an odd lot' if odd else ''}"
+
+
+def pair_off(buys: Iterable[Share], sells: Iterable[Share]) -> Iterator[tuple[Share, Share, int]]:
+    """Match two sides' shares of one volume into trades, each side in its own order."""
+    offers = (share for share in sells if share.quantity)
+    offered = 0
+    for buy in buys:
+        wanted = buy.quantity
+        while wanted:
+            if not offered:
+                sell = next(offers)
+                offered = sell.quantity
+            quantity = min(wanted, offered)
+            yield buy, sell, quantity
+            wanted, offered = wanted - quantity, offered - quantity

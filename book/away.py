@@ -31,6 +31,16 @@ class AwaySide:
         if self.quotes.pop(market, None):
             self._find_best()
 
+    def first_in_line(self) -> AwayQuote:
+        """House rule: markets at the best price are taken in the order in which they last quoted."""
+        return next(quote for quote in self.quotes.values() if quote.price == self.best)
+
+    def take(self, quote: AwayQuote, quantity: int) -> None:
+        """House rule: what is sent to a market comes off the size that we hold for it."""
+        quote.size -= quantity
+        if not quote.size:
+            self.drop(quote.market)
+
     def _find_best(self) -> None:
         ranks = [quote.price * self.sign for quote in self.quotes.values()]
         self.best = max(ranks) * self.sign if ranks else None

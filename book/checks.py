@@ -21,6 +21,16 @@ def check_increment(price: int, increments: Increments) -> None:
         )
 
 
+def check_not_negative(bid: int | None, ask: int | None) -> None:
+    if (lowest := min(bid or 0, ask or 0)) < 0:
+        raise Refusal("bad_price", f"A quote cannot be below zero, as {to_text(lowest)} is.")
+
+
+def check_not_crossed(bid: int, ask: int) -> None:
+    if bid >= ask:
+        raise Refusal("crossed_quote", f"The bid {to_text(bid)} must be below the offer {to_text(ask)}.")
+
+
 def check_aon(origin: Origin, limit: int | None) -> None:
     """PHLX Rules 1066(c)(4) and 1080(b)."""
     if limit is None:

@@ -40,17 +40,19 @@ class Level:
 class BookSide:
     """All-or-none orders are kept apart: they are not part of the best price, and their rank moves."""
 
-    __slots__ = ("_ranks", "aons", "levels", "sign")
+    __slots__ = ("_ranks", "aons", "best", "held", "levels", "sign", "unpriced")
 
     def __init__(self, side: Side) -> None:
         self.sign = SIGN[side]
         self.levels: dict[int, Level] = {}
         self.aons: Queue = {}
+        self.held: Queue = {}  # these are in `levels` too
+        self.unpriced: Queue = {}  # market orders, waiting for an opening
+        self.best: int | None = None
         self._ranks: list[int] = []  # signed prices, best last
 
-    @property
-    def best(self) -> int | None:
-        return self._ranks[-1] * self.sign if self._ranks else None
+    def __bool__(self) -> bool:
+        return bool(self.levels or self.aons or self.unpriced)
 
     def best_first(self) -> Iterator[Level]:
         for rank in reversed(self._ranks):
@@ -60,24 +62,49 @@ class BookSide:
         for level in self.best_first():
             yield from level
         yield from self.aons.values()
+        yield from self.unpriced.values()
 
-    def add(self, order: Order, price: int) -> None:
+    def aons_by_limit(self) -> dict[int, list[Order]]:
+        by_limit: dict[int, list[Order]] = {}
+        for order in self.aons.values():
+            by_limit.setdefault(order.limit or 0, []).append(order)
+        return by_limit
+
+    def reaching(self, price: int | None) -> list[Order]:
+        """The orders that lock or cross a price on the other side. All of them reach a market order."""
+        if price is None:
+            return [*self]
+        orders = [*self.unpriced.values()]
+        for level in self.best_first():
+            if self.sign * (level.price - price) < 0:
+                break
+            orders += level
+        return orders + [order for order in self.aons.values() if order.accepts(price)]
+
+    def add(self, order: Order, price: int | None) -> None:
         """Orders must be added in time order."""
         order.resting_at = price
-        if order.aon:
-            self.aons[order.time] = order
+        if price is None or order.aon:
+            (self.aons if order.aon else self.unpriced)[order.time] = order
             return
+        if order.held:
+            self.held[order.time] = order
         level = self.levels.get(price)
         if level is None:
             level = self.levels[price] = Level(price)
             insort(self._ranks, price * self.sign)
+            self.best = self._ranks[-1] * self.sign
         level.queue_for(order)[order.time] = order
         level.resize(order, order.left)
 
     def remove(self, order: Order) -> None:
         price, order.resting_at = order.resting_at, None
         if price is None:
+            self.unpriced.pop(order.time, None)
             return
+        if order.held:
+            order.held = False
+            del self.held[order.time]
         if order.aon:
             del self.aons[order.time]
             return
@@ -87,6 +114,7 @@ class BookSide:
         if not level.size:
             del self.levels[price]
             del self._ranks[bisect_left(self._ranks, price * self.sign)]
+            self.best = self._ranks[-1] * self.sign if self._ranks else None
 
     def resize(self, order: Order, change: int) -> None:
         """Change what an order has left. If it rests it keeps its place, until it has nothing."""

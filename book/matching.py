@@ -73,6 +73,5 @@ def resting_interest(series: Series, side: Side) -> Iterator[tuple[Level, Sequen
 
 
 def worst_price_here(series: Series, order: Order) -> int | None:
-    """An order trades up to its limit, and never through the away best (PHLX Rule 1084)."""
-    away = series.away[OPPOSITE[order.side]].best
-    return away if away is not None and order.accepts(away) else order.limit
+    """An order trades up to its limit, and never through the away best (PHLX Rule 1080(m))."""
+    return series.away_reached(order) or order.limit

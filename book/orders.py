@@ -1,5 +1,6 @@
 """Orders, and who stands behind them."""
 
+from collections.abc import Iterable
 from typing import Literal
 
 from msgspec import Struct
@@ -51,6 +52,25 @@ class Order(Struct, eq=False, gc=False):
     resting_at: int | None = None
     filled: int = 0
     routed: int = 0
+    routes_sent: int = 0
+    held: bool = False  # it rests at the away price, which it would otherwise lock or cross
+    withdrawn: bool = False  # cancelled, so whatever a route brings back is cancelled too
+    reversed: bool = False  # a complex order entered with every sign the other way
+    do_not_auction: bool = False
+
+    @property
+    def whole(self) -> bool:
+        """Whether it trades whole or not at all."""
+        return self.aon or self.tif == "fok"
+
+    @property
+    def immediate(self) -> bool:
+        """Whether it never waits for a market to open."""
+        return self.tif == "ioc" or self.tif == "fok"
+
+    @property
+    def can_rest(self) -> bool:
+        return self.limit is not None and not self.immediate
 
     @property
     def cancelled(self) -> int:
@@ -62,5 +82,23 @@ class Order(Struct, eq=False, gc=False):
             return "part_filled" if self.filled else "open"
         return "filled" if self.filled == self.quantity else "cancelled"
 
+    def as_entered(self, net: int) -> int:
+        """A net price in the stored form as the order's sender writes it, or the other way round."""
+        return -net if self.reversed else net
+
     def accepts(self, price: int) -> bool:
         return self.limit is None or SIGN[self.side] * (self.limit - price) >= 0
+
+
+def eagerness(side: Side, limit: int | None) -> tuple[bool, int]:
+    """Higher for a better limit, and highest for none."""
+    return (True, 0) if limit is None else (False, SIGN[side] * limit)
+
+
+def retry_order(orders: Iterable[Order]) -> list[Order]:
+    """House rule: orders on one side are tried again best limit first, then customers, then oldest."""
+    return sorted(
+        orders,
+        key=lambda order: (eagerness(order.side, order.limit), order.party.origin == "customer", -order.time),
+        reverse=True,
+    )

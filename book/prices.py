@@ -52,3 +52,8 @@ def round_down(price: int, increments: Increments) -> int:
 
 def round_up(price: int, increments: Increments) -> int:
     return price + -price % increment_at(price, increments)
+
+
+def one_increment_worse(price: int, sign: int, increments: Increments) -> int:
+    """The next price below a bid (`sign` 1) or above an offer. Zero if a bid has none below it."""
+    return round_down(price - 1, increments) if sign > 0 else round_up(price + 1, increments)

@@ -5,14 +5,25 @@ from typing import Literal
 
 from book.away import AwaySide
 from book.levels import BookSide
-from book.orders import OPPOSITE, SIDES, SIGN, Order, Side
+from book.orders import OPPOSITE, SIDES, Order, Side
 from book.symbols import parse_symbol
 
 SeriesState = Literal["pre_open", "open", "halted", "closed"]
 
 
 class Series:
-    __slots__ = ("away", "contract", "last", "non_firm", "quotes", "reason", "sides", "state", "symbol", "volume")
+    __slots__ = (
+        "away",
+        "contract",
+        "last",
+        "non_firm",
+        "quotes",
+        "reason",
+        "sides",
+        "state",
+        "symbol",
+        "volume",
+    )
 
     def __init__(self, symbol: str) -> None:
         self.symbol = symbol
@@ -36,13 +47,16 @@ class Series:
             return away if here is None else here
         return max(here, away) if side == "buy" else min(here, away)
 
+    def away_reached(self, order: Order) -> int | None:
+        """The opposite away best, if an order's limit locks or crosses it."""
+        away = self.away[OPPOSITE[order.side]].best
+        return away if away is not None and order.accepts(away) else None
+
     def aon_price(self, order: Order) -> int:
         """House rule: a resting AON priced through the opposite national best stands at that best."""
         assert order.limit is not None
         opposite = self.national_best(OPPOSITE[order.side])
-        if opposite is not None and SIGN[order.side] * (order.limit - opposite) > 0:
-            return opposite
-        return order.limit
+        return opposite if opposite is not None and order.accepts(opposite) else order.limit
 
     def aons_by_price(self, side: Side) -> dict[int, list[Order]]:
         by_price: dict[int, list[Order]] = {}

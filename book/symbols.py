@@ -50,3 +50,11 @@ def is_option(symbol: str) -> bool:
 
 def root_of(symbol: str) -> str:
     return symbol[:-_TERMS_LENGTH] if is_option(symbol) else symbol
+
+
+def has_expired(symbol: str, today: date | None) -> bool:
+    """Whether this is an option's symbol, and its last day is today or earlier."""
+    try:
+        return today is not None and parse_symbol(symbol).expiry <= today
+    except ValueError:
+        return False

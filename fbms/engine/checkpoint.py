@@ -3,23 +3,39 @@
 import msgspec
 from msgspec import Struct
 
+from auctions.cbook import Auction
+from auctions.strategy import is_strategy
+from book.away import AwayQuote
 from book.matching import by_time
-from book.orders import Order
+from book.orders import SIDES, Order
+from book.risk import QuoteFill, RiskMonitor, RiskSettings
+from book.routing import Route
 from book.series import Series, SeriesState
+from fbms.engine.desks import Desks
+from fbms.engine.floor.desk import SavedFloor
 from fbms.engine.machine import Engine
 from fbms.engine.market import Settings
 
 # Raise it whenever the layout changes. A checkpoint of another version is ignored.
-CHECKPOINT_VERSION = 1
+CHECKPOINT_VERSION = 2
 
 
 class SavedSeries(Struct, array_like=True):
     symbol: str
     state: SeriesState
+    reason: str
     non_firm: bool
     last: int | None
     volume: int
     quotes: dict[str, list[Order]]
+    away: list[list[AwayQuote]]  # the bids, then the offers
+
+
+class SavedStrategy(Struct, array_like=True):
+    key: str
+    stopped: bool
+    auction: Auction | None
+    joined: list[str]
 
 
 class Saved(Struct):
@@ -28,13 +44,18 @@ class Saved(Struct):
     last_time: int
     settings: Settings
     rotation: tuple[str, ...]
+    stock: tuple[int | None, int | None]
     taken_ids: list[str]
     series: list[SavedSeries]
+    strategies: list[SavedStrategy]
     orders: list[Order]
+    routes: list[Route]
+    monitors: dict[str, tuple[RiskSettings, list[QuoteFill]]]
+    floor: SavedFloor
 
 
 def save(engine: Engine) -> bytes:
-    market = engine.market
+    desks, market = engine.desks, engine.market
     return msgspec.msgpack.encode(
         Saved(
             number=market.number,
@@ -42,12 +63,17 @@ def save(engine: Engine) -> bytes:
             last_time=market.last_time,
             settings=market.settings,
             rotation=market.rotation,
+            stock=(market.stock_bid, market.stock_ask),
             taken_ids=sorted(market.taken_ids),
-            series=[
-                SavedSeries(each.symbol, each.state, each.non_firm, each.last, each.volume, each.quotes)
-                for each in market.series.values()
+            series=[*map(_saved_series, market.series.values())],
+            strategies=[
+                SavedStrategy(key, book.stopped, book.auction, [order.id for order in book.joined.values()])
+                for key, book in desks.complex.strategies.books.items()
             ],
             orders=[*market.orders.values()],
+            routes=[*desks.router.routes.values()],
+            monitors={member: (each.settings, each.fills) for member, each in market.monitors.items()},
+            floor=desks.floor.save(),
         )
     )
 
@@ -55,18 +81,60 @@ def save(engine: Engine) -> bytes:
 def restore(data: bytes) -> Engine:
     saved = msgspec.msgpack.decode(data, type=Saved)
     engine = Engine()
-    market = engine.market
+    desks, market = engine.desks, engine.market
     market.number, market.now, market.last_time = saved.number, saved.now, saved.last_time
     market.settings, market.rotation = saved.settings, saved.rotation
+    market.stock_bid, market.stock_ask = saved.stock
     market.taken_ids = set(saved.taken_ids)
+    market.series = {each.symbol: _restored_series(each) for each in saved.series}
     market.orders = {order.id: order for order in saved.orders}
-    resting = [*saved.orders]
-    for each in saved.series:
-        series = market.series[each.symbol] = Series(each.symbol)
-        series.state, series.non_firm, series.quotes = each.state, each.non_firm, each.quotes
-        series.last, series.volume = each.last, each.volume
-        resting += [order for quote in each.quotes.values() for order in quote]
-    for order in sorted(resting, key=by_time):
-        if order.resting_at is not None:
-            market.series[order.symbol].sides[order.side].add(order, order.resting_at)
+    desks.router.routes = {route.id: route for route in saved.routes}
+    for member, (settings, fills) in saved.monitors.items():
+        monitor = market.monitors[member] = RiskMonitor(settings)
+        for fill in fills:
+            monitor.add(fill)
+    _restore_books(desks, saved)
+    desks.floor.restore(saved.floor)
+    desks.publish_all()
     return engine
+
+
+def _saved_series(series: Series) -> SavedSeries:
+    away = [[*series.away[side].quotes.values()] for side in SIDES]
+    return SavedSeries(
+        series.symbol,
+        series.state,
+        series.reason,
+        series.non_firm,
+        series.last,
+        series.volume,
+        series.quotes,
+        away,
+    )
+
+
+def _restored_series(saved: SavedSeries) -> Series:
+    series = Series(saved.symbol)
+    series.state, series.reason, series.non_firm = saved.state, saved.reason, saved.non_firm
+    series.last, series.volume, series.quotes = saved.last, saved.volume, saved.quotes
+    for side, quotes in zip(SIDES, saved.away, strict=True):
+        for quote in quotes:
+            series.away[side].put(quote)
+    return series
+
+
+def _restore_books(desks: Desks, saved: Saved) -> None:
+    market, strategies = desks.market, desks.complex.strategies
+    for each in saved.strategies:
+        book = strategies.book_for(each.key)
+        book.stopped = each.stopped
+        book.joined = {order.time: order for order in map(market.orders.__getitem__, each.joined)}
+        if each.auction:
+            desks.complex.auctioneer.run(book, each.auction)
+    strategies.unsettled.clear()
+    quotes = [order for each in saved.series for sides in each.quotes.values() for order in sides]
+    for order in sorted((order for order in saved.orders + quotes if order.left), key=by_time):
+        if not is_strategy(order.symbol):
+            market.series[order.symbol].sides[order.side].add(order, order.resting_at)
+        elif order.time not in (book := strategies.books[order.symbol]).joined:
+            book.sides[order.side].add(order, order.limit)

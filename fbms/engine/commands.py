@@ -5,8 +5,9 @@ from typing import Annotated
 
 from msgspec import UNSET, Meta, Struct, UnsetType
 
+from book.checks import check_not_crossed, check_not_negative
 from book.orders import OpenClose, Origin, Party, Routing, Side, TimeInForce
-from book.prices import Increments
+from book.prices import Increments, to_cents
 from fbms.engine.fields import (
     ClearingNumber,
     Label,
@@ -86,6 +87,19 @@ class TwoSided(Command, kw_only=True):
                 raise ValueError(f"Object missing required field `{name}_size`")
             if price is None and size:
                 raise ValueError(f"Object missing required field `{name}`")
+
+    def sides(self) -> list[tuple[Side, int, int]]:
+        """The side, price and size of each side that is quoted. A zero price or size means none."""
+        bid, ask = to_cents(self.bid), to_cents(self.ask)
+        check_not_negative(bid, ask)
+        sides: list[tuple[Side, int, int]] = []
+        if bid and self.bid_size:
+            sides.append(("buy", bid, self.bid_size))
+        if ask and self.ask_size:
+            sides.append(("sell", ask, self.ask_size))
+        if len(sides) == 2:
+            check_not_crossed(sides[0][1], sides[1][1])
+        return sides
 
 
 class Configure(Command, tag="configure", kw_only=True):

@@ -1,15 +1,20 @@
 """The market in one series or strategy, as screens and the audit trail show it."""
 
+from collections import Counter
 from itertools import islice
 from typing import NamedTuple
 
 from msgspec import Struct
 
-from book.matching import resting_interest
-from book.orders import SIDES, Side
-from book.prices import to_text
+from auctions.cbook import ComplexBook
+from auctions.leg_prices import NetMarket
+from auctions.opening import opening_trade
+from auctions.strategy import Strategy
+from book.levels import BookSide
+from book.orders import SIDES, Order, Side
+from book.prices import Increments, one_increment_worse, to_text
 from book.series import Series, SeriesState
-from fbms.engine.fields import Leg
+from fbms.engine.fields import Leg, legs_of
 
 LEVELS_SHOWN = 10
 
@@ -59,12 +64,12 @@ class Depth(Struct, kw_only=True, omit_defaults=True, gc=False):
     net_ask: str | None = None
 
 
-def series_depth(series: Series) -> Depth:
+def series_depth(series: Series, increments: Increments) -> Depth:
     return Depth(
         symbol=series.symbol,
         state=series.state,
-        bids=_levels(series, "buy"),
-        asks=_levels(series, "sell"),
+        bids=_series_levels(series, "buy", increments),
+        asks=_series_levels(series, "sell", increments),
         away=[
             QuoteSide(quote.market, side, to_text(quote.price), quote.size)
             for side in SIDES
@@ -80,15 +85,67 @@ def series_depth(series: Series) -> Depth:
         volume=series.volume,
         non_firm=series.non_firm,
         reason=series.reason,
+        opening=None if series.state == "open" else _likely_opening(series, increments),
     )
 
 
-def public_levels(series: Series, side: Side) -> list[tuple[str, int]]:
-    return [(to_text(level.price), level.size) for level in series.sides[side].best_first()]
+def strategy_depth(book: ComplexBook, market: NetMarket, state: SeriesState, reason: str) -> Depth:
+    """The booked orders at their limits. Nothing that has joined an auction shows."""
+    return Depth(
+        symbol=book.strategy.key,
+        state=state,
+        bids=_levels(book.sides["buy"], book.sides["buy"].aons_by_limit()),
+        asks=_levels(book.sides["sell"], book.sides["sell"].aons_by_limit()),
+        reason=reason,
+        legs=legs_of(book.strategy),
+        net_bid=to_text(market.bid),
+        net_ask=to_text(market.ask),
+    )
 
 
-def _levels(series: Series, side: Side) -> list[DepthLevel]:
+def last_depth(strategy: Strategy) -> Depth:
+    """Tells screens that a strategy has no orders left."""
+    return Depth(symbol=strategy.key, state="closed", bids=[], asks=[], legs=legs_of(strategy))
+
+
+def public_levels(series: Series, side: Side, increments: Increments) -> list[tuple[str, int]]:
+    levels = _levels(series.sides[side], {}, increments, most=None)
+    return [(level.price, level.size) for level in levels]
+
+
+def _series_levels(series: Series, side: Side, increments: Increments) -> list[DepthLevel]:
+    book = series.sides[side]
+    return _levels(book, series.aons_by_price(side), increments) if book else []
+
+
+def _levels(
+    book: BookSide,
+    aons: dict[int, list[Order]],
+    increments: Increments = "all_penny",
+    most: int | None = LEVELS_SHOWN,
+) -> list[DepthLevel]:
+    """House rule: a held order is shown one increment worse than it rests, if there is such a price."""
+    levels = islice(book.best_first(), most and most + 1)
+    if not (aons or book.held):
+        return [DepthLevel(to_text(each.price), each.size, each.customer_size, 0) for each in levels][:most]
+    size: Counter[int] = Counter()
+    customer: Counter[int] = Counter()
+    for level in levels:
+        size[level.price], customer[level.price] = level.size, level.customer_size
+    for order in book.held.values():
+        assert order.resting_at is not None
+        shown_at = one_increment_worse(order.resting_at, book.sign, increments)
+        for sizes in (size, customer) if order.party.origin == "customer" else (size,):
+            sizes[order.resting_at] -= order.left
+            sizes[shown_at] += order.left if shown_at else 0
     return [
-        DepthLevel(to_text(level.price), level.size, level.customer_size, sum(aon.left for aon in aons))
-        for level, aons in islice(resting_interest(series, side), LEVELS_SHOWN)
+        DepthLevel(to_text(price), size[price], customer[price], sum(aon.left for aon in aons.get(price, ())))
+        for price in sorted({*+size, *aons}, reverse=book.sign > 0)[:most]
     ]
+
+
+def _likely_opening(series: Series, increments: Increments) -> Opening | None:
+    if trade := opening_trade(series, increments):
+        return Opening(to_text(trade.price), trade.volume, trade.imbalance)
+    unpriced = [order.left * book.sign for book in series.sides.values() for order in book.unpriced.values()]
+    return Opening(None, 0, sum(unpriced)) if unpriced else None

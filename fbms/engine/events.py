@@ -8,13 +8,13 @@ from typing import Literal
 
 from msgspec import Struct
 
+from auctions.cbook import AuctionKind
 from book.orders import OrderKind, OrderStatus, Party, Routing, Side, TimeInForce
 from book.prices import Increments
 from book.series import SeriesState
 from fbms.engine.fields import Leg
 
 Venue = Literal["book", "opening", "cbook", "legging", "cola", "coop", "cross", "qcc", "verbal"]
-AuctionKind = Literal["cola", "coop"]
 
 
 class Event(Struct, kw_only=True, omit_defaults=True, tag_field="type", gc=False):
@@ -56,7 +56,9 @@ class Execution(Event, kw_only=True):
 
 
 class Trade(Execution, tag="trade", kw_only=True):
-    pass
+    """When a complex order legs, `legged` is its id: the trade is one part of its fill."""
+
+    legged: str | None = None
 
 
 class LegPrice(Struct, frozen=True):
@@ -111,7 +113,7 @@ class OrderState(FirmEvent, tag="order_state", kw_only=True):
     """An order or sweep as a command left it.
 
     A complex order is in its stored form, and its `symbol` is the strategy's key. `reversed` says that it
-    was entered with every sign the other way.
+    was entered with every sign the other way. A `withdrawn` order is cancelled, and waits for its routes.
     """
 
     id: str
@@ -134,6 +136,9 @@ class OrderState(FirmEvent, tag="order_state", kw_only=True):
     ticket: str | None = None
     legs: list[Leg] | None = None
     reversed: bool = False
+    routes_sent: int = 0
+    withdrawn: bool = False
+    do_not_auction: bool = False
 
 
 class Routed(FirmEvent, tag="routed", kw_only=True):
@@ -170,6 +175,7 @@ class AwayTrade(FirmEvent, tag="away_trade", kw_only=True):
     quantity: int
     price: str
     party: Party
+    why: str = ""
 
 
 class QuotesPulled(FirmEvent, tag="quotes_pulled", kw_only=True):

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
+from auctions.strategy import Strategy
 from book.prices import PRICE_PATTERN
 from book.symbols import ROOT_PATTERN
 
@@ -32,3 +33,7 @@ class Leg(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 Legs = Annotated[list[Leg], Meta(max_length=MAX_LEGS_REPORTED)]
+
+
+def legs_of(strategy: Strategy) -> list[Leg]:
+    return [Leg(symbol, ratio) for symbol, ratio in strategy.legs]

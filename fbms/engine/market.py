@@ -1,20 +1,25 @@
 """The state of one class that every desk shares, and the few ways in which it changes."""
 
 import datetime
-from collections.abc import Callable
+from collections import OrderedDict
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from msgspec import Struct
 
+from auctions.cbook import ComplexBook
+from auctions.leg_prices import LegMarket, NetMarket, leg_market
+from auctions.strategy import Strategy
 from book.allocation import Rotation, Share
-from book.matching import Match, Plan
+from book.matching import Match
 from book.orders import OPPOSITE, Order, Side
 from book.prices import Increments, to_text
 from book.refusal import Refusal
+from book.risk import RiskMonitor
 from book.series import Series, SeriesState
-from fbms.engine.events import Allocated, Cancelled, Event, Standing, Trade, Venue
+from fbms.engine.events import Allocated, Cancelled, ComplexTrade, Event, LegPrice, Standing, Trade, Venue
 
-UNREACHED_ORDERS_LISTED = 20
+UNREACHED_LISTED = 20  # orders, in an allocation's record
 
 Watch = dict[str, Series]  # the series that have changed since a desk last looked
 
@@ -45,10 +50,10 @@ class Market:
         self.last_time = 0
         self.events: list[Event] = []
         self.changed_orders: dict[str, Order] = {}
-        # Each is told of an order and a quantity, after the order has changed.
-        self.on_fill: list[Callable[[Order, int], None]] = []
-        self.on_cancel: list[Callable[[Order, int], None]] = []
-        self._watches: list[Watch] = []
+        self.monitors: dict[str, RiskMonitor] = {}  # by maker
+        self.monitors_due: dict[str, RiskMonitor] = {}  # those with a fill since they were last checked
+        self.unsettled: OrderedDict[str, Series] = OrderedDict()  # the watch that resting orders react to
+        self._watches: list[Watch] = [self.unsettled]
 
     def emit(self, event: Event) -> None:
         event.command = self.number
@@ -67,6 +72,10 @@ class Market:
         for watch in self._watches:
             watch[series.symbol] = series
 
+    def remove_series(self, symbol: str) -> None:
+        for table in (self.series, *self._watches):
+            table.pop(symbol, None)
+
     def note(self, order: Order) -> None:
         """Have an order's state reported at the end of the command."""
         if order.kind != "quote":
@@ -82,12 +91,12 @@ class Market:
 
     def check_new_id(self, new_id: str) -> None:
         if new_id in self.taken_ids or new_id in self.orders:
-            raise Refusal("duplicate_id", f"The id {new_id} has been used. Choose another.")
+            raise Refusal("duplicate_id", "That id has been used. Choose another.")
 
     def missing(self, wanted_id: str) -> Refusal:
         if wanted_id in self.taken_ids:
-            return Refusal("too_late", f"{wanted_id} is already finished.")
-        return Refusal("unknown_order", f"There is no order or ticket {wanted_id}.")
+            return Refusal("too_late", "That order or ticket is already finished.")
+        return Refusal("unknown_order", "There is no order or ticket with that id.")
 
     def admit(self, order: Order) -> None:
         order.received_at = self.now
@@ -101,30 +110,38 @@ class Market:
         if maker not in self.rotation:
             self.rotation = (*self.rotation, maker)
 
+    def net_market(self, strategy: Strategy) -> NetMarket:
+        """A strategy's market from its legs' best prices here, which leave out all-or-none orders."""
+        stock = LegMarket(self.stock_bid, self.stock_ask)
+        legs = [stock if leg.is_stock else leg_market(self.series[leg.symbol]) for leg in strategy.legs]
+        return NetMarket(strategy, legs)
+
     def fill(self, series: Series, order: Order, quantity: int) -> None:
         series.sides[order.side].resize(order, -quantity)
         order.filled += quantity
+        if order.kind != "quote":
+            self.changed_orders[order.id] = order
+        elif monitor := self.monitors.get(order.id):
+            monitor.count(order, series.contract.right, quantity, self.now)
+            self.monitors_due[order.id] = monitor
+
+    def fill_complex(self, book: ComplexBook, order: Order, quantity: int) -> None:
+        book.resize(order, -quantity)
+        order.filled += quantity
         self.note(order)
-        for listener in self.on_fill:
-            listener(order, quantity)
 
     def report_cancel(self, order: Order, quantity: int, why: str) -> None:
-        self.emit(Cancelled(id=order.id, quantity=quantity, why=why, firm=order.party.firm))
+        if quantity:
+            self.emit(Cancelled(id=order.id, quantity=quantity, why=why, firm=order.party.firm))
         self.note(order)
-        for listener in self.on_cancel:
-            listener(order, quantity)
 
-    def execute(self, series: Series, taker: Order, plan: Plan, venue: Venue = "book") -> None:
-        """Make the trades that were planned for an incoming order."""
-        self.rotation = plan.rotation
-        for match in plan.matches:
-            self.explain(series, OPPOSITE[taker.side], match)
-            for resting, quantity, why in match.shares:
-                if quantity:
-                    self.fill(series, taker, quantity)
-                    self.fill(series, resting, quantity)
-                    whys = ("incoming order: took the resting price", why)
-                    self.print_trade(series, taker, resting, quantity, match.price, whys, venue)
+    def take(self, series: Series, taker: Order, match: Match, why: str, venue: Venue = "book") -> None:
+        """Fill the resting orders at one price, and print the trades. The caller fills the taker."""
+        self.explain(series, OPPOSITE[taker.side], match)
+        for resting, quantity, resting_why in match.shares:
+            if quantity:
+                self.fill(series, resting, quantity)
+                self.print_trade(series, taker, resting, quantity, match.price, (why, resting_why), venue)
 
     def print_trade(
         self,
@@ -137,11 +154,11 @@ class Market:
         venue: Venue,
         cross: str | None = None,
     ) -> None:
+        """When a complex order legs, it is `first`."""
+        legged = first.id if venue == "legging" else None
         if first.side == "sell":
             first, second, whys = second, first, whys[::-1]
-        series.last = price
-        series.volume += quantity
-        self.touch(series)
+        self._add_to_tape(series, quantity, price)
         self.emit(
             Trade(
                 symbol=series.symbol,
@@ -155,24 +172,69 @@ class Market:
                 sell_why=whys[1],
                 venue=venue,
                 cross=cross,
+                legged=legged,
+            )
+        )
+
+    def print_complex_trade(
+        self,
+        strategy: Strategy,
+        first: Order,
+        second: Order,
+        quantity: int,
+        leg_prices: Sequence[int],
+        whys: tuple[str, str],
+        venue: Venue,
+        cross: str | None = None,
+    ) -> None:
+        if first.side == "sell":
+            first, second, whys = second, first, whys[::-1]
+        legs = [*zip(strategy.legs, leg_prices, strict=True)]
+        for leg, price in legs:
+            if not leg.is_stock:
+                self._add_to_tape(self.series[leg.symbol], quantity * abs(leg.ratio), price)
+        self.emit(
+            ComplexTrade(
+                symbol=strategy.key,
+                buy=first.id,
+                sell=second.id,
+                quantity=quantity,
+                price=to_text(sum(leg.ratio * price for leg, price in legs)),
+                buyer=first.party,
+                seller=second.party,
+                buy_why=whys[0],
+                sell_why=whys[1],
+                venue=venue,
+                cross=cross,
+                legs=[LegPrice(leg.symbol, leg.ratio, to_text(price)) for leg, price in legs],
             )
         )
 
     def explain(self, series: Series, side: Side, match: Match) -> None:
-        """Record who stood at the price, for the audit trail. Call it before the fills."""
-        reached = {share.order.time for share in match.shares}
-        behind = (order for order in match.level if order.time not in reached)
-        unreached = [Share(order, 0, "not reached") for order in islice(behind, UNREACHED_ORDERS_LISTED)]
-        shares = match.shares + unreached
+        """Record who stood at a price on the book, reached or not. Call it before the fills."""
+        shares = match.shares
+        unlisted_size = match.level.size - sum([order.left for order, _, _ in shares if not order.aon])
+        if unlisted_size:
+            reached = {share.order.time for share in shares}
+            behind = [*islice((each for each in match.level if each.time not in reached), UNREACHED_LISTED)]
+            shares = shares + [Share(order, 0, "not reached") for order in behind]
+            unlisted_size -= sum([order.left for order in behind])
+        self.record_shares(series.symbol, side, match.price, shares, unlisted_size)
+
+    def record_shares(
+        self, symbol: str, side: Side, price: int, shares: Iterable[Share], unlisted_size: int = 0
+    ) -> None:
+        """Record an allocation for the audit trail. Call it before the fills."""
         standing = [
             Standing(order.id, order.party.origin, order.left, got, why) for order, got, why in shares
         ]
         self.emit(
             Allocated(
-                symbol=series.symbol,
-                side=side,
-                price=to_text(match.price),
-                standing=standing,
-                unlisted_size=match.level.size - sum(order.left for order, _, _ in shares if not order.aon),
+                symbol=symbol, side=side, price=to_text(price), standing=standing, unlisted_size=unlisted_size
             )
         )
+
+    def _add_to_tape(self, series: Series, quantity: int, price: int) -> None:
+        series.last = price
+        series.volume += quantity
+        self.touch(series)

@@ -1,93 +1,148 @@
 """A class's settings, its listings and its trading day."""
 
+import datetime
+from collections.abc import Callable, Iterable
+
 from msgspec import UNSET
 from msgspec.structs import asdict
 
+from book.checks import check_not_negative
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
-from book.series import Series
-from fbms.engine.commands import Configure, EndDay, Halt, List, Open, StartDay, Stock
-from fbms.engine.events import ClassState, Listed, StockState
-from fbms.engine.market import Market
-from fbms.engine.simple import SimpleDesk
+from book.series import Series, SeriesState
+from fbms.engine import commands
+from fbms.engine.entry import ElectronicBooks
+from fbms.engine.events import ClassState, Delisted, Listed, Rejected, StockState
+from fbms.engine.floor.desk import FloorDesk
+from fbms.engine.opening import open_series
 
-_CONFIGURABLE = ("increments", "specialist", "cola_ms", "coop_ms", "price_protection")
+CONFIGURABLE = ("increments", "specialist", "cola_ms", "coop_ms", "price_protection")
 
 
 class SessionDesk:
-    def __init__(self, market: Market, simple: SimpleDesk) -> None:
-        self.market = market
-        self.simple = simple
+    def __init__(self, books: ElectronicBooks, floor: FloorDesk) -> None:
+        self.market = books.simple.market
+        self.risk = books.simple.risk
+        self.books = books
+        self.floor = floor
 
-    def configure(self, command: Configure) -> None:
+    def configure(self, command: commands.Configure) -> None:
         settings = self.market.settings
         if settings.underlying and command.underlying not in (None, settings.underlying):
             raise Refusal(
                 "wrong_class", f"This is the class {settings.underlying}, not {command.underlying}."
             )
         settings.underlying = command.underlying or settings.underlying
-        for name in _CONFIGURABLE:
+        for name in CONFIGURABLE:
             if (value := getattr(command, name)) is not UNSET:
                 setattr(settings, name, value)
-        self._report()
+        self.report()
 
-    def list(self, command: List) -> None:
+    def list_series(self, command: commands.List) -> None:
         try:
             new = {symbol: Series(symbol) for symbol in command.symbols if symbol not in self.market.series}
         except ValueError as error:
             raise Refusal("bad_symbol", f"{error}.") from None
         self.market.series.update(new)
+        for series in new.values():
+            self.market.touch(series)
         self.market.emit(Listed(symbols=[*new]))
 
-    def start_day(self, command: StartDay) -> None:
-        self.market.settings.date = command.date
+    def delist(self, command: commands.Delist) -> None:
+        listed = [symbol for symbol in dict.fromkeys(command.symbols) if symbol in self.market.series]
+        self._remove(listed, "the series was delisted")
+
+    def start_day(self, command: commands.StartDay) -> None:
+        settings = self.market.settings
+        settings.date = command.date
         self.market.rotation = tuple(dict.fromkeys(command.rotation))
-        if self.market.settings.state == "closed":
-            self.market.settings.state = "pre_open"
-            for series in self.market.series.values():
+        self._expire(lambda expiry: expiry < command.date)
+        for series in self.market.series.values():
+            if series.state == "closed":
                 series.state = "pre_open"
                 self.market.touch(series)
-        self._report()
+        if settings.state == "closed":
+            settings.state = "pre_open"
+        self.report()
 
-    def open(self, command: Open) -> None:
-        market = self.market
-        for series in [market.find_series(command.symbol)] if command.symbol else market.series.values():
-            series.state, series.reason = "open", ""
-            market.touch(series)
+    def open(self, command: commands.Open) -> None:
+        """A series that cannot open is refused by itself, and does not hold up the rest of its class."""
+        for series in self._chosen(command.symbol):
+            if series.state != "open":
+                try:
+                    open_series(self.books.simple, series)
+                except Refusal as refusal:
+                    self.market.emit(Rejected(reason=refusal.reason, message=refusal.message))
         if not command.symbol:
-            market.settings.state, market.settings.reason = "open", command.reason
-            self._report()
+            self._become("open", command.reason)
 
-    def halt(self, command: Halt) -> None:
-        market = self.market
-        for series in [market.find_series(command.symbol)] if command.symbol else market.series.values():
-            series.state, series.reason = "halted", command.reason
-            market.touch(series)
-            for member in [*series.quotes]:
-                self.simple.remove_quote(series, member)
+    def halt(self, command: commands.Halt) -> None:
+        """House rule: a halt removes quotes and keeps orders."""
+        for series in self._chosen(command.symbol):
+            self._stop(series, "halted", command.reason)
         if not command.symbol:
-            market.settings.state, market.settings.reason = "halted", command.reason
-            self._report()
+            self._become("halted", command.reason)
 
-    def end_day(self, _: EndDay) -> None:
-        market = self.market
-        for order in market.orders.values():
+    def non_firm(self, command: commands.NonFirm) -> None:
+        series = self.market.find_series(command.symbol)
+        series.non_firm = command.on
+        self.market.touch(series)
+
+    def end_day(self, _: commands.EndDay) -> None:
+        """House rule: the day's end cancels all but GTC orders, and GTC orders in expired series."""
+        self.floor.end_day()
+        for order in self.market.orders.values():
             if order.tif != "gtc":
-                self.simple.cancel(order, "the day ended")
-        for series in market.series.values():
-            series.state, series.reason = "closed", ""
-            market.touch(series)
-            for member in [*series.quotes]:
-                self.simple.remove_quote(series, member)
-        market.settings.state, market.settings.reason = "closed", ""
-        self._report()
+                self.books.withdraw(order, "the day ended")
+        if today := self.market.settings.date:
+            self._expire(lambda expiry: expiry <= today)
+        for series in self.market.series.values():
+            self._stop(series, "closed", "")
+        for monitor in self.market.monitors.values():
+            monitor.start_over()
+        self._become("closed", "")
 
-    def stock(self, command: Stock) -> None:
-        bid, ask = to_cents(command.bid), to_cents(command.ask)
+    def stock(self, command: commands.Stock) -> None:
+        bid, ask = to_cents(command.bid) or None, to_cents(command.ask) or None
+        check_not_negative(bid, ask)
         self.market.stock_bid, self.market.stock_ask = bid, ask
+        self.books.complex.strategies.touch_users(self.market.settings.underlying)
         self.market.emit(StockState(bid=to_text(bid), ask=to_text(ask)))
 
-    def _report(self) -> None:
+    def drop_quotes(self, _: commands.DropQuotes) -> None:
+        for series in self.market.series.values():
+            self.risk.remove_quotes(series)
+        self.books.simple.router.drop_quotes()
+
+    def report(self) -> None:
         fields = asdict(self.market.settings)
         del fields["underlying"]
         self.market.emit(ClassState(**fields))
+
+    def _chosen(self, symbol: str | None) -> Iterable[Series]:
+        return [self.market.find_series(symbol)] if symbol else self.market.series.values()
+
+    def _stop(self, series: Series, state: SeriesState, reason: str) -> None:
+        series.state, series.reason = state, reason
+        self.risk.remove_quotes(series)
+        self.market.touch(series)
+
+    def _become(self, state: SeriesState, reason: str) -> None:
+        self.market.settings.state, self.market.settings.reason = state, reason
+        self.report()
+
+    def _expire(self, is_past: Callable[[datetime.date], bool]) -> None:
+        listed = self.market.series
+        if expired := [symbol for symbol, series in listed.items() if is_past(series.contract.expiry)]:
+            self._remove(expired, "the series expired")
+
+    def _remove(self, symbols: list[str], why: str) -> None:
+        gone = set(symbols)
+        self.floor.delist(gone)
+        self.books.complex.delist(symbols, why)
+        for order in self.market.orders.values():
+            if order.symbol in gone:
+                self.books.withdraw(order, why)
+        for symbol in symbols:
+            self.market.remove_series(symbol)
+        self.market.emit(Delisted(symbols=symbols))

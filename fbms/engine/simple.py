@@ -1,166 +1,178 @@
-"""Orders and quotes in one series."""
+"""Orders in one series: trading, routing, resting, and what a change sets off among those that rest."""
 
 from book.allocation import Entitlement
-from book.away import AwayQuote
 from book.checks import check_aon, check_increment, check_price_protection
 from book.matching import by_time, plan, worst_price_here
-from book.orders import PUBLIC_ORIGINS, Order, Party, Side
-from book.prices import to_cents, to_text
-from book.refusal import Refusal
+from book.orders import OPPOSITE, SIDES, Order, retry_order
+from book.prices import to_cents
+from book.routing import default_routing, routes_at_any_time, routes_on_receipt, searching
 from book.series import Series
-from fbms.engine.commands import Away, DropAway, DropQuotes, NewOrder, PullQuotes, Quote, Replace, TwoSided
+from fbms.engine.commands import NewOrder, RouteResult
 from fbms.engine.market import Market
+from fbms.engine.risk import RiskDesk
+from fbms.engine.routing import Router
 
 
 class SimpleDesk:
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: Market, router: Router, risk: RiskDesk) -> None:
         self.market = market
-        self._aon_watch = market.watch()
+        self.router = router
+        self.risk = risk
 
-    def new_order(self, command: NewOrder) -> None:
-        assert command.symbol is not None
-        series = self.market.find_series(command.symbol)
-        limit = to_cents(command.price)
-        if command.aon:
-            check_aon(command.origin, limit)
-        self._check_limit(series, command.side, limit)
+    def read(self, command: NewOrder) -> Order:
+        """The order that a command describes, if the rules accept it."""
         order = Order(
-            id=command.id,
-            symbol=series.symbol,
-            side=command.side,
-            quantity=command.quantity,
-            left=command.quantity,
-            limit=limit,
-            party=command.party,
+            command.id,
+            self.market.find_series(command.symbol or "").symbol,
+            command.side,
+            command.quantity,
+            command.quantity,
+            to_cents(command.price),
+            command.party,
             tif=command.tif,
             aon=command.aon,
-            route=command.route or ("srch" if command.origin in PUBLIC_ORIGINS else "find"),
+            route=command.route or default_routing(command.origin),
             ticket=command.ticket,
         )
-        self.market.admit(order)
-        self.enter(series, order)
+        if order.aon:
+            check_aon(command.origin, order.limit)
+        self.check_limit(order, order.limit)
+        return order
 
-    def replace(self, order: Order, command: Replace) -> None:
-        """House rule: only the same or a smaller quantity at the same price keeps its place."""
+    def check_limit(self, order: Order, limit: int | None) -> None:
+        if limit is not None:
+            series, settings = self.market.series[order.symbol], self.market.settings
+            check_increment(limit, settings.increments)
+            if settings.price_protection and series.state == "open":
+                check_price_protection(series, order.side, limit)
+
+    def receive(self, order: Order) -> None:
+        self.enter(self.market.series[order.symbol], order, routes_on_receipt(order))
+
+    def resize(self, order: Order, change: int) -> None:
         series = self.market.series[order.symbol]
-        quantity = order.quantity if command.quantity is None else command.quantity
-        limit = order.limit if command.price is None else to_cents(command.price)
-        if quantity <= order.filled:
-            raise Refusal("quantity_filled", f"{order.filled} have filled. Give a larger total, or cancel.")
-        self._check_limit(series, order.side, limit)
-        keeps_place = limit == order.limit and quantity <= order.quantity
-        book = series.sides[order.side]
-        book.resize(order, quantity - order.quantity)
-        order.quantity = quantity
-        self.market.note(order)
+        series.sides[order.side].resize(order, change)
         self.market.touch(series)
-        if not keeps_place:
-            book.remove(order)
-            order.limit = limit
-            self.enter(series, order)
+
+    def remove(self, order: Order) -> None:
+        self.market.series[order.symbol].sides[order.side].remove(order)
 
     def cancel(self, order: Order, why: str) -> None:
-        series, quantity = self.market.series[order.symbol], order.left
-        series.sides[order.side].resize(order, -quantity)
-        self.market.touch(series)
+        if quantity := order.left:
+            self.resize(order, -quantity)
         self.market.report_cancel(order, quantity, why)
 
-    def quote(self, command: Quote) -> None:
-        series = self.market.find_series(command.symbol)
-        sides = quoted_sides(command)
-        for _, price, _ in sides:
-            check_increment(price, self.market.settings.increments)
-        self.market.join_rotation(command.member)
-        self.remove_quote(series, command.member)
-        party = Party("market_maker", command.member, command.firm, command.sender)
-        orders = [
-            Order(command.member, series.symbol, side, size, size, price, party, "quote")
-            for side, price, size in sides
-        ]
-        if orders:
-            series.quotes[command.member] = orders
-        for order in orders:
-            self.enter(series, order)
-
-    def pull_quotes(self, command: PullQuotes) -> None:
-        for series in self.market.series.values():
-            self.remove_quote(series, command.member)
-
-    def away(self, command: Away) -> None:
-        series, sides = self.market.find_series(command.symbol), quoted_sides(command)
-        for away in series.away.values():
-            away.drop(command.market)
-        for side, price, size in sides:
-            series.away[side].put(AwayQuote(command.market, price, size, self.market.next_time()))
-        self.market.touch(series)
-
-    def drop_away(self, command: DropAway) -> None:
-        for series in self.market.series.values():
-            for away in series.away.values():
-                away.drop(command.market)
-            self.market.touch(series)
-
-    def drop_quotes(self, _: DropQuotes) -> None:
-        for series in self.market.series.values():
-            for member in [*series.quotes]:
-                self.remove_quote(series, member)
-            for away in series.away.values():
-                for name in [*away.quotes]:
-                    away.drop(name)
-            self.market.touch(series)
-
-    def remove_quote(self, series: Series, member: str) -> None:
-        for order in series.quotes.pop(member, ()):
-            series.sides[order.side].remove(order)
-            self.market.touch(series)
-
-    def enter(self, series: Series, order: Order) -> None:
-        """Treat an order as newly received: trade, then book or cancel what is left."""
-        order.time = self.market.next_time()
-        self.market.touch(series)
-        if series.state == "open":
-            self._trade(series, order)
+    def enter(self, series: Series, order: Order, routing: bool = False) -> None:
+        """Give an order that is on no book a new time, trade it, and book or cancel what is left."""
+        market = self.market
+        order.time = market.next_time()
+        market.touch(series)
+        market.note(order)
+        if series.state != "open":
+            self.wait(series, order)
+            return
+        self._work(series, order, routing)
         if not order.left:
             return
-        if order.limit is None or order.tif in ("ioc", "fok"):
+        if order.can_rest:
+            self._rest(series, order)
+        else:
             self.cancel(order, "could not trade at once")
+
+    def wait(self, series: Series, order: Order) -> None:
+        """House rule: until a series opens, orders and quotes wait, and IOC and FOK orders are cancelled."""
+        if order.immediate:
+            self.cancel(order, "the series is not open")
         else:
             series.sides[order.side].add(order, order.limit)
 
-    def retry_aons(self) -> bool:
-        """House rule: after a change, resting AON orders are tried as incoming orders, oldest first."""
-        while self._aon_watch:
-            series = next(iter(self._aon_watch.values()))
-            aons = [order for side in series.sides.values() for order in side.aons.values()]
-            if series.state == "open" and any(self._trade(series, aon) for aon in sorted(aons, key=by_time)):
+    def route_result(self, command: RouteResult) -> None:
+        """House rule: what comes back rejoins its order, in place if that rests. A FIND does not route."""
+        order, unfilled = self.router.settle(command)
+        if not unfilled:
+            return
+        if order.withdrawn or order.limit is None:
+            self.market.report_cancel(order, unfilled, "came back unfilled from a route")
+        elif order.left:
+            self.resize(order, unfilled)
+        else:
+            order.left = unfilled
+            self.enter(self.market.series[order.symbol], order, routes_at_any_time(order))
+
+    def react(self) -> bool:
+        """Held orders, then resting SRCH orders, then resting AON orders. True if any of them moved."""
+        unsettled = self.market.unsettled
+        while unsettled:
+            _, series = unsettled.popitem(last=False)
+            if self._follow_away(series) or self._search(series) or self._retry_aons(series):
                 return True
-            del self._aon_watch[series.symbol]
         return False
 
-    def _trade(self, series: Series, order: Order) -> bool:
-        specialist = self.market.settings.specialist
-        entitlement = Entitlement(specialist, order.quantity) if specialist else None
-        worst_price = worst_price_here(series, order)
-        planned = plan(series, order.side, order.left, worst_price, self.market.rotation, entitlement)
-        if planned.left == order.left or (planned.left and (order.aon or order.tif == "fok")):
+    def _work(self, series: Series, order: Order, routing: bool) -> None:
+        """Through the prices here and away, best first, and here first at a tie (PHLX Rule 1080(m))."""
+        opposite = series.sides[OPPOSITE[order.side]]
+        best_on_arrival = opposite.best
+        self._trade(series, order, entitled=True)
+        while routing and order.left and series.away_reached(order):
+            self.router.send(series, order)
+            if order.left:
+                self._trade(series, order, entitled=opposite.best == best_on_arrival)
+
+    def _trade(self, series: Series, order: Order, entitled: bool) -> bool:
+        """House rule: an AON or FOK order trades only if the usual allocation fills it whole."""
+        market, opposite = self.market, series.sides[OPPOSITE[order.side]]
+        if not (opposite.aons or (opposite.best is not None and order.accepts(opposite.best))):
             return False
-        self.market.execute(series, order, planned)
+        specialist, wanted = market.settings.specialist, order.left
+        entitlement = Entitlement(specialist, order.quantity) if specialist and entitled else None
+        planned = plan(
+            series, order.side, wanted, worst_price_here(series, order), market.rotation, entitlement
+        )
+        if planned.left == wanted or (planned.left and order.whole):
+            return False
+        market.rotation = planned.rotation
+        for match in planned.matches:
+            taken = sum([share.quantity for share in match.shares])
+            market.take(series, order, match, f"incoming, at the resting price: {taken} of {order.left}")
+            if taken:
+                market.fill(series, order, taken)
         return True
 
-    def _check_limit(self, series: Series, side: Side, limit: int | None) -> None:
-        if limit is not None:
-            check_increment(limit, self.market.settings.increments)
-            if self.market.settings.price_protection and series.state == "open":
-                check_price_protection(series, side, limit)
+    def _rest(self, series: Series, order: Order) -> None:
+        """House rule: an order that would lock or cross the away best is held at it, unless it is AON."""
+        away = None if order.aon else series.away_reached(order)
+        order.held = away is not None
+        series.sides[order.side].add(order, away or order.limit)
 
+    def _follow_away(self, series: Series) -> bool:
+        """House rule: when the away best moves, held orders are entered again, one at a time, unrouted."""
+        moved = False
+        for side in SIDES:
+            book = series.sides[side]
+            if book.held:
+                away = series.away[OPPOSITE[side]].best
+                for order in retry_order(order for order in book.held.values() if order.resting_at != away):
+                    if order.held:
+                        book.remove(order)
+                        self.enter(series, order)
+                        self.risk.enforce()
+                        moved = True
+        return moved
 
-def quoted_sides(command: TwoSided) -> list[tuple[Side, int, int]]:
-    """The side, price and size of each side that a quote has. A zero price or size means none."""
-    sides: list[tuple[Side, int, int]] = []
-    if (bid := to_cents(command.bid)) and command.bid_size:
-        sides.append(("buy", bid, command.bid_size))
-    if (ask := to_cents(command.ask)) and command.ask_size:
-        sides.append(("sell", ask, command.ask_size))
-    if len(sides) == 2 and sides[0][1] >= sides[1][1]:
-        raise Refusal("crossed_quote", f"The bid {to_text(bid)} must be below the offer {to_text(ask)}.")
-    return sides
+    def _search(self, series: Series) -> bool:
+        """A resting SRCH order routes when an away quote locks or crosses it (PHLX Rule 1080(m)(iv)(C))."""
+        routed = False
+        for side in SIDES if series.state == "open" else ():
+            for order in searching(series, side):
+                while order.left and series.away_reached(order):
+                    self.router.send(series, order)
+                    routed = True
+        return routed
+
+    def _retry_aons(self, series: Series) -> bool:
+        """House rule: after a change, resting AON orders are tried as incoming orders, oldest first."""
+        bids, offers = series.sides["buy"].aons, series.sides["sell"].aons
+        if series.state != "open" or not (bids or offers):
+            return False
+        aons = sorted((*bids.values(), *offers.values()), key=by_time)
+        return any(self._trade(series, order, entitled=True) for order in aons)

@@ -1,0 +1,57 @@
+"""What a complex order would trade with the complex interest opposite it. Planning changes nothing."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from auctions.clearing import ComplexLevel, complex_levels
+from auctions.leg_prices import NetMarket
+from book.allocation import Share
+from book.orders import OPPOSITE, Order
+from book.refusal import Refusal
+
+Pricing = Callable[[Share, int], tuple[Share, int]]  # a share and its level's price, as they trade
+
+
+class ComplexFill(NamedTuple):
+    share: Share
+    leg_prices: list[int]
+
+
+class ComplexMatch(NamedTuple):
+    """The shares at one level, and the trades that they make."""
+
+    price: int
+    shares: list[Share]
+    fills: list[ComplexFill]
+
+
+def levels_reached(order: Order, opposite: Iterable[Order], market: NetMarket) -> list[ComplexLevel]:
+    levels = complex_levels(opposite, OPPOSITE[order.side], market)
+    return [level for level in levels if order.accepts(level.price)]
+
+
+def plan_complex(
+    order: Order, levels: Iterable[ComplexLevel], market: NetMarket, pricing: Pricing | None = None
+) -> list[ComplexMatch]:
+    """House rule: best net price first. An all-or-none or fill-or-kill order trades only if that fills it."""
+    matches, left = [], order.left
+    for level in levels:
+        allocation, fills = level.allocate(left), []
+        for share in allocation.shares:
+            if share.quantity:
+                priced, price = pricing(share, level.price) if pricing else (share, level.price)
+                if (leg_prices := find_leg_prices(market, price)) is None:
+                    return []
+                fills.append(ComplexFill(priced, leg_prices))
+        matches.append(ComplexMatch(level.price, allocation.shares, fills))
+        if not (left := allocation.left):
+            break
+    return [] if left == order.left or (left and order.whole) else matches
+
+
+def find_leg_prices(market: NetMarket, net: int) -> list[int] | None:
+    """In mid-match nothing may refuse, so prices too hard to find count as none."""
+    try:
+        return market.prices(net)
+    except Refusal:
+        return None

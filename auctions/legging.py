@@ -1,0 +1,65 @@
+"""A complex order against its legs' own books (PHLX Rule 1080.07(e)(vi)(A)(1))."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from auctions.strategy import Strategy
+from book.allocation import Entitlement, Rotation
+from book.levels import Level
+from book.matching import Match, allocate
+from book.orders import OPPOSITE, Order, Side
+from book.series import Series
+
+
+class LegBest(NamedTuple):
+    """The best level that one leg of an order would take, on the book's `side`."""
+
+    series: Series
+    ratio: int
+    side: Side
+    level: Level
+
+
+class LegOffer(NamedTuple):
+    """What the legs' best prices offer. House rule: only displayed size counts toward the whole `units`."""
+
+    price: int
+    units: int
+    legs: list[LegBest]
+
+
+def may_leg(order: Order) -> bool:
+    """An all-or-none order never does, nor a sweep. House rule: nor a fill-or-kill order."""
+    return order.kind == "order" and not order.whole
+
+
+def leg_offer(strategy: Strategy, side: Side, listed: Mapping[str, Series]) -> LegOffer | None:
+    """What an order on `side` could leg now. A strategy with stock never legs."""
+    if strategy.has_stock:
+        return None
+    legs, price = [], 0
+    for symbol, ratio in strategy.legs:
+        series, resting_side = listed[symbol], OPPOSITE[side] if ratio > 0 else side
+        book = series.sides[resting_side]
+        if book.best is None:
+            return None
+        legs.append(LegBest(series, ratio, resting_side, book.levels[book.best]))
+        price += ratio * book.best
+    units = min(leg.level.size // abs(leg.ratio) for leg in legs)
+    return LegOffer(price, units, legs) if units else None
+
+
+def plan_legs(
+    order: Order, units: int, offer: LegOffer, first: LegOffer, rotation: Rotation, specialist: str | None
+) -> tuple[Sequence[Match], Rotation]:
+    """The usual allocation in each leg. The specialist's entitlement holds at the `first` prices only."""
+    matches = []
+    for (series, ratio, side, level), on_arrival in zip(offer.legs, first.legs, strict=True):
+        entitlement = None
+        if specialist and level.price == on_arrival.level.price:
+            entitlement = Entitlement(specialist, order.quantity * abs(ratio))
+        aons = series.aons_by_price(side).get(level.price, ())
+        allocation = allocate(level, aons, units * abs(ratio), rotation, entitlement)
+        matches.append(Match(level.price, allocation.shares, level))
+        rotation = allocation.rotation
+    return matches, rotation

@@ -1,0 +1,116 @@
+"""One class's desks, wired together: which one takes each command, and what runs after it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from book.symbols import has_expired
+from fbms.engine import commands, records
+from fbms.engine.commands import Command
+from fbms.engine.complex import ComplexDesk
+from fbms.engine.depth import Depth, public_levels, series_depth
+from fbms.engine.entry import ElectronicBooks, EntryDesk
+from fbms.engine.events import Book
+from fbms.engine.floor.desk import FloorDesk
+from fbms.engine.market import Market
+from fbms.engine.risk import RiskDesk
+from fbms.engine.routing import Router
+from fbms.engine.session import SessionDesk
+from fbms.engine.simple import SimpleDesk
+from fbms.engine.states import order_state
+
+
+class Desks:
+    def __init__(self) -> None:
+        market = self.market = Market()
+        risk = self.risk = RiskDesk(market)
+        router = self.router = Router(market)
+        self.simple = SimpleDesk(market, router, risk)
+        self.complex = ComplexDesk(market, risk)
+        books = self.books = ElectronicBooks(self.simple, self.complex)
+        self.floor = FloorDesk(market, books)
+        entry = EntryDesk(books, self.floor)
+        session = self.session = SessionDesk(books, self.floor)
+        self._unpublished = market.watch()
+        self.handlers: dict[type[Command], Callable[[Any], None]] = {
+            commands.Configure: session.configure,
+            commands.List: session.list_series,
+            commands.Delist: session.delist,
+            commands.StartDay: session.start_day,
+            commands.Open: session.open,
+            commands.Halt: session.halt,
+            commands.NonFirm: session.non_firm,
+            commands.EndDay: session.end_day,
+            commands.Stock: session.stock,
+            commands.DropQuotes: session.drop_quotes,
+            commands.NewOrder: entry.order,
+            commands.Replace: entry.replace,
+            commands.Cancel: entry.cancel,
+            commands.CancelFirm: entry.cancel_firm,
+            commands.Quote: entry.quote,
+            commands.Sweep: entry.sweep,
+            commands.Risk: risk.set_limit,
+            commands.Reenter: risk.reenter,
+            commands.PullQuotes: risk.pull_quotes,
+            commands.Away: router.away,
+            commands.DropAway: router.drop_away,
+            commands.RouteResult: self.simple.route_result,
+            commands.Show: self._show,
+            commands.Tick: lambda _: None,
+            records.Refuse: records.record_refusal,
+            records.Split: lambda command: market.emit(records.record_split(command)),
+            records.Correct: lambda command: market.emit(records.record_correction(command)),
+            **self.floor.handlers,
+        }
+
+    @property
+    def next_timer(self) -> int | None:
+        auction, cross = self.complex.auctioneer.next_timer, self.floor.next_timer
+        return cross if auction is None else auction if cross is None else min(auction, cross)
+
+    def advance(self, until: int) -> None:
+        """House rule: timers fire in order, each at its own time. An auction ends before a cross returns."""
+        while (due := self.next_timer) is not None and due <= until:
+            self.market.now = due
+            if due == self.complex.auctioneer.next_timer:
+                self.complex.auctioneer.end_next()
+            else:
+                self.floor.fire_timers(due)
+            self.settle()
+        self.market.now = until
+
+    def settle(self) -> None:
+        """House rule: what a change sets off, in this order, starting over whenever one changes anything."""
+        while (
+            self.risk.enforce() or self.simple.react() or self.complex.react() or self.floor.retry_crosses()
+        ):
+            pass
+
+    def report(self) -> None:
+        """Say how a command left each ticket and order that it changed, and forget the finished ones."""
+        market = self.market
+        self.floor.report()
+        for order in market.changed_orders.values():
+            market.emit(order_state(order))
+            if not (order.left or order.routed):
+                del market.orders[order.id]
+        market.changed_orders.clear()
+
+    def publish_all(self) -> None:
+        self._unpublished.update(self.market.series)
+
+    def take_depths(self) -> list[Depth]:
+        increments = self.market.settings.increments
+        depths = [series_depth(series, increments) for series in self._unpublished.values()]
+        self._unpublished.clear()
+        return depths + self.complex.strategies.take_depths()
+
+    def _show(self, command: commands.Show) -> None:
+        """An expired series is no longer listed, and its book is empty."""
+        market, book = self.market, Book(symbol=command.symbol, bids=[], asks=[])
+        if command.symbol in market.series or not has_expired(command.symbol, market.settings.date):
+            series, increments = market.find_series(command.symbol), market.settings.increments
+            book.bids, book.asks = (
+                public_levels(series, "buy", increments),
+                public_levels(series, "sell", increments),
+            )
+        market.emit(book)

@@ -1,0 +1,143 @@
+"""What members send: orders, quotes and sweeps, and their replaces and cancels."""
+
+from collections.abc import Iterable
+
+from auctions.strategy import is_strategy
+from book.checks import check_increment
+from book.orders import Order, Party, Side
+from book.prices import to_cents
+from book.refusal import Refusal
+from fbms.engine.commands import Cancel, CancelFirm, Change, NewOrder, Quote, Replace, Sweep
+from fbms.engine.complex import ComplexDesk
+from fbms.engine.floor.desk import FloorDesk
+from fbms.engine.simple import SimpleDesk
+
+
+class ElectronicBooks:
+    """The simple and complex books as one, which is how the floor and the trading day see them."""
+
+    def __init__(self, simple: SimpleDesk, complex_desk: ComplexDesk) -> None:
+        self.simple = simple
+        self.complex = complex_desk
+
+    def desk_for(self, order: Order) -> SimpleDesk | ComplexDesk:
+        return self.complex if is_strategy(order.symbol) else self.simple
+
+    def check_cancellable(self, order: Order) -> None:
+        self.complex.check_not_auctioned(order)
+
+    def withdraw(self, order: Order, why: str) -> None:
+        if not order.withdrawn and (order.left or order.routed):
+            order.withdrawn = order.routed > 0
+            self.desk_for(order).cancel(order, why)
+
+    def booked_complex(self, key: str, side: Side) -> Iterable[Order]:
+        book = self.complex.strategies.books.get(key)
+        return book.sides[side] if book else ()
+
+    def fill_complex(self, order: Order, quantity: int) -> None:
+        self.complex.trader.fill(self.complex.strategies.books[order.symbol], order, quantity)
+
+
+class EntryDesk:
+    def __init__(self, books: ElectronicBooks, floor: FloorDesk) -> None:
+        self.market = books.simple.market
+        self.risk = books.simple.risk
+        self.books = books
+        self.floor = floor
+
+    def order(self, command: NewOrder) -> None:
+        self.floor.check_new_id(command.id)
+        desk = self.books.simple if command.legs is None else self.books.complex
+        order = desk.read(command)
+        self.floor.check_order(command)
+        self.market.admit(order)
+        desk.receive(order)
+
+    def sweep(self, command: Sweep) -> None:
+        self.floor.check_new_id(command.id)
+        sweep = self.books.complex.read_sweep(command)
+        self.market.admit(sweep)
+        self.books.complex.receive(sweep)
+
+    def quote(self, command: Quote) -> None:
+        """A quote replaces its maker's last in the series. Each side is a day order that does not route."""
+        market, member = self.market, command.member
+        series = market.find_series(command.symbol)
+        self.risk.check_may_quote(member)
+        sides = command.sides()
+        for _, price, _ in sides:
+            check_increment(price, market.settings.increments)
+        market.join_rotation(member)
+        self.risk.remove_quote(series, member)
+        party = Party("market_maker", member, command.firm, command.sender)
+        orders = [
+            Order(member, series.symbol, side, size, size, price, party, "quote")
+            for side, price, size in sides
+        ]
+        if orders:
+            series.quotes[member] = orders
+        for order in orders:
+            self.books.simple.enter(series, order)
+
+    def replace(self, command: Replace) -> None:
+        """House rule: only the same or a smaller quantity at the same price keeps its place."""
+        if self.floor.holds(command.id):
+            self.floor.replace(command)
+            return
+        order = self._to_change(command)
+        desk = self.books.desk_for(order)
+        quantity, limit = _new_terms(order, command)
+        desk.check_limit(order, limit)
+        self.floor.check_replace(order, command, order.reversed)
+        keeps_place = limit == order.limit and quantity <= order.quantity
+        desk.resize(order, quantity - order.quantity)
+        order.quantity = quantity
+        self.market.note(order)
+        if not keeps_place:
+            desk.remove(order)
+            order.limit = limit
+            desk.receive(order)
+
+    def cancel(self, command: Cancel) -> None:
+        if self.floor.holds(command.id):
+            self.floor.cancel(command)
+        else:
+            self.books.withdraw(self._to_change(command), "cancelled on request")
+
+    def cancel_firm(self, command: CancelFirm) -> None:
+        self.floor.cancel_firm(command.target)
+        for order in self.market.orders.values():
+            if order.party.firm == command.target:
+                self.books.withdraw(order, command.reason or "the firm's orders were cancelled")
+        for series in self.market.series.values():
+            self.risk.remove_quotes(series, command.target)
+
+    def _to_change(self, command: Change) -> Order:
+        order = self.market.orders.get(command.id)
+        if order is None:
+            raise self.market.missing(command.id)
+        if command.tickets_only:
+            raise Refusal("not_allowed", "A clerk can change tickets, but not orders on the book.")
+        if command.member and command.member != order.party.member:
+            raise Refusal("not_allowed", "A market maker can change only its own orders.")
+        if order.withdrawn:
+            raise Refusal("too_late", "The order is already cancelled, and waits only for its routes.")
+        if not (order.left or order.routed):
+            raise Refusal("too_late", "The order is already finished.")
+        self.books.check_cancellable(order)
+        return order
+
+
+def _new_terms(order: Order, command: Replace) -> tuple[int, int | None]:
+    """The new total quantity, fills included, and the new limit as stored."""
+    if order.routed:
+        raise Refusal("route_pending", f"{order.routed} are out on a route. Wait for the answer, or cancel.")
+    if command.origin not in (None, order.party.origin):
+        raise Refusal("not_allowed", "An order's origin cannot be changed. Cancel it and send another.")
+    quantity = order.quantity if command.quantity is None else command.quantity
+    if quantity <= order.filled:
+        raise Refusal("quantity_filled", f"{order.filled} have filled. Give a larger total, or cancel.")
+    if command.price is None:
+        return quantity, order.limit
+    return quantity, order.as_entered(to_cents(command.price))

@@ -1,0 +1,84 @@
+"""The strategies that have orders or an auction, found by key and by leg."""
+
+from auctions.cbook import ComplexBook
+from auctions.strategy import Strategy
+from book.series import SeriesState
+from fbms.engine.depth import Depth, last_depth, strategy_depth
+from fbms.engine.market import Market
+
+_NOT_TRADING = {"pre_open": "has not opened", "halted": "is halted", "closed": "is closed"}
+
+
+class Strategies:
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self.books: dict[str, ComplexBook] = {}
+        self.unsettled: dict[str, ComplexBook] = {}  # changed since their orders were last tried
+        self._by_leg: dict[str, dict[str, ComplexBook]] = {}
+        self._unpublished: dict[str, Strategy] = {}
+        self._legs_moved = market.watch()
+
+    def book_for(self, key: str) -> ComplexBook:
+        book = self.books.get(key)
+        if book is None:
+            strategy = Strategy.from_key(key)
+            book = self.books[key] = ComplexBook(strategy, stopped=self.stop(strategy) is not None)
+            for leg in strategy.legs:
+                self._by_leg.setdefault(leg.symbol, {})[key] = book
+            self.touch(book)
+        return book
+
+    def forget(self, book: ComplexBook) -> None:
+        key = book.strategy.key
+        del self.books[key]
+        self.unsettled.pop(key, None)
+        self._unpublished[key] = book.strategy
+        for symbol, _ in book.strategy.legs:
+            del self._by_leg[symbol][key]
+            if not self._by_leg[symbol]:
+                del self._by_leg[symbol]
+
+    def using(self, symbol: str) -> list[ComplexBook]:
+        return [*self._by_leg.get(symbol, {}).values()]
+
+    def touch(self, book: ComplexBook) -> None:
+        key = book.strategy.key
+        self.unsettled[key] = book
+        self._unpublished[key] = book.strategy
+
+    def follow_legs(self) -> None:
+        """Touch the strategies whose series have changed, and look at no others."""
+        for symbol in self._legs_moved:
+            if symbol in self._by_leg:
+                self.touch_users(symbol)
+        self._legs_moved.clear()
+
+    def touch_users(self, symbol: str) -> None:
+        for book in self.using(symbol):
+            self.touch(book)
+
+    def stop(self, strategy: Strategy) -> tuple[SeriesState, str] | None:
+        """Why a strategy cannot trade, if it cannot (PHLX Rule 1080.07(c)(ii))."""
+        market = self.market
+        for symbol, _ in strategy.options:
+            series = market.series[symbol]
+            if series.state != "open":
+                return series.state, f"{series.contract} {_NOT_TRADING[series.state]}"
+            if series.non_firm:
+                return "halted", f"{series.contract} is marked non-firm"
+        if strategy.has_stock and (market.stock_bid is None or market.stock_ask is None):
+            return "halted", "The stock is not open"
+        return None
+
+    def take_depths(self) -> list[Depth]:
+        depths = [self._depth(strategy) for strategy in self._unpublished.values()]
+        self._unpublished.clear()
+        return depths
+
+    def _depth(self, strategy: Strategy) -> Depth:
+        book = self.books.get(strategy.key)
+        if book is None:
+            return last_depth(strategy)
+        opening = book.auction is not None and book.auction.kind == "coop"
+        state, reason = self.stop(strategy) or ("pre_open" if opening else "open", "")
+        return strategy_depth(book, self.market.net_market(strategy), state, reason)
