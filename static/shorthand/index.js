@@ -1,0 +1,80 @@
+/**
+ * Floor shorthand: pure functions, with no DOM. The grammar is in docs/shorthand.md.
+ *
+ *   parse(line, context)          a Reading, on every keystroke. Send only when `problem` is null.
+ *   readBack(draft, today?)       any draft in words, whole or partial, typed or from the form
+ *   premiumCents(draft)           the money that changes hands; null without a size and a limit
+ *   reduceRatios(draft)           {draft, nearest?}, for the form's legs; `parse` does it itself
+ *   describeOrder(order, today?)  {side, instrument, price} for a blotter row. Show all three from it: a
+ *                                 strategy stored in reverse is turned round, side and all.
+ *   describeLegs(legsOrKey, today?)  {text, title, name, reversed}, where there is no side
+ *   payoff(legs, netCents, side)  {points, breakEvensCents, maxGainCents, maxLossCents, approximate}, per unit
+ *   TEMPLATES                     [{id, label, legs(selectedSymbol, symbols, underlying)}]; null if not listed
+ *   GRAMMAR, EXAMPLES             [{topic, words, meaning}] and [{line, meaning}], for the ? help
+ *
+ * Every string may hold what the user typed, so show it as text.
+ */
+
+/**
+ * @typedef {object} Context
+ * @property {string} underlying the class on screen
+ * @property {Iterable<string>} [underlyings] the classes the broker may trade
+ * @property {string} today the trading date, as "2019-08-12"
+ * @property {Set<string>} symbols the class's listed series. Pass the same Set each time: it is indexed once.
+ * @property {string} [expiry] the one on screen, as "2019-08-30"
+ * @property {Iterable<string>} [makers] the names in the crowd
+ */
+
+/**
+ * @typedef {object} Reading
+ * @property {Draft} draft as much as could be read
+ * @property {Problem | null} problem
+ * @property {string[]} hints words to put in place of the problem's word, or to add if it has none
+ * @property {string[]} warnings for the broker to confirm, such as paying to sell a call spread
+ * @property {string} [switchTo] the line names this other class: show it, then parse again
+ */
+
+/**
+ * @typedef {object} Problem
+ * @property {"incomplete" | "wrong"} kind "incomplete" if more typing may mend it, so show it calmly
+ * @property {string} message
+ * @property {string} [word] the word at fault, from `start` to `end` in the line
+ * @property {number} [start]
+ * @property {number} [end]
+ */
+
+/**
+ * A field that was not typed is absent. All but `action`, `contras`, `qcc` and `reducedBy` are fields of the
+ * `order` or `ticket` command; `contras` and `qcc` are fields of `cross`.
+ * @typedef {object} Draft
+ * @property {"order" | "ticket" | "cross"} action
+ * @property {"buy" | "sell"} [side]
+ * @property {number} [quantity]
+ * @property {string} [symbol]
+ * @property {import("../lib/symbols.js").Leg[]} [legs]
+ * @property {string | null} [price] the signed net of the legs as entered; null for a market order
+ * @property {string} [origin]
+ * @property {"open" | "close"} [open_close]
+ * @property {"day" | "gtc" | "ioc" | "fok"} [tif]
+ * @property {"find" | "srch" | "dnr"} [route]
+ * @property {boolean} [aon]
+ * @property {boolean} [do_not_auction]
+ * @property {string} [account]
+ * @property {string} [clearing]
+ * @property {Contra[]} [contras]
+ * @property {boolean} [qcc]
+ * @property {number} [reducedBy] what the ratios were divided by, for the read-back
+ */
+
+/**
+ * A maker (`id` is its name), another participant (`id` is its origin, as "firm"), or a `ticket`.
+ * @typedef {{id?: string, origin?: string, ticket?: string, quantity: number, facilitating?: boolean}} Contra
+ */
+
+export { describeLegs, describeOrder } from "./describe.js";
+export { EXAMPLES, GRAMMAR } from "./help.js";
+export { parse } from "./parse.js";
+export { payoff } from "./payoff.js";
+export { reduceRatios } from "./ratios.js";
+export { premiumCents, readBack } from "./readback.js";
+export { TEMPLATES } from "./templates.js";

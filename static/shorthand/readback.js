@@ -1,0 +1,86 @@
+/** A draft in words, for the broker to check before sending it. */
+
+import { dollars, SHARES_PER_CONTRACT, toCents, toText, withCommas } from "../lib/prices.js";
+import { reverseLegs } from "../lib/symbols.js";
+import { describeLegs, describeOrder, listLegs } from "./describe.js";
+import { ORIGIN_NAMES } from "./vocabulary.js";
+
+/** @typedef {import("./index.js").Draft} Draft */
+
+const DESTINATIONS = { ticket: "Ticket:", cross: "Cross:" };
+const SIDES = { buy: "Buy", sell: "Sell" };
+
+/**
+ * The money that changes hands, whichever way, stock included.
+ * @param {Draft} draft
+ * @returns {number | null} null without a size and a limit
+ */
+export function premiumCents({ quantity, price }) {
+  const cents = toCents(price);
+  return cents === null || !quantity ? null : Math.abs(cents) * quantity * SHARES_PER_CONTRACT;
+}
+
+/**
+ * "Buy 100 AAPL 30 Aug 215/220 call spread at 0.62 debit · customer · open · $6,200". What a draft lacks is
+ * left out.
+ * @param {Draft} draft
+ * @param {string} [today] shows the year of an expiry that is a year or more away
+ */
+export function readBack(draft, today) {
+  const premium = premiumCents(draft);
+  const parts = [
+    headline(draft, today),
+    spelledOutLegs(draft, today),
+    ...terms(draft),
+    draft.contras?.length && `vs ${draft.contras.map(contraName).join(", ")}`,
+    premium !== null && dollars(premium),
+    draft.reducedBy && reduction(draft),
+  ];
+  return parts.filter(Boolean).join(" · ");
+}
+
+function headline(draft, today) {
+  const { side, instrument, price } = describeOrder(draft, today);
+  const size = draft.quantity && withCommas(draft.quantity);
+  return [DESTINATIONS[draft.action], SIDES[side], size, instrument, price && `at ${price}`]
+    .filter(Boolean)
+    .join(" ");
+}
+
+/** Where a name could be taken two ways, or free-form legs are sold, say what this side ends up holding. */
+function spelledOutLegs({ side, legs }, today) {
+  if (!side || !legs?.length) return null;
+  const { name, spelledOut } = describeLegs(legs, today);
+  if (name ? !spelledOut : side === "buy") return null;
+  return `you get ${listLegs(side === "buy" ? legs : reverseLegs(legs), today)}`;
+}
+
+function terms(draft) {
+  return [
+    ORIGIN_NAMES[draft.origin],
+    draft.open_close,
+    draft.tif === "day" ? "day" : draft.tif?.toUpperCase(),
+    draft.aon && "all or none",
+    draft.route?.toUpperCase(),
+    draft.do_not_auction && "do not auction",
+    draft.qcc && "QCC",
+    draft.account && `account ${draft.account}`,
+    draft.clearing && `clearing ${draft.clearing}`,
+  ];
+}
+
+function contraName({ id, ticket, quantity, facilitating }) {
+  const name = ticket ? `ticket ${ticket}` : Object.hasOwn(ORIGIN_NAMES, id) ? ORIGIN_NAMES[id] : id;
+  return [name, quantity && withCommas(quantity), facilitating && "facilitating"].filter(Boolean).join(" ");
+}
+
+function reduction({ legs, quantity, price, reducedBy }) {
+  const ratios = (factor) => legs.map(({ ratio }) => Math.abs(ratio) * factor).join("x");
+  const cents = Math.abs(toCents(price));
+  const changes = [
+    `${ratios(reducedBy)} reduced to ${ratios(1)}`,
+    quantity && `size ${withCommas(quantity / reducedBy)} is now ${withCommas(quantity)}`,
+    cents && `price ${toText(cents * reducedBy)} is now ${toText(cents)}`,
+  ];
+  return changes.filter(Boolean).join(", ");
+}
