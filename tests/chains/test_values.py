@@ -90,6 +90,7 @@ def test_prices(bid, cents):
         (f"{CALL},2027-01-15,30,C,-2,2", "the bid '-2' is negative"),
         (f"{CALL},2027-01-15,30,C,1,200.00,1,210.00", "has 8 cells"),
         (f"{CALL},2027-01-15", "has only 2"),
+        ("a,b,c,d,e,f", "the symbol 'a'"),
     ],
 )
 @pytest.mark.parametrize("line", [2, 3, 4])
@@ -100,6 +101,19 @@ def test_a_bad_row_is_named_wherever_it_stands(row, reason, line):
     assert len(chain.rows) == 2
     assert [problem.line for problem in chain.problems] == [line]
     assert reason in chain.problems[0].reason
+
+
+def test_a_download_cut_off_in_its_last_row_is_noticed():
+    assert [problem.line for problem in read(f"{COLUMNS}XYZ,2027-01-15,30,C,1,2\nXYZ,2027-0").problems] == [3]
+
+
+@pytest.mark.parametrize(
+    ("heading", "call", "put"),
+    [("type", "Call Option", "OptionType.PUT"), ("call", "True", "False"), ("is_call", "1", "0")],
+)
+def test_rights(heading, call, put):
+    text = f"root,expiry,strike,{heading}\nXYZ,2027-01-15,30,{call}\nXYZ,2027-01-15,30,{put}\n"
+    assert symbols(text) == [CALL, "XYZ270115P00030000"]
 
 
 def test_a_figure_that_may_be_thousands_or_decimals_is_refused():

@@ -53,7 +53,7 @@ def _is_market(sample: list[list[str]], at: int, only_pair: bool) -> bool:
         return True
     return (
         all(round(price, 2) == round(price, 4) for pair in pairs for price in pair)
-        and all(ask - bid <= max(ask / 4, 5) for bid, ask in pairs)
+        and all(ask - bid <= max(ask / 4, Decimal(5)) for bid, ask in pairs)
         and any(0 < bid < ask and bid % 1 for bid, ask in pairs)
     )
 

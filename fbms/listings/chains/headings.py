@@ -9,8 +9,8 @@ from book.symbols import Right
 from fbms.listings.chains.numbers import is_number
 
 _WHOSE = r"(?:option|opt|contract|details)?"
-_WHICH = r"(?:best|closing|close|option|opt|px|nbbo|last|lastquote|latestquote|quote|market|eod)?"
-_WHEN = r"(?:[0-9]{1,4}|eod|close|usd)?"
+_WHICH = r"(?:best|closing|close|option|opt|px|nbbo|last|lastquote|latestquote|quote|market|eod|[0-9]{4})?"
+_WHEN = r"(?:[0-9]{1,4}|eod|close|last|usd)?"
 _PRICE = r"(?:price|px|prc|quote)?"
 _SIZE = r"(?:size|sz|qty|quantity)"
 _STOCK = r"(?:underlying|underlier|under|undl|und|ul|stock|stk|spot|index)(?:stock|asset|security)?"
@@ -19,10 +19,10 @@ _STOCK = r"(?:underlying|underlier|under|undl|und|ul|stock|stk|spot|index)(?:sto
 class Role(Enum):
     """Each value matches the heading in lower case, without its spaces and punctuation."""
 
-    BID = rf"{_WHICH}bid{_PRICE}{_WHEN}|pricebid|geld(?:kurs)?"
-    ASK = rf"{_WHICH}(?:ask|offer){_PRICE}{_WHEN}|priceask|brief(?:kurs)?"
-    BID_SIZE = rf"{_WHICH}bid{_SIZE}{_WHEN}|{_SIZE}bid|bs|bsize"
-    ASK_SIZE = rf"{_WHICH}(?:ask|offer){_SIZE}{_WHEN}|{_SIZE}ask|as|asize"
+    BID = rf"{_WHICH}bid{_PRICE}{_WHEN}|pricebid|{_WHICH}bp|geld(?:kurs)?"
+    ASK = rf"{_WHICH}(?:ask|offer){_PRICE}{_WHEN}|priceask|{_WHICH}ap|brief(?:kurs)?"
+    BID_SIZE = rf"{_WHICH}bid{_SIZE}{_WHEN}|{_SIZE}bid|{_WHICH}bs|bsize"
+    ASK_SIZE = rf"{_WHICH}(?:ask|offer){_SIZE}{_WHEN}|{_SIZE}ask|{_WHICH}as|asize"
     MARKET = r"bidx?ask"
     SIZES = r"size|bidasksize"
     STRIKE = rf"{_WHOSE}(?:strikes?|strk|exercise(?=p)){_PRICE}(?:usd)?|k|basispreis|(?:strike)?integer"
@@ -78,8 +78,8 @@ _SIDED = [
 _REPEAT = re.compile(r"(?:[._ ]{0,3}[0-9]{1,2}|_[xy])$")
 # Words that say nothing of what a column holds: Highest Closing Bid Across All Exchanges (USD).
 _FILLER = re.compile(
-    r"\b(?:the|of|in|per share|options?|contract|explicit|current|national|top|highest|lowest|across all exchanges"
-    r"|times 1000|usd?|dollars|e[sd]?t|utc|k|[ymd]{2,8})\b",
+    r"\b(?:the|of|in|per share|options?|contract|explicit|current|national|top|highest|lowest"
+    r"|across all exchanges|times 1000|usd?|dollars|e[sd]?t|utc|k|[ymd]{2,8})\b",
     re.IGNORECASE,
 )
 _LABELLED_FIGURE = re.compile(r": *[0-9]")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from book.symbols import Right
 from fbms.listings.chains.dates import month_and_day, parse_date
 from fbms.listings.chains.headings import Name, Role, name_of
-from fbms.listings.chains.notation import is_symbol, parse_contract, parse_right, parse_ticker
+from fbms.listings.chains.notation import IS_CALL, is_symbol, parse_contract, parse_right, parse_ticker
 from fbms.listings.chains.numbers import is_blank, is_number, is_size_pair
 
 Column = int | None
@@ -127,7 +127,7 @@ def _legs(columns: Columns, symbols: list[int], puts_first: bool) -> list[Leg]:
         "expiry": [at for at in dated if at not in symbols] or columns.named(Role.EXPIRY),
         "strike": columns.named(Role.STRIKE),
         "right": rights,
-        "is_call": columns.named(Role.IS_CALL),
+        "is_call": columns.named(Role.IS_CALL) or _call_flags(columns),
         "bid": columns.named(Role.BID),
         "ask": columns.named(Role.ASK),
         "bid_size": columns.named(Role.BID_SIZE) or sizes,
@@ -143,6 +143,13 @@ def _legs(columns: Columns, symbols: list[int], puts_first: bool) -> list[Leg]:
         Leg(side, **{part: _pick(columns, part, found, side, place) for part, found in candidates.items()})
         for place, side in enumerate(sides)
     ]
+
+
+def _call_flags(columns: Columns) -> list[int]:
+    """A lone column headed Call that holds true or false."""
+    sided = columns.named(Role.SIDE)
+    flags = columns.holding(lambda value: value.lower() in IS_CALL, Role.SIDE)
+    return flags if len(sided) == 1 and columns.names[sided[0]].side == "C" else []
 
 
 def _sides(columns: Columns, candidates: dict[str, list[int]], puts_first: bool) -> list[Right]:

@@ -5,13 +5,19 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
+from typing import get_args
 
 from book.symbols import ROOT_PATTERN, Contract, Right
 from fbms.listings.chains.dates import MONTHS, parse_date, third_friday
 from fbms.listings.chains.model import BadValue
 from fbms.listings.chains.numbers import MAX_STRIKE_MILLS
 
-_RIGHTS: dict[str, Right] = {"c": "C", "call": "C", "calls": "C", "p": "P", "put": "P", "puts": "P"}
+_RIGHTS: dict[str, Right] = {
+    spelling: right
+    for right, word in zip(get_args(Right), ("call", "put"), strict=True)
+    for spelling in (word[0], word, f"{word}s", f"{word} option", f"optiontype.{word}")
+}
+IS_CALL: dict[str, Right] = {"true": "C", "1": "C", "false": "P", "0": "P"}
 # Weekly, quarterly and afternoon-settled roots of the index classes.
 _INDEX_ROOTS = {
     "SPXW": "SPX",

@@ -14,6 +14,7 @@ from fbms.listings.chains.dates import Written, month_and_day, parse_date
 from fbms.listings.chains.layout import Leg
 from fbms.listings.chains.model import BadValue, ChainError, ChainRow, Problem
 from fbms.listings.chains.notation import (
+    IS_CALL,
     WEEKLY_ROOTS,
     class_of,
     is_opra_code,
@@ -24,7 +25,6 @@ from fbms.listings.chains.notation import (
 from fbms.listings.chains.numbers import is_blank
 from fbms.listings.chains.tables import Table
 
-_IS_CALL: dict[str, Right] = {"true": "C", "1": "C", "false": "P", "0": "P"}
 # A column may give the last trading day where the symbol gives the Saturday, or round a strike to cents.
 _EXPIRY_SLACK_DAYS = 3
 _STRIKE_SLACK_MILLS = 10
@@ -202,7 +202,7 @@ class TableReader:
         if leg.side:
             return leg.side
         if (at := leg.is_call if leg.right is None else leg.right) is not None:
-            if right := _IS_CALL.get(cells[at].lower()) if leg.right is None else parse_right(cells[at]):
+            if right := IS_CALL.get(cells[at].lower()) if leg.right is None else parse_right(cells[at]):
                 return right
             raise BadValue("type", cells[at], "is neither call nor put")
         if right := captions.right or self._hints.file_name.right:

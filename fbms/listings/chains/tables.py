@@ -92,10 +92,12 @@ class _Finder:
     def _sections(self, layout: Layout, width: int, body: list[Line]) -> list[tuple[Captions, list[Line]]]:
         is_row = [_is_row(layout, width, cells) for _, cells in body]
         last_row = max((at for at, found in enumerate(is_row) if found), default=-1)
+        while 0 <= last_row < len(body) - 1 and _resembles(body[last_row + 1][1], body[last_row][1]):
+            last_row += 1
         sections: list[tuple[Captions, list[Line]]] = []
         for at, line in enumerate(body):
             # Amid the rows, what is not plainly a caption is a bad row; after them, it is a footer.
-            if is_row[at] or (at < last_row and not _is_caption(line[1], width)):
+            if is_row[at] or (at <= last_row and not _is_caption(line[1], width)):
                 if not sections or sections[-1][0] is not self.captions:
                     sections.append((self.captions, []))
                 sections[-1][1].append(line)
@@ -132,6 +134,13 @@ def _is_row(layout: Layout, width: int, cells: list[str]) -> bool:
     keys = [at for leg in layout.legs for at in (leg.symbol, leg.strike, leg.expiry, leg.right)]
     named = any(not is_blank(_cell(cells, at)) for at in keys)
     return named and any(is_number(_cell(cells, at)) for at in layout.quotes)
+
+
+def _resembles(cells: list[str], row: list[str]) -> bool:
+    """A last row that is cut short or garbled is not a footer."""
+    if cells[0] and cells[0] == row[0]:
+        return True
+    return len(cells) == len(row) > 2 and all(cells) and not re.search("[ :]", cells[0])
 
 
 def _is_caption(cells: list[str], width: int) -> bool:
