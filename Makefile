@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint bench faults tools
+
+# ARGS goes to the command: make run ARGS="--port 8080 --chain FILE"
+run: .venv/.runtime
+	@$(BIN)/fbms demo $(ARGS)
+
+test: .venv/.development tools
+	node --test tests/js
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/.development node_modules/.package-lock.json
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	npx biome ci
+
+bench: .venv/.development
+	$(BIN)/python -m benchmarks $(ARGS)
+
+faults: .venv/.development
+	$(BIN)/python -m tests.faults $(ARGS)
+
+tools:
+	@.ci/install-tools
+
+.venv/.runtime: requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --requirement requirements.txt --editable .
+	@touch $@
+
+.venv/.development: .venv/.runtime requirements-dev.txt
+	$(BIN)/pip install --quiet --requirement requirements-dev.txt
+	@touch $@
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --no-audit --no-fund

@@ -1,0 +1,3 @@
+from fbms.cli import main
+
+main()

@@ -1,0 +1,63 @@
+from datetime import datetime
+
+from django.db.models import Q, QuerySet
+from django_filters import rest_framework as filters
+
+from fbms import clock
+from fbms.api.users import actor_of
+from fbms.trading.ids import qualify
+
+
+class SeriesFilter(filters.FilterSet):
+    symbol = filters.CharFilter()
+    underlying = filters.CharFilter()
+    root = filters.CharFilter()
+    expiry = filters.DateFilter()
+    right = filters.ChoiceFilter(choices=[("C", "Call"), ("P", "Put")])
+
+
+class RecordFilter(filters.FilterSet):
+    symbol = filters.CharFilter()
+    underlying = filters.CharFilter()
+    day = filters.DateFilter(help_text="The trading date")
+    since = filters.IsoDateTimeFilter(method="by_time")
+    until = filters.IsoDateTimeFilter(method="by_time")
+
+    def by_time(self, rows: QuerySet, name: str, moment: datetime) -> QuerySet:
+        return rows.filter(**{"at__gte" if name == "since" else "at__lt": clock.to_microseconds(moment)})
+
+    def key_of(self, given_id: str) -> str:
+        firm = actor_of(self.request).firm
+        return qualify(firm, given_id) if firm else given_id
+
+
+class TrackedFilter(RecordFilter):
+    id = filters.CharFilter(method="by_id")
+    status = filters.CharFilter()
+    live = filters.BooleanFilter(help_text="Whether it can still change")
+
+    def by_id(self, rows: QuerySet, name: str, given_id: str) -> QuerySet:
+        return rows.filter(key=self.key_of(given_id))
+
+
+class EnteredFilter(TrackedFilter):
+    side = filters.CharFilter()
+    origin = filters.CharFilter()
+    account = filters.CharFilter()
+    sender = filters.CharFilter()
+
+
+class RouteFilter(TrackedFilter):
+    market = filters.CharFilter()
+
+
+class PrintFilter(RecordFilter):
+    venue = filters.CharFilter()
+    reference = filters.CharFilter()
+
+
+class TradeFilter(PrintFilter):
+    order = filters.CharFilter(method="by_order", help_text="An order's or ticket's id")
+
+    def by_order(self, rows: QuerySet, name: str, given_id: str) -> QuerySet:
+        return rows.filter(Q(buy_key=self.key_of(given_id)) | Q(sell_key=self.key_of(given_id)))

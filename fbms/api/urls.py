@@ -1,0 +1,18 @@
+from django.urls import path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from fbms.api import lists
+from fbms.api.commands import CommandsView
+
+urlpatterns = [
+    path("v1/commands/", CommandsView.as_view()),
+    path("v1/series/", lists.SeriesView.as_view()),
+    path("v1/tape/", lists.TapeView.as_view()),
+    path("v1/orders/", lists.OrdersView.as_view()),
+    path("v1/tickets/", lists.TicketsView.as_view()),
+    path("v1/crosses/", lists.CrossesView.as_view()),
+    path("v1/routes/", lists.RoutesView.as_view()),
+    path("v1/trades/", lists.TradesView.as_view()),
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(), name="api-docs"),
+]

@@ -1,0 +1,1 @@
+"""Classes, series, the trading day and chain files."""

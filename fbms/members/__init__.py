@@ -1,0 +1,1 @@
+"""Firms, crowds, users and their roles."""

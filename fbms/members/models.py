@@ -1,0 +1,105 @@
+from typing import Any
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.validators import ASCIIUsernameValidator
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
+from django.db import models
+
+from fbms import limits
+from fbms.members.roles import FIRM_ROLES, Role
+
+
+class Firm(models.Model):
+    code = models.CharField(
+        max_length=limits.FIRM_CODE_CHARACTERS,
+        unique=True,
+        validators=[RegexValidator(r"^[A-Z0-9]+\Z", "Use capital letters and digits.")],
+        help_text="Marks the firm's orders in the journal, so it cannot be changed later.",
+    )
+    name = models.CharField(max_length=100)
+    clearing = models.CharField(
+        "OCC clearing number",
+        max_length=5,
+        validators=[RegexValidator(r"^[0-9]{3,5}\Z", "Give 3 to 5 digits.")],
+    )
+    max_quantity = models.PositiveIntegerField("size limit per order", null=True, blank=True)
+    max_premium_cents = models.PositiveBigIntegerField("premium limit per order", null=True, blank=True)
+    stopped = models.BooleanField(default=False, help_text="A stopped firm can only cancel.")
+
+    class Meta:
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.code})"
+
+
+class Crowd(models.Model):
+    name = models.CharField(max_length=40, unique=True)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class UserManager(BaseUserManager["User"]):
+    def create_user(self, username: str, password: str | None = None, **fields: Any) -> "User":
+        user = self.model(username=username, **fields)
+        user.set_password(password)
+        user.save()
+        return user
+
+    def create_superuser(self, username: str, password: str | None = None) -> "User":
+        return self.create_user(username, password, role=Role.ADMIN)
+
+
+class User(AbstractBaseUser):
+    username = models.CharField(
+        max_length=40,
+        unique=True,
+        validators=[ASCIIUsernameValidator()],
+        help_text="Also a market maker's name in the crowd.",
+    )
+    name = models.CharField(max_length=100, blank=True)
+    role = models.CharField(max_length=12, choices=Role)
+    firm = models.ForeignKey(Firm, models.PROTECT, null=True, blank=True, related_name="users")
+    badge = models.CharField(max_length=8, blank=True, help_text="A floor broker's badge number.")
+    crowds = models.ManyToManyField(Crowd, blank=True, related_name="users")
+    is_active = models.BooleanField("active", default=True)
+
+    objects = UserManager()
+
+    USERNAME_FIELD = "username"
+
+    class Meta:
+        ordering = ["username"]
+        constraints = [
+            models.UniqueConstraint(
+                "badge",
+                condition=~models.Q(badge=""),
+                name="one_user_per_badge",
+                violation_error_message="Another user has this badge.",
+            )
+        ]
+
+    def clean(self) -> None:
+        super().clean()
+        if self.role in FIRM_ROLES and not self.firm_id:
+            raise ValidationError({"firm": "Brokers, clerks and market makers belong to a firm."})
+        if self.role not in FIRM_ROLES and self.firm_id:
+            raise ValidationError({"firm": "Supervisors, admins and routers belong to no firm."})
+        if self.role == Role.BROKER and not self.badge:
+            raise ValidationError({"badge": "A floor broker needs a badge."})
+
+    # The role is the only grant: Django's admin asks these three.
+    @property
+    def is_staff(self) -> bool:
+        return self.is_active and self.role == Role.ADMIN
+
+    def has_perm(self, perm: str, obj: object = None) -> bool:
+        return self.is_staff
+
+    def has_module_perms(self, app_label: str) -> bool:
+        return self.is_staff

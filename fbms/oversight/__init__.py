@@ -1,0 +1,1 @@
+"""The audit trail, surveillance, corrections and reports."""

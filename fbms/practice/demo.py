@@ -1,0 +1,1 @@
+"""`fbms demo`: the whole stack with a practice market."""

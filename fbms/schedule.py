@@ -1,0 +1,8 @@
+"""What Celery beat runs, and how many seconds apart. Every task is safe to run twice or late."""
+
+_EVERY_SECONDS: dict[str, float] = {}
+
+SCHEDULE = {
+    task: {"task": task, "schedule": seconds, "options": {"expires": seconds}}
+    for task, seconds in _EVERY_SECONDS.items()
+}

@@ -1,0 +1,34 @@
+"""Lets a command such as `verify` use a floor's data, whether or not the floor is running."""
+
+import atexit
+import os
+from contextlib import ExitStack
+from pathlib import Path
+
+import django
+
+from fbms.stack.folder import DEFAULT_DEMO, DEFAULT_FLOOR, DataFolder, StackError
+from fbms.stack.servers import start_servers
+
+
+def attach(data: Path | None) -> None:
+    """With no folder given: `DATABASE_URL` if it is set, or else the default folder last used."""
+    if data or not os.environ.get("DATABASE_URL"):
+        folder = DataFolder(data) if data else _last_used()
+        if not folder.exists:
+            raise StackError(f"There is no floor in {folder.path}. Name its folder with --data.")
+        saved = folder.saved_environment()
+        os.environ.update(saved)
+        if folder.claim():
+            cleanup = ExitStack()
+            atexit.register(cleanup.close)
+            # The folder may have been moved or copied since its embedded servers' addresses were saved.
+            for name in saved.get("FBMS_EMBEDDED", "").split():
+                del os.environ[name]
+            start_servers(folder, cleanup)
+    django.setup()
+
+
+def _last_used() -> DataFolder:
+    folders = [folder for path in (DEFAULT_FLOOR, DEFAULT_DEMO) if (folder := DataFolder(path)).exists]
+    return max(folders, key=lambda folder: folder.last_started, default=DataFolder(DEFAULT_FLOOR))

@@ -1,0 +1,93 @@
+"""The processes that make a floor. `up` starts one of each; a larger floor runs them where it likes."""
+
+import argparse
+import gc
+import os
+import socket
+import tempfile
+
+from fbms import limits
+from fbms.stack.folder import StackError
+
+_QUIET_WORKER = ("--without-gossip", "--without-mingle", "--without-heartbeat", "--pool=threads")
+
+
+def web(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser("fbms web", description="Serve the pages, the API and the socket.")
+    parser.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
+    parser.add_argument("--port", type=int, default=8000, metavar="N", help="default: %(default)s")
+    parser.add_argument("--fd", type=int, metavar="N", help="listen on an inherited socket instead")
+    options = parser.parse_args(arguments)
+    _require("DATABASE_URL", "REDIS_URL", "FBMS_SECRET_KEY")
+    import uvicorn
+    from django.urls import get_resolver
+
+    from fbms.asgi import application
+
+    get_resolver().check()  # imports every view now, rather than during the first order
+    _settle_memory()
+    config = uvicorn.Config(
+        application,
+        options.host,
+        options.port,
+        lifespan="off",
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        ws_max_size=limits.MESSAGE_BYTES,
+        ws_per_message_deflate=False,
+        timeout_graceful_shutdown=2,
+    )
+    uvicorn.Server(config).run(None if options.fd is None else [socket.socket(fileno=options.fd)])
+    return 0
+
+
+def matching(arguments: list[str]) -> int:
+    _prepare("matching", "Serve a share of the matching lanes.", arguments)
+    from django.conf import settings
+
+    from fbms.trading.tasks import lane_queue
+
+    queues = ",".join(lane_queue(number) for number in range(settings.LANES))
+    # A thread for every lane, and one more to turn down the tasks for lanes that are taken.
+    return _celery("worker", f"--queues={queues}", f"--concurrency={settings.LANES + 1}", *_QUIET_WORKER)
+
+
+def jobs(arguments: list[str]) -> int:
+    _prepare("jobs", "Run the trading day, surveillance, imports and checks.", arguments)
+    os.nice(5)  # on one machine, trading comes first
+    return _celery("worker", "--queues=jobs", "--concurrency=4", *_QUIET_WORKER)
+
+
+def beat(arguments: list[str]) -> int:
+    _prepare("beat", "Start the jobs on their schedule.", arguments)
+    with tempfile.TemporaryDirectory(prefix="fbms-beat-") as folder:
+        return _celery("beat", f"--schedule={folder}/schedule")
+
+
+def _prepare(name: str, description: str, arguments: list[str]) -> None:
+    argparse.ArgumentParser(f"fbms {name}", description=description).parse_args(arguments)
+    _require("DATABASE_URL", "REDIS_URL")
+    import django
+
+    os.environ.update(CELERY_SKIP_CHECKS="1", C_FORCE_ROOT="1")
+    django.setup()
+
+
+def _celery(*arguments: str) -> int:
+    from fbms.celery import app
+
+    _settle_memory()
+    app.start(["--quiet", *arguments])
+    return 0
+
+
+def _settle_memory() -> None:
+    """Keep the collector from walking the loaded code again and again: its pauses are our slowest orders."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
+
+
+def _require(*names: str) -> None:
+    if missing := [name for name in names if not os.environ.get(name)]:
+        raise StackError(f"Set {' and '.join(missing)}, or run everything on this machine with `fbms up`.")

@@ -1,0 +1,5 @@
+from django.urls import path
+
+from fbms.stack import views
+
+urlpatterns = [path("healthz", views.healthz)]

@@ -1,0 +1,1 @@
+"""The traders' pages and their WebSocket."""

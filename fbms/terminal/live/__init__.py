@@ -1,0 +1,1 @@
+"""The WebSocket: commands in; snapshots and numbered updates out. docs/api.md has the protocol."""

@@ -1,0 +1,45 @@
+"""What a client can say on the socket."""
+
+import datetime
+from typing import Annotated, Any
+
+import msgspec
+from msgspec import Meta, Struct
+
+from fbms.engine.fields import Symbol, Underlying
+
+Expiries = Annotated[list[datetime.date], Meta(max_length=100)]
+Symbols = Annotated[list[Symbol], Meta(max_length=1000)]
+
+
+class Message(Struct, kw_only=True, forbid_unknown_fields=True):
+    """`ref` comes back on the answer or the error."""
+
+    ref: int | Annotated[str, Meta(max_length=100)] | None = None
+
+
+class Commands(Message, tag="commands"):
+    commands: Any
+
+
+class Interest(Message, kw_only=True):
+    """The series whose books to send: those with these expiries, and these besides."""
+
+    underlying: Underlying
+    expiries: Expiries = []
+    symbols: Symbols = []
+
+
+class Subscribe(Interest, tag="subscribe"):
+    pass
+
+
+class Watch(Interest, tag="watch"):
+    pass
+
+
+class Unsubscribe(Message, tag="unsubscribe"):
+    underlying: Underlying
+
+
+decode_message = msgspec.json.Decoder(Commands | Subscribe | Watch | Unsubscribe).decode

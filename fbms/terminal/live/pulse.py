@@ -1,0 +1,74 @@
+"""What a web server reads once a second, for all its sockets together."""
+
+import logging
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Any
+
+from django import db
+from django.conf import settings
+from django.contrib.sessions.models import Session
+from django.db.models import Q
+from django.utils import timezone
+from knox.models import AuthToken
+
+from fbms import clock
+from fbms.members.models import Firm
+from fbms.oversight.models import Malfunction
+from fbms.trading import directory, health, reading
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass
+class Pulse:
+    """Without the database it holds only `failing`, and nobody is signed out."""
+
+    failing: list[str]
+    numbers: dict[str, int] = field(default_factory=dict)
+    malfunction: dict[str, Any] | None = None
+    stopped_firms: set[str] = field(default_factory=set)
+    lapsed_credentials: set[str] = field(default_factory=set)
+    known: directory.Directory | None = None
+
+    def heartbeat(self, firm: str, underlyings: Collection[str]) -> dict[str, Any]:
+        return {
+            "type": "heartbeat",
+            "at": clock.now(),
+            "numbers": {name: self.numbers[name] for name in underlyings if name in self.numbers},
+            "failing": self.failing,
+            "malfunction": self.malfunction,
+            "stopped": firm in self.stopped_firms,
+            "practice": settings.PRACTICE,
+        }
+
+
+def read_pulse(underlyings: Collection[str], credentials: set[str]) -> Pulse:
+    failing = health.failing_parts()
+    if "database" in failing:
+        return Pulse(failing)
+    try:
+        return Pulse(
+            failing,
+            numbers=reading.latest_numbers(underlyings),
+            malfunction=_malfunction(),
+            stopped_firms=set(Firm.objects.filter(stopped=True).values_list("code", flat=True)),
+            lapsed_credentials=credentials - _still_valid(credentials),
+            known=directory.current(),
+        )
+    except db.Error as error:
+        logger.warning("Cannot read the pulse: %s", error)
+        return Pulse([*failing, "database"])
+
+
+def _malfunction() -> dict[str, Any] | None:
+    now = timezone.now()
+    lasting = Malfunction.objects.filter(Q(ended_at=None) | Q(ended_at__gt=now), started_at__lte=now).last()
+    return {"reason": lasting.reason, "since": clock.to_microseconds(lasting.started_at)} if lasting else None
+
+
+def _still_valid(credentials: set[str]) -> set[str]:
+    now = timezone.now()
+    sessions = Session.objects.filter(pk__in=credentials, expire_date__gt=now)
+    tokens = AuthToken.objects.filter(Q(expiry=None) | Q(expiry__gt=now), pk__in=credentials)
+    return {*sessions.values_list("pk", flat=True), *tokens.values_list("pk", flat=True)}

@@ -1,0 +1,142 @@
+"""The gateway's checks: a command's shape, and whether this user may send it to this class."""
+
+from typing import Any
+
+from book.symbols import root_of
+from fbms import limits
+from fbms.engine import commands
+from fbms.engine.codec import COMMANDS, Malformed, to_command
+from fbms.engine.commands import Command
+from fbms.engine.floor import commands as floor
+from fbms.members.roles import MAY_SEND, Role
+from fbms.trading.directory import Actor, Directory, Listing
+from fbms.trading.errors import BadRequest, Forbidden
+from fbms.trading.ids import MAKES_AN_ID, qualify
+
+_SET_BY_US = ("at", "firm", "sender")
+_BY_A_MAKER = frozenset(name for name in MAY_SEND[Role.MAKER] if "member" in COMMANDS[name].__struct_fields__)
+
+
+def admit_all(payload: object, actor: Actor, directory: Directory) -> list[Command]:
+    """One command or a list. If any is malformed or forbidden, none is admitted."""
+    if isinstance(payload, list) and len(payload) > limits.COMMANDS_PER_REQUEST:
+        raise BadRequest({"commands": [f"Send at most {limits.COMMANDS_PER_REQUEST:,} at once."]})
+    admitted: list[Command] = []
+    errors: list[dict[str, list[str]]] = []
+    for fields in payload if isinstance(payload, list) else [payload]:
+        try:
+            admitted.append(admit(fields, actor, directory))
+            errors.append({})
+        except Malformed as error:
+            errors.append({error.field: [error.problem]})
+    if any(errors):
+        raise BadRequest(errors if isinstance(payload, list) else errors[0])
+    return admitted
+
+
+def admit(fields: object, actor: Actor, directory: Directory) -> Command:
+    command = to_command(_own_fields(fields, actor, directory))
+    listing = _find_class(command, directory)
+    if not listing.admits(actor):
+        raise Forbidden(f"{listing.underlying} is not traded in your crowd.")
+    command.underlying, command.firm, command.sender = listing.underlying, actor.firm, actor.name
+    if command.request_id is None and isinstance(command, MAKES_AN_ID):
+        command.request_id = command.id
+    if isinstance(command, commands.Entry):
+        _check_entry(command, actor)
+    if isinstance(command, commands.Change):
+        command.tickets_only = actor.role == Role.CLERK
+        command.member = actor.name if actor.role == Role.MAKER else ""
+    if isinstance(command, (floor.NewTicket, floor.HandOver)) and command.broker:
+        _check_broker(command.broker, actor, listing, directory)
+    if isinstance(command, (floor.Agreement, floor.Preview)):
+        for place, contra in enumerate(command.contras):
+            _place_contra(contra, f"contras[{place}]", actor, listing, directory)
+    if actor.firm:
+        _qualify_ids(command, actor.firm)
+    return command
+
+
+def _own_fields(fields: Any, actor: Actor, directory: Directory) -> dict[str, Any]:
+    if not isinstance(fields, dict):
+        raise Malformed("command", "Expected an object.")
+    kind = fields.get("type")
+    if not isinstance(kind, str) or kind not in COMMANDS:
+        raise Malformed("type", "Required." if kind is None else "No such command.")
+    if kind not in MAY_SEND[actor.role]:
+        raise Forbidden(f"The role {Role(actor.role).label.lower()} cannot send {kind}.")
+    fields = {name: value for name, value in fields.items() if name not in _SET_BY_US}
+    if actor.role == Role.MAKER and kind in _BY_A_MAKER:
+        named = fields.get("member")
+        if isinstance(named, str) and named != actor.name and named in directory.actors:
+            raise Forbidden("A market maker acts only in its own name.")
+        fields["member"] = actor.name
+    return fields
+
+
+def _find_class(command: Command, directory: Directory) -> Listing:
+    if legs := getattr(command, "legs", None):
+        field, symbol = "legs[0].symbol", legs[0].symbol
+    elif isinstance(command, (commands.List, commands.Delist)) and not command.underlying:
+        field, symbol = "symbols", next(iter(command.symbols), "")
+    else:
+        field, symbol = "symbol", getattr(command, "symbol", None)
+    if symbol:
+        listing = directory.roots.get(root_of(symbol))
+        if listing is None:
+            raise Malformed(field, f"Unknown symbol: {symbol} is not listed.")
+        if command.underlying not in (None, listing.underlying):
+            raise Malformed("underlying", f"{symbol} is in the class {listing.underlying}.")
+        return listing
+    if command.underlying is None:
+        raise Malformed("legs" if legs == [] else "underlying", "Required.")
+    if command.underlying not in directory.classes:
+        raise Malformed("underlying", f"The class {command.underlying} is not listed.")
+    return directory.classes[command.underlying]
+
+
+def _check_entry(entry: commands.Entry, actor: Actor) -> None:
+    """PHLX Rule 1063(e): the audit trail needs these before an order is worked."""
+    for name in ("open_close", "clearing"):
+        if not getattr(entry, name):
+            raise Malformed(name, "Required.")
+    if actor.role == Role.MAKER and entry.origin != "market_maker":
+        raise Forbidden("A market maker trades only for its own account: use the origin market_maker.")
+
+
+def _check_broker(name: str, actor: Actor, listing: Listing, directory: Directory) -> None:
+    broker = directory.actors.get(name)
+    if not (broker and broker.role == Role.BROKER and broker.firm == actor.firm and listing.admits(broker)):
+        raise Malformed("broker", f"{name} is not a floor broker of your firm in this crowd.")
+
+
+def _place_contra(
+    contra: floor.Contra, field: str, actor: Actor, listing: Listing, directory: Directory
+) -> None:
+    """Say whose contra it is. The firm of the sender answers for a name that is no market maker's."""
+    if contra.id is None:
+        contra.firm = contra.firm or actor.firm
+        contra.ticket = _qualified(contra.firm, contra.ticket or "", f"{field}.ticket")
+        return
+    if ":" in contra.id:
+        raise Malformed(f"{field}.id", "A crowd member's name has no colon.")
+    maker = directory.actors.get(contra.id)
+    if maker is None or maker.role != Role.MAKER:
+        contra.firm = "" if contra.origin == "market_maker" else actor.firm
+    elif listing.admits(maker):
+        contra.firm = maker.firm
+    else:
+        raise Malformed(f"{field}.id", f"{contra.id} is not in this crowd.")
+
+
+def _qualify_ids(command: Any, firm: str) -> None:
+    # A maker answers another firm's ticket by the full key that the crowd was shown.
+    for name in () if isinstance(command, floor.Respond) else ("id", "ticket"):
+        if own := getattr(command, name, None):
+            setattr(command, name, _qualified(firm, own, name))
+
+
+def _qualified(firm: str, own: str, field: str) -> str:
+    if len(own) > limits.ID_CHARACTERS or len(firm) > limits.FIRM_CODE_CHARACTERS:
+        raise Malformed(field, f"Use at most {limits.ID_CHARACTERS} characters.")
+    return qualify(firm, own)

@@ -1,0 +1,156 @@
+"""A run of one class's commands, applied in memory and not yet committed."""
+
+from collections.abc import Sequence
+from hashlib import blake2b
+from typing import NamedTuple
+
+from msgspec import Raw
+from msgspec.structs import replace
+
+from book.refusal import Refusal
+from fbms import clock, limits
+from fbms.engine import commands
+from fbms.engine.codec import encode, type_of
+from fbms.engine.commands import Command, Question
+from fbms.engine.events import Rejected
+from fbms.engine.machine import RULES_VERSION, Engine
+from fbms.engine.records import Refuse
+from fbms.trading import chain
+from fbms.trading.firm_limits import check_firm_limits
+from fbms.trading.ids import MAKES_AN_ID, mentioned_by, own_id
+from fbms.trading.models import JournalEntry
+from fbms.trading.projection import Projection
+from fbms.trading.publishing import Committed
+from fbms.trading.store import Answered, Store
+
+NOT_TAKEN = b"null"
+
+# These only take risk off, or report what has already happened.
+_NEVER_TOO_OLD = (
+    *(commands.Cancel, commands.CancelFirm, commands.PullQuotes, commands.Halt),
+    *(commands.RouteResult, commands.DropAway, commands.DropQuotes),
+)
+
+
+class Waiting(NamedTuple):
+    """A command, when it was posted, and why it must be refused unread, if it must."""
+
+    command: Command
+    sent_at: int
+    set_aside: Refusal | None = None
+
+
+class Batch:
+    def __init__(self, underlying: str, engine: Engine, previous_hash: str) -> None:
+        self.engine = engine
+        self.hash = previous_hash
+        self.rows = Projection(underlying)
+        self.committed = Committed(underlying, engine.number, engine.number, [], {})
+
+    def apply_all(self, waiting: Sequence[Waiting], store: Store) -> list[bytes]:
+        """Each command's answer: its events as JSON."""
+        underlying = self.committed.underlying
+        known = store.look_up(
+            keys={key for each in waiting for key in mentioned_by(each.command)},
+            requests={key for each in waiting if (key := _request_key(each.command))},
+            firms={each.command.firm for each in waiting if each.command.firm},
+        )
+        self._answers, self._firms = known.answers, known.firms
+        self._used_elsewhere = {used.key for used in known.used_ids if used.underlying != underlying}
+        self.engine.recall(used.key for used in known.used_ids if used.underlying == underlying)
+        return [self._apply(each) for each in waiting]
+
+    def journal(self, command: Command, request_key: str = "", request_hash: str = "") -> bytes:
+        engine, underlying = self.engine, self.committed.underlying
+        at = max(clock.now(), engine.market.now)
+        command = replace(command, at=at)
+        caused = engine.apply(command)
+        number, day = engine.number, engine.market.settings.date
+        command_json, events_json = encode(command), encode(caused)
+        row = {
+            "underlying": underlying,
+            "number": number,
+            "at": at,
+            "day": day,
+            "kind": type_of(command),
+            "firm": command.firm,
+            "sender": command.sender,
+            "refused": next((event.reason for event in caused if type(event) is Rejected), ""),
+            "request_key": request_key,
+            "request_hash": request_hash,
+            "rules": RULES_VERSION,
+            "command": command_json.decode(),
+            "events": events_json.decode(),
+        }
+        self.hash = chain.link(self.hash, row)
+        self.rows.add(JournalEntry, row | {"hash": self.hash})
+        self.rows.add_events(command, caused, number, at, day)
+        for depth in engine.take_depths():
+            self.committed.depths[depth.symbol] = self.rows.add_depth(depth, number, at)
+        if caused:
+            self.committed.events.append(Raw(events_json))
+        self.committed.through = number
+        return events_json
+
+    def _apply(self, waiting: Waiting) -> bytes:
+        command = waiting.command
+        if isinstance(command, Question):
+            if waiting.set_aside:
+                return self._unjournalled(waiting.set_aside)
+            return encode(self.engine.ask(command))
+        key = _request_key(command)
+        fingerprint = blake2b(encode(command), digest_size=12).hexdigest() if key else ""
+        if first := self._answers.get(key):
+            if first.request_hash == fingerprint:
+                return first.events.encode()
+            refusal = Refusal(
+                "duplicate_id", f"{command.request_id} was used for another request. Choose a new id."
+            )
+            return self.journal(_refuse(command, refusal))
+        if _too_old(waiting):
+            return NOT_TAKEN
+        answer = self.journal(self._checked(waiting), key, fingerprint)
+        if key:
+            self._answers[key] = Answered(fingerprint, answer.decode())
+        return answer
+
+    def _checked(self, waiting: Waiting) -> Command:
+        """The command, or its refusal on grounds that lie outside this class's engine."""
+        command = waiting.command
+        try:
+            if waiting.set_aside:
+                raise waiting.set_aside
+            if isinstance(command, MAKES_AN_ID) and command.id in self._used_elsewhere:
+                raise Refusal("duplicate_id", f"The id {own_id(command.id)} has been used. Choose another.")
+            if firm := self._firms.get(command.firm):
+                check_firm_limits(command, firm, self.engine.market)
+        except Refusal as refusal:
+            return _refuse(command, refusal)
+        return command
+
+    def _unjournalled(self, refusal: Refusal) -> bytes:
+        now = {"command": self.engine.number, "at": self.engine.market.now}
+        return encode([Rejected(reason=refusal.reason, message=refusal.message, **now)])
+
+
+def _request_key(command: Command) -> str:
+    if command.request_id is None or isinstance(command, Question):
+        return ""
+    return f"{command.firm or '@' + command.sender}:{command.request_id}"
+
+
+def _too_old(waiting: Waiting) -> bool:
+    waited = clock.now() - waiting.sent_at
+    return waited > limits.TOO_OLD_SECONDS * clock.SECOND and not isinstance(waiting.command, _NEVER_TOO_OLD)
+
+
+def _refuse(command: Command, refusal: Refusal) -> Refuse:
+    return Refuse(
+        underlying=command.underlying,
+        firm=command.firm,
+        sender=command.sender,
+        id=next(iter(mentioned_by(command)), None),
+        attempt=encode(command).decode(),
+        reason=refusal.reason,
+        message=refusal.message,
+    )

@@ -1,0 +1,97 @@
+"""Who is who and what is where, held in memory so that an order costs no query on its way in."""
+
+import time
+from dataclasses import dataclass, field
+
+from django.conf import settings
+
+from fbms.listings.models import OptionClass, Root
+from fbms.members.models import User
+from fbms.members.roles import FIRM_ROLES, Role
+
+# An edit made through another web server takes this long to be seen. One made here is seen at once.
+_FRESH_SECONDS = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Actor:
+    name: str
+    role: str
+    firm: str = ""
+    crowds: frozenset[int] = frozenset()
+
+
+SYSTEM = Actor("(system)", Role.ADMIN)
+
+
+@dataclass(frozen=True, slots=True)
+class Listing:
+    underlying: str
+    crowd: int | None
+    lane: int
+
+    def admits(self, actor: Actor) -> bool:
+        return actor.role not in FIRM_ROLES or self.crowd in actor.crowds
+
+
+@dataclass(frozen=True)
+class Directory:
+    actors: dict[str, Actor]
+    classes: dict[str, Listing]
+    roots: dict[str, Listing]
+    read_at: float = field(default_factory=time.monotonic)
+
+    def classes_of(self, actor: Actor) -> list[str]:
+        return [listing.underlying for listing in self.classes.values() if listing.admits(actor)]
+
+    def crowd_members(self, underlying: str, role: Role) -> list[Actor]:
+        listing = self.classes[underlying]
+        return [actor for actor in self.actors.values() if actor.role == role and listing.admits(actor)]
+
+
+_latest: Directory | None = None
+
+
+def current() -> Directory:
+    directory = _latest
+    if directory is None or time.monotonic() - directory.read_at > _FRESH_SECONDS:
+        return read()
+    return directory
+
+
+def forget() -> None:
+    global _latest
+    _latest = None
+
+
+def read() -> Directory:
+    global _latest
+    classes = {
+        underlying: Listing(underlying, crowd, lane_of(pk))
+        for pk, underlying, crowd in OptionClass.objects.values_list("pk", "underlying", "crowd")
+    }
+    roots = Root.objects.values_list("name", "option_class__underlying")
+    by_root = classes | {root: classes[underlying] for root, underlying in roots if underlying in classes}
+    directory = _latest = Directory(_read_actors(), classes, by_root)
+    return directory
+
+
+def actor_of(user: User) -> Actor:
+    """A user whom the directory does not know, having just been disabled, is in no crowd."""
+    known = current().actors.get(user.username)
+    if known is None or known.role != user.role:
+        known = read().actors.get(user.username)
+    return known or Actor(user.username, Role.CLERK)
+
+
+def lane_of(class_pk: int) -> int:
+    return class_pk % settings.LANES
+
+
+def _read_actors() -> dict[str, Actor]:
+    crowds: dict[tuple[str, str, str], set[int]] = {}
+    rows = User.objects.filter(is_active=True).values_list("username", "role", "firm__code", "crowds")
+    for name, role, firm, crowd in rows:
+        if firm or role not in FIRM_ROLES:
+            crowds.setdefault((name, role, firm or ""), set()).update([crowd] if crowd else [])
+    return {who[0]: Actor(*who, frozenset(ids)) for who, ids in crowds.items()}

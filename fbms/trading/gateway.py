@@ -1,0 +1,174 @@
+"""The one way in: posts commands to their classes' lanes, and waits for what was committed."""
+
+import secrets
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import redis
+import redis.asyncio
+from django.conf import settings
+from django.db import connection
+
+from fbms import clock, limits
+from fbms.engine.codec import Malformed, decode_command, decode_events, encode
+from fbms.engine.commands import Command
+from fbms.engine.events import Event, Rejected
+from fbms.trading import directory, inbox
+from fbms.trading.admission import admit_all
+from fbms.trading.directory import SYSTEM, Actor, Directory
+from fbms.trading.errors import BadRequest, NotTaken, TooMany
+from fbms.trading.visibility import visible
+
+_NO_ANSWER = "The matching worker did not answer. Send the same request again; nothing will be done twice."
+_NO_REDIS = "The inbox cannot be reached. Send the same request again; nothing will be done twice."
+
+
+class Refused(Exception):
+    """The rules rejected a command that a service sent."""
+
+
+class Errand:
+    """A list of admitted commands, split by class, on its way to the lanes and back."""
+
+    def __init__(self, commands: Sequence[Command], actor: Actor, known: Directory) -> None:
+        self._commands, self._actor, self._known = commands, actor, known
+        self._answers: dict[int, list[Event]] = {}
+        self._problem = _NO_ANSWER
+        self._deadline = time.monotonic() + limits.ANSWER_SECONDS
+        token = secrets.token_hex(12)
+        self.awaited: dict[str, list[int]] = {}
+        for place, command in enumerate(commands):
+            self.awaited.setdefault(f"fbms:reply:{token}:{command.underlying}", []).append(place)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self._deadline - time.monotonic(), 0.01)
+
+    def wait_longer(self, seconds: float) -> None:
+        self._deadline += seconds
+
+    def posts(self) -> Iterator[tuple[Any, ...]]:
+        """The arguments of each `EVAL`."""
+        for reply_to, places in self.awaited.items():
+            commands = [self._commands[place] for place in places]
+            listing = self._known.classes[commands[0].underlying or ""]
+            request = inbox.Request(reply_to, listing.underlying, self._actor.firm, clock.now(), commands)
+            keys = (inbox.inbox_key(listing.lane), f"fbms:rate:{self._actor.name}")
+            bounds = (limits.COMMANDS_PER_USER_PER_SECOND, limits.REQUESTS_WAITING_PER_LANE)
+            yield inbox.POST, len(keys), *keys, encode(request), len(commands), *bounds
+
+    def receive(self, popped: Any) -> None:
+        if popped is None:
+            self.awaited.clear()
+            return
+        reply = inbox.decode_reply(popped[1])
+        self._problem = reply.problem or self._problem
+        for place, answer in zip(self.awaited.pop(popped[0].decode()), reply.answers, strict=True):
+            if (text := bytes(answer)) != b"null":
+                self._answers[place] = decode_events(text)
+
+    def events(self) -> list[Event]:
+        if len(self._answers) < len(self._commands):
+            raise NotTaken(self._problem)
+        return [event for place in range(len(self._commands)) for event in self._answers[place]]
+
+    def seen_by_sender(self) -> list[dict[str, Any]]:
+        seen = [
+            event
+            for place, events in sorted(self._answers.items())
+            for event in visible(self._commands[place].underlying or "", events, self._actor, answers=True)
+        ]
+        if missing := [place for place in range(len(self._commands)) if place not in self._answers]:
+            raise NotTaken(self._problem, events=seen, not_taken=missing)
+        return seen
+
+
+def submit(payload: object, actor: Actor) -> list[dict[str, Any]]:
+    """Take a user's command or list of commands, and give the events that the user may see."""
+    known = directory.current()
+    try:
+        commands = admit_all(payload, actor, known)
+    except BadRequest:
+        # The class may be newer than our copy of the directory.
+        commands = admit_all(payload, actor, known := directory.read())
+    errand = Errand(commands, actor, known)
+    _run(errand)
+    return errand.seen_by_sender()
+
+
+def send(*commands: Command, actor: Actor = SYSTEM, patience_seconds: float = 0) -> list[Event]:
+    """For services, which make their own checks. Each command has its `underlying`, and full ids.
+
+    Call it outside a transaction, after committing any class that it needs.
+    """
+    known = directory.current()
+    if any(command.underlying not in known.classes for command in commands):
+        known = directory.read()
+    for command in commands:
+        command.firm, command.sender = actor.firm, actor.name
+        try:
+            decode_command(encode(command))  # only decoding checks the fields' limits
+        except Malformed as error:
+            raise Refused(str(error)) from None
+    errand = Errand(commands, actor, known)
+    errand.wait_longer(patience_seconds)
+    _run(errand)
+    events = errand.events()
+    for event in events:
+        if isinstance(event, Rejected):
+            raise Refused(event.message)
+    return events
+
+
+class AsyncGateway:
+    """The same for an event loop. Posting is apart from waiting, so that one socket's order is kept."""
+
+    def __init__(self) -> None:
+        self._redis = redis.asyncio.Redis.from_url(settings.REDIS_URL, retry=None, **inbox.CLIENT_OPTIONS)
+
+    async def post(self, payload: object, actor: Actor, known: Directory) -> Errand:
+        errand = Errand(admit_all(payload, actor, known), actor, known)
+        with _reaching_redis():
+            for arguments in errand.posts():
+                _check_posted(await self._redis.execute_command("EVAL", *arguments))
+        return errand
+
+    async def answer(self, errand: Errand) -> list[dict[str, Any]]:
+        with _reaching_redis():
+            while errand.awaited:
+                errand.receive(
+                    await self._redis.execute_command("BLPOP", *errand.awaited, errand.seconds_left)
+                )
+        return errand.seen_by_sender()
+
+
+def _run(errand: Errand) -> None:
+    client = inbox.client()
+    with _reaching_redis():
+        for arguments in errand.posts():
+            _check_posted(client.execute_command("EVAL", *arguments))
+        if not connection.in_atomic_block:
+            connection.close()  # back to the pool while we wait
+        while errand.awaited:
+            # In spells, each shorter than the client's read timeout.
+            spell = min(errand.seconds_left, limits.ANSWER_SECONDS)
+            popped = client.execute_command("BLPOP", *errand.awaited, spell)
+            if popped or spell < limits.ANSWER_SECONDS:
+                errand.receive(popped)
+
+
+def _check_posted(refusal: bytes | None) -> None:
+    if refusal == b"rate":
+        raise TooMany(f"Send at most {limits.COMMANDS_PER_USER_PER_SECOND:,} commands a second.")
+    if refusal:
+        raise NotTaken("The inbox is full. Send the same request again shortly.")
+
+
+@contextmanager
+def _reaching_redis() -> Iterator[None]:
+    try:
+        yield
+    except (redis.RedisError, OSError) as error:
+        raise NotTaken(_NO_REDIS) from error

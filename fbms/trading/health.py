@@ -1,0 +1,34 @@
+"""Whether the floor can trade, and if not, which part is at fault."""
+
+import redis
+from django import db
+from django.conf import settings
+
+from fbms import clock
+from fbms.trading import inbox
+from fbms.trading.leases import HELD_LOCKS, LANE_LOCKS, SILENCE_SECONDS
+from fbms.trading.models import LaneBeat
+
+
+def failing_parts() -> list[str]:
+    """Any of `database`, `redis` and `worker`."""
+    failing = []
+    try:
+        inbox.client().ping()
+    except redis.RedisError:
+        failing.append("redis")
+    try:
+        if unserved_lanes():
+            failing.append("worker")
+    except db.Error:
+        failing.append("database")
+    return failing
+
+
+def unserved_lanes() -> list[int]:
+    with db.connection.cursor() as cursor:
+        cursor.execute(HELD_LOCKS)
+        locked = {lane for space, lane in cursor.fetchall() if space == LANE_LOCKS}
+    recent = LaneBeat.objects.filter(at__gt=clock.now() - SILENCE_SECONDS * clock.SECOND)
+    served = locked.intersection(recent.values_list("lane", flat=True))
+    return [lane for lane in range(settings.LANES) if lane not in served]

@@ -1,0 +1,42 @@
+"""Ids are the client's own, so the journal qualifies them by firm. Trades get a reference from us."""
+
+from collections.abc import Iterable, Iterator
+
+from fbms.engine.commands import Command, Entry, Sweep
+from fbms.engine.events import AwayTrade, Event, Execution
+from fbms.engine.floor.commands import Agreement, Preview
+
+MAKES_AN_ID = (Entry, Sweep, Agreement)
+
+
+def qualify(firm: str, own_id: str) -> str:
+    return f"{firm}:{own_id}"
+
+
+def firm_of(key: str) -> str:
+    """Empty for a crowd member's name, which has no colon."""
+    firm, colon, _ = key.partition(":")
+    return firm if colon else ""
+
+
+def own_id(key: str) -> str:
+    return key.partition(":")[2] or key
+
+
+def mentioned_by(command: Command) -> list[str]:
+    """The orders, tickets and crosses that a command names."""
+    keys = [getattr(command, "id", None), getattr(command, "ticket", None)]
+    if isinstance(command, (Agreement, Preview)):
+        keys += [contra.ticket for contra in command.contras]
+    return [key for key in keys if key]
+
+
+def with_references(underlying: str, events: Iterable[Event]) -> Iterator[tuple[Event, str]]:
+    """Pair each trade with its reference, such as AAPL-1041-2: the second trade of command 1041."""
+    number = count = 0
+    for event in events:
+        if isinstance(event, (Execution, AwayTrade)):
+            number, count = event.command, count + 1 if event.command == number else 1
+            yield event, f"{underlying}-{number}-{count}"
+        else:
+            yield event, ""

@@ -1,0 +1,114 @@
+"""A matching lane: serves its classes' requests in batches, and fires their timers."""
+
+import logging
+from collections.abc import Callable
+from contextlib import ExitStack
+from itertools import islice
+
+from django.db import connection
+from msgspec import Raw
+
+from fbms import clock, limits
+from fbms.engine.commands import DropQuotes, Tick
+from fbms.listings.models import OptionClass
+from fbms.trading.backlog import Backlog
+from fbms.trading.batch import NOT_TAKEN, Waiting
+from fbms.trading.directory import lane_of
+from fbms.trading.inbox import Inbox, Reply, Request
+from fbms.trading.leases import Lease
+from fbms.trading.models import LaneBeat
+from fbms.trading.publishing import Publisher
+from fbms.trading.store import Store
+from fbms.trading.writer import ClassWriter
+
+logger = logging.getLogger(__name__)
+
+# After an outage this long, makers' and away quotes are stale.
+OUTAGE_SECONDS = 7
+_IDLE_SECONDS = 0.25
+_TOO_OLD = f"It waited more than {limits.TOO_OLD_SECONDS} s, so it was not traded. You may send it again."
+_BUSY = "Your firm has too many commands waiting. Send the same request again shortly."
+
+
+def serve(lease: Lease) -> None:
+    """Until the lease ends or a server fails. Either way the engines' memory goes with it."""
+    with ExitStack() as stack:
+        stack.callback(connection.close)
+        store, publisher = Store(f"lane {lease.lane}"), Publisher()
+        stack.callback(store.close)
+        stack.callback(publisher.close)
+        lane = Lane(lease.lane, Inbox(lease.lane), lambda name: ClassWriter(name, store, publisher.publish))
+        stack.callback(lane.close)
+        lane.load()
+        lease.serving = True
+        logger.info("Serving lane %d", lease.lane)
+        while lease.held:
+            lane.step()
+
+
+class Lane:
+    def __init__(self, number: int, inbox: Inbox, open_writer: Callable[[str], ClassWriter]) -> None:
+        self._number, self._inbox, self._open_writer = number, inbox, open_writer
+        self._writers: dict[str, ClassWriter] = {}
+        self._timers: dict[str, int] = {}
+        self._backlog = Backlog()
+
+    def load(self) -> None:
+        last_seen = LaneBeat.objects.filter(lane=self._number).values_list("at", flat=True).first() or 0
+        stale = clock.now() - last_seen > OUTAGE_SECONDS * clock.SECOND
+        for pk, underlying in OptionClass.objects.values_list("pk", "underlying"):
+            if lane_of(pk) == self._number:
+                writer = self._writer(underlying)
+                if stale and writer.engine.number:
+                    writer.write_own(DropQuotes())
+                self._settle(writer)
+
+    def step(self) -> None:
+        for request in self._inbox.take(self._seconds_to_wait()):
+            if not self._backlog.add(request):
+                self._inbox.reply([(request, Reply([Raw(NOT_TAKEN)] * len(request.commands), _BUSY))])
+        by_class: dict[str, list[Request]] = {}
+        for request in self._backlog.next_round():
+            by_class.setdefault(request.underlying, []).append(request)
+        self._fire_timers()
+        for underlying, requests in by_class.items():
+            self._serve(self._writer(underlying), requests)
+            self._fire_timers()
+
+    def close(self) -> None:
+        self._inbox.close(self._backlog.requests)
+
+    def _writer(self, underlying: str) -> ClassWriter:
+        if underlying not in self._writers:
+            self._writers[underlying] = self._open_writer(underlying)
+        return self._writers[underlying]
+
+    def _serve(self, writer: ClassWriter, requests: list[Request]) -> None:
+        waiting = [Waiting(command, request.sent_at) for request in requests for command in request.commands]
+        answers = iter(writer.write(waiting))
+        replies = []
+        for request in requests:
+            own = [*islice(answers, len(request.commands))]
+            replies.append((request, Reply([*map(Raw, own)], _TOO_OLD if NOT_TAKEN in own else "")))
+        self._inbox.reply(replies)
+        self._settle(writer)
+
+    def _fire_timers(self) -> None:
+        now = clock.now()
+        for underlying in [underlying for underlying, due in self._timers.items() if due <= now]:
+            self._writers[underlying].write_own(Tick())
+            self._settle(self._writers[underlying])
+
+    def _settle(self, writer: ClassWriter) -> None:
+        writer.checkpoint_if_due()
+        connection.close()  # back to the pool, if it was used
+        if (due := writer.engine.next_timer) is None:
+            self._timers.pop(writer.underlying, None)
+        else:
+            self._timers[writer.underlying] = due
+
+    def _seconds_to_wait(self) -> float:
+        if self._backlog.requests:
+            return 0
+        waits = [(due - clock.now()) / clock.SECOND for due in self._timers.values()]
+        return max(min([_IDLE_SECONDS, *waits]), 0)

@@ -1,0 +1,289 @@
+"""What the matching worker commits. Nothing else writes these tables.
+
+The journal is the truth; the other tables are its events, indexed (see `projection`). Times are microseconds,
+prices cents, and ids are qualified by firm. `number` is the command's, within its class.
+"""
+
+from functools import cached_property
+from typing import Any
+
+import pgtrigger
+from django.db import models
+from django.db.models import Index, Q, UniqueConstraint
+
+from book.orders import Party
+from fbms.engine.codec import decode_event
+
+
+def append_only() -> list[pgtrigger.Trigger]:
+    return [
+        pgtrigger.Trigger(
+            name="append_only",
+            when=pgtrigger.Before,
+            level=pgtrigger.Statement,
+            operation=pgtrigger.Update | pgtrigger.Delete | pgtrigger.Truncate,
+            func="RAISE EXCEPTION 'Rows of % are never changed or removed', TG_TABLE_NAME;",
+        )
+    ]
+
+
+class JournalEntry(models.Model):
+    """A command and its events, as the exact JSON that was hashed. `refused` is a rejection's reason."""
+
+    underlying = models.TextField()
+    number = models.BigIntegerField()
+    at = models.BigIntegerField()
+    day = models.DateField(null=True)
+    kind = models.TextField()
+    firm = models.TextField()
+    sender = models.TextField()
+    refused = models.TextField()
+    request_key = models.TextField()
+    request_hash = models.TextField()
+    command = models.TextField()
+    events = models.TextField()
+    rules = models.SmallIntegerField()
+    hash = models.TextField()
+
+    class Meta:
+        verbose_name_plural = "journal"
+        triggers = append_only()
+        constraints = [
+            UniqueConstraint(fields=["underlying", "number"], name="one_writer"),
+            UniqueConstraint(fields=["request_key"], condition=~Q(request_key=""), name="one_answer"),
+        ]
+        indexes = [
+            Index(fields=["underlying", "at"], name="journal_by_time"),
+            Index(fields=["id"], condition=~Q(refused=""), name="journal_refusals"),
+            Index(
+                fields=["underlying", "kind", "number"],
+                condition=Q(kind__in=["start_day", "end_day", "restore"]),
+                name="journal_milestones",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.underlying} {self.number}: {self.kind}"
+
+
+class Mention(models.Model):
+    """A command that bore on an order, ticket or cross."""
+
+    pk = models.CompositePrimaryKey("key", "underlying", "number")
+    key = models.TextField()
+    underlying = models.TextField()
+    number = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return f"{self.key} in {self.underlying} {self.number}"
+
+
+class BookState(models.Model):
+    """A series' or strategy's `Depth` after each command that changed it."""
+
+    pk = models.CompositePrimaryKey("symbol", "number")
+    symbol = models.TextField()
+    number = models.BigIntegerField()
+    at = models.BigIntegerField()
+    depth = models.TextField()
+
+    def __str__(self) -> str:
+        return f"{self.symbol} at {self.number}"
+
+
+class Checkpoint(models.Model):
+    """A class's engine after the command `number`. Only the latest is kept."""
+
+    underlying = models.TextField(primary_key=True)
+    number = models.BigIntegerField()
+    version = models.SmallIntegerField()
+    rules = models.SmallIntegerField()
+    data = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"{self.underlying} at {self.number}"
+
+
+class LaneBeat(models.Model):
+    """When a lane was last seen serving."""
+
+    lane = models.SmallIntegerField(primary_key=True)
+    at = models.BigIntegerField()
+    worker = models.TextField()
+
+    def __str__(self) -> str:
+        return f"lane {self.lane}"
+
+
+class Record(models.Model):
+    """One event, whole in `state`, with the columns that it is searched by. `day` is its trading date."""
+
+    underlying = models.TextField()
+    number = models.BigIntegerField()
+    at = models.BigIntegerField()
+    day = models.DateField(null=True)
+    state = models.TextField()
+
+    class Meta:
+        abstract = True
+
+    @cached_property
+    def event(self) -> Any:
+        return decode_event(self.state)
+
+
+class Condition(Record):
+    """The latest word on the class, its stock, a maker, a running auction or a ticket in the crowd."""
+
+    kind = models.TextField()
+    key = models.TextField()
+    live = models.BooleanField()
+
+    class Meta:
+        constraints = [UniqueConstraint(fields=["underlying", "kind", "key"], name="one_condition")]
+
+    def __str__(self) -> str:
+        return f"{self.underlying} {self.kind} {self.key}"
+
+
+class Tracked(Record):
+    """The latest state of something with an id. It is `live` while it can still change."""
+
+    key = models.TextField()
+    first_number = models.BigIntegerField()
+    received_at = models.BigIntegerField()
+    firm = models.TextField()
+    symbol = models.TextField()
+    status = models.TextField()
+    live = models.BooleanField()
+
+    class Meta:
+        abstract = True
+        constraints = [UniqueConstraint(fields=["key", "underlying"], name="one_%(class)s")]
+        indexes = [
+            Index(fields=["firm", "id"], name="%(class)s_by_firm"),
+            Index(fields=["received_at"], name="%(class)s_by_time"),
+            Index(fields=["underlying", "firm"], condition=Q(live=True), name="%(class)s_live"),
+        ]
+
+    def __str__(self) -> str:
+        return self.key
+
+
+class Entered(Tracked):
+    sender = models.TextField()
+    origin = models.TextField()
+    account = models.TextField()
+    side = models.TextField()
+
+    class Meta(Tracked.Meta):
+        abstract = True
+
+
+class Order(Entered):
+    ticket = models.TextField()
+
+
+class Ticket(Entered):
+    broker = models.TextField()
+    paper = models.TextField()
+
+
+class Cross(Tracked):
+    kind = models.TextField()
+    ticket = models.TextField()
+    sender = models.TextField()
+
+    class Meta(Tracked.Meta):
+        verbose_name_plural = "crosses"
+
+
+class Route(Tracked):
+    order = models.TextField()
+    market = models.TextField()
+
+
+class Auction(Record):
+    """An auction that has ended."""
+
+    kind = models.TextField()
+    symbol = models.TextField()
+    volume = models.BigIntegerField()
+    interrupted = models.BooleanField()
+
+    class Meta:
+        indexes = [Index(fields=["at"], name="auction_by_time")]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.symbol}"
+
+
+class Trade(Record):
+    """A trade in one series. A complex trade has a row per `leg` (from 1), all with one `reference`.
+
+    The buyer here is the buyer of this leg, and a stock leg's quantity is in shares. A trade on another
+    exchange names its `market`, and has only our side.
+    """
+
+    reference = models.TextField()
+    leg = models.SmallIntegerField()
+    symbol = models.TextField()
+    quantity = models.BigIntegerField()
+    price = models.BigIntegerField()
+    venue = models.TextField()
+    market = models.TextField()
+    cross = models.TextField()
+    buy_key = models.TextField()
+    buy_firm = models.TextField()
+    buy_sender = models.TextField()
+    buy_origin = models.TextField()
+    buy_account = models.TextField()
+    sell_key = models.TextField()
+    sell_firm = models.TextField()
+    sell_sender = models.TextField()
+    sell_origin = models.TextField()
+    sell_account = models.TextField()
+
+    class Meta:
+        triggers = append_only()
+        constraints = [UniqueConstraint(fields=["reference", "leg"], name="one_trade")]
+        indexes = [
+            Index(fields=["underlying", "id"], name="trade_by_class"),
+            Index(fields=["buy_firm", "id"], name="trade_by_buyer"),
+            Index(fields=["sell_firm", "id"], name="trade_by_seller"),
+            Index(fields=["at"], name="trade_by_time"),
+        ]
+
+    def __str__(self) -> str:
+        return self.reference
+
+    def whole_side(self, side: str) -> str:
+        """The side of the trade as a whole that took `side` in this leg."""
+        if self.leg and self.event.legs[self.leg - 1].ratio < 0:
+            return "sell" if side == "buy" else "buy"
+        return side
+
+    def party(self, side: str) -> Party:
+        party: Party = getattr(self.event, "party" if self.market else f"{self.whole_side(side)}er")
+        return party
+
+    def why(self, side: str) -> str:
+        return (
+            f"routed to {self.market}" if self.market else getattr(self.event, f"{self.whole_side(side)}_why")
+        )
+
+
+class Amendment(Record):
+    """A `split` of one side of a trade, or a `bust` or `reprice`. The latest of each kind stands."""
+
+    reference = models.TextField()
+    kind = models.TextField()
+    side = models.TextField()
+    firm = models.TextField()
+
+    class Meta:
+        triggers = append_only()
+        indexes = [Index(fields=["reference"], name="amendment_by_trade")]
+
+    def __str__(self) -> str:
+        return f"{self.kind} of {self.reference}"

@@ -1,0 +1,55 @@
+"""Reads of the committed records that several apps share."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+
+import msgspec
+from django.db import connection, transaction
+
+from fbms.engine.depth import Depth
+from fbms.engine.events import ClassState
+from fbms.trading.models import Condition
+
+decode_depth = msgspec.json.Decoder(Depth).decode
+
+_DEPTHS = """
+SELECT depth FROM unnest(%s::text[]) AS wanted(symbol), LATERAL (
+    SELECT depth FROM trading_bookstate
+    WHERE symbol = wanted.symbol AND number <= %s ORDER BY number DESC LIMIT 1
+) latest
+"""
+_NUMBERS = """
+SELECT name, (SELECT coalesce(max(number), 0) FROM trading_journalentry WHERE underlying = name)
+FROM unnest(%s::text[]) AS name
+"""
+_LATEST = 2**62
+
+
+@contextmanager
+def one_instant() -> Iterator[None]:
+    """Every query inside sees the same commits."""
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        yield
+
+
+def depths_of(symbols: Collection[str], number: int = _LATEST) -> list[Depth]:
+    """The books of one class's series or strategies after its command `number`, where they have one."""
+    with connection.cursor() as cursor:
+        cursor.execute(_DEPTHS, [[*symbols], number])
+        return [decode_depth(text) for (text,) in cursor.fetchall()]
+
+
+def latest_numbers(underlyings: Collection[str]) -> dict[str, int]:
+    with connection.cursor() as cursor:
+        cursor.execute(_NUMBERS, [[*underlyings]])
+        return dict(cursor.fetchall())
+
+
+def class_states() -> dict[str, ClassState]:
+    return {row.underlying: row.event for row in Condition.objects.filter(kind="class_state")}
+
+
+def class_state(underlying: str) -> ClassState | None:
+    row = Condition.objects.filter(underlying=underlying, kind="class_state").first()
+    return row.event if row else None

@@ -1,0 +1,113 @@
+"""Brings a class's engine back from what was committed."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from django.db.models import Max, QuerySet
+
+from fbms.engine import checkpoint
+from fbms.engine.codec import decode_command, encode
+from fbms.engine.commands import Command, StartDay
+from fbms.engine.events import Event
+from fbms.engine.machine import RULES_VERSION, Engine
+from fbms.engine.restore import Restore
+from fbms.listings.models import Series
+from fbms.trading import models
+from fbms.trading.ids import mentioned_by
+from fbms.trading.store import Store
+
+_CHUNK = 2000
+
+
+class Diverged(Exception):
+    """These rules do not decide the journal as it was recorded."""
+
+
+class Head(NamedTuple):
+    """The journal's last row."""
+
+    number: int = 0
+    hash: str = ""
+    rules: int = RULES_VERSION
+
+
+def head_of(underlying: str) -> Head:
+    last = _journal(underlying).order_by("-number").values_list("number", "hash", "rules").first()
+    return Head(*last) if last else Head()
+
+
+def load_engine(underlying: str, head: Head, store: Store) -> Engine:
+    """The latest checkpoint, and the journal after it through `head`."""
+    if head.rules != RULES_VERSION:
+        raise Diverged(f"it was decided by version {head.rules} of the rules, and this is {RULES_VERSION}")
+    saved = models.Checkpoint.objects.filter(
+        underlying=underlying, version=checkpoint.CHECKPOINT_VERSION, rules=RULES_VERSION
+    ).first()
+    engine = checkpoint.restore(bytes(saved.data)) if saved and saved.number <= head.number else Engine()
+    first = last_restore(underlying, after=engine.number) or engine.number + 1
+    for start in range(first, head.number + 1, _CHUNK):
+        numbers = (start, min(start + _CHUNK - 1, head.number))
+        rows = _journal(underlying).filter(number__range=numbers).order_by("number")
+        recorded = [*rows.values_list("number", "command", "events")]
+        commands = (decode_command(command) for _, command, _ in recorded)
+        for (number, _, events), caused in zip(
+            recorded, replay(engine, underlying, commands, store), strict=True
+        ):
+            if engine.number != number or encode(caused) != events.encode():
+                raise Diverged(f"command {number} now gives other events")
+    if engine.number != head.number:
+        raise Diverged(f"commands after {engine.number} are missing")
+    engine.take_depths()
+    return engine
+
+
+def last_restore(underlying: str, after: int = 0) -> int | None:
+    """Nothing before a `restore` needs replaying."""
+    restores = _journal(underlying).filter(number__gt=after, kind="restore")
+    number: int | None = restores.aggregate(last=Max("number"))["last"]
+    return number
+
+
+def replay(
+    engine: Engine, underlying: str, commands: Iterable[Command], store: Store
+) -> Iterator[list[Event]]:
+    """Apply journalled commands, reminding the engine of the ids that had been used by then."""
+    remaining = iter(commands)
+    while chunk := [*islice(remaining, _CHUNK)]:
+        if isinstance(chunk[0], Restore):
+            yield engine.apply(chunk.pop(0))
+        used = store.look_up({key for command in chunk for key in mentioned_by(command)}).used_ids
+        engine.recall(
+            each.key for each in used if each.underlying == underlying and each.first_number <= engine.number
+        )
+        yield from map(engine.apply, chunk)
+
+
+def recorded_state(underlying: str, head: Head, reason: str) -> Restore:
+    """A command that rebuilds the class, halted, from its recorded open orders, tickets and routes."""
+
+    def live(model: type[models.Record], **where: str) -> list:
+        rows = model._default_manager.filter(underlying=underlying, live=True, **where)
+        return [row.event for row in rows.order_by("pk")]
+
+    day = _journal(underlying).filter(kind="start_day", refused="").order_by("-number").first()
+    started = decode_command(day.command) if day else None
+    listed = Series.objects.filter(underlying=underlying, listed=True).order_by("symbol")
+    return Restore(
+        underlying=underlying,
+        number=head.number + 1,
+        class_state=next(iter(live(models.Condition, kind="class_state")), None),
+        symbols=[*listed.values_list("symbol", flat=True)],
+        rotation=started.rotation if isinstance(started, StartDay) else [],
+        orders=live(models.Order),
+        routes=live(models.Route),
+        tickets=live(models.Ticket),
+        crosses=live(models.Cross),
+        makers=live(models.Condition, kind="maker_state"),
+        reason=reason,
+    )
+
+
+def _journal(underlying: str) -> QuerySet[models.JournalEntry]:
+    return models.JournalEntry.objects.filter(underlying=underlying)

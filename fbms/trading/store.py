@@ -1,0 +1,114 @@
+"""The worker's two round trips per batch: one to look things up, and one to commit."""
+
+from collections.abc import Collection
+from functools import cache
+from typing import Any, NamedTuple
+
+import msgspec
+import psycopg
+from django.conf import settings
+from django.db import connection
+from django.db.models import Model
+
+from fbms.engine.codec import encode
+from fbms.trading.firm_limits import FirmLimits
+from fbms.trading.projection import REPLACED_BY, Row
+
+_LOOK_UP = """
+WITH wanted AS (SELECT json_array_elements_text(%(keys)s::json) AS key)
+SELECT json_build_array(
+    (SELECT coalesce(json_object_agg(request_key, json_build_array(request_hash, events)), '{}')
+     FROM trading_journalentry
+     WHERE request_key <> '' AND request_key = ANY(ARRAY(SELECT json_array_elements_text(%(requests)s::json)))),
+    (SELECT coalesce(json_agg(json_build_array(key, underlying, first_number)), '[]')
+     FROM (SELECT key, underlying, first_number FROM trading_order
+           UNION ALL SELECT key, underlying, first_number FROM trading_ticket
+           UNION ALL SELECT key, underlying, first_number FROM trading_cross) used
+     WHERE key = ANY(ARRAY(SELECT key FROM wanted))),
+    (SELECT coalesce(json_object_agg(code, json_build_array(stopped, max_quantity, max_premium_cents)), '{}')
+     FROM members_firm WHERE code = ANY(ARRAY(SELECT json_array_elements_text(%(firms)s::json))))
+)::text
+"""
+
+
+class Answered(NamedTuple):
+    request_hash: str
+    events: str
+
+
+class UsedId(NamedTuple):
+    key: str
+    underlying: str
+    first_number: int
+
+
+class Known(NamedTuple):
+    answers: dict[str, Answered]
+    used_ids: list[UsedId]
+    firms: dict[str, FirmLimits]
+
+
+_decode_known = msgspec.json.Decoder(Known).decode
+
+
+def connect(purpose: str, **options: str) -> psycopg.Connection[Any]:
+    """A connection outside Django's pool, for a thread that keeps it."""
+    database = psycopg.connect(
+        settings.DATABASE_URL,
+        autocommit=True,
+        connect_timeout=3,
+        application_name=f"fbms {purpose}",
+        tcp_user_timeout=5000,
+    )
+    for name, value in options.items():
+        database.execute("SELECT set_config(%s, %s, false)", [name, value])
+    return database
+
+
+class Store:
+    def __init__(self, purpose: str) -> None:
+        # Plans are made once, perhaps on empty tables, and must still use the indexes when those are full.
+        self._database = connect(
+            purpose, enable_seqscan="off", jit="off", plan_cache_mode="force_generic_plan"
+        )
+
+    def close(self) -> None:
+        self._database.close()
+
+    def look_up(
+        self, keys: Collection[str], requests: Collection[str] = (), firms: Collection[str] = ()
+    ) -> Known:
+        if not (keys or requests or firms):
+            return Known({}, [], {})
+        lists = {"keys": keys, "requests": requests, "firms": firms}
+        arguments = {name: encode(values).decode() for name, values in lists.items()}
+        [(text,)] = self._database.execute(_LOOK_UP, arguments, prepare=True).fetchall()
+        return _decode_known(text)
+
+    def commit(self, tables: dict[type[Model], list[Row]]) -> None:
+        """One statement, so a worker frozen half way through holds no locks."""
+        shape = tuple((model, tuple(rows[0])) for model, rows in tables.items())
+        arguments = [encode(rows).decode() for rows in tables.values()]
+        self._database.execute(_insert_all(shape), arguments, prepare=True)
+
+
+@cache
+def _insert_all(shape: tuple[tuple[type[Model], tuple[str, ...]], ...]) -> bytes:
+    inserts = (f"t{place} AS ({_insert(*table)})" for place, table in enumerate(shape))
+    return f"WITH {', '.join(inserts)} SELECT".encode()
+
+
+def _insert(model: type[Model], columns: tuple[str, ...]) -> str:
+    """A row's nested JSON reaches its text column exactly as it was encoded."""
+    types = {field.name: field.db_type(connection) for field in model._meta.fields}
+    names = ", ".join(f'"{name}"' for name in columns)
+    typed = ", ".join(f'"{name}" {types[name]}' for name in columns)
+    insert = (
+        f"INSERT INTO {model._meta.db_table} ({names}) "
+        f"SELECT {names} FROM json_to_recordset(%s::json) AS given({typed})"
+    )
+    if model not in REPLACED_BY:
+        return insert
+    kept = (*REPLACED_BY[model], "first_number")
+    changes = ", ".join(f'"{name}" = excluded."{name}"' for name in columns if name not in kept)
+    return f"{insert} ON CONFLICT ({', '.join(REPLACED_BY[model])}) DO UPDATE SET {changes}"

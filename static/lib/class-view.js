@@ -1,0 +1,140 @@
+/** One class as this user sees it: a snapshot, and every update since. */
+
+const TAPE_LENGTH = 200;
+
+export class ClassView {
+  /** The last command applied, or null while a snapshot is awaited. */
+  number = null;
+
+  constructor(underlying) {
+    this.underlying = underlying;
+    this.#clear([]);
+  }
+
+  /** Starts again from a snapshot. */
+  reset({ number, symbols, events, books }) {
+    this.#clear(symbols);
+    this.apply(number, events, books);
+  }
+
+  apply(number, events, books) {
+    for (const event of events) this.#take(event);
+    this.addBooks(number, books);
+    this.number = number;
+  }
+
+  /** Books asked for by `watch` may arrive after a newer update, so each keeps its number. */
+  addBooks(number, books) {
+    for (const book of books) {
+      if (number >= (this.books.get(book.symbol)?.number ?? 0))
+        this.books.set(book.symbol, { ...book, number });
+    }
+  }
+
+  #clear(symbols) {
+    /** Replaced, never changed, so that an index built on it can be cached. */
+    this.symbols = new Set(symbols);
+    this.state = null;
+    this.stock = null;
+    // By symbol or strategy key.
+    this.books = new Map();
+    this.auctions = new Map();
+    // By id, in the order first seen.
+    this.orders = new Map();
+    this.tickets = new Map();
+    this.crosses = new Map();
+    this.routes = new Map();
+    // The tickets in the crowd by key, and the makers' answers to ours by ticket and then maker.
+    this.announced = new Map();
+    this.responses = new Map();
+    this.makers = new Map();
+    // By trade reference. A split is by `${reference} ${side}`.
+    this.fills = new Map();
+    this.corrections = new Map();
+    this.splits = new Map();
+    this.tape = [];
+  }
+
+  #take(event) {
+    switch (event.type) {
+      case "class_state":
+        if (this.state && this.state.date !== event.date) this.#forgetYesterday();
+        this.state = event;
+        break;
+      case "stock_state":
+        this.stock = event;
+        break;
+      case "listed":
+        this.symbols = new Set([...this.symbols, ...event.symbols]);
+        break;
+      case "delisted":
+        this.symbols = new Set(this.symbols);
+        for (const symbol of event.symbols) {
+          this.symbols.delete(symbol);
+          this.books.delete(symbol);
+        }
+        break;
+      case "order_state":
+        this.orders.set(event.id, event);
+        break;
+      case "ticket_state":
+        this.tickets.set(event.id, event);
+        break;
+      case "cross_state":
+        this.crosses.set(event.id, event);
+        break;
+      case "route_state":
+        this.routes.set(event.id, event);
+        break;
+      case "maker_state":
+        this.makers.set(event.member, event);
+        break;
+      case "auction_started":
+        this.auctions.set(event.symbol, event);
+        break;
+      case "auction_ended":
+        this.auctions.delete(event.symbol);
+        break;
+      case "announced":
+        if (event.status === "open") this.announced.set(event.key, event);
+        else this.announced.delete(event.key);
+        break;
+      case "responded":
+        this.responses.set(
+          event.ticket,
+          (this.responses.get(event.ticket) ?? new Map()).set(event.member, event),
+        );
+        break;
+      case "trade":
+      case "complex_trade":
+        if (this.tape.push(event) > TAPE_LENGTH) this.tape.shift();
+        if (event.buyer || event.seller) this.fills.set(event.reference, event);
+        break;
+      case "away_trade":
+        this.fills.set(event.reference, event);
+        break;
+      case "corrected":
+        this.corrections.set(event.trade, event);
+        break;
+      case "fill_split":
+        this.splits.set(`${event.trade} ${event.side}`, event);
+        break;
+    }
+  }
+
+  #forgetYesterday() {
+    for (const today of [
+      this.tickets,
+      this.crosses,
+      this.responses,
+      this.fills,
+      this.corrections,
+      this.splits,
+    ]) {
+      today.clear();
+    }
+    for (const [id, order] of this.orders) if (!order.left && !order.routed) this.orders.delete(id);
+    for (const [id, route] of this.routes) if (route.status !== "pending") this.routes.delete(id);
+    this.tape = [];
+  }
+}

@@ -1,0 +1,80 @@
+"""A whole floor in a child process, as a user would start it."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import httpx
+
+_OURS = ("DATABASE_URL", "REDIS_URL", "FBMS_", "DJANGO_")
+
+
+def clean_environment():
+    return {name: value for name, value in os.environ.items() if not name.startswith(_OURS)}
+
+
+def eventually(check, seconds=30):
+    """Wait for `check` to give something true, and return it."""
+    deadline = time.monotonic() + seconds
+    while not (found := check()):
+        assert time.monotonic() < deadline, f"still {found!r} after {seconds} s"
+        time.sleep(0.05)
+    return found
+
+
+def fbms(*arguments, **options):
+    """Run a command to its end."""
+    options.setdefault("env", clean_environment())
+    command = [sys.executable, "-m", "fbms", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+
+
+class RunningFloor:
+    def __init__(self, command, data, *arguments, environment=None):
+        self.data = Path(data)
+        self._command = [sys.executable, "-m", "fbms", command, "--data", data, "--port", 0, *arguments]
+        self._environment = environment or clean_environment()
+
+    def __enter__(self):
+        self._output = tempfile.NamedTemporaryFile()
+        self.process = subprocess.Popen(
+            [*map(str, self._command)], env=self._environment, stdout=self._output, stderr=subprocess.STDOUT
+        )
+        try:
+            self.url = eventually(self._printed_url, seconds=120)
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self.process.send_signal(signal.SIGINT)
+        self.process.wait(60)
+        self._output.close()
+
+    @property
+    def output(self):
+        return Path(self._output.name).read_text()
+
+    def pid(self, name):
+        """Of `postgres`, `redis`, `matching`, `web`, `jobs` or `beat`."""
+        return int((self.data / "logs" / f"{name}.pid").read_text())
+
+    def log(self, name):
+        return (self.data / "logs" / f"{name}.log").read_text()
+
+    def healthy(self):
+        try:
+            return httpx.get(f"{self.url}/healthz", timeout=15, trust_env=False).status_code == 200
+        except httpx.TransportError:
+            return False
+
+    def _printed_url(self):
+        assert self.process.poll() is None, self.output
+        found = re.search(r"(http://127\.0\.0\.1:\d+)\S*\s", self.output)
+        return found and found[1]

@@ -1,0 +1,65 @@
+from fbms.trading.models import JournalEntry
+from tests.support.client import entry, of_type
+
+
+def test_an_order_fills_and_each_firm_sees_only_its_own_side(pit):
+    symbol = pit.call(30)
+    pit.maker.quote(symbol, "1.00", "1.10", size=30)
+    with pit.broker2.socket() as watcher:
+        snapshot = watcher.subscribe(pit.underlying, expiries=["2027-01-15"])
+        [trade] = of_type(pit.broker.order("buy", 10, symbol, "1.10", id="1"), "trade")
+        update = watcher.next("update")
+
+    assert (trade["buy"], trade["sell"], trade["seller"], trade["price"]) == ("1", None, None, "1.10")
+    assert update["after"] == snapshot["number"]
+    [printed] = update["events"]
+    assert (printed["buy"], printed["sell"], printed["quantity"]) == (None, None, 10)
+    [book] = update["books"]
+    assert book["asks"] == [["1.10", 20, 0, 0]]
+    assert "quotes" not in book
+    [order] = pit.broker.rows("orders")
+    assert (order["id"], order["status"], order["filled"], order["symbol"]) == ("1", "filled", 10, symbol)
+    [fill] = pit.maker.rows("trades")
+    assert [side["side"] for side in fill["sides"]] == ["sell"]
+    assert pit.broker2.rows("orders") == pit.broker2.rows("trades") == []
+    assert [row["reference"] for row in pit.broker2.rows("tape")] == [trade["reference"]]
+
+
+def test_the_same_request_again_gets_the_first_answer_and_does_nothing(pit):
+    order = entry("order", "buy", 5, pit.call(30), "1.00", id="1")
+    first = pit.broker.post(order).json()
+    assert pit.broker.post(order).json() == first
+    assert pit.broker.post([order, order]).json()["events"] == first["events"] * 2
+    assert JournalEntry.objects.filter(underlying=pit.underlying, kind="order").count() == 1
+
+    [refusal] = pit.broker.post(order | {"quantity": 6}).json()["events"]
+    assert (refusal["reason"], refusal["id"]) == ("duplicate_id", "1")
+    assert of_type(pit.broker2.post(order).json()["events"], "order_state")
+
+
+def test_a_finished_order_is_remembered_though_the_engine_forgets_it(pit):
+    pit.broker.order("buy", 5, pit.call(30), "1.00", id="1")
+    pit.broker.send("cancel", id="1")
+    assert pit.broker.send("cancel", id="1")[0]["reason"] == "too_late"
+    assert pit.broker2.send("cancel", id="1")[0]["reason"] == "unknown_order"
+    assert (
+        pit.broker.order("buy", 5, pit.call(30), "1.00", id="1", request_id="new")[0]["reason"]
+        == "duplicate_id"
+    )
+
+
+def test_commands_go_in_on_the_socket_too(pit):
+    with pit.broker.socket() as socket:
+        socket.say("commands", ref=7, commands=entry("order", "sell", 5, pit.put(30), "2.00", id="s"))
+        answer = socket.next("answer", "error")
+        snapshot = socket.subscribe(pit.underlying, symbols=[pit.put(30)])
+    assert answer["ref"] == 7
+    assert of_type(snapshot["events"], "order_state") == answer["events"]
+    assert [book["asks"] for book in snapshot["books"]] == [[["2.00", 5, 5, 0]]]
+
+
+def test_the_api_page_and_its_schema_are_served_from_here(pit):
+    schema = pit.broker.http.get("/api/schema/", params={"format": "json"}).json()
+    assert "/api/v1/commands/" in schema["paths"]
+    assert "price" in schema["components"]["schemas"]["NewOrder"]["properties"]
+    assert "https://" not in pit.broker.http.get("/api/docs/").text
