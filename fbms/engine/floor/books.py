@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from typing import Protocol
 
 from auctions.clearing import ComplexLevel, complex_levels
-from auctions.leg_prices import LegMarket, NetMarket, leg_market
 from auctions.strategy import Strategy
 from auctions.views import LegView, MarketView, no_interest, view_option_leg, view_series, view_stock
 from book.orders import SIDES, Order, Side
@@ -52,13 +51,6 @@ class Lookout:
             for leg in strategy.legs
         ]
 
-    def net_market(self, strategy: Strategy) -> NetMarket:
-        """The strategy's market as the complex book sees it, without all-or-none orders."""
-        market = self.market
-        stock = LegMarket(market.stock_bid, market.stock_ask)
-        legs = [stock if leg.is_stock else leg_market(market.series[leg.symbol]) for leg in strategy.legs]
-        return NetMarket(strategy, legs)
-
     def complex_levels(self, strategy: Strategy, side: Side) -> list[ComplexLevel]:
         orders = [*self.books.booked_complex(strategy.key, side)]
-        return complex_levels(orders, side, self.net_market(strategy)) if orders else []
+        return complex_levels(orders, side, self.market.net_market(strategy)) if orders else []

@@ -1,18 +1,7 @@
 """The floor, as the engine sees it.
 
-The engine makes `FloorDesk(market, books)`, where `books` meets the protocol in `floor.books`, and calls:
-
-- `handlers`: merged into its own table.
-- `check_new_id(id)` in place of the market's, for a new order or sweep: tickets and crosses have ids too.
-- `check_order(command)` before it accepts a new order, and `check_replace(order, command, reversed)` before
-  it replaces one. Both pass an order that works no ticket. The order must keep `Order.ticket`.
-- `replace(command)` or `cancel(command)` when `holds(command.id)`, in place of looking for an order.
-- `retry_crosses` as its last reaction.
-- `fire_timers(until)` once `next_timer` is due, before the command that let it fire.
-- `end_day()`, `delist(symbols)` and `cancel_firm(firm)`, each before the other desks do their part.
-- `report()` after the reactions and before `Market.changed_orders` is cleared. Tickets follow their orders
-  through that table, so every change to an order, an away fill included, must reach `Market.note`.
-- `save()` for a checkpoint, and `restore(saved)` or `rebuild(tickets, crosses)` once `Market.orders` is back.
+Tickets follow the orders that work them through `Market.changed_orders`. So every change to an order, an away
+fill included, must reach that table, and `report` must run before it is cleared.
 """
 
 from collections.abc import Callable, Collection, Iterable
@@ -87,6 +76,7 @@ class FloorDesk:
         return ticket_id in self.tickets.open
 
     def check_new_id(self, new_id: str) -> None:
+        """In place of the market's check, because tickets and crosses have ids too."""
         self.market.check_new_id(new_id)
         if new_id in self.tickets.open or new_id in self.crosses.waiting:
             raise Refusal("duplicate_id", "That id has been used. Choose another.")
@@ -121,6 +111,7 @@ class FloorDesk:
         return SavedFloor([*self.tickets.open.values()], [*self.crosses.waiting.values()])
 
     def restore(self, saved: SavedFloor) -> None:
+        """Call this, or `rebuild`, once `Market.orders` is back."""
         for ticket in saved.tickets:
             ticket.orders = {order_id: self.market.orders[order_id] for order_id in ticket.orders}
         self.tickets.open = {ticket.id: ticket for ticket in saved.tickets}
@@ -135,6 +126,9 @@ class FloorDesk:
             ticket = self.tickets.open[state.id] = ticket_from_state(state, working.get(state.id, ()))
             self.market.taken_ids.add(ticket.id)
             self.tickets.note(ticket)
+            options = [leg.symbol for leg in ticket.strategy.options] if ticket.strategy else [ticket.symbol]
+            if ticket.live and not all(symbol in self.market.series for symbol in options):
+                self.tickets.close(ticket, "the series is no longer listed")
         for cross in crosses:
             if cross.status == "waiting":
                 self.crosses.send_back(copy(cross))

@@ -8,8 +8,7 @@ from auctions.cross_tests import floor_market
 from auctions.strategy import Strategy
 from book.matching import Match
 from book.orders import OPPOSITE, Order
-from book.prices import to_text
-from fbms.engine.events import Allocated, ComplexTrade, LegPrice, Standing, Venue
+from fbms.engine.events import Venue
 from fbms.engine.floor.deal import Deal
 from fbms.engine.floor.tickets import Tickets
 from fbms.engine.floor.trial import Outcome
@@ -67,17 +66,9 @@ class Execution:
             if deal.ticket.strategy is None:
                 market.explain(market.series[deal.ticket.symbol], side, match)
             else:
-                self._record_shares(match.price, match)
-        self._record_shares(deal.price, None)
-
-    def _record_shares(self, price: int, match: Match | None) -> None:
-        shares = match.shares if match else self.outcome.sharing.shares
-        standing = [
-            Standing(order.id, order.party.origin, order.left, got, why) for order, got, why in shares
-        ]
-        side = shares[0].order.side
-        self.market.emit(
-            Allocated(symbol=self.deal.ticket.symbol, side=side, price=to_text(price), standing=standing)
+                market.record_shares(deal.ticket.symbol, side, match.price, match.shares)
+        market.record_shares(
+            deal.ticket.symbol, OPPOSITE[deal.own.side], deal.price, self.outcome.sharing.shares
         )
 
     def _trade(self, party: Order, why: str, fill: Fill) -> None:
@@ -86,54 +77,28 @@ class Execution:
             if ticket := deal.tickets.get(order):
                 ticket.settled += fill.quantity
                 self.tickets.note(ticket)
-        booked = fill.order is not deal.own
+        booked, whys = fill.order is not deal.own, (why, fill.why)
         if strategy is None:
             series = market.series[deal.ticket.symbol]
             if booked:
                 market.fill(series, fill.order, fill.quantity)
-            whys = (why, fill.why)
             market.print_trade(
                 series, party, fill.order, fill.quantity, fill.price, whys, self.venue, self.cross_id
             )
         else:
             if booked:
                 self.lookout.books.fill_complex(fill.order, fill.quantity)
-            self._print_complex(strategy, party, why, fill)
-
-    def _print_complex(self, strategy: Strategy, party: Order, why: str, fill: Fill) -> None:
-        (buyer, buy_why), (seller, sell_why) = sorted(
-            ((party, why), (fill.order, fill.why)), key=lambda each: each[0].side
-        )
-        legs = [*zip(strategy.legs, self.leg_prices[fill.price], strict=True)]
-        for leg, price in legs:
-            if not leg.is_stock:
-                series = self.market.series[leg.symbol]
-                series.last = price
-                series.volume += fill.quantity * abs(leg.ratio)
-                self.market.touch(series)
-        self.market.emit(
-            ComplexTrade(
-                symbol=strategy.key,
-                buy=buyer.id,
-                sell=seller.id,
-                quantity=fill.quantity,
-                price=to_text(fill.price),
-                buyer=buyer.party,
-                seller=seller.party,
-                buy_why=buy_why,
-                sell_why=sell_why,
-                venue=self.venue,
-                cross=self.cross_id,
-                legs=[LegPrice(leg.symbol, leg.ratio, to_text(price)) for leg, price in legs],
+            prices = self.leg_prices[fill.price]
+            market.print_complex_trade(
+                strategy, party, fill.order, fill.quantity, prices, whys, self.venue, self.cross_id
             )
-        )
 
     def _leg_prices(self, strategy: Strategy, net: int) -> list[int]:
         """A complex order cleared at another net gets prices that respect booked AON orders, if any do."""
         prices = self.outcome.finding.leg_prices
         if net != self.deal.price:
             floor = floor_market(strategy, self.lookout.legs(strategy), spread_priority=True)
-            market = floor if floor.within("buy", net) == net else self.lookout.net_market(strategy)
+            market = floor if floor.within("buy", net) == net else self.market.net_market(strategy)
             prices = market.prices(net)
         assert prices is not None
         return prices

@@ -93,7 +93,7 @@ class Tickets:
         """Announce a ticket to the crowd, and record the market at that moment."""
         ticket = self.find(command.ticket, command.firm)
         if ticket.entered:
-            bid, ask = cpbbo_as_entered(ticket.entered, self.lookout.net_market(ticket.entered.strategy))
+            bid, ask = cpbbo_as_entered(ticket.entered, self.market.net_market(ticket.entered.strategy))
         else:
             best = leg_market(self.market.series[ticket.symbol])
             bid, ask = to_text(best.bid), to_text(best.ask)
@@ -162,6 +162,9 @@ class Tickets:
         for order in [*ticket.orders.values()]:
             if order.left or order.routed:
                 self.lookout.books.withdraw(order, why)
+        self.close(ticket, why)
+
+    def close(self, ticket: Ticket, why: str) -> None:
         if ticket.left:
             self.market.emit(Cancelled(firm=ticket.party.firm, id=ticket.id, quantity=ticket.left, why=why))
         ticket.cancelled = True

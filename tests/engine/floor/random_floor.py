@@ -15,7 +15,6 @@ STRATEGIES = (
     "+1@XYZ,-1@C30",
 )
 ORIGINS = ("customer", "customer", "professional", "firm", "market_maker")
-COMPLEX_BOOK = False
 
 
 def fair_cents(instrument):
@@ -68,8 +67,8 @@ class RandomFloor:
     def _size(self):
         return self.rng.choice((1, 3, 5, 10, 10, 20, 50))
 
-    def _instrument(self, spreads=True):
-        if spreads and self.rng.random() < 0.4:
+    def _instrument(self):
+        if self.rng.random() < 0.4:
             return f"legs={self.rng.choice(STRATEGIES)}"
         return f"symbol={self.rng.choice(OPTIONS)}"
 
@@ -99,7 +98,7 @@ class RandomFloor:
         return f"{line} at={self.now_ms}"
 
     def _order(self):
-        terms = self._entry(self._instrument(COMPLEX_BOOK), self._size(), -2)
+        terms = self._entry(self._instrument(), self._size(), -2)
         return f"order id=o{self.count} {terms} {self._maybe(0.8, 'do_not_auction')}"
 
     def _ticket(self):
@@ -142,8 +141,6 @@ class RandomFloor:
 
     def _work(self):
         ticket, instrument = self._pick()
-        if "legs" in ticket and not COMPLEX_BOOK:
-            return "tick"
         quantity = max(1, ticket["left"]) if ticket.get("aon") else self._size()
         return (
             f"order id=o{self.count} ticket={ticket['id']} origin={ticket['party']['origin']} "

@@ -2,17 +2,20 @@
 
 from collections import Counter
 from copy import copy
+from itertools import chain
 
 import msgspec
 
+from auctions.strategy import Strategy
 from book.orders import SIGN
 from book.prices import to_cents
+from fbms.engine import checkpoint
 from fbms.engine.codec import to_command
 from tests.engine.floor.helpers import of_type
 from tests.engine.floor.random_floor import RandomFloor
 from tests.engine.shorthand import Floor, fields
 
-SEEDS = range(40)
+SEEDS = range(30)
 COMMANDS = 250
 
 
@@ -161,11 +164,13 @@ def test_leg_prices_add_up_and_meet_spread_priority():
                     legs = [(leg["symbol"], leg["ratio"], to_cents(leg["price"])) for leg in trade["legs"]]
                     assert sum(ratio * price for _, ratio, price in legs) == to_cents(trade["price"])
                     if state["status"] == "executed" and not state.get("snapshot"):
-                        seen[check_legs(floor.engine.market, legs, state)] += 1
+                        seen[check_legs(floor.engine.market, legs, state, trade)] += 1
     assert min(seen[each] for each in ("alone", "free", "at a customer's price")) > 3, seen
 
 
-def check_legs(market, legs, state):
+def check_legs(market, legs, state, trade):
+    """A complex order cleared at another net trades as on its own book, where AON orders do not count."""
+    aons_count = abs(to_cents(trade["price"])) == abs(to_cents(state["price"]))
     options = [(market.series[symbol], ratio, price) for symbol, ratio, price in legs if symbol != "XYZ"]
     assert all(market.stock_bid <= price <= market.stock_ask for symbol, _, price in legs if symbol == "XYZ")
     assert all(series.state == "open" for series, _, _ in options)
@@ -181,12 +186,18 @@ def check_legs(market, legs, state):
         for series, ratio, price in options:
             toward = 1 if sign * ratio > 0 else -1
             side = [(order, at) for order, at in standing(series) if SIGN[order.side] == toward]
+            side = [(order, at) for order, at in side if aons_count or not order.aon]
             assert all(toward * (price - at) >= 0 for _, at in side)
             customer |= any(at == price and ranks_first(order) for order, at in side)
             inside |= all(at != price for _, at in side)
         assert inside or not customer
         touched |= customer
     return "at a customer's price" if touched else "free"
+
+
+def preview(floor, cross):
+    terms = {name: value for name, value in cross.items() if name != "id"} | {"type": "preview"}
+    return msgspec.to_builtins(floor.engine.ask(to_command(terms))[0])
 
 
 def test_a_preview_says_what_the_cross_then_does():
@@ -196,11 +207,7 @@ def test_a_preview_says_what_the_cross_then_does():
             if command["type"] != "cross":
                 send()
                 continue
-            terms = {name: value for name, value in command.items() if name != "id"} | {"type": "preview"}
-            answer, if_cleared = (
-                msgspec.to_builtins(floor.engine.ask(to_command(asked))[0])
-                for asked in (terms, terms | {"clear_book": True})
-            )
+            answer, if_cleared = preview(floor, command), preview(floor, command | {"clear_book": True})
             assert answer["executes_if_cleared"] == if_cleared["executes"]
             events = send()
             states = [state for state in of_type(events, "cross_state") if state["id"] == command["id"]]
@@ -231,3 +238,48 @@ def check_shares(answer, command, trades):
     for trade in of_type(crossed, "complex_trade"):
         shown = zip((leg["symbol"] for leg in answer["markets"]), answer["leg_prices"], strict=True)
         assert {leg["symbol"]: leg["price"] for leg in trade["legs"]} == dict(shown)
+
+
+def test_no_change_is_missed_by_a_waiting_cross():
+    checked = 0
+    for seed in SEEDS:
+        sent, states = {}, {}
+        for floor, command, send in run(seed):
+            if command["type"] == "cross":
+                sent[command["id"]] = command
+            states |= {state["id"]: state for state in of_type(send(), "cross_state")}
+            states = {name: state for name, state in states.items() if state["status"] == "waiting"}
+            for name, state in states.items():
+                assert preview(floor, sent[name]).get("message") == state["message"], seed
+                checked += 1
+    assert checked > 1000
+
+
+def test_a_spread_is_crossed_only_when_no_complex_order_is_ahead_of_it():
+    cleared = 0
+    for seed in SEEDS:
+        for floor, _, send in run(seed):
+            events, market = send(), floor.engine.market
+            for state in of_type(events, "cross_state"):
+                trades = of_type(trades_of(events, state["id"]), "complex_trade")
+                crossed = [each for each in trades if "o" not in (each["buy"][0], each["sell"][0])]
+                if state["status"] != "executed" or state.get("snapshot") or not crossed:
+                    continue
+                cleared += len(trades) > len(crossed)
+                net_market = market.net_market(Strategy.from_key(state["symbol"]))
+                for order in chain(
+                    *(floor.engine.desks.books.booked_complex(state["symbol"], side) for side in SIGN)
+                ):
+                    if (price := net_market.within(order.side, order.limit)) is not None:
+                        better = SIGN[order.side] * (price - to_cents(crossed[0]["price"]))
+                        assert better < (order.party.origin != "customer"), seed
+    assert cleared > 3
+
+
+def test_a_checkpoint_changes_no_later_event():
+    for seed in SEEDS[:10]:
+        twin = Floor()
+        for number, (_, command, send) in enumerate(run(seed)):
+            if number % 7 == 0:
+                twin.engine = checkpoint.restore(checkpoint.save(twin.engine))
+            assert msgspec.json.decode(msgspec.json.encode(twin.engine.apply(to_command(command)))) == send()

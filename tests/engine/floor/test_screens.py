@@ -31,9 +31,13 @@ def test_a_ticket_goes_from_recorded_to_done_and_the_crowd_hears_each_change(flo
         )
     ]
     states = [only(events, "ticket_state") for events in steps]
-    assert [
-        state["status"] for state in states
-    ] == ["recorded", "represented", "represented", "part_filled", "done"]
+    assert [state["status"] for state in states] == [
+        "recorded",
+        "represented",
+        "represented",
+        "part_filled",
+        "done",
+    ]
     assert (states[1]["bid"], states[1]["ask"]) == ("-1.10", "-0.90")
     heard = [[(each["left"], each["status"]) for each in of_type(events, "announced")] for events in steps]
     assert heard == [[], [(10, "open")], [], [(6, "open")], [(0, "done")]]
@@ -96,6 +100,25 @@ def test_a_returned_cross_keeps_its_terms(floor):
     assert (state["status"], state["reason"], state["clear_book"]) == ("returned", "no_leg_prices", True)
     assert (state["price"], state["leg_prices"]) == ("-1.20", ["1.00", "2.20"])
     assert state["contras"] == [{"id": "B", "origin": "firm", "quantity": 10}]
+
+
+def test_complex_orders_are_in_the_way_as_the_ticket_was_entered(floor):
+    [answer] = floor.send(
+        "order id=c origin=customer side=buy quantity=5 price=1.02 legs=+1@C30,-1@C35 do_not_auction",
+        "order id=a origin=customer side=buy quantity=8 price=1.01 legs=+1@C30,-1@C35 do_not_auction aon",
+        f"ticket id=t origin=firm side=buy quantity=20 {SPREAD}",
+        "represent ticket=t",
+        "preview ticket=t quantity=20 price=-1.00 contras=B:market_maker:20",
+    )
+    assert (answer["reason"], answer["executes_if_cleared"]) == ("book_priority", True)
+    assert [
+        (each["kind"], each["side"], each["price"], each.get("fills_at")) for each in answer["obstacles"]
+    ] == [
+        ("complex_order", "sell", "-1.02", None),
+        ("complex_order", "sell", "-1.01", 13),
+    ]
+    [answer] = floor.send("preview ticket=t quantity=20 price=-1.00 contras=B:market_maker:20 clear_book")
+    assert (answer["from_book"], answer["shares"][0]["quantity"]) == (13, 7)
 
 
 def calculate(floor, price, pins):
