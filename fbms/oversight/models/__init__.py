@@ -1,0 +1,3 @@
+from fbms.oversight.models.alerts import Alert, Malfunction
+
+__all__ = ["Alert", "Malfunction"]
