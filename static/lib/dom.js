@@ -1,0 +1,91 @@
+/**
+ * Describes elements with `h`, and brings the page in line with `render`. Elements are changed in place, so
+ * painting never moves the focus or takes a button from under a finger. Strings are always text.
+ *
+ * Attributes with a meaning of their own:
+ *   key      keeps the element with its row as rows come and go
+ *   flash    the element flashes when this changes
+ *   class    a string, or a list from which anything false is dropped
+ *   on…      a handler, such as `onclick`
+ */
+
+const SVG = "http://www.w3.org/2000/svg";
+const LIVE_PROPERTIES = ["value", "checked"];
+const FLASH = [{ backgroundColor: "color-mix(in srgb, var(--accent) 30%, transparent)", offset: 0 }];
+const FLASH_MS = 600;
+const calm = matchMedia("(prefers-reduced-motion: reduce)");
+const painted = new WeakMap();
+
+export function h(tag, attributes, ...children) {
+  return { tag, attributes: attributes ?? {}, children };
+}
+
+export function render(parent, ...children) {
+  const wanted = children.flat(Number.POSITIVE_INFINITY).map((child) => (isShown(child) ? child : ""));
+  const names = wanted.map((child, place) => `${child.tag} ${child.attributes?.key ?? `#${place}`}`);
+  const spare = new Map([...parent.childNodes].map((node) => [painted.get(node)?.name ?? node, node]));
+  const nodes = names.map((name, place) => {
+    const node = spare.get(name) ?? create(parent, wanted[place].tag);
+    spare.delete(name);
+    return node;
+  });
+  for (const node of spare.values()) node.remove();
+  let next = parent.firstChild;
+  for (const [place, node] of nodes.entries()) {
+    if (node === next) next = node.nextSibling;
+    else parent.insertBefore(node, next);
+    update(node, wanted[place], names[place]);
+  }
+}
+
+/** Gives a function that runs `paint` before the next frame, however often it is called meanwhile. */
+export function oncePerFrame(paint) {
+  let asked = false;
+  return () => {
+    if (asked) return;
+    asked = true;
+    requestAnimationFrame(() => {
+      asked = false;
+      paint();
+    });
+  };
+}
+
+function isShown(child) {
+  return child !== null && child !== undefined && typeof child !== "boolean";
+}
+
+function create(parent, tag) {
+  if (!tag) return document.createTextNode("");
+  return tag === "svg" || parent instanceof SVGElement
+    ? document.createElementNS(SVG, tag)
+    : document.createElement(tag);
+}
+
+function update(node, child, name) {
+  const before = painted.get(node)?.attributes;
+  const { tag, attributes, children } = child;
+  painted.set(node, { name, attributes });
+  if (!tag) {
+    if (node.data !== String(child)) node.data = child;
+    return;
+  }
+  for (const attribute of Object.keys({ ...before, ...attributes })) {
+    if (attributes[attribute] !== before?.[attribute]) setAttribute(node, attribute, attributes[attribute]);
+  }
+  render(node, children);
+  for (const property of LIVE_PROPERTIES) {
+    const value = attributes[property];
+    if (value !== undefined && node[property] !== value) node[property] = value;
+  }
+  if (before && attributes.flash !== before.flash && !calm.matches) node.animate(FLASH, FLASH_MS);
+}
+
+function setAttribute(node, name, value) {
+  if (name === "key" || name === "flash" || LIVE_PROPERTIES.includes(name)) return;
+  const text = Array.isArray(value) ? value.filter(Boolean).join(" ") : value;
+  if (name.startsWith("on")) node[name] = value || null;
+  else if (name.startsWith("aria-") && typeof text === "boolean") node.setAttribute(name, text);
+  else if (text === false || text === null || text === undefined) node.removeAttribute(name);
+  else if (node.getAttribute(name) !== text) node.setAttribute(name, text === true ? "" : text);
+}

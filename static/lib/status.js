@@ -1,0 +1,68 @@
+/** What every live page says about its connection and the floor. Styles are in css/live.css. */
+
+import { h, render } from "./dom.js";
+import { clockTime } from "./time.js";
+
+/** `<status-light>`: the connection's state and the floor's clock. It also sets `data-status` on the body. */
+class StatusLight extends HTMLElement {
+  watch(connection) {
+    const paint = () => {
+      document.body.dataset.status = connection.status;
+      render(
+        this,
+        h("span", { class: ["light", connection.status], role: "status" }, connection.status),
+        h("time", null, clockTime(connection.now()), h("span", { class: "dim" }, " ET")),
+      );
+    };
+    connection.addEventListener("status", paint);
+    setInterval(paint, 250);
+    paint();
+  }
+}
+
+/** `<floor-banners>`: what stops or changes trading. `views` gives the ClassViews whose halts to show. */
+class FloorBanners extends HTMLElement {
+  watch(connection, views) {
+    const paint = () => {
+      const notices = [...floorNotices(connection), ...views().flatMap(classNotices)];
+      render(
+        this,
+        notices.map(([tone, text]) => h("p", { class: ["notice", tone], role: "alert" }, text)),
+      );
+    };
+    for (const type of ["status", "heartbeat", "change"]) connection.addEventListener(type, paint);
+  }
+}
+
+/** `<practice-mark>`: shown only in the practice market. */
+class PracticeMark extends HTMLElement {
+  watch(connection) {
+    const mark = h(
+      "span",
+      { class: "tag warn", title: "Every trader but you is simulated" },
+      "Practice market",
+    );
+    connection.addEventListener("heartbeat", ({ detail }) => render(this, detail.practice && mark));
+  }
+}
+
+function* floorNotices({ status, heartbeat }) {
+  if (status === "offline")
+    yield ["bad", "Offline: nothing can be sent, and this screen is out of date. Reconnecting…"];
+  else if (heartbeat?.failing.length)
+    yield ["bad", `Not answering: ${heartbeat.failing.join(", ")}. Orders may not be taken.`];
+  if (heartbeat?.stopped) yield ["bad", "A supervisor has stopped your firm. You can only cancel."];
+  if (heartbeat?.malfunction) {
+    const { since, reason } = heartbeat.malfunction;
+    yield ["warn", `Malfunction since ${clockTime(since)}: ${reason} · Trade by voice, and report verbally.`];
+  }
+}
+
+function classNotices({ underlying, state }) {
+  if (state?.state !== "halted") return [];
+  return [["bad", `${underlying} is halted${state.reason ? `: ${state.reason}` : "."}`]];
+}
+
+customElements.define("status-light", StatusLight);
+customElements.define("floor-banners", FloorBanners);
+customElements.define("practice-mark", PracticeMark);
