@@ -14,6 +14,8 @@ _COMMANDS = {
     "up": ("fbms.stack.up:main", "Run everything here, with no practice data"),
     "replay": ("fbms.replay:main", "Run a file of commands through the engine"),
     "import_series": ("fbms.listings.import_series:main", "List series from a chain file"),
+    "backup": ("fbms.stack.backups:backup", "Write the whole database to a file"),
+    "restore": ("fbms.stack.backups:restore", "Load a backup into an empty floor"),
     "web": ("fbms.stack.services:web", "Run only a web server"),
     "matching": ("fbms.stack.services:matching", "Run only a matching worker"),
     "jobs": ("fbms.stack.services:jobs", "Run only a worker for scheduled and long jobs"),

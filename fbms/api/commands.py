@@ -10,8 +10,15 @@ from fbms.trading import gateway
 from fbms.trading.supervising import find_others_ids
 
 _ORDER = {
-    "type": "order", "id": "1", "symbol": "XYZ270115C00030000", "side": "buy", "quantity": 10,
-    "price": "1.05", "origin": "customer", "open_close": "open", "clearing": "0123",
+    "type": "order",
+    "id": "1",
+    "symbol": "XYZ270115C00030000",
+    "side": "buy",
+    "quantity": 10,
+    "price": "1.05",
+    "origin": "customer",
+    "open_close": "open",
+    "clearing": "0123",
 }
 
 
@@ -19,8 +26,7 @@ class CommandsView(APIView):
     @extend_schema(
         operation_id="send_commands",
         request={"application/json": schema.REQUEST},
-        responses={200: schema.ANSWER, 400: schema.BY_FIELD}
-        | dict.fromkeys((401, 403, 429, 503), schema.PROBLEM),
+        responses=schema.SENT,
         examples=[OpenApiExample("A customer's order", _ORDER, request_only=True)],
     )
     def post(self, request: Request) -> Response:

@@ -6,6 +6,7 @@ import msgspec
 
 from fbms import limits
 from fbms.engine.codec import COMMANDS
+from fbms.engine.records import Split
 from fbms.members.roles import MAY_SEND
 
 COMMAND = {"$ref": "#/components/schemas/Command"}
@@ -23,15 +24,19 @@ ANSWER = {
 PAGE = {"type": "array", "items": {"type": "object", "properties": {"symbol": {"type": "string"}}}}
 PROBLEM = {"type": "object", "properties": {"detail": {"type": "string"}}}
 BY_FIELD = {"type": ["object", "array"]}
+SPLIT = {"$ref": "#/components/schemas/Split"}
+SENT = {200: ANSWER, 400: BY_FIELD} | dict.fromkeys((401, 403, 413, 429, 503), PROBLEM)
 
+_REFERENCE = "#/components/schemas/{name}"
 _SET_BY_THE_SERVER = ("at", "firm", "sender", "tickets_only")
 
 
 def add_messages(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     kinds = [kind for name, kind in COMMANDS.items() if any(name in names for names in MAY_SEND.values())]
-    references, components = msgspec.json.schema_components(kinds, ref_template="#/components/schemas/{name}")
-    for kind in kinds:
+    references, components = msgspec.json.schema_components([*kinds, Split], ref_template=_REFERENCE)
+    for kind in (*kinds, Split):
         for name in _SET_BY_THE_SERVER:
             components[kind.__name__]["properties"].pop(name, None)
-    result["components"].setdefault("schemas", {}).update(components, Command={"oneOf": [*references]})
+    components["Split"]["required"].remove("type")
+    result["components"].setdefault("schemas", {}).update(components, Command={"oneOf": references[:-1]})
     return result

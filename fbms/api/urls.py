@@ -3,9 +3,11 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 
 from fbms.api import lists
 from fbms.api.commands import CommandsView
+from fbms.api.splits import SplitsView
 
 urlpatterns = [
     path("v1/commands/", CommandsView.as_view()),
+    path("v1/splits/", SplitsView.as_view()),
     path("v1/series/", lists.SeriesView.as_view()),
     path("v1/tape/", lists.TapeView.as_view()),
     path("v1/orders/", lists.OrdersView.as_view()),

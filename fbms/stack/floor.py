@@ -19,7 +19,6 @@ from fbms.stack.folder import DataFolder, StackError
 from fbms.stack.processes import Child, Family
 from fbms.stack.servers import start_servers
 
-_SAVED = ("DATABASE_URL", "REDIS_URL", "FBMS_EMBEDDED", "FBMS_SECRET_KEY", "FBMS_PRACTICE", "FBMS_LANES")
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
@@ -94,7 +93,7 @@ def open_floor(data: Path, port: int, practice: bool = False) -> Iterator[Floor]
         os.environ.setdefault("FBMS_SECRET_KEY", folder.secret_key())
         os.environ.setdefault("FBMS_HTTPS", "0")
         family = start_servers(folder, cleanup)
-        folder.save_environment({name: os.environ[name] for name in _SAVED if name in os.environ})
+        folder.save_environment()
         cleanup.callback(_ignore_stop_signals)
         _migrate()
         yield Floor(folder, family, listener)

@@ -12,6 +12,7 @@ from pathlib import Path
 DEFAULT_FLOOR = Path(".data/floor")
 DEFAULT_DEMO = Path(".data/demo")
 
+_SAVED = ("DATABASE_URL", "REDIS_URL", "FBMS_EMBEDDED", "FBMS_SECRET_KEY", "FBMS_PRACTICE", "FBMS_LANES")
 # A Unix socket's whole path has about 100 bytes, and this one also goes into URLs.
 _PLAIN_SHORT_PATH = re.compile(r"[A-Za-z0-9_./-]{1,70}")
 
@@ -78,7 +79,9 @@ class DataFolder:
         saved: dict[str, str] = json.loads(self._environment.read_text()) if self.exists else {}
         return saved
 
-    def save_environment(self, environment: dict[str, str]) -> None:
+    def save_environment(self) -> None:
+        """So that other commands can find the floor, and the next start has the same secret key."""
+        environment = {name: os.environ[name] for name in _SAVED if name in os.environ}
         write_private(self._environment, json.dumps(environment, indent=2))
 
     def secret_key(self) -> str:

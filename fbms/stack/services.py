@@ -46,7 +46,14 @@ def matching(arguments: list[str]) -> int:
     _prepare("matching", "Serve a share of the matching lanes.", arguments)
     from django.conf import settings
 
+    from fbms.trading import metrics
     from fbms.trading.tasks import lane_queue
+
+    if address := os.environ.get("FBMS_METRICS"):
+        try:
+            metrics.serve(address)
+        except (OSError, ValueError) as error:
+            raise StackError(f"Cannot serve metrics at FBMS_METRICS={address} (HOST:PORT): {error}") from None
 
     queues = ",".join(lane_queue(number) for number in range(settings.LANES))
     # A thread for every lane, and one more to turn down the tasks for lanes that are taken.

@@ -13,12 +13,13 @@ from fbms.engine import commands
 from fbms.engine.codec import encode, type_of
 from fbms.engine.commands import Command, Question
 from fbms.engine.events import Rejected
+from fbms.engine.floor.commands import NewTicket
 from fbms.engine.machine import RULES_VERSION, Engine
 from fbms.engine.records import Refuse
 from fbms.trading import chain
 from fbms.trading.firm_limits import check_firm_limits
 from fbms.trading.ids import MAKES_AN_ID, mentioned_by, own_id
-from fbms.trading.models import JournalEntry
+from fbms.trading.models import JournalEntry, Ticket
 from fbms.trading.projection import Projection
 from fbms.trading.publishing import Committed
 from fbms.trading.store import Answered, Store
@@ -122,11 +123,23 @@ class Batch:
                 raise waiting.set_aside
             if isinstance(command, MAKES_AN_ID) and command.id in self._used_elsewhere:
                 raise Refusal("duplicate_id", f"The id {own_id(command.id)} has been used. Choose another.")
+            if isinstance(command, NewTicket) and command.paper:
+                self._check_paper(command)
             if firm := self._firms.get(command.firm):
                 check_firm_limits(command, firm, self.engine.market)
         except Refusal as refusal:
             return _refuse(command, refusal)
         return command
+
+    def _check_paper(self, ticket: NewTicket) -> None:
+        """House rule: a paper ticket is keyed in once, unless that entry was cancelled."""
+        keyed = (
+            Ticket.objects.filter(firm=ticket.firm, paper=ticket.paper).exclude(status="cancelled").first()
+        )
+        if keyed:
+            raise Refusal(
+                "duplicate_paper", f"Paper ticket {ticket.paper} is already in, as {own_id(keyed.key)}."
+            )
 
     def _unjournalled(self, refusal: Refusal) -> bytes:
         now = {"command": self.engine.number, "at": self.engine.market.now}

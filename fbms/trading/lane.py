@@ -11,6 +11,7 @@ from msgspec import Raw
 from fbms import clock, limits
 from fbms.engine.commands import DropQuotes, Tick
 from fbms.listings.models import OptionClass
+from fbms.trading import metrics
 from fbms.trading.backlog import Backlog
 from fbms.trading.batch import NOT_TAKEN, Waiting
 from fbms.trading.directory import lane_of
@@ -52,6 +53,7 @@ class Lane:
         self._writers: dict[str, ClassWriter] = {}
         self._timers: dict[str, int] = {}
         self._backlog = Backlog()
+        self._backlog_gauge = metrics.BACKLOG.labels(number)
 
     def load(self) -> None:
         last_seen = LaneBeat.objects.filter(lane=self._number).values_list("at", flat=True).first() or 0
@@ -70,6 +72,7 @@ class Lane:
         by_class: dict[str, list[Request]] = {}
         for request in self._backlog.next_round():
             by_class.setdefault(request.underlying, []).append(request)
+        self._backlog_gauge.set(len(self._backlog.requests))
         self._fire_timers()
         for underlying, requests in by_class.items():
             self._serve(self._writer(underlying), requests)
@@ -91,11 +94,13 @@ class Lane:
             own = [*islice(answers, len(request.commands))]
             replies.append((request, Reply([*map(Raw, own)], _TOO_OLD if NOT_TAKEN in own else "")))
         self._inbox.reply(replies)
+        metrics.note_served(self._number, requests)
         self._settle(writer)
 
     def _fire_timers(self) -> None:
         now = clock.now()
         for underlying in [underlying for underlying, due in self._timers.items() if due <= now]:
+            metrics.TIMER_LATENESS.observe((clock.now() - self._timers[underlying]) / clock.SECOND)
             self._writers[underlying].write_own(Tick())
             self._settle(self._writers[underlying])
 

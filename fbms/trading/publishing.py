@@ -10,7 +10,7 @@ from fbms.engine.codec import AnyEvent, encode
 
 
 class Committed(Struct, array_like=True):
-    """A class's commands after the number `after`, through `through`, and each changed book as they left it."""
+    """A class's commands after the number `after`, through `through`, and each book as they left it."""
 
     underlying: str
     after: int

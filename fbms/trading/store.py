@@ -19,7 +19,8 @@ WITH wanted AS (SELECT json_array_elements_text(%(keys)s::json) AS key)
 SELECT json_build_array(
     (SELECT coalesce(json_object_agg(request_key, json_build_array(request_hash, events)), '{}')
      FROM trading_journalentry
-     WHERE request_key <> '' AND request_key = ANY(ARRAY(SELECT json_array_elements_text(%(requests)s::json)))),
+     WHERE request_key <> ''
+       AND request_key = ANY(ARRAY(SELECT json_array_elements_text(%(requests)s::json)))),
     (SELECT coalesce(json_agg(json_build_array(key, underlying, first_number)), '[]')
      FROM (SELECT key, underlying, first_number FROM trading_order
            UNION ALL SELECT key, underlying, first_number FROM trading_ticket
