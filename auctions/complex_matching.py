@@ -25,8 +25,13 @@ class ComplexMatch(NamedTuple):
     fills: list[ComplexFill]
 
 
+def able_to_trade(orders: Iterable[Order], market: NetMarket) -> Iterable[Order]:
+    """House rule: a market order trades only while every leg has a bid and an offer."""
+    return orders if market.two_sided else [order for order in orders if order.limit is not None]
+
+
 def levels_reached(order: Order, opposite: Iterable[Order], market: NetMarket) -> list[ComplexLevel]:
-    levels = complex_levels(opposite, OPPOSITE[order.side], market)
+    levels = complex_levels(able_to_trade(opposite, market), OPPOSITE[order.side], market)
     return [level for level in levels if order.accepts(level.price)]
 
 

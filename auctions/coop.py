@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from auctions.clearing import ComplexLevel
-from auctions.complex_matching import find_leg_prices
+from auctions.complex_matching import able_to_trade, find_leg_prices
 from auctions.leg_prices import NetMarket
 from auctions.uncrossing import uncross
 from book.allocation import Share
@@ -19,8 +19,8 @@ class Evaluation(NamedTuple):
 
 
 def evaluate(orders: Iterable[Order], market: NetMarket) -> Evaluation | None:
-    """PHLX Rule 1080.07(d)(ii)(C). A market order takes no part if a leg has lost its bid or offer."""
-    trade = uncross((order for order in orders if order.limit is not None or market.two_sided), market, _rank)
+    """The COOP evaluation (PHLX Rule 1080.07(d)(ii)(C))."""
+    trade = uncross(able_to_trade(orders, market), market, _rank)
     if trade is None or (leg_prices := find_leg_prices(market, trade.price)) is None:
         return None
     price = trade.price

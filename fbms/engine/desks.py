@@ -97,6 +97,7 @@ class Desks:
 
     def publish_all(self) -> None:
         self._unpublished.update(self.market.series)
+        self.complex.strategies.publish_all()
 
     def take_depths(self) -> list[Depth]:
         increments = self.market.settings.increments

@@ -70,6 +70,9 @@ class Strategies:
             return "halted", "The stock is not open"
         return None
 
+    def publish_all(self) -> None:
+        self._unpublished.update((key, book.strategy) for key, book in self.books.items())
+
     def take_depths(self) -> list[Depth]:
         depths = [self._depth(strategy) for strategy in self._unpublished.values()]
         self._unpublished.clear()

@@ -1,0 +1,88 @@
+"""The same commands give the same events: in any process, from any checkpoint, in either form."""
+
+import os
+import subprocess
+import sys
+
+import msgspec
+import pytest
+
+from book.orders import OPPOSITE
+from book.prices import to_cents, to_text
+from fbms.engine import checkpoint
+from fbms.engine.codec import encode, to_command
+from fbms.engine.events import OrderState, Rejected
+from fbms.engine.machine import Engine
+from tests.engine.flows import MixedFlow, mixed_commands, play
+from tests.engine.shorthand import Floor
+
+
+def test_any_hash_seed_gives_the_same_events():
+    journal = b"\n".join(map(msgspec.json.encode, mixed_commands(1, 2000)))
+    outputs = {
+        subprocess.run(
+            [sys.executable, "-c", "from fbms.replay import main; raise SystemExit(main(['-']))"],
+            input=journal,
+            capture_output=True,
+            check=True,
+            env=os.environ | {"PYTHONHASHSEED": seed},
+        ).stdout
+        for seed in ("0", "1", "2")
+    }
+    [output] = outputs
+    assert output.count(b'"complex_trade"') > 20
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_restoring_a_checkpoint_before_every_command_changes_no_event(seed):
+    steady, restored = Engine(), Engine()
+    for fields in mixed_commands(seed, 600):
+        restored = checkpoint.restore(checkpoint.save(restored))
+        assert restored.next_timer == steady.next_timer
+        assert encode(restored.apply(to_command(fields))) == encode(steady.apply(to_command(fields)))
+    assert checkpoint.save(restored) == checkpoint.save(steady)
+
+
+def test_a_restored_engine_gives_every_depth():
+    floor = Floor()
+    floor.send("order id=1 origin=firm side=buy quantity=1 price=1.00 legs=+1@C30,-1@C35")
+    assert checkpoint.restore(checkpoint.save(floor.engine)).take_depths() == floor.engine.take_depths()
+
+
+def turned_round(commands):
+    """Every complex order and sweep with its legs in the other order, and every sign the other way."""
+    turned = set()
+    for command in map(dict, commands):
+        if "legs" in command:
+            turned.add(command["id"])
+            command["legs"] = [leg | {"ratio": -leg["ratio"]} for leg in reversed(command["legs"])]
+            command["side"] = OPPOSITE[command["side"]]
+        if command.get("id") in turned and "price" in command:
+            command["price"] = to_text(-to_cents(command["price"]))
+        yield command
+
+
+def in_the_stored_form(commands):
+    engine = Engine()
+    for event in (event for fields in commands for event in engine.apply(to_command(fields))):
+        hidden = {OrderState: ("reversed",), Rejected: ("message",)}.get(type(event), ("buy_why", "sell_why"))
+        yield {name: value for name, value in msgspec.to_builtins(event).items() if name not in hidden}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_order_and_its_reversed_form_give_the_same_trades(seed):
+    commands = mixed_commands(seed, 800, floor=False)
+    assert [*in_the_stored_form(turned_round(commands))] == [*in_the_stored_form(commands)]
+
+
+def test_memory_follows_open_orders_and_not_history():
+    floor = Floor()
+    engine, empty = floor.engine, len(checkpoint.save(floor.engine))
+    for _ in play(MixedFlow(5), floor, 3000):
+        pass
+    floor.send("end_day", "drop_quotes", *(f"cancel id={order}" for order in [*engine.market.orders]))
+    floor.send("tick", *(f"route_result route={route} quantity=0" for route in [*engine.desks.router.routes]))
+    engine.recall(())
+    assert not engine.market.orders
+    assert not engine.desks.complex.strategies.books
+    assert len(checkpoint.save(engine)) < empty + 200
