@@ -1,6 +1,8 @@
 """What Celery beat runs, and how many seconds apart. Every task is safe to run twice or late."""
 
-_EVERY_SECONDS: dict[str, float] = {}
+_EVERY_SECONDS: dict[str, float] = {
+    "fbms.listings.tasks.keep_days": 1,
+}
 
 SCHEDULE = {
     task: {"task": task, "schedule": seconds, "options": {"expires": seconds}}

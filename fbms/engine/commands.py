@@ -113,9 +113,10 @@ class Configure(Command, tag="configure", kw_only=True):
 
 
 class List(Command, tag="list", kw_only=True):
-    """Listing a series again is harmless."""
+    """Listing a series again is harmless. New series are pre-open, or `like_class`: open, halted or closed."""
 
     symbols: list[Symbol]
+    like_class: bool = False
 
 
 class Delist(Command, tag="delist", kw_only=True):
@@ -130,12 +131,17 @@ class StartDay(Command, tag="start_day", kw_only=True):
 
 
 class EndDay(Command, tag="end_day", kw_only=True):
-    pass
+    """With `keep_halts`, what is halted stays so into the next day."""
+
+    keep_halts: bool = False
 
 
 class Open(Command, tag="open", kw_only=True):
+    """With `keep_halts`, it opens only what is waiting for the day's first opening."""
+
     symbol: Symbol | None = None
     reason: Sentence = ""
+    keep_halts: bool = False
 
 
 class Halt(Command, tag="halt", kw_only=True):

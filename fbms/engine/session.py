@@ -45,6 +45,8 @@ class SessionDesk:
             raise Refusal("bad_symbol", f"{error}.") from None
         self.market.series.update(new)
         for series in new.values():
+            if command.like_class:
+                series.state, series.reason = self.market.settings.state, self.market.settings.reason
             self.market.touch(series)
         self.market.emit(Listed(symbols=[*new]))
 
@@ -67,12 +69,17 @@ class SessionDesk:
 
     def open(self, command: commands.Open) -> None:
         """A series that cannot open is refused by itself, and does not hold up the rest of its class."""
+        openable = ("pre_open",) if command.keep_halts else ("pre_open", "halted", "closed")
+        if command.keep_halts and self.market.settings.state in ("halted", "closed"):
+            return
         for series in self._chosen(command.symbol):
-            if series.state != "open":
+            if series.state in openable:
                 try:
                     open_series(self.books.simple, series)
                 except Refusal as refusal:
-                    self.market.emit(Rejected(reason=refusal.reason, message=refusal.message))
+                    self.market.emit(
+                        Rejected(reason=refusal.reason, message=refusal.message, id=series.symbol)
+                    )
         if not command.symbol:
             self._become("open", command.reason)
 
@@ -88,7 +95,7 @@ class SessionDesk:
         series.non_firm = command.on
         self.market.touch(series)
 
-    def end_day(self, _: commands.EndDay) -> None:
+    def end_day(self, command: commands.EndDay) -> None:
         """House rule: the day's end cancels all but GTC orders, and GTC orders in expired series."""
         self.floor.end_day()
         for order in self.market.orders.values():
@@ -97,10 +104,14 @@ class SessionDesk:
         if today := self.market.settings.date:
             self._expire(lambda expiry: expiry <= today)
         for series in self.market.series.values():
-            self._stop(series, "closed", "")
+            if command.keep_halts and series.state == "halted":
+                self.risk.remove_quotes(series)
+            else:
+                self._stop(series, "closed", "")
         for monitor in self.market.monitors.values():
             monitor.start_over()
-        self._become("closed", "")
+        if not (command.keep_halts and self.market.settings.state == "halted"):
+            self._become("closed", "")
 
     def stock(self, command: commands.Stock) -> None:
         bid, ask = to_cents(command.bid) or None, to_cents(command.ask) or None

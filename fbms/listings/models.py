@@ -1,8 +1,13 @@
+from datetime import time
+
 from django.core.validators import RegexValidator
 from django.db import models
 
 from book.symbols import ROOT_PATTERN, Contract
 from fbms.members.models import Crowd
+
+USUAL_OPEN = time(9, 30)
+USUAL_CLOSE = time(16)
 
 _ticker = RegexValidator(rf"^{ROOT_PATTERN}\Z", "Use up to 6 capital letters and digits, a letter first.")
 
@@ -58,3 +63,61 @@ class Series(models.Model):
     @property
     def contract(self) -> Contract:
         return Contract(self.root, self.expiry, "C" if self.right == "C" else "P", self.strike_mills)
+
+
+class DayHours(models.Model):
+    """An admin's word on one day, for every class that follows the calendar. Times are Eastern."""
+
+    date = models.DateField(unique=True)
+    closed = models.BooleanField(default=False, help_text="No trading on this day, whatever the times say.")
+    opens = models.TimeField(default=USUAL_OPEN, help_text="Eastern time.")
+    closes = models.TimeField(default=USUAL_CLOSE, help_text="Eastern time.")
+    reason = models.CharField(max_length=200, blank=True)
+
+    class Meta:
+        ordering = ["-date"]
+        verbose_name = "day's hours"
+        verbose_name_plural = "days' hours"
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(opens__lt=models.F("closes")),
+                name="opens_before_it_closes",
+                violation_error_message="The day must open before it closes.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.date}: " + ("closed" if self.closed else f"{self.opens:%H:%M} to {self.closes:%H:%M}")
+
+
+class SeriesImport(models.Model):
+    """A chain file on its way to being listed. It waits here, since its worker may be on another machine."""
+
+    class Status(models.TextChoices):
+        READING = "reading"
+        UNREADABLE = "unreadable"
+        PREVIEWED = "previewed"
+        LISTING = "listing"
+        LISTED = "listed"
+        FAILED = "failed"
+
+    name = models.CharField("file", max_length=255)
+    actor = models.CharField("by", max_length=40)
+    created_at = models.DateTimeField("uploaded", auto_now_add=True)
+    status = models.CharField(max_length=10, choices=Status, default=Status.READING)
+    message = models.TextField(blank=True)
+    compressed = models.BinaryField(default=b"")
+    day_first = models.BooleanField(null=True)
+    underlying = models.CharField(max_length=6, blank=True)
+    read_attempts = models.PositiveSmallIntegerField(default=0)
+    preview = models.JSONField(default=dict)
+    symbols_by_class = models.JSONField(default=dict)
+    listed = models.PositiveIntegerField("series listed", default=0)
+    to_list = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name = "chain file"
+
+    def __str__(self) -> str:
+        return self.name
