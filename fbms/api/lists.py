@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.db.models import Q, QuerySet
-from drf_spectacular.utils import extend_schema
 from rest_framework.exceptions import NotFound
 from rest_framework.generics import GenericAPIView
 from rest_framework.pagination import Cursor, CursorPagination
@@ -14,6 +13,8 @@ from rest_framework.response import Response
 
 from fbms.api import filters, rows, schema
 from fbms.api.users import actor_of
+from fbms.engine.events import OrderState, RouteState
+from fbms.engine.floor.events import CrossState, TicketState
 from fbms.listings.models import Series
 from fbms.members.roles import Role
 from fbms.trading import directory, models
@@ -25,14 +26,13 @@ class NewestFirst(CursorPagination):
     page_size = 100
     page_size_query_param = "limit"
     max_page_size = 1000
+    position_pattern = r"[0-9]{1,18}"
 
     def decode_cursor(self, request: Request) -> Cursor | None:
         cursor = super().decode_cursor(request)
         if cursor and cursor.position and not re.fullmatch(self.position_pattern, cursor.position):
             raise NotFound(self.invalid_cursor_message)
         return cursor
-
-    position_pattern = r"[0-9]{1,18}"
 
 
 class BySymbol(NewestFirst):
@@ -43,12 +43,9 @@ class BySymbol(NewestFirst):
 
 class ListView(GenericAPIView):
     pagination_class: type[CursorPagination] = NewestFirst
-    to_rows: Callable[[Sequence[Any], Actor], list[rows.Row]]
+    to_rows: Callable[[Sequence[Any], Actor], list[Any]]
     queryset: QuerySet
 
-    @extend_schema(
-        responses={200: schema.PAGE, 400: schema.BY_FIELD, 401: schema.PROBLEM, 404: schema.PROBLEM}
-    )
     def get(self, request: Request) -> Response:
         viewer = actor_of(request)
         page = self.paginate_queryset(self.filter_queryset(self.seen_by(viewer)))
@@ -73,6 +70,7 @@ class FirmListView(ListView):
         return Q(firm=firm)
 
 
+@schema.lists(rows.SeriesRow)
 class SeriesView(ListView):
     """The series listed in your crowds, with their best prices."""
 
@@ -82,6 +80,7 @@ class SeriesView(ListView):
     to_rows = rows.series_rows
 
 
+@schema.lists(rows.PrintRow)
 class TapeView(ListView):
     """Every trade here in your crowds, without its parties."""
 
@@ -90,6 +89,7 @@ class TapeView(ListView):
     to_rows = rows.print_rows
 
 
+@schema.lists(OrderState)
 class OrdersView(FirmListView):
     """Your firm's orders and sweeps, newest first."""
 
@@ -97,6 +97,7 @@ class OrdersView(FirmListView):
     filterset_class = filters.EnteredFilter
 
 
+@schema.lists(TicketState)
 class TicketsView(FirmListView):
     """Your firm's tickets, newest first."""
 
@@ -104,6 +105,7 @@ class TicketsView(FirmListView):
     filterset_class = filters.EnteredFilter
 
 
+@schema.lists(CrossState)
 class CrossesView(FirmListView):
     """Your firm's crosses and verbal reports, newest first."""
 
@@ -111,6 +113,7 @@ class CrossesView(FirmListView):
     filterset_class = filters.TrackedFilter
 
 
+@schema.lists(RouteState)
 class RoutesView(FirmListView):
     """The routes of your firm's orders. A router sees every firm's."""
 
@@ -121,6 +124,7 @@ class RoutesView(FirmListView):
         return self.queryset.all() if viewer.role == Role.ROUTER else super().seen_by(viewer)
 
 
+@schema.lists(rows.TradeRow)
 class TradesView(FirmListView):
     """Your firm's trades, a row per leg, newest first."""
 

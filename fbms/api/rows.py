@@ -1,11 +1,16 @@
 """The rows that the list routes give. Orders, tickets, crosses and routes are their latest state events."""
 
+import datetime
 from collections.abc import Sequence
 from typing import Any
 
-from book.orders import SIDES
+from msgspec import Struct
+
+from book.orders import SIDES, OpenClose, Origin, Side
 from book.prices import to_text
-from fbms.engine.depth import Depth
+from book.series import SeriesState
+from fbms.engine.depth import Depth, DepthLevel
+from fbms.engine.records import Part
 from fbms.listings.models import Series
 from fbms.members.roles import Role
 from fbms.trading import reading
@@ -13,87 +18,106 @@ from fbms.trading.amendments import Standing, standing_of
 from fbms.trading.directory import Actor
 from fbms.trading.ids import own_id
 from fbms.trading.models import Tracked, Trade
-from fbms.trading.visibility import mask, mask_depth
+from fbms.trading.visibility import Seen, mask
 
-Row = dict[str, Any]
+_UNTOUCHED = Depth(symbol="", state="pre_open", bids=[], asks=[])
 
 
-def series_rows(page: Sequence[Series], viewer: Actor) -> list[Row]:
+class SeriesRow(Struct):
+    symbol: str
+    underlying: str
+    expiry: datetime.date
+    right: str
+    strike: str
+    state: SeriesState
+    bid: str | None
+    bid_size: int
+    ask: str | None
+    ask_size: int
+    last: str | None
+    volume: int
+
+
+class PrintRow(Struct):
+    """`status` is `stands`, `repriced` or `busted`, and `price` is after any correction."""
+
+    reference: str
+    leg: int | None
+    underlying: str
+    symbol: str
+    quantity: int
+    price: str
+    at: int
+    venue: str
+    market: str | None
+    status: str
+
+
+class TradeSide(Struct):
+    side: Side
+    id: str
+    firm: str
+    origin: Origin
+    open_close: OpenClose | None
+    clearing: str
+    account: str
+    why: str
+    parts: list[Part]
+
+
+class TradeRow(PrintRow):
+    sides: list[TradeSide]
+
+
+def series_rows(page: Sequence[Series], viewer: Actor) -> list[SeriesRow]:
     depths = {depth.symbol: depth for depth in reading.depths_of([series.symbol for series in page])}
-    unopened = Depth(symbol="", state="pre_open", bids=[], asks=[])
-    return [_series_row(series, mask_depth(depths.get(series.symbol, unopened), viewer)) for series in page]
+    return [_series_row(series, depths.get(series.symbol, _UNTOUCHED)) for series in page]
 
 
-def state_rows(page: Sequence[Tracked], viewer: Actor) -> list[Row]:
+def state_rows(page: Sequence[Tracked], viewer: Actor) -> list[Seen]:
     return [{**(mask(row.event, viewer) or {}), "underlying": row.underlying} for row in page]
 
 
-def print_rows(page: Sequence[Trade], viewer: Actor) -> list[Row]:
+def print_rows(page: Sequence[Trade], viewer: Actor) -> list[PrintRow]:
     standing = standing_of(page)
-    return [_print_row(trade, standing[trade.reference]) for trade in page]
+    return [PrintRow(**_print(trade, standing[trade.reference])) for trade in page]
 
 
-def trade_rows(page: Sequence[Trade], viewer: Actor) -> list[Row]:
+def trade_rows(page: Sequence[Trade], viewer: Actor) -> list[TradeRow]:
     standing = standing_of(page)
-    return [
-        _print_row(trade, standing[trade.reference])
-        | {
-            "sides": [
-                _side(trade, side, standing[trade.reference], viewer) for side in _own_sides(trade, viewer)
-            ]
-        }
-        for trade in page
-    ]
+    return [_trade_row(trade, standing[trade.reference], viewer) for trade in page]
 
 
-def _series_row(series: Series, depth: Depth) -> Row:
-    row: Row = {
-        "symbol": series.symbol,
-        "underlying": series.underlying,
-        "expiry": series.expiry,
-        "right": series.right,
-        "strike": series.contract.strike,
-        "state": depth.state,
-        "last": depth.last,
-        "volume": depth.volume,
+def _series_row(series: Series, depth: Depth) -> SeriesRow:
+    terms = (series.symbol, series.underlying, series.expiry, series.right, series.contract.strike)
+    return SeriesRow(*terms, depth.state, *_best(depth.bids), *_best(depth.asks), depth.last, depth.volume)
+
+
+def _best(levels: list[DepthLevel]) -> tuple[str | None, int]:
+    return next(((level.price, level.size) for level in levels if level.size), (None, 0))
+
+
+def _print(trade: Trade, standing: Standing) -> dict[str, Any]:
+    same = {
+        name: getattr(trade, name)
+        for name in ("reference", "underlying", "symbol", "quantity", "at", "venue")
     }
-    for name, levels in (("bid", depth.bids), ("ask", depth.asks)):
-        best = next((level for level in levels if level.size), None)
-        row |= {name: best.price if best else None, f"{name}_size": best.size if best else 0}
-    return row
-
-
-def _print_row(trade: Trade, standing: Standing) -> Row:
-    return {
-        "reference": trade.reference,
+    price = to_text(standing.price_of(trade))
+    return same | {
         "leg": trade.leg or None,
-        "underlying": trade.underlying,
-        "symbol": trade.symbol,
-        "quantity": trade.quantity,
-        "price": to_text(standing.price_of(trade)),
-        "at": trade.at,
-        "venue": trade.venue,
         "market": trade.market or None,
+        "price": price,
         "status": standing.status,
     }
 
 
-def _own_sides(trade: Trade, viewer: Actor) -> list[str]:
-    if viewer.role == Role.SUPERVISOR:
-        return [side for side in SIDES if getattr(trade, f"{side}_key")]
-    return [side for side in SIDES if getattr(trade, f"{side}_firm") == viewer.firm]
-
-
-def _side(trade: Trade, side: str, standing: Standing, viewer: Actor) -> Row:
-    key, party = getattr(trade, f"{side}_key"), trade.party(side)
-    return {
-        "side": side,
-        "id": own_id(key) if viewer.firm else key,
-        "firm": party.firm,
-        "origin": party.origin,
-        "open_close": party.open_close,
-        "clearing": party.clearing,
-        "account": party.account,
-        "why": trade.why(side),
-        "parts": standing.parts_of(trade, side),
-    }
+def _trade_row(trade: Trade, standing: Standing, viewer: Actor) -> TradeRow:
+    sides = []
+    for side in SIDES:
+        key = getattr(trade, f"{side}_key")
+        if key and (viewer.role == Role.SUPERVISOR or getattr(trade, f"{side}_firm") == viewer.firm):
+            party = trade.party(side)
+            whose = (party.firm, party.origin, party.open_close, party.clearing, party.account)
+            shown_id = own_id(key) if viewer.firm else key
+            sides.append(TradeSide(side, shown_id, *whose, trade.why(side), standing.parts_of(trade, side)))
+    return TradeRow(**_print(trade, standing), sides=sides)

@@ -1,42 +1,60 @@
-"""Puts the engine's commands and events into the OpenAPI schema, from their own definitions."""
+"""Puts the commands and rows into the OpenAPI schema, from their own definitions."""
 
 from typing import Any
 
 import msgspec
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 
 from fbms import limits
 from fbms.engine.codec import COMMANDS
 from fbms.engine.records import Split
 from fbms.members.roles import MAY_SEND
 
-COMMAND = {"$ref": "#/components/schemas/Command"}
-REQUEST = {"oneOf": [COMMAND, {"type": "array", "items": COMMAND, "maxItems": limits.COMMANDS_PER_REQUEST}]}
-EVENT = {
-    "type": "object",
-    "required": ["type"],
-    "properties": {"type": {"type": "string"}, "command": {"type": "integer"}, "at": {"type": "integer"}},
-}
-ANSWER = {
-    "type": "object",
-    "required": ["events"],
-    "properties": {"events": {"type": "array", "items": EVENT}},
-}
-PAGE = {"type": "array", "items": {"type": "object", "properties": {"symbol": {"type": "string"}}}}
-PROBLEM = {"type": "object", "properties": {"detail": {"type": "string"}}}
-BY_FIELD = {"type": ["object", "array"]}
-SPLIT = {"$ref": "#/components/schemas/Split"}
-SENT = {200: ANSWER, 400: BY_FIELD} | dict.fromkeys((401, 403, 413, 429, 503), PROBLEM)
+Schema = dict[str, Any]
 
 _REFERENCE = "#/components/schemas/{name}"
 _SET_BY_THE_SERVER = ("at", "firm", "sender", "tickets_only")
+_listed_rows: list[type] = []
 
 
-def add_messages(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+def _named(name: str) -> Schema:
+    return {"$ref": _REFERENCE.format(name=name)}
+
+
+def _object(**properties: Schema) -> Schema:
+    return {"type": "object", "properties": properties, "required": [*properties]}
+
+
+def _list(item: Schema) -> Schema:
+    return {"type": "array", "items": item}
+
+
+_PROBLEM = _object(detail={"type": "string"})
+_ERRORS = {400: {"type": ["object", "array"]}} | dict.fromkeys((401, 403, 404, 413, 429, 503), _PROBLEM)
+_EVENT = _object(type={"type": "string"})
+
+REQUEST = {"oneOf": [_named("Command"), _list(_named("Command")) | {"maxItems": limits.COMMANDS_PER_REQUEST}]}
+SPLIT = _named("Split")
+SENT = {200: _object(events=_list(_EVENT))} | _ERRORS
+
+
+def lists(row: type) -> Any:
+    """Decorates a view that gives pages of these rows."""
+    _listed_rows.append(row)
+    page = _object(results=_list(_named(row.__name__)), next={"type": ["string", "null"]})
+    paging = [OpenApiParameter("cursor", str), OpenApiParameter("limit", int)]
+    return extend_schema_view(
+        get=extend_schema(responses={200: page} | _ERRORS, parameters=paging, filters=True)
+    )
+
+
+def add_messages(result: Schema, **_: Any) -> Schema:
     kinds = [kind for name, kind in COMMANDS.items() if any(name in names for names in MAY_SEND.values())]
-    references, components = msgspec.json.schema_components([*kinds, Split], ref_template=_REFERENCE)
+    components = msgspec.json.schema_components([*kinds, Split, *_listed_rows], ref_template=_REFERENCE)[1]
     for kind in (*kinds, Split):
         for name in _SET_BY_THE_SERVER:
             components[kind.__name__]["properties"].pop(name, None)
     components["Split"]["required"].remove("type")
-    result["components"].setdefault("schemas", {}).update(components, Command={"oneOf": references[:-1]})
+    command = {"oneOf": [_named(kind.__name__) for kind in kinds]}
+    result["components"].setdefault("schemas", {}).update(components, Command=command)
     return result

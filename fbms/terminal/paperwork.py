@@ -24,8 +24,25 @@ from fbms.trading.ids import own_id
 from fbms.trading.models import Ticket, Trade
 from fbms.trading.splits import lacks_clearing_details
 
-_TICKET_COLUMNS = ["id", "received", "written", "represented", "paper", "broker", "recorded_by", "origin", "side", "quantity", "instrument", "price", "aon", "open_close", "clearing", "account", "filled", "status"]
-_FILL_COLUMNS = ["trade", "leg", "time", "id", "side", "quantity", "symbol", "price", "venue", "market", "origin", "open_close", "clearing", "account", "needs_clearing_details", "status", "why"]
+_TICKET_COLUMNS = (
+    *("id", "received", "written", "represented", "paper", "broker", "recorded_by", "origin"),
+    *(
+        "side",
+        "quantity",
+        "instrument",
+        "price",
+        "aon",
+        "open_close",
+        "clearing",
+        "account",
+        "filled",
+        "status",
+    ),
+)
+_FILL_COLUMNS = (
+    *("trade", "leg", "time", "id", "side", "quantity", "symbol", "price", "venue", "market"),
+    *("origin", "open_close", "clearing", "account", "needs_clearing_details", "status", "why"),
+)
 
 for_firms = for_roles(Role.BROKER, Role.CLERK, Role.MAKER)
 

@@ -3,10 +3,12 @@
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
@@ -32,6 +34,29 @@ def fbms(*arguments, **options):
     options.setdefault("env", clean_environment())
     command = [sys.executable, "-m", "fbms", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+
+
+@contextmanager
+def service(*arguments, environment=os.environ, **options):
+    """One more `fbms matching` or `fbms web`, killed at the end."""
+    command = [sys.executable, "-m", "fbms", *map(str, arguments)]
+    with subprocess.Popen(command, env=environment, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def healthy(url):
+    try:
+        return httpx.get(f"{url}/healthz", timeout=15, trust_env=False, verify=False).status_code == 200
+    except httpx.TransportError:
+        return False
 
 
 class RunningFloor:
@@ -69,10 +94,7 @@ class RunningFloor:
         return (self.data / "logs" / f"{name}.log").read_text()
 
     def healthy(self):
-        try:
-            return httpx.get(f"{self.url}/healthz", timeout=15, trust_env=False).status_code == 200
-        except httpx.TransportError:
-            return False
+        return healthy(self.url)
 
     def _printed_url(self):
         assert self.process.poll() is None, self.output

@@ -1,0 +1,55 @@
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+from benchmarks.wire import Figure
+from tests.support.own_floor import leave_database, point_django_at
+from tests.support.stack import RunningFloor
+
+ON_A_FLOOR = ("orders", "size", "importing", "audit")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"engine, {', '.join(ON_A_FLOOR)}")
+    parser.add_argument("--scale", type=float, default=1.0, help="of the sizes and durations")
+    parser.add_argument(
+        "--chain", type=Path, help="real quotes for the calculator, in place of simulated ones"
+    )
+    options = parser.parse_args()
+    names = options.names or ["engine", *ON_A_FLOOR]
+    if "engine" in names:
+        subprocess.run([sys.executable, "-m", "benchmarks.engine"], check=True)
+    if on_a_floor := [name for name in names if name != "engine"]:
+        with tempfile.TemporaryDirectory(prefix="fbms-bench-") as data:
+            point_django_at(Path(data), "benchmarks.bare.settings")
+            with RunningFloor("up", data, environment=os.environ) as floor:
+                _make_bare_table()
+                for name in on_a_floor:
+                    for what, value, target in _measure(name, floor, options):
+                        print(f"{what:76}{value:12,.2f}  {target}", flush=True)
+                leave_database()
+
+
+def _measure(name: str, floor: RunningFloor, options: argparse.Namespace) -> list[Figure]:
+    measure = import_module(f"benchmarks.{name}").measure
+    if name == "orders":
+        return measure(floor.url, options.scale, options.chain)
+    return measure(floor if name == "size" else floor.url, options.scale)
+
+
+def _make_bare_table() -> None:
+    from django.db import connection
+
+    from benchmarks.bare.urls import BareRow
+
+    with connection.schema_editor() as editor:
+        editor.create_model(BareRow)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,79 @@
+from datetime import timedelta
+
+import httpx
+import pytest
+from django.utils import timezone
+from knox.models import AuthToken
+from websockets.exceptions import ConnectionClosed, InvalidStatus
+
+from fbms import limits
+from tests.support.client import Socket
+
+
+def closing_code(socket):
+    with pytest.raises(ConnectionClosed) as closed:
+        socket.next("nothing")
+    return closed.value.rcvd.code
+
+
+def browser_socket(member, origin=None):
+    return Socket(member.url, {"Cookie": f"sessionid={member.session_key}", "Origin": origin or member.url})
+
+
+def sign_in(browser, username, password):
+    browser.get("/sign-in/")
+    form = {"username": username, "password": password, "csrfmiddlewaretoken": browser.cookies["csrftoken"]}
+    return browser.post("/sign-in/", data=form)
+
+
+def test_a_socket_needs_a_credential_and_our_own_origin(pit):
+    with browser_socket(pit.broker) as socket:
+        assert socket.hello["classes"] == [pit.underlying]
+    with pytest.raises(InvalidStatus):
+        browser_socket(pit.broker, origin="http://elsewhere.invalid")
+    for headers in (
+        {},
+        {"Authorization": "Token " + "0" * 64},
+        {"Cookie": f"sessionid={pit.broker.session_key}"},
+    ):
+        with pytest.raises(InvalidStatus):
+            Socket(pit.url, headers)
+
+
+def test_sockets_close_when_their_credential_or_rights_end(pit):
+    signed_out, disabled = browser_socket(pit.broker), pit.broker2.socket()
+    revoked, expired, moved = pit.maker.socket(), pit.maker2.socket(), pit.clerk.socket()
+    with httpx.Client(
+        base_url=pit.url, cookies={"sessionid": pit.broker.session_key}, trust_env=False
+    ) as browser:
+        browser.get("/sign-in/")
+        browser.post("/sign-out/", data={"csrfmiddlewaretoken": browser.cookies["csrftoken"]})
+    pit.broker2.user.is_active = False
+    pit.broker2.user.save()
+    AuthToken.objects.filter(user=pit.maker.user).delete()
+    AuthToken.objects.filter(user=pit.maker2.user).update(expiry=timezone.now() - timedelta(seconds=1))
+    pit.clerk.user.crowds.clear()
+
+    assert [*map(closing_code, (signed_out, disabled, revoked, expired, moved))] == [4401] * 4 + [4409]
+    for member in (pit.broker2, pit.maker, pit.maker2):
+        assert member.http.get("/api/v1/orders/").status_code == 401
+
+
+def test_tokens_are_stored_hashed_and_expire(pit):
+    [stored] = AuthToken.objects.filter(user=pit.broker.user).values()
+    assert pit.broker.token not in str(stored)
+    assert stored["expiry"] <= timezone.now() + timedelta(days=limits.TOKEN_DAYS)
+
+
+def test_sign_in_is_throttled(pit):
+    pit.broker.user.set_password("the right password")
+    pit.broker.user.save()
+    with httpx.Client(base_url=pit.url, trust_env=False, timeout=30) as browser:
+        assert sign_in(browser, pit.broker.name, "the right password").status_code == 302
+        tries = [
+            sign_in(browser, pit.broker.name, "wrong").status_code for _ in range(limits.SIGN_IN_FAILURES)
+        ]
+        assert tries == [200] * (limits.SIGN_IN_FAILURES - 1) + [429]
+        locked = sign_in(browser, pit.broker.name, "the right password")
+    assert locked.status_code == 429
+    assert locked.headers["Content-Security-Policy"].startswith("default-src 'self';")

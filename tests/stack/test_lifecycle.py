@@ -1,0 +1,76 @@
+import json
+import os
+import signal
+import socket
+from pathlib import Path
+
+import httpx
+
+from tests.support.client import Client, of_type
+from tests.support.stack import RunningFloor, eventually, fbms
+
+PROCESSES = ("postgres", "redis", "matching", "web", "jobs", "beat")
+
+
+def is_running(pid):
+    status = Path(f"/proc/{pid}/stat")
+    return status.exists() and status.read_text().rpartition(")")[2].split()[0] != "Z"
+
+
+def test_a_busy_port_and_a_data_folder_in_use_are_named(floor, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        refused = fbms("up", "--data", tmp_path / "data", "--port", port)
+    assert (refused.returncode, refused.stderr) == (
+        1,
+        f"Port {port} is in use. Choose another with --port.\n",
+    )
+    refused = fbms("up", "--data", floor.data, "--port", 0)
+    assert refused.returncode == 1
+    assert f"{floor.data} is in use" in refused.stderr
+
+
+def test_the_production_settings_pass_djangos_deployment_check():
+    checked = fbms("check", "--deploy", "--fail-level", "WARNING")
+    assert checked.returncode == 0, checked.stderr
+
+
+def test_the_migrations_match_the_models(floor):
+    checked = fbms("makemigrations", "--check", "--dry-run", "--data", floor.data)
+    assert checked.returncode == 0, checked.stdout
+
+
+def test_health_names_the_part_that_does_not_answer(floor):
+    os.kill(floor.pid("matching"), signal.SIGSTOP)
+    try:
+        eventually(lambda: not floor.healthy())
+        answer = httpx.get(f"{floor.url}/healthz", trust_env=False)
+    finally:
+        os.kill(floor.pid("matching"), signal.SIGCONT)
+        eventually(floor.healthy)
+    assert (answer.status_code, answer.json()["failing"]) == (503, ["worker"])
+
+
+def test_a_backup_restores_whole_and_stopping_leaves_nothing_running(pit, floor, tmp_path):
+    pit.broker.order("buy", 10, pit.call(30), "1.00", id="first")
+    pit.broker2.order("buy", 10, pit.call(30), "1.00", id="second")
+    # Too long for a socket's path, and with a space in it.
+    data, backup = tmp_path / ("a long name " * 8), tmp_path / "floor.backup"
+    assert fbms("backup", backup, "--data", floor.data).returncode == 0
+    assert "is in use" in fbms("restore", backup, "--data", floor.data).stderr
+    restored = fbms("restore", backup, "--data", data)
+    assert restored.returncode == 0, restored.stderr
+    assert "not empty" in fbms("restore", backup, "--data", data).stderr
+
+    with RunningFloor("up", data) as copy:
+        broker = Client(copy.url, pit.broker.token, pit.underlying)
+        assert broker.rows("orders") == pit.broker.rows("orders")
+        [trade] = of_type(broker.order("sell", 4, pit.call(30), "1.00"), "trade")
+        assert trade["buy"] == "first"
+        eventually(lambda: (data / "logs" / "beat.pid").exists())
+        pids = [copy.pid(name) for name in PROCESSES]
+        assert {json.loads(line)["level"] for line in copy.log("matching").splitlines()} >= {"INFO"}
+    assert copy.process.returncode == 0
+    assert [pid for pid in pids if is_running(pid)] == []
+    verified = fbms("verify", "--data", data, "--class", pit.underlying)
+    assert verified.returncode == 0, verified.stdout + verified.stderr

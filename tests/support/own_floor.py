@@ -1,0 +1,26 @@
+"""For a program that runs its own floor, and uses the ORM on its database."""
+
+import os
+import secrets
+
+import django
+
+from fbms.stack.folder import DataFolder
+
+
+def point_django_at(data, settings="fbms.settings"):
+    """Before the floor has started: its sockets' addresses follow from its folder."""
+    os.environ.update(
+        DataFolder(data).embedded_urls(),
+        DJANGO_SETTINGS_MODULE=settings,
+        FBMS_HTTPS="0",
+        FBMS_SECRET_KEY=secrets.token_urlsafe(50),
+    )
+    django.setup()
+
+
+def leave_database():
+    from django.db import connection
+
+    connection.close()
+    connection.close_pool()
