@@ -24,11 +24,13 @@ class Auction(Struct, eq=False):
 class ComplexBook:
     """Orders rest at their limits. Those that have `joined` an auction are not on the book, nor shown."""
 
-    __slots__ = ("auction", "joined", "sides", "stopped", "strategy")
+    __slots__ = ("auction", "joined", "sides", "size_matters", "stopped", "strategy")
 
     def __init__(self, strategy: Strategy, stopped: bool) -> None:
         self.strategy = strategy
         self.stopped = stopped  # a leg is not trading, so the strategy needs a COOP before it trades again
+        # With a ratio above one, more size at a leg's best price can complete a unit.
+        self.size_matters = any(abs(ratio) > 1 for _, ratio in strategy.legs)
         self.sides = {side: BookSide(side) for side in SIDES}
         self.auction: Auction | None = None
         self.joined: Queue = {}

@@ -1,6 +1,7 @@
 """A strategy: two or more legs in one class, in the one form in which it is stored."""
 
 from collections.abc import Container, Iterable, Sequence
+from functools import lru_cache
 from math import gcd
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -41,6 +42,7 @@ class Strategy(NamedTuple):
     legs: tuple[StrategyLeg, ...]
 
     @classmethod
+    @lru_cache(maxsize=4096)
     def from_key(cls, key: str) -> "Strategy":
         terms = (term.split("*") for term in key.split(","))
         return cls(key, tuple(StrategyLeg(symbol, int(ratio)) for ratio, symbol in terms))

@@ -5,7 +5,7 @@ from msgspec import Struct
 from book.orders import SIGN, Side
 
 
-class AwayQuote(Struct, gc=False):
+class AwayQuote(Struct, gc=False, array_like=True):
     """One side of one market's quote."""
 
     market: str

@@ -58,6 +58,9 @@ class BookSide:
         for rank in reversed(self._ranks):
             yield self.levels[rank * self.sign]
 
+    def top(self, count: int) -> list[Level]:
+        return [self.levels[rank * self.sign] for rank in self._ranks[: -count - 1 : -1]]
+
     def __iter__(self) -> Iterator[Order]:
         for level in self.best_first():
             yield from level

@@ -32,7 +32,7 @@ class Party(Struct, frozen=True, omit_defaults=True, gc=False):
     account: str = ""
 
 
-class Order(Struct, eq=False, gc=False):
+class Order(Struct, eq=False, gc=False, array_like=True):
     """An order, a sweep, or one side of a quote (whose id is its maker's name)."""
 
     id: str

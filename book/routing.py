@@ -1,11 +1,15 @@
 """Which orders go to other exchanges, and the routes that carry them (PHLX Rule 1080(m))."""
 
+from collections.abc import Callable
+
 from msgspec import Struct
 
 from book.orders import OPPOSITE, PUBLIC_ORIGINS, SIGN, Order, Origin, Routing, Side
 from book.prices import to_text
 from book.refusal import Refusal
 from book.series import Series
+
+MayRoute = Callable[[Order], bool]
 
 
 class Route(Struct, gc=False):
@@ -22,6 +26,10 @@ class Route(Struct, gc=False):
 
 def default_routing(origin: Origin) -> Routing:
     return "srch" if origin in PUBLIC_ORIGINS else "find"
+
+
+def never_routes(_: Order) -> bool:
+    return False
 
 
 def routes_on_receipt(order: Order) -> bool:

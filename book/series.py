@@ -41,6 +41,13 @@ class Series:
         for side in self.sides.values():
             yield from side
 
+    @property
+    def locked_by_away(self) -> bool:
+        """Whether an away quote locks or crosses a best price here."""
+        bid, ask = self.sides["buy"].best, self.sides["sell"].best
+        away_bid, away_ask = self.away["buy"].best, self.away["sell"].best
+        return bool((bid and away_ask and bid >= away_ask) or (ask and away_bid and ask <= away_bid))
+
     def national_best(self, side: Side) -> int | None:
         here, away = self.sides[side].best, self.away[side].best
         if here is None or away is None:

@@ -17,7 +17,7 @@ from fbms.engine.machine import Engine
 from fbms.engine.market import Settings
 
 # Raise it whenever the layout changes. A checkpoint of another version is ignored.
-CHECKPOINT_VERSION = 2
+CHECKPOINT_VERSION = 4
 
 
 class SavedSeries(Struct, array_like=True):
@@ -50,6 +50,7 @@ class Saved(Struct):
     strategies: list[SavedStrategy]
     orders: list[Order]
     routes: list[Route]
+    last_quoted_at: dict[str, int]
     monitors: dict[str, tuple[RiskSettings, list[QuoteFill]]]
     floor: SavedFloor
 
@@ -72,6 +73,7 @@ def save(engine: Engine) -> bytes:
             ],
             orders=[*market.orders.values()],
             routes=[*desks.router.routes.values()],
+            last_quoted_at=desks.router.last_quoted_at,
             monitors={member: (each.settings, each.fills) for member, each in market.monitors.items()},
             floor=desks.floor.save(),
         )
@@ -89,6 +91,7 @@ def restore(data: bytes) -> Engine:
     market.series = {each.symbol: _restored_series(each) for each in saved.series}
     market.orders = {order.id: order for order in saved.orders}
     desks.router.routes = {route.id: route for route in saved.routes}
+    desks.router.last_quoted_at = saved.last_quoted_at
     for member, (settings, fills) in saved.monitors.items():
         monitor = market.monitors[member] = RiskMonitor(settings)
         for fill in fills:

@@ -113,7 +113,7 @@ class Configure(Command, tag="configure", kw_only=True):
 
 
 class List(Command, tag="list", kw_only=True):
-    """Listing a series again is harmless. New series are pre-open, or `like_class`: open, halted or closed."""
+    """Listing a series again is harmless. New series are pre-open, or as the class is if `like_class`."""
 
     symbols: list[Symbol]
     like_class: bool = False

@@ -107,12 +107,10 @@ class ComplexDesk:
         True if an order traded.
         """
         strategies = self.strategies
-        strategies.follow_legs()
-        queues = (
-            [(book, self._to_try(book)) for book in [*strategies.unsettled.values()]]
-            if strategies.unsettled
-            else []
-        )
+        strategies.follow_legs(self.risk.jolted)
+        if not (strategies.unsettled or self.risk.jolted):
+            return False
+        queues = [(book, self._to_try(book)) for book in [*strategies.unsettled.values()]]
         self.risk.jolted.clear()
         strategies.unsettled = {book.strategy.key: book for book, orders in queues if orders}
         waiting = sorted((queue for queue in queues if queue[1]), key=lambda queue: _seniority(queue[1][0]))

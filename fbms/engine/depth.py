@@ -1,7 +1,6 @@
 """The market in one series or strategy, as screens and the audit trail show it."""
 
 from collections import Counter
-from itertools import islice
 from typing import NamedTuple
 
 from msgspec import Struct
@@ -109,28 +108,27 @@ def last_depth(strategy: Strategy) -> Depth:
 
 
 def public_levels(series: Series, side: Side, increments: Increments) -> list[tuple[str, int]]:
-    levels = _levels(series.sides[side], {}, increments, most=None)
+    levels = _levels(series.sides[side], {}, increments, most=len(series.sides[side].levels) + 1)
     return [(level.price, level.size) for level in levels]
 
 
 def _series_levels(series: Series, side: Side, increments: Increments) -> list[DepthLevel]:
     book = series.sides[side]
-    return _levels(book, series.aons_by_price(side), increments) if book else []
+    return _levels(book, series.aons_by_price(side) if book.aons else {}, increments)
 
 
 def _levels(
     book: BookSide,
     aons: dict[int, list[Order]],
     increments: Increments = "all_penny",
-    most: int | None = LEVELS_SHOWN,
+    most: int = LEVELS_SHOWN,
 ) -> list[DepthLevel]:
     """House rule: a held order is shown one increment worse than it rests, if there is such a price."""
-    levels = islice(book.best_first(), most and most + 1)
     if not (aons or book.held):
-        return [DepthLevel(to_text(each.price), each.size, each.customer_size, 0) for each in levels][:most]
+        return [DepthLevel(to_text(each.price), each.size, each.customer_size, 0) for each in book.top(most)]
     size: Counter[int] = Counter()
     customer: Counter[int] = Counter()
-    for level in levels:
+    for level in book.top(most + 1):
         size[level.price], customer[level.price] = level.size, level.customer_size
     for order in book.held.values():
         assert order.resting_at is not None

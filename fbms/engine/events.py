@@ -95,6 +95,7 @@ class Rejected(Answer, tag="rejected", kw_only=True):
     reason: str
     message: str
     id: str | None = None
+    symbol: str | None = None  # for a quote or an opening, which has no id
 
 
 class Book(Answer, tag="book", kw_only=True):

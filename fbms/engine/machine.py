@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from book.refusal import Refusal
-from fbms.engine.commands import Command, Question
+from fbms.engine.commands import Command, Question, TwoSided
 from fbms.engine.depth import Depth
 from fbms.engine.desks import Desks
 from fbms.engine.events import Event, Rejected
@@ -73,4 +73,7 @@ class Engine:
             self.desks.handlers[type(command)](command)
         except Refusal as refusal:
             about = getattr(command, "id", None)
-            self.market.emit(Rejected(reason=refusal.reason, message=refusal.message, id=about))
+            symbol = command.symbol if isinstance(command, TwoSided) else None
+            self.market.emit(
+                Rejected(reason=refusal.reason, message=refusal.message, id=about, symbol=symbol)
+            )

@@ -19,7 +19,7 @@ from book.risk import RiskMonitor
 from book.series import Series, SeriesState
 from fbms.engine.events import Allocated, Cancelled, ComplexTrade, Event, LegPrice, Standing, Trade, Venue
 
-UNREACHED_LISTED = 20  # orders, in an allocation's record
+UNREACHED_LISTED = 10  # orders, in an allocation's record
 
 Watch = dict[str, Series]  # the series that have changed since a desk last looked
 

@@ -51,5 +51,5 @@ def _enter_again(simple: SimpleDesk, series: Series, orders: list[Order]) -> Non
         simple.remove(order)
     for order in orders:
         if order.left:  # a quote may have been pulled meanwhile
-            simple.enter(series, order, routes_in_an_opening(order))
+            simple.enter(series, order, routes_in_an_opening)
             simple.risk.enforce()

@@ -15,9 +15,11 @@ class Router:
     def __init__(self, market: Market) -> None:
         self.market = market
         self.routes: dict[str, Route] = {}
+        self.last_quoted_at: dict[str, int] = {}  # by market, until its quotes are dropped
 
     def away(self, command: Away) -> None:
         series, sides = self.market.find_series(command.symbol), command.sides()
+        self.last_quoted_at[command.market] = self.market.now
         for away in series.away.values():
             away.drop(command.market)
         for side, price, size in sides:
@@ -28,6 +30,9 @@ class Router:
         self.drop_quotes(command.market)
 
     def drop_quotes(self, only: str | None = None) -> None:
+        self.last_quoted_at = {
+            name: at for name, at in self.last_quoted_at.items() if only not in (None, name)
+        }
         for series in self.market.series.values():
             for away in series.away.values():
                 for name in [name for name in away.quotes if only in (None, name)]:

@@ -78,7 +78,7 @@ class SessionDesk:
                     open_series(self.books.simple, series)
                 except Refusal as refusal:
                     self.market.emit(
-                        Rejected(reason=refusal.reason, message=refusal.message, id=series.symbol)
+                        Rejected(reason=refusal.reason, message=refusal.message, symbol=series.symbol)
                     )
         if not command.symbol:
             self._become("open", command.reason)

@@ -5,7 +5,14 @@ from book.checks import check_aon, check_increment, check_price_protection
 from book.matching import by_time, plan, worst_price_here
 from book.orders import OPPOSITE, SIDES, Order, retry_order
 from book.prices import to_cents
-from book.routing import default_routing, routes_at_any_time, routes_on_receipt, searching
+from book.routing import (
+    MayRoute,
+    default_routing,
+    never_routes,
+    routes_at_any_time,
+    routes_on_receipt,
+    searching,
+)
 from book.series import Series
 from fbms.engine.commands import NewOrder, RouteResult
 from fbms.engine.market import Market
@@ -47,7 +54,7 @@ class SimpleDesk:
                 check_price_protection(series, order.side, limit)
 
     def receive(self, order: Order) -> None:
-        self.enter(self.market.series[order.symbol], order, routes_on_receipt(order))
+        self.enter(self.market.series[order.symbol], order, routes_on_receipt)
 
     def resize(self, order: Order, change: int) -> None:
         series = self.market.series[order.symbol]
@@ -62,7 +69,7 @@ class SimpleDesk:
             self.resize(order, -quantity)
         self.market.report_cancel(order, quantity, why)
 
-    def enter(self, series: Series, order: Order, routing: bool = False) -> None:
+    def enter(self, series: Series, order: Order, routing: MayRoute = never_routes) -> None:
         """Give an order that is on no book a new time, trade it, and book or cancel what is left."""
         market = self.market
         order.time = market.next_time()
@@ -97,23 +104,29 @@ class SimpleDesk:
             self.resize(order, unfilled)
         else:
             order.left = unfilled
-            self.enter(self.market.series[order.symbol], order, routes_at_any_time(order))
+            self.enter(self.market.series[order.symbol], order, routes_at_any_time)
 
     def react(self) -> bool:
         """Held orders, then resting SRCH orders, then resting AON orders. True if any of them moved."""
         unsettled = self.market.unsettled
         while unsettled:
             _, series = unsettled.popitem(last=False)
-            if self._follow_away(series) or self._search(series) or self._retry_aons(series):
+            bids, offers = series.sides["buy"], series.sides["sell"]
+            if (bids.held or offers.held) and self._follow_away(series):
+                return True
+            if series.state == "open" and (
+                (series.locked_by_away and self._search(series))
+                or ((bids.aons or offers.aons) and self._retry_aons(series))
+            ):
                 return True
         return False
 
-    def _work(self, series: Series, order: Order, routing: bool) -> None:
+    def _work(self, series: Series, order: Order, routing: MayRoute) -> None:
         """Through the prices here and away, best first, and here first at a tie (PHLX Rule 1080(m))."""
         opposite = series.sides[OPPOSITE[order.side]]
         best_on_arrival = opposite.best
         self._trade(series, order, entitled=True)
-        while routing and order.left and series.away_reached(order):
+        while order.left and series.away_reached(order) and routing(order):
             self.router.send(series, order)
             if order.left:
                 self._trade(series, order, entitled=opposite.best == best_on_arrival)
@@ -162,7 +175,7 @@ class SimpleDesk:
     def _search(self, series: Series) -> bool:
         """A resting SRCH order routes when an away quote locks or crosses it (PHLX Rule 1080(m)(iv)(C))."""
         routed = False
-        for side in SIDES if series.state == "open" else ():
+        for side in SIDES:
             for order in searching(series, side):
                 while order.left and series.away_reached(order):
                     self.router.send(series, order)
@@ -171,8 +184,5 @@ class SimpleDesk:
 
     def _retry_aons(self, series: Series) -> bool:
         """House rule: after a change, resting AON orders are tried as incoming orders, oldest first."""
-        bids, offers = series.sides["buy"].aons, series.sides["sell"].aons
-        if series.state != "open" or not (bids or offers):
-            return False
-        aons = sorted((*bids.values(), *offers.values()), key=by_time)
+        aons = sorted((order for book in series.sides.values() for order in book.aons.values()), key=by_time)
         return any(self._trade(series, order, entitled=True) for order in aons)

@@ -1,6 +1,9 @@
 """The strategies that have orders or an auction, found by key and by leg."""
 
+from collections.abc import Container
+
 from auctions.cbook import ComplexBook
+from auctions.leg_prices import LegMarket, leg_market
 from auctions.strategy import Strategy
 from book.series import SeriesState
 from fbms.engine.depth import Depth, last_depth, strategy_depth
@@ -15,6 +18,7 @@ class Strategies:
         self.books: dict[str, ComplexBook] = {}
         self.unsettled: dict[str, ComplexBook] = {}  # changed since their orders were last tried
         self._by_leg: dict[str, dict[str, ComplexBook]] = {}
+        self._tops: dict[str, tuple[SeriesState, bool, LegMarket]] = {}  # each leg, as last seen
         self._unpublished: dict[str, Strategy] = {}
         self._legs_moved = market.watch()
 
@@ -37,6 +41,7 @@ class Strategies:
             del self._by_leg[symbol][key]
             if not self._by_leg[symbol]:
                 del self._by_leg[symbol]
+                self._tops.pop(symbol, None)
 
     def using(self, symbol: str) -> list[ComplexBook]:
         return [*self._by_leg.get(symbol, {}).values()]
@@ -46,11 +51,16 @@ class Strategies:
         self.unsettled[key] = book
         self._unpublished[key] = book.strategy
 
-    def follow_legs(self) -> None:
-        """Touch the strategies whose series have changed, and look at no others."""
-        for symbol in self._legs_moved:
-            if symbol in self._by_leg:
-                self.touch_users(symbol)
+    def follow_legs(self, jolted: Container[str]) -> None:
+        """Touch the strategies whose series have changed in a way that bears on them, and no others."""
+        for symbol, series in self._legs_moved.items():
+            if users := self._by_leg.get(symbol):
+                top = series.state, series.non_firm, leg_market(series)
+                moved = top != self._tops.get(symbol) or symbol in jolted
+                self._tops[symbol] = top
+                for book in users.values():
+                    if moved or book.size_matters:
+                        self.touch(book)
         self._legs_moved.clear()
 
     def touch_users(self, symbol: str) -> None:
@@ -60,14 +70,15 @@ class Strategies:
     def stop(self, strategy: Strategy) -> tuple[SeriesState, str] | None:
         """Why a strategy cannot trade, if it cannot (PHLX Rule 1080.07(c)(ii))."""
         market = self.market
-        for symbol, _ in strategy.options:
-            series = market.series[symbol]
-            if series.state != "open":
+        for symbol, _ in strategy.legs:
+            series = market.series.get(symbol)
+            if series is None:
+                if market.stock_bid is None or market.stock_ask is None:
+                    return "halted", "The stock is not open"
+            elif series.state != "open":
                 return series.state, f"{series.contract} {_NOT_TRADING[series.state]}"
-            if series.non_firm:
+            elif series.non_firm:
                 return "halted", f"{series.contract} is marked non-firm"
-        if strategy.has_stock and (market.stock_bid is None or market.stock_ask is None):
-            return "halted", "The stock is not open"
         return None
 
     def publish_all(self) -> None:
