@@ -14,6 +14,10 @@ from django.db.models import Index, Q, UniqueConstraint
 from book.orders import Party
 from fbms.engine.codec import decode_event
 
+# What supervisors and admins sent: they have no firm, and nor have the system and the routers.
+BY_STAFF = Q(firm="") & ~Q(sender="(system)") & ~Q(kind__in=["away", "stock", "route_result"])
+ON_A_STRATEGY = Q(symbol__startswith="+")
+
 
 def append_only() -> list[pgtrigger.Trigger]:
     return [
@@ -54,7 +58,8 @@ class JournalEntry(models.Model):
         ]
         indexes = [
             Index(fields=["underlying", "at"], name="journal_by_time"),
-            Index(fields=["id"], condition=~Q(refused=""), name="journal_refusals"),
+            Index(fields=["at"], condition=~Q(refused=""), name="journal_refusals"),
+            Index(fields=["at"], condition=BY_STAFF, name="journal_by_staff"),
             Index(
                 fields=["underlying", "kind", "number"],
                 condition=Q(kind__in=["start_day", "end_day", "restore"]),
@@ -163,6 +168,8 @@ class Tracked(Record):
         indexes = [
             Index(fields=["firm", "id"], name="%(class)s_by_firm"),
             Index(fields=["received_at"], name="%(class)s_by_time"),
+            Index(fields=["underlying", "symbol", "received_at"], name="%(class)s_by_series"),
+            Index(fields=["underlying", "received_at"], condition=ON_A_STRATEGY, name="%(class)s_complex"),
             Index(fields=["underlying", "firm"], condition=Q(live=True), name="%(class)s_live"),
         ]
 
@@ -252,6 +259,8 @@ class Trade(Record):
             Index(fields=["buy_firm", "id"], name="trade_by_buyer"),
             Index(fields=["sell_firm", "id"], name="trade_by_seller"),
             Index(fields=["at"], name="trade_by_time"),
+            Index(fields=["symbol", "at"], name="trade_by_series"),
+            Index(fields=["day", "id"], name="trade_by_day"),
         ]
 
     def __str__(self) -> str:
