@@ -2,6 +2,8 @@
 
 _EVERY_SECONDS: dict[str, float] = {
     "fbms.listings.tasks.keep_days": 1,
+    "fbms.listings.tasks.work_on_chain_files": 5,
+    "fbms.terminal.tasks.reap_quote_leases": 1,
 }
 
 SCHEDULE = {

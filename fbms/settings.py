@@ -10,6 +10,7 @@ import django_stubs_ext
 from psycopg.conninfo import conninfo_to_dict
 
 from fbms import limits
+from fbms.backoffice.theme import THEME
 from fbms.schedule import SCHEDULE
 
 django_stubs_ext.monkeypatch()
@@ -21,6 +22,7 @@ _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 DATABASE_URL = os.environ.get("DATABASE_URL", "postgresql:///fbms")
 REDIS_URL = os.environ.get("REDIS_URL", "redis://localhost")
 LANES = int(os.environ.get("FBMS_LANES", "4"))
+AWAY_SILENCE_SECONDS = float(os.environ.get("FBMS_AWAY_SILENCE_SECONDS", "60"))
 PRACTICE = os.environ.get("FBMS_PRACTICE") == "1"
 HTTPS = os.environ.get("FBMS_HTTPS", "1") == "1"
 
@@ -165,7 +167,7 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "POSTPROCESSING_HOOKS": ["fbms.api.schema.add_messages"],
 }
-UNFOLD: dict[str, Any] = {"SITE_TITLE": "FBMS admin", "SITE_HEADER": "FBMS"}
+UNFOLD = THEME
 
 LOGGING = {
     "version": 1,

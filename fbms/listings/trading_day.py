@@ -135,7 +135,7 @@ def _refused_openings(day: date | None) -> QuerySet[JournalEntry]:
 def _openings_to_retry(underlying: str, day: date) -> list[Open]:
     refusals = _refused_openings(day).filter(underlying=underlying).values_list("events", flat=True)
     events = [event for text in refusals for event in decode_events(text.encode())]
-    symbols = {event.id for event in events if isinstance(event, Rejected) and event.id}
+    symbols = {event.symbol for event in events if isinstance(event, Rejected) and event.symbol}
     return [
         Open(underlying=underlying, symbol=depth.symbol, keep_halts=True)
         for depth in reading.depths_of(symbols)

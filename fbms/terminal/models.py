@@ -18,3 +18,16 @@ class PaperPad(models.Model):
     def numbers(self) -> list[str]:
         first = (self.pk - 1) * TICKETS_PER_PAD + 1
         return [f"P{number:06d}" for number in range(first, first + TICKETS_PER_PAD)]
+
+
+class QuoteLease(models.Model):
+    """A connection whose loss pulls its maker's quotes. `classes` are those it could quote at the start."""
+
+    member = models.TextField()
+    firm = models.TextField()
+    classes = models.JSONField()
+    term = models.DurationField()
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"{self.member} until {self.expires_at}"

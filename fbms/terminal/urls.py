@@ -1,8 +1,10 @@
 from django.urls import path
 
-from fbms.terminal import paperwork
+from fbms.terminal import maker, paperwork
 
 urlpatterns = [
+    path("maker/", maker.page, name="maker"),
+    path("maker/positions/<str:underlying>/", maker.positions),
     path("terminal/paper/", paperwork.paper, name="paper"),
     path("terminal/tickets.csv", paperwork.tickets_csv),
     path("terminal/fills.csv", paperwork.fills_csv),

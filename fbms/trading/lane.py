@@ -9,7 +9,7 @@ from django.db import connection
 from msgspec import Raw
 
 from fbms import clock, limits
-from fbms.engine.commands import DropQuotes, Tick
+from fbms.engine.commands import DropAway, DropQuotes, Tick
 from fbms.listings.models import OptionClass
 from fbms.trading import metrics
 from fbms.trading.backlog import Backlog
@@ -19,6 +19,7 @@ from fbms.trading.inbox import Inbox, Reply, Request
 from fbms.trading.leases import Lease
 from fbms.trading.models import LaneBeat
 from fbms.trading.publishing import Publisher
+from fbms.trading.silence import silence_ends
 from fbms.trading.store import Store
 from fbms.trading.writer import ClassWriter
 
@@ -101,13 +102,17 @@ class Lane:
         now = clock.now()
         for underlying in [underlying for underlying, due in self._timers.items() if due <= now]:
             metrics.TIMER_LATENESS.observe((clock.now() - self._timers[underlying]) / clock.SECOND)
-            self._writers[underlying].write_own(Tick())
-            self._settle(self._writers[underlying])
+            writer = self._writers[underlying]
+            silent = [market for market, ends in silence_ends(writer.engine).items() if ends <= now]
+            # Any command fires the engine's own timers.
+            writer.write_own(DropAway(market=silent[0]) if silent else Tick())
+            self._settle(writer)
 
     def _settle(self, writer: ClassWriter) -> None:
         writer.checkpoint_if_due()
         connection.close()  # back to the pool, if it was used
-        if (due := writer.engine.next_timer) is None:
+        timers = (writer.engine.next_timer, *silence_ends(writer.engine).values())
+        if (due := min(filter(None, timers), default=None)) is None:
             self._timers.pop(writer.underlying, None)
         else:
             self._timers[writer.underlying] = due

@@ -87,6 +87,11 @@ export class Connection extends EventTarget {
    */
   send(commands, { onSlow } = {}) {
     for (const command of [commands].flat()) command.request_id ??= `${newId("R")}${newId("")}`;
+    return this.request({ type: "commands", commands }, { onSlow });
+  }
+
+  /** Sends any message that the server answers. */
+  request(message, { onSlow } = {}) {
     return new Promise((resolve, reject) => {
       const ref = ++this.#lastRef;
       const timers = [
@@ -99,7 +104,7 @@ export class Connection extends EventTarget {
         settle(outcome);
       };
       const request = {
-        message: { type: "commands", ref, commands },
+        message: { ...message, ref },
         sentAt: performance.now(),
         succeed: (events) => end(resolve, events),
         fail: (status, body) => end(reject, new SendError(status, body)),
@@ -181,6 +186,7 @@ export class Connection extends EventTarget {
   /** A number in one heartbeat must have arrived by the next, or an update was lost. */
   #beat(heartbeat) {
     this.heartbeat = heartbeat;
+    if (this.hello.role === "maker") this.#say({ type: "alive" });
     this.#clockOffsetMs = Math.round(heartbeat.at / 1000) - Date.now();
     for (const [underlying, followed] of this.#followed) {
       if (followed.view.number !== null && followed.view.number < followed.promised)

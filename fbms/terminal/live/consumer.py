@@ -12,9 +12,12 @@ from django import db
 
 from fbms import limits
 from fbms.engine.codec import encode
+from fbms.members.roles import Role
 from fbms.terminal.live import messages
+from fbms.terminal.live.guard import QuoteGuard
 from fbms.terminal.live.hub import hub
 from fbms.terminal.live.identity import identify
+from fbms.terminal.live.offers import OFFER_SECONDS, offers_due
 from fbms.terminal.live.pulse import Pulse
 from fbms.terminal.live.snapshot import take_books, take_snapshot
 from fbms.terminal.live.subscription import Commit, Subscription
@@ -24,6 +27,7 @@ from fbms.trading.errors import BadRequest, Forbidden, GatewayError, NotTaken, T
 from fbms.trading.gateway import Errand
 
 SIGNED_OUT = 4401
+FELL_SILENT = 4408
 RIGHTS_CHANGED = 4409
 # How long others' news may wait to be merged. The spread keeps many sockets from being served at once.
 _MERGE_SECONDS = (0.1, 0.2)
@@ -39,6 +43,7 @@ class TerminalConsumer(AsyncWebsocketConsumer):
         self._wake = asyncio.Event()
         self._merge_timer: asyncio.TimerHandle | None = None
         self._pulse: Pulse | None = None
+        self.guard = QuoteGuard()
 
     async def dispatch(self, message: Any) -> None:
         # Channels would first visit its database thread, for every message.
@@ -59,17 +64,21 @@ class TerminalConsumer(AsyncWebsocketConsumer):
         who = {"user": self.actor.name, "role": self.actor.role, "firm": self.actor.firm}
         await self._say({"type": "hello", **who, "classes": self._known.classes_of(self.actor)})
         self._start(self._push())
+        if self.actor.role == Role.ROUTER:
+            self._start(self._offer_routes())
 
     async def disconnect(self, code: int) -> None:
         hub().sockets.discard(self)
         for task in self._tasks:
             task.cancel()
+        await self.guard.trip()
         for underlying in [*self._subscriptions]:
             await self._unsubscribe(underlying)
 
     async def receive(self, text_data: str | None = None, bytes_data: bytes | None = None) -> None:
         if self not in hub().sockets:
             return
+        self.guard.heard = True
         try:
             message = messages.decode_message(text_data or bytes_data or b"")
         except (ValueError, RecursionError) as error:
@@ -94,6 +103,8 @@ class TerminalConsumer(AsyncWebsocketConsumer):
             map(self._may_follow, self._subscriptions)
         ):
             self._end(RIGHTS_CHANGED)
+        elif self.guard.lease and self.guard.lease.pk in pulse.lapsed_leases:
+            self._end(FELL_SILENT)
         else:
             self._pulse = pulse
             self._wake.set()
@@ -113,6 +124,8 @@ class TerminalConsumer(AsyncWebsocketConsumer):
                 self._later(message.ref, self._send_books(message))
             case messages.Unsubscribe():
                 await self._unsubscribe(message.underlying)
+            case messages.PullOnDisconnect():
+                self._later(message.ref, self._set_guard(message))
 
     async def _post(self, payload: object) -> Errand:
         try:
@@ -152,6 +165,17 @@ class TerminalConsumer(AsyncWebsocketConsumer):
     async def _send_books(self, message: messages.Watch) -> None:
         await self._say({**await in_thread(READERS, take_books, message, self.actor), "ref": message.ref})
 
+    async def _set_guard(self, message: messages.PullOnDisconnect) -> None:
+        await self.guard.set(message, self.actor)
+        await self._say({"type": "answer", "ref": message.ref, "events": []})
+
+    async def _offer_routes(self) -> None:
+        while True:
+            await asyncio.sleep(OFFER_SECONDS)
+            with suppress(db.Error):
+                for offer in await in_thread(READERS, offers_due, [*self._subscriptions], self.actor):
+                    await self._say(offer)
+
     async def _push(self) -> None:
         """While a slow reader holds this up, what is waiting for it merges."""
         while await self._wake.wait():
@@ -173,6 +197,7 @@ class TerminalConsumer(AsyncWebsocketConsumer):
     def _end(self, code: int) -> None:
         if self in hub().sockets:
             hub().sockets.discard(self)
+            self._start(self.guard.trip())  # a dead peer may take long to close
             self._start(self.close(code))
 
     def _later(self, ref: object, work: Coroutine[Any, Any, None]) -> None:

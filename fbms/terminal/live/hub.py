@@ -68,7 +68,8 @@ class Hub:
             await asyncio.sleep(HEARTBEAT_SECONDS)
             if sockets := [*self.sockets]:
                 credentials = {socket.credential for socket in sockets}
-                pulse = await in_thread(PULSE, read_pulse, [*self._readers], credentials)
+                leases = dict(filter(None, (socket.guard.take_sign_of_life() for socket in sockets)))
+                pulse = await in_thread(PULSE, read_pulse, [*self._readers], credentials, leases)
                 for socket in sockets:
                     socket.on_pulse(pulse)
 

@@ -42,4 +42,17 @@ class Unsubscribe(Message, tag="unsubscribe"):
     underlying: Underlying
 
 
-decode_message = msgspec.json.Decoder(Commands | Subscribe | Watch | Unsubscribe).decode
+class PullOnDisconnect(Message, tag="pull_on_disconnect"):
+    """The connection also counts as lost once the client has said nothing for `seconds`."""
+
+    on: bool = True
+    seconds: Annotated[int, Meta(ge=3, le=300)] = 10
+
+
+class Alive(Message, tag="alive"):
+    """For a client with nothing else to say."""
+
+
+decode_message = msgspec.json.Decoder(
+    Commands | Subscribe | Watch | Unsubscribe | PullOnDisconnect | Alive
+).decode

@@ -15,6 +15,7 @@ from knox.models import AuthToken
 from fbms import clock
 from fbms.members.models import Firm
 from fbms.oversight.models import Malfunction
+from fbms.terminal import quote_leases
 from fbms.trading import directory, health, reading
 
 logger = logging.getLogger(__name__)
@@ -29,6 +30,7 @@ class Pulse:
     malfunction: dict[str, Any] | None = None
     stopped_firms: set[str] = field(default_factory=set)
     lapsed_credentials: set[str] = field(default_factory=set)
+    lapsed_leases: set[int] = field(default_factory=set)
     known: directory.Directory | None = None
 
     def heartbeat(self, firm: str, underlyings: Collection[str]) -> dict[str, Any]:
@@ -43,7 +45,7 @@ class Pulse:
         }
 
 
-def read_pulse(underlyings: Collection[str], credentials: set[str]) -> Pulse:
+def read_pulse(underlyings: Collection[str], credentials: set[str], leases: dict[int, bool]) -> Pulse:
     failing = health.failing_parts()
     if "database" in failing:
         return Pulse(failing)
@@ -54,6 +56,7 @@ def read_pulse(underlyings: Collection[str], credentials: set[str]) -> Pulse:
             malfunction=_malfunction(),
             stopped_firms=set(Firm.objects.filter(stopped=True).values_list("code", flat=True)),
             lapsed_credentials=credentials - _still_valid(credentials),
+            lapsed_leases=quote_leases.renew(leases),
             known=directory.current(),
         )
     except db.Error as error:

@@ -1,0 +1,31 @@
+"""The market maker's page."""
+
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import render
+
+from fbms.members.access import SignedInRequest, for_roles
+from fbms.members.roles import Role
+from fbms.terminal.positions import positions_of
+from fbms.trading import directory
+
+
+@for_roles(Role.MAKER)
+def page(request: SignedInRequest) -> HttpResponse:
+    maker, known = directory.actor_of(request.user), directory.read()
+    crowds = {
+        underlying: sorted(
+            other.name for other in known.crowd_members(underlying, Role.MAKER) if other != maker
+        )
+        for underlying in known.classes_of(maker)
+    }
+    clearing = request.user.firm.clearing if request.user.firm else ""
+    facts = {"name": maker.name, "clearing": clearing, "otherMakers": crowds}
+    return render(request, "terminal/maker.html", {"facts": facts})
+
+
+@for_roles(Role.MAKER)
+def positions(request: SignedInRequest, underlying: str) -> JsonResponse:
+    maker = directory.actor_of(request.user)
+    if underlying not in directory.current().classes_of(maker):
+        return JsonResponse({"detail": "That class is not traded in your crowd."}, status=404)
+    return JsonResponse(positions_of(maker, underlying)._asdict())
