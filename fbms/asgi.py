@@ -4,8 +4,10 @@ import os
 
 from django.core.asgi import get_asgi_application
 
+from fbms.body_limit import limit_bodies
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fbms.settings")
-_http = get_asgi_application()
+_http = limit_bodies(get_asgi_application())
 
 from channels.routing import ProtocolTypeRouter  # noqa: E402
 

@@ -13,6 +13,9 @@ CLASSES_PER_SOCKET = 256
 SIGN_IN_FAILURES = 5
 SIGN_IN_LOCKOUT_MINUTES = 15
 TOKEN_DAYS = 30
+LONGEST_TOKEN_DAYS = 366
+UPLOAD_BYTES = 64 << 20
+SERIES_PER_LADDER = 5_000
 
 # An order that has waited this long is not traded: its sender's view of the market has gone stale.
 TOO_OLD_SECONDS = 5

@@ -1,4 +1,3 @@
-from django.contrib import admin
 from django.urls import include, path
 
 urlpatterns = [
@@ -7,5 +6,5 @@ urlpatterns = [
     path("", include("fbms.terminal.urls")),
     path("api/", include("fbms.api.urls")),
     path("oversight/", include("fbms.oversight.urls")),
-    path("admin/", admin.site.urls),
+    path("", include("fbms.backoffice.urls")),
 ]

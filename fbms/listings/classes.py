@@ -1,23 +1,28 @@
 """Setting up classes and listing their series."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
 from typing import Any
 
 from django.db import transaction
 
 from book.symbols import ROOT_PATTERN, is_option, root_of
-from fbms import limits
-from fbms.engine.commands import Command, Configure, List, Open
-from fbms.engine.events import Listed
+from fbms import clock, limits
+from fbms.engine.commands import Command, Configure, List, Open, StartDay
+from fbms.engine.events import ClassState, Listed
+from fbms.engine.market import Settings
+from fbms.engine.session import CONFIGURABLE
 from fbms.listings.models import OptionClass, Root
+from fbms.listings.trading_day import draw_rotation
 from fbms.members.models import Crowd
 from fbms.members.roles import Role
+from fbms.oversight import trail
 from fbms.trading import gateway, reading
 from fbms.trading.directory import SYSTEM, Actor
-from fbms.trading.errors import BadRequest
+from fbms.trading.errors import BadRequest, GatewayError
 
-_SERIES_LISTED_PER_SECOND = 2_000  # a slow machine's rate: it only sets how long we wait
+_SERIES_PER_TURN = 200
 
 
 class RootTaken(Exception):
@@ -38,29 +43,82 @@ def claim_roots(option_class: OptionClass, symbols: Iterable[str]) -> None:
     for name in sorted({root_of(symbol) for symbol in symbols}):
         owner = OptionClass.objects.filter(underlying=name).first()
         if owner is None:
-            owner = Root.objects.get_or_create(name=name, defaults={"option_class": option_class})[
-                0
-            ].option_class
+            root, _ = Root.objects.get_or_create(name=name, defaults={"option_class": option_class})
+            owner = root.option_class
         if owner != option_class:
             raise RootTaken(f"The root {name} belongs to the class {owner}, not {option_class}.")
 
 
-def list_series(option_class: OptionClass, symbols: Collection[str], actor: Actor = SYSTEM) -> int:
+def list_series(option_class: OptionClass, symbols: Iterable[str], actor: Actor = SYSTEM) -> int:
     """Gives how many were new. In a class that is open, they open at once."""
+    return sum(list_in_turns(option_class, symbols, actor))
+
+
+def list_in_turns(option_class: OptionClass, symbols: Iterable[str], actor: Actor) -> Iterator[int]:
+    """Gives how many were new in each turn, as it is committed."""
+    symbols, underlying = [*symbols], option_class.underlying
     claim_roots(option_class, symbols)
-    underlying = option_class.underlying
+    if reading.class_state(underlying) is None:
+        gateway.send(Configure(underlying=underlying), actor=actor)
+    for some in in_turns(symbols):
+        caused = gateway.send(List(underlying=underlying, symbols=some, like_class=True), actor=actor)
+        yield sum(len(event.symbols) for event in caused if isinstance(event, Listed))
+
+
+def in_turns(symbols: list[str]) -> Iterator[list[str]]:
+    """A few at a time, so that the lane's other work goes between them."""
+    for start in range(0, len(symbols), _SERIES_PER_TURN):
+        yield symbols[start : start + _SERIES_PER_TURN]
+
+
+def first_live_expiry(underlying: str) -> date:
+    """House rule: a series trades through its expiry date, by its class's trading date or else by today's."""
     state = reading.class_state(underlying)
-    first: list[Command] = [] if state else [Configure(underlying=underlying)]
-    patience = len(symbols) / _SERIES_LISTED_PER_SECOND
-    listing = List(underlying=underlying, symbols=[*symbols])
-    caused = gateway.send(*first, listing, actor=actor, patience_seconds=patience)
-    new = [symbol for event in caused if isinstance(event, Listed) for symbol in event.symbols]
-    if state and state.state == "open":
-        # One by one, since opening the class would also lift the halts of single series.
-        for start in range(0, len(new), limits.COMMANDS_PER_REQUEST):
-            some = new[start : start + limits.COMMANDS_PER_REQUEST]
-            gateway.send(*(Open(underlying=underlying, symbol=symbol) for symbol in some), actor=actor)
-    return len(new)
+    if state is None or state.date is None:
+        return clock.to_datetime(clock.now()).date()
+    return state.date + timedelta(days=state.state == "closed")
+
+
+def settings_of(underlying: str) -> dict[str, Any]:
+    """What `configure` can change, as it stands."""
+    state = reading.class_state(underlying) or Settings()
+    return {name: getattr(state, name) for name in CONFIGURABLE}
+
+
+def configure(option_class: OptionClass, changes: dict[str, Any], actor: Actor) -> None:
+    underlying = option_class.underlying
+    before = {name: value for name, value in settings_of(underlying).items() if name in changes}
+    gateway.send(Configure(underlying=underlying, **changes), actor=actor)
+    trail.record(actor.name, "configured", f"class {underlying}", before, changes)
+
+
+def can_open_now(state: ClassState | None) -> bool:
+    """House rule: only a supervisor lifts a halt."""
+    return state is not None and state.state in ("pre_open", "closed")
+
+
+def open_now(option_class: OptionClass, actor: Actor) -> None:
+    """Opens a class at any hour. It leaves the calendar, which would close it again at once."""
+    underlying, state = option_class.underlying, reading.class_state(option_class.underlying)
+    if state is None or not can_open_now(state):
+        raise gateway.Refused(f"{underlying} is open already, or halted.")
+    steps: list[Command] = [Open(underlying=underlying, keep_halts=True)]
+    if state.date is None or state.state == "closed":
+        today = clock.to_datetime(clock.now()).date()
+        steps.insert(
+            0, StartDay(underlying=underlying, date=today, rotation=draw_rotation(underlying, today))
+        )
+    row, followed = OptionClass.objects.filter(pk=option_class.pk), option_class.follows_calendar
+    row.update(follows_calendar=False)
+    try:
+        gateway.send(*steps, actor=actor)
+    except GatewayError:
+        row.update(follows_calendar=followed)
+        raise
+    before = {"state": state.state, "follows_calendar": followed}
+    trail.record(
+        actor.name, "opened", f"class {underlying}", before, {"state": "open", "follows_calendar": False}
+    )
 
 
 def prepare_for(payload: Any, actor: Actor) -> None:
@@ -70,20 +128,20 @@ def prepare_for(payload: Any, actor: Actor) -> None:
     try:
         for fields in payload[: limits.COMMANDS_PER_REQUEST] if isinstance(payload, list) else [payload]:
             match fields:
-                case {"type": "configure", "underlying": str(name)} if _is_ticker(name):
+                case {"type": "configure", "underlying": str(name)} if is_ticker(name):
                     ensure_class(name, follows_calendar=False)
                 case {"type": "list", "symbols": [str(first), *_] as given}:
                     symbols = [each for each in given if isinstance(each, str) and _has_root(each)]
                     name = fields.get("underlying") or root_of(first)
-                    if _is_ticker(name) and (found := OptionClass.objects.filter(underlying=name).first()):
+                    if is_ticker(name) and (found := OptionClass.objects.filter(underlying=name).first()):
                         claim_roots(found, symbols)
     except RootTaken as error:
         raise BadRequest({"underlying": [str(error)]}) from None
 
 
-def _is_ticker(name: object) -> bool:
+def is_ticker(name: object) -> bool:
     return isinstance(name, str) and bool(re.fullmatch(ROOT_PATTERN, name))
 
 
 def _has_root(symbol: str) -> bool:
-    return is_option(symbol) and _is_ticker(root_of(symbol))
+    return is_option(symbol) and is_ticker(root_of(symbol))

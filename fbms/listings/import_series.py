@@ -28,7 +28,7 @@ def main(arguments: list[str]) -> int:
         return 1 if chain.problems else 0
     if chain.problems:
         return _fail("Nothing was imported. Correct or remove the rows above, then import the file again.")
-    print(_import(chain, options.data))
+    print(_import(chain, options.file.name, options.data))
     return 0
 
 
@@ -59,14 +59,14 @@ def _print_csv(chain: Chain) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def _import(chain: Chain, data: Path | None) -> str:
+def _import(chain: Chain, name: str, data: Path | None) -> str:
     # Imported late: a dry run needs no Django, and models load only once it is set up.
     from fbms.stack.attach import attach
 
     attach(data)
     from fbms.listings.importing import import_chain
 
-    return import_chain(chain)
+    return import_chain(chain, name)
 
 
 def _fail(message: str) -> int:

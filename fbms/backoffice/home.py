@@ -1,0 +1,54 @@
+"""The admin's home page: the checklist until the floor has traded, and then how the floor stands."""
+
+from typing import Any
+
+from django.db.models import Count
+from django.http import HttpRequest
+
+from fbms import clock
+from fbms.backoffice import checklist
+from fbms.listings.calendar import hours_of
+from fbms.listings.classes import can_open_now
+from fbms.listings.models import OptionClass, Series
+from fbms.members.models import Firm, User
+from fbms.trading import reading
+from fbms.trading.health import failing_parts
+from fbms.trading.models import Trade
+
+_PARTS = {"worker": "No matching worker is running", "redis": "Redis does not answer"}
+
+
+def add_floor(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
+    steps = [] if Trade.objects.exists() else checklist.steps()
+    today = clock.to_datetime(clock.now()).date()
+    classes = _classes()
+    return context | {
+        "title": "Home",
+        "steps": steps,
+        "next_step": next((step for step in steps if not step.done), None),
+        "steps_done": sum(step.done for step in steps),
+        "faults": [text for part in failing_parts() if (text := _PARTS.get(part))],
+        "today": today,
+        "hours": hours_of(today),
+        "classes": classes,
+        "totals": {
+            "Firms": Firm.objects.count(),
+            "Active users": User.objects.filter(is_active=True).count(),
+            "Classes": len(classes),
+            "Series": sum(each["series"] for each in classes),
+        },
+    }
+
+
+def _classes() -> list[dict[str, Any]]:
+    states = reading.class_states()
+    counts = dict(Series.objects.filter(listed=True).values_list("underlying").annotate(Count("pk")))
+    return [
+        {
+            "row": each,
+            "state": states.get(each.underlying),
+            "series": counts.get(each.underlying, 0),
+            "can_open": can_open_now(states.get(each.underlying)),
+        }
+        for each in OptionClass.objects.select_related("crowd")
+    ]

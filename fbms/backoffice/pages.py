@@ -1,0 +1,37 @@
+"""What the admin's hand-made pages share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, cast
+
+from django.contrib import admin, messages
+from django.http import HttpRequest
+from django.template.response import TemplateResponse
+
+from fbms.listings.classes import RootTaken
+from fbms.members.models import User
+from fbms.trading import directory, gateway
+from fbms.trading.errors import GatewayError
+
+# In the address of a form that the checklist opened. Saving it leads back there.
+GUIDED = "guided"
+
+
+def page(request: HttpRequest, template: str, title: str, **context: Any) -> TemplateResponse:
+    context = {**admin.site.each_context(request), "title": title, **context}
+    return TemplateResponse(request, f"admin/fbms/{template}.html", context)
+
+
+def actor(request: HttpRequest) -> directory.Actor:
+    return directory.actor_of(cast(User, request.user))
+
+
+@contextmanager
+def showing_refusals(request: HttpRequest, outcome: str) -> Iterator[None]:
+    """A command that is refused or unanswered ends the block, and becomes a message led by `outcome`."""
+    try:
+        yield
+    except (gateway.Refused, RootTaken) as error:
+        messages.error(request, f"{outcome} {error}")
+    except GatewayError:
+        messages.error(request, f"{outcome} The matching worker did not answer. It is safe to try again.")

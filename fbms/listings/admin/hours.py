@@ -1,0 +1,33 @@
+from django import forms
+from django.db import models
+from unfold.decorators import display
+from unfold.widgets import INPUT_CLASSES
+
+from fbms.backoffice.base import TrailedAdmin
+from fbms.listings.calendar import usual_hours
+from fbms.listings.models import DayHours
+
+_STYLE = {"class": " ".join(INPUT_CLASSES)}
+# The browser's own pickers. Django's offer "Now" by the browser's clock, which may not be Eastern.
+DATE_PICKER = forms.DateInput({"type": "date", **_STYLE}, "%Y-%m-%d")
+_TIME_PICKER = forms.TimeInput({"type": "time", **_STYLE}, "%H:%M")
+
+
+class HoursAdmin(TrailedAdmin):
+    list_display = ["date", "hours", "by_the_calendar", "reason"]
+    formfield_overrides = {
+        models.DateField: {"widget": DATE_PICKER},
+        models.TimeField: {"widget": _TIME_PICKER},
+    }
+
+    def subject(self, obj: DayHours) -> str:
+        return f"hours of {obj.date}"
+
+    @display(description="Hours (Eastern)")
+    def hours(self, day: DayHours) -> str:
+        return "Closed" if day.closed else f"{day.opens:%H:%M} to {day.closes:%H:%M}"
+
+    @display(description="By the calendar")
+    def by_the_calendar(self, day: DayHours) -> str:
+        usual = usual_hours(day.date)
+        return f"{usual.opens:%H:%M} to {usual.closes:%H:%M}" if usual else "Closed"

@@ -1,0 +1,40 @@
+"""Delisting series, and saying beforehand what that will cancel."""
+
+from collections.abc import Collection, Mapping
+
+from auctions.strategy import Strategy, is_strategy
+from fbms.engine.commands import Delist
+from fbms.listings.classes import in_turns
+from fbms.oversight import trail
+from fbms.trading import gateway
+from fbms.trading.directory import Actor
+from fbms.trading.models import Entered, Order, Ticket
+
+_SYMBOLS_IN_TRAIL = 20
+
+
+def at_stake(symbols_by_class: Mapping[str, Collection[str]]) -> list[Entered]:
+    """The open tickets and orders in these series, and in the strategies that use one."""
+    going = {symbol for symbols in symbols_by_class.values() for symbol in symbols}
+    return [
+        entered
+        for model in (Ticket, Order)
+        for entered in model.objects.filter(underlying__in=symbols_by_class, live=True).order_by("pk")
+        if not going.isdisjoint(_symbols_in(entered.symbol))
+    ]
+
+
+def delist(underlying: str, symbols: list[str], actor: Actor) -> None:
+    done: list[str] = []
+    try:
+        for some in in_turns(symbols):
+            gateway.send(Delist(underlying=underlying, symbols=some), actor=actor)
+            done += some
+    finally:
+        if done:
+            before = {"series": len(done), "symbols": done[:_SYMBOLS_IN_TRAIL]}
+            trail.record(actor.name, "delisted", f"series in {underlying}", before=before)
+
+
+def _symbols_in(symbol: str) -> list[str]:
+    return [leg.symbol for leg in Strategy.from_key(symbol).legs] if is_strategy(symbol) else [symbol]

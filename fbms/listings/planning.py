@@ -1,0 +1,64 @@
+"""What importing a chain would do, found without changing anything."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cache
+
+from fbms.listings.chains import Chain, ChainRow, Problem
+from fbms.listings.classes import first_live_expiry, is_ticker
+from fbms.listings.models import OptionClass, Root, Series
+
+
+@dataclass
+class ClassPlan:
+    new: list[ChainRow] = field(default_factory=list)
+    known: list[ChainRow] = field(default_factory=list)
+    expired: list[ChainRow] = field(default_factory=list)
+
+
+@dataclass
+class Plan:
+    classes: dict[str, ClassPlan]
+    problems: list[Problem]
+
+    def rows(self, kind: str) -> list[ChainRow]:
+        """The `new`, `known` or `expired` rows of every class."""
+        return [row for each in self.classes.values() for row in getattr(each, kind)]
+
+    def symbols_by_class(self) -> dict[str, list[str]]:
+        """Known series too, since one may be delisted before the plan is carried out."""
+        return {
+            underlying: [row.contract.symbol for row in rows]
+            for underlying, each in self.classes.items()
+            if (rows := each.new + each.known)
+        }
+
+
+def plan_import(chain: Chain) -> Plan:
+    classes: dict[str, ClassPlan] = defaultdict(ClassPlan)
+    problems, owners = [*chain.problems], _owners()
+    first_live, listed = cache(first_live_expiry), cache(listed_symbols)
+    for row in chain.rows:
+        underlying, root = owners.get(row.underlying, row.underlying), row.contract.root
+        if not is_ticker(underlying):
+            problems.append(Problem(row.line, f"the underlying {underlying!r} cannot name a class"))
+        elif row.contract.expiry < first_live(underlying):
+            classes[underlying].expired.append(row)
+        elif (owner := owners.setdefault(root, underlying)) != underlying:
+            problems.append(Problem(row.line, f"the root {root} is in the class {owner}, not {underlying}"))
+        elif row.contract.symbol in listed(underlying):
+            classes[underlying].known.append(row)
+        else:
+            owners[underlying] = underlying
+            classes[underlying].new.append(row)
+    return Plan(dict(sorted(classes.items())), sorted(problems))
+
+
+def listed_symbols(underlying: str) -> set[str]:
+    return {*Series.objects.filter(underlying=underlying, listed=True).values_list("symbol", flat=True)}
+
+
+def _owners() -> dict[str, str]:
+    """The class of each name in use, whether a root or a class's own."""
+    owners = dict(Root.objects.values_list("name", "option_class__underlying"))
+    return owners | {name: name for name in OptionClass.objects.values_list("underlying", flat=True)}
