@@ -8,9 +8,13 @@ from pathlib import Path
 from fbms import clock
 from fbms.practice.from_chain import read_plans
 from fbms.practice.generated import generate_plans
-from fbms.practice.plans import ClassPlan, Script, earlier_plans
+from fbms.practice.plans import ClassPlan, Logins, Script
 from fbms.stack.floor import Floor, floor_arguments, open_floor
 from fbms.stack.folder import DEFAULT_DEMO
+
+_LOGINS_FILE = "logins.json"
+_SCRIPT_FILE = "practice.json"
+_CLASSES_NAMED = 10
 
 
 def main(arguments: list[str]) -> int:
@@ -18,12 +22,15 @@ def main(arguments: list[str]) -> int:
     today = clock.to_datetime(clock.now()).date()
     asked = read_plans(options.chain, today) if options.chain else generate_plans(today)
     with open_floor(options.data, options.port, practice=True) as floor:
-        script_path = floor.folder.path / "practice.json"
-        plans = _with_earlier(asked, earlier_plans(script_path), today)
-        logins = _set_up(floor, plans, script_path, options.quiet)
+        script_path = floor.folder.path / _SCRIPT_FILE
+        earlier = Script.read(script_path)
+        script = Script(floor.url, options.quiet, _with_earlier(asked, earlier.plans, today))
+        logins = _set_up(floor, script, earlier)
+        script.write(script_path)
         floor.start_web()
-        print(_welcome(floor, plans, logins, options.quiet), flush=True)
-        floor.serve()
+        print(_welcome(floor, script, logins), flush=True)
+        simulator = floor.child("simulator", str(script_path), module="fbms.practice.simulator")
+        floor.serve(*([] if script.quiet else [simulator]))
     return 0
 
 
@@ -37,33 +44,39 @@ def _parser() -> argparse.ArgumentParser:
 def _with_earlier(asked: list[ClassPlan], earlier: list[ClassPlan], today: date) -> list[ClassPlan]:
     """The folder's other classes trade on, and generated ones follow the date."""
     rolled = generate_plans(today) if any(plan.generated for plan in earlier) else []
-    chains = [plan for plan in earlier if not plan.generated]
-    return [*{plan.underlying: plan for plan in (*rolled, *chains, *asked)}.values()]
+    plans: dict[str, ClassPlan] = {}
+    for plan in (*asked, *(plan for plan in earlier if not plan.generated), *rolled):
+        plans.setdefault(plan.underlying, plan)
+    return [*plans.values()]
 
 
-def _set_up(
-    floor: Floor, plans: list[ClassPlan], script_path: Path, quiet: bool
-) -> dict[str, dict[str, str]]:
+def _set_up(floor: Floor, script: Script, earlier: Script) -> Logins:
+    """Everything that a program may rely on once /healthz answers."""
     # Imported late: models load only once Django is set up.
     from fbms.practice import people, seeding
 
-    tokens = people.enrol_simulated()
+    script.tokens = people.enrol_simulated()
     with ThreadPoolExecutor(1) as meanwhile:
-        logins = meanwhile.submit(people.enrol_sign_ins, floor.folder.path / "logins.json")
+        enrolling = meanwhile.submit(people.enrol_sign_ins, floor.folder.path / _LOGINS_FILE)
         floor.start_matching()
-    for plan in plans:
+    logins = enrolling.result()
+    for plan in [] if earlier.quiet else earlier.plans:
+        seeding.clear_simulated(plan.underlying, orders_too=script.quiet)
+    for plan in script.plans:
         seeding.open_class(plan)
-    if not quiet:
-        seeding.seed_quotes(plans)
-    Script(floor.url, tokens, plans).write(script_path)
-    return logins.result()
+    if not script.quiet:
+        seeding.seed_quotes(script.plans)
+    return logins
 
 
-def _welcome(floor: Floor, plans: list[ClassPlan], logins: dict[str, dict[str, str]], quiet: bool) -> str:
-    market = "empty books and no simulated traders" if quiet else "simulated traders"
-    lines = [f"FBMS is running at {floor.url}", "", f"A practice market, with {market}:"]
-    lines += [f"  {plan.underlying:12}{len(plan.marks):,} series, trading on {plan.date}" for plan in plans]
+def _welcome(floor: Floor, script: Script, logins: Logins) -> str:
+    traders = "no simulated traders" if script.quiet else "simulated traders"
+    lines = [f"FBMS is running at {floor.url}", "", f"A practice market, with {traders}:"]
+    for plan in script.plans[:_CLASSES_NAMED]:
+        lines.append(f"  {plan.underlying:12}{len(plan.marks):,} series, trading on {plan.date}")
+    if unnamed := len(script.plans[_CLASSES_NAMED:]):
+        lines.append(f"  and {unnamed:,} more")
     lines += ["", "Sign in as:"]
     lines += [f"  {login['username']:12}{login['password']}" for login in logins.values()]
-    lines += ["", f"Tokens for programs are in {floor.folder.path / 'logins.json'}", "Ctrl-C stops it."]
+    lines += ["", f"Tokens for programs are in {floor.folder.path / _LOGINS_FILE}", "Ctrl-C stops it."]
     return "\n".join(lines)

@@ -9,7 +9,7 @@ from book.prices import Increments, increment_at
 from book.symbols import Contract
 from fbms.engine.fields import MAX_QUANTITY
 from fbms.listings.chains import Chain, ChainError, ChainRow, read_chain
-from fbms.practice.marks import USUAL_SIZE, nearest_first
+from fbms.practice.marks import USUAL_SIZE, model_mark, nearest_first
 from fbms.practice.plans import ClassPlan, Mark
 from fbms.practice.pricing import strike_cents
 from fbms.stack.folder import StackError
@@ -48,6 +48,8 @@ def plans_of(chain: Chain, today: date) -> list[ClassPlan]:
     plans = []
     for underlying, marks in classes.items():
         stock = chain.underlying_prices.get(underlying) or _implied_stock(marks)
+        if not any(mark.bid or mark.ask for mark in marks.values()):
+            marks = {contract: model_mark(contract, trading_date, stock) for contract in marks}
         plans.append(
             ClassPlan(
                 underlying=underlying,

@@ -7,8 +7,7 @@ from typing import NamedTuple
 from holidays.financial import NYSE
 
 from book.symbols import Contract, Right
-from fbms.practice import pricing
-from fbms.practice.marks import mark_around, nearest_first
+from fbms.practice.marks import model_mark, nearest_first
 from fbms.practice.plans import ClassPlan
 
 _WEEKLIES = 3
@@ -56,10 +55,10 @@ def _plan(company: _Company, today: date, expiries: list[date]) -> ClassPlan:
         for place in range(middle - _STRIKES_EACH_WAY, middle + _STRIKES_EACH_WAY + 1)
         for right in _RIGHTS
     )
-    marks = {}
-    for contract in nearest_first(contracts, stock):
-        volatility = pricing.smile(contract, today, stock, company.volatility)
-        marks[contract.symbol] = mark_around(pricing.value(contract, today, stock, volatility), "penny")
+    marks = {
+        contract.symbol: model_mark(contract, today, stock, company.volatility)
+        for contract in nearest_first(contracts, stock)
+    }
     return ClassPlan(
         underlying=company.ticker,
         name=company.name,

@@ -14,9 +14,8 @@ from knox.models import AuthToken
 
 from fbms.members.models import Crowd, Firm, User
 from fbms.practice import cast
+from fbms.practice.plans import Logins
 from fbms.stack.folder import write_private
-
-Logins = dict[str, dict[str, str]]
 
 # No letter that is easily read as another: 14 of these are about 69 bits.
 _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"

@@ -10,6 +10,9 @@ from msgspec import Struct
 from book.prices import Increments
 from fbms.stack.folder import write_private
 
+# By username: its `username`, `password` and `token`.
+Logins = dict[str, dict[str, str]]
+
 
 class Mark(NamedTuple):
     """A series' market in cents. A side with no price is 0."""
@@ -33,22 +36,20 @@ class ClassPlan(Struct, kw_only=True):
 
 
 class Script(Struct):
-    """What the demo hands its simulator. It holds tokens, so its file is private."""
+    """What the demo hands its simulator, and its own next run. It holds tokens, so its file is private."""
 
-    url: str
-    tokens: dict[str, str]
-    plans: list[ClassPlan]
+    url: str = ""
+    quiet: bool = True
+    plans: list[ClassPlan] = []
+    tokens: dict[str, str] = {}
 
     @staticmethod
     def read(path: Path) -> "Script":
-        return msgspec.json.decode(path.read_bytes(), type=Script)
+        """An empty one if there is none."""
+        try:
+            return msgspec.json.decode(path.read_bytes(), type=Script)
+        except (FileNotFoundError, msgspec.DecodeError):
+            return Script()
 
     def write(self, path: Path) -> None:
         write_private(path, msgspec.json.encode(self).decode())
-
-
-def earlier_plans(path: Path) -> list[ClassPlan]:
-    try:
-        return Script.read(path).plans
-    except (FileNotFoundError, msgspec.DecodeError):
-        return []

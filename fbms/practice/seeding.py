@@ -1,18 +1,28 @@
 """Lists and opens the practice classes, and gives them their first quotes."""
 
-import random
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from book.prices import to_text
 from fbms import limits
-from fbms.engine.commands import Command, Configure, EndDay, Open, Quote, StartDay, Stock
+from fbms.engine.commands import (
+    CancelFirm,
+    Command,
+    Configure,
+    DropAway,
+    EndDay,
+    Open,
+    PullQuotes,
+    Quote,
+    StartDay,
+)
 from fbms.listings.classes import RootTaken, ensure_class, list_series
-from fbms.listings.models import Series
-from fbms.members.roles import Role
+from fbms.listings.planning import listed_symbols
+from fbms.listings.trading_day import draw_rotation
 from fbms.practice import cast, people
+from fbms.practice.marks import maker_quote, stock_quote
 from fbms.practice.plans import ClassPlan
 from fbms.stack.folder import StackError
 from fbms.trading import directory, gateway, reading
@@ -34,8 +44,9 @@ def open_class(plan: ClassPlan) -> None:
         new_day = state is None or state.date != plan.date
         if new_day:
             _start_day(plan, ends_one=state is not None)
-        listed = Series.objects.filter(underlying=underlying).values_list("symbol", flat=True)
-        if missing := sorted(plan.marks.keys() - {*listed.filter(listed=True)}):
+        elif state and plan.increments == "all_penny" != state.increments:
+            _send(Configure(underlying=underlying, increments=plan.increments))
+        if missing := sorted(plan.marks.keys() - listed_symbols(underlying)):
             list_series(option_class, missing)
     except RootTaken as error:
         raise StackError(f"{error} Give this chain another --data.") from None
@@ -43,47 +54,49 @@ def open_class(plan: ClassPlan) -> None:
         _send(Open(underlying=underlying))
 
 
+def clear_simulated(underlying: str, orders_too: bool) -> None:
+    """Removes what the simulated traders left when they last ran."""
+    commands: list[Command] = [
+        PullQuotes(underlying=underlying, member=each.username) for each in cast.MAKERS
+    ]
+    commands += [DropAway(underlying=underlying, market=market) for market in cast.AWAY_MARKETS]
+    if orders_too:
+        reason = "the simulated traders have left"
+        commands.append(CancelFirm(underlying=underlying, target=cast.CUSTOMERS_FIRM.code, reason=reason))
+    _send(*commands)
+
+
 def seed_quotes(plans: list[ClassPlan]) -> None:
-    """The specialist quotes each plan's prices, nearest expiries first."""
+    """The specialist quotes each plan's prices, taking the classes in turn."""
     known = directory.read().actors
     specialist, feed = known.get(cast.SPECIALIST.username), known.get(cast.EXCHANGES.username)
     if not (specialist and feed):
         return  # an admin has turned them off
     for plan in plans:
-        bid, ask = to_text(plan.stock - 1), to_text(plan.stock + 1)
-        gateway.send(Stock(underlying=plan.underlying, bid=bid, ask=ask), actor=feed)
+        gateway.send(stock_quote(plan.underlying, plan.stock), actor=feed, patience_seconds=_PATIENCE_SECONDS)
     deadline = time.monotonic() + _QUOTING_SECONDS
-    waiting = [_quotes(plan) for plan in plans]
+    waiting = deque(map(_quotes, plans))
     while waiting and time.monotonic() < deadline:
-        quotes = waiting.pop(0)
+        quotes = waiting.popleft()
         if some := [*islice(quotes, limits.COMMANDS_PER_REQUEST)]:
-            with suppress(gateway.Refused):  # a halted series, say: the rest of the batch is taken
+            with suppress(gateway.Refused):  # its firm is stopped, say: no reason not to start
                 gateway.send(*some, actor=specialist, patience_seconds=_PATIENCE_SECONDS)
             waiting.append(quotes)
 
 
 def _start_day(plan: ClassPlan, ends_one: bool) -> None:
     underlying = plan.underlying
-    makers = [maker.name for maker in directory.read().crowd_members(underlying, Role.MAKER)]
     _send(
         *([EndDay(underlying=underlying)] if ends_one else []),
         Configure(underlying=underlying, increments=plan.increments, specialist=cast.SPECIALIST.username),
-        StartDay(underlying=underlying, date=plan.date, rotation=random.sample(makers, len(makers))),
+        StartDay(underlying=underlying, date=plan.date, rotation=draw_rotation(underlying, plan.date)),
     )
 
 
 def _quotes(plan: ClassPlan) -> Iterator[Quote]:
     for symbol, mark in plan.marks.items():
         if mark.bid or mark.ask:
-            yield Quote(
-                underlying=plan.underlying,
-                member=cast.SPECIALIST.username,
-                symbol=symbol,
-                bid=to_text(mark.bid),
-                bid_size=mark.bid_size,
-                ask=to_text(mark.ask),
-                ask_size=mark.ask_size,
-            )
+            yield maker_quote(cast.SPECIALIST.username, symbol, mark, plan.underlying)
 
 
 def _send(*commands: Command) -> None:
