@@ -67,11 +67,14 @@ class BookSide:
         yield from self.aons.values()
         yield from self.unpriced.values()
 
-    def aons_by_limit(self) -> dict[int, list[Order]]:
-        by_limit: dict[int, list[Order]] = {}
+    def aons_by_price(self, no_better_than: int | None = None) -> dict[int, list[Order]]:
+        by_price: dict[int, list[Order]] = {}
         for order in self.aons.values():
-            by_limit.setdefault(order.limit or 0, []).append(order)
-        return by_limit
+            price = order.limit or 0
+            if no_better_than is not None and self.sign * (price - no_better_than) > 0:
+                price = no_better_than
+            by_price.setdefault(price, []).append(order)
+        return by_price
 
     def reaching(self, price: int | None) -> list[Order]:
         """The orders that lock or cross a price on the other side. All of them reach a market order."""

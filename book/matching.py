@@ -75,3 +75,12 @@ def resting_interest(series: Series, side: Side) -> Iterator[tuple[Level, Sequen
 def worst_price_here(series: Series, order: Order) -> int | None:
     """An order trades up to its limit, and never through the away best (PHLX Rule 1080(m))."""
     return series.away_reached(order) or order.limit
+
+
+def aons_within_reach(series: Series) -> list[Order]:
+    """The resting AON orders whose limits reach something opposite, oldest first."""
+    orders: list[Order] = []
+    for side, book in series.sides.items():
+        if book.aons and (nearest := next(resting_interest(series, OPPOSITE[side]), None)):
+            orders += [order for order in book.aons.values() if order.accepts(nearest[0].price)]
+    return sorted(orders, key=by_time)

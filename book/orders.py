@@ -102,3 +102,11 @@ def retry_order(orders: Iterable[Order]) -> list[Order]:
         key=lambda order: (eagerness(order.side, order.limit), order.party.origin == "customer", -order.time),
         reverse=True,
     )
+
+
+def first_of_each_kind(orders: Iterable[Order]) -> Iterable[Order]:
+    """Where an order cannot trade, nor can one behind it with the same terms, so that need not be tried."""
+    firsts: dict[tuple[Side, int | None, int, bool], Order] = {}
+    for order in orders:
+        firsts.setdefault((order.side, order.limit, order.left, order.aon), order)
+    return firsts.values()

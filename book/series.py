@@ -59,14 +59,6 @@ class Series:
         away = self.away[OPPOSITE[order.side]].best
         return away if away is not None and order.accepts(away) else None
 
-    def aon_price(self, order: Order) -> int:
-        """House rule: a resting AON priced through the opposite national best stands at that best."""
-        assert order.limit is not None
-        opposite = self.national_best(OPPOSITE[order.side])
-        return opposite if opposite is not None and order.accepts(opposite) else order.limit
-
     def aons_by_price(self, side: Side) -> dict[int, list[Order]]:
-        by_price: dict[int, list[Order]] = {}
-        for order in self.sides[side].aons.values():
-            by_price.setdefault(self.aon_price(order), []).append(order)
-        return by_price
+        """House rule: a resting AON priced through the opposite national best stands at that best."""
+        return self.sides[side].aons_by_price(self.national_best(OPPOSITE[side]))

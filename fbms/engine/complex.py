@@ -7,7 +7,7 @@ from auctions.cbook import ComplexBook
 from auctions.checks import check_conforming, check_has_market, check_vertical
 from auctions.strategy import MAX_LEGS_ELECTRONIC, Strategy, read_strategy
 from book.checks import check_aon
-from book.orders import SIDES, Order, Party
+from book.orders import SIDES, Order, Party, first_of_each_kind
 from book.prices import to_cents
 from book.refusal import Refusal
 from fbms.engine.auctioneer import Auctioneer
@@ -110,12 +110,12 @@ class ComplexDesk:
         strategies.follow_legs(self.risk.jolted)
         if not (strategies.unsettled or self.risk.jolted):
             return False
-        queues = [(book, self._to_try(book)) for book in [*strategies.unsettled.values()]]
+        queues = [(book, self._to_try(book)) for book in strategies.oldest_unsettled_first()]
         self.risk.jolted.clear()
         strategies.unsettled = {book.strategy.key: book for book, orders in queues if orders}
         waiting = sorted((queue for queue in queues if queue[1]), key=lambda queue: _seniority(queue[1][0]))
         for book, orders in waiting:
-            if any(self.trader.trade(book, order) for order in orders):
+            if any(self.trader.trade(book, order) for order in first_of_each_kind(orders)):
                 return True
             del strategies.unsettled[book.strategy.key]
         return False

@@ -93,8 +93,8 @@ def strategy_depth(book: ComplexBook, market: NetMarket, state: SeriesState, rea
     return Depth(
         symbol=book.strategy.key,
         state=state,
-        bids=_levels(book.sides["buy"], book.sides["buy"].aons_by_limit()),
-        asks=_levels(book.sides["sell"], book.sides["sell"].aons_by_limit()),
+        bids=_levels(book.sides["buy"], book.sides["buy"].aons_by_price()),
+        asks=_levels(book.sides["sell"], book.sides["sell"].aons_by_price()),
         reason=reason,
         legs=legs_of(book.strategy),
         net_bid=to_text(market.bid),

@@ -2,8 +2,8 @@
 
 from book.allocation import Entitlement
 from book.checks import check_aon, check_increment, check_price_protection
-from book.matching import by_time, plan, worst_price_here
-from book.orders import OPPOSITE, SIDES, Order, retry_order
+from book.matching import aons_within_reach, plan, worst_price_here
+from book.orders import OPPOSITE, SIDES, Order, first_of_each_kind, retry_order
 from book.prices import to_cents
 from book.routing import (
     MayRoute,
@@ -184,5 +184,5 @@ class SimpleDesk:
 
     def _retry_aons(self, series: Series) -> bool:
         """House rule: after a change, resting AON orders are tried as incoming orders, oldest first."""
-        aons = sorted((order for book in series.sides.values() for order in book.aons.values()), key=by_time)
+        aons = first_of_each_kind(aons_within_reach(series))
         return any(self._trade(series, order, entitled=True) for order in aons)

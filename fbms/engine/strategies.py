@@ -1,6 +1,7 @@
 """The strategies that have orders or an auction, found by key and by leg."""
 
 from collections.abc import Container
+from itertools import count
 
 from auctions.cbook import ComplexBook
 from auctions.leg_prices import LegMarket, leg_market
@@ -17,6 +18,8 @@ class Strategies:
         self.market = market
         self.books: dict[str, ComplexBook] = {}
         self.unsettled: dict[str, ComplexBook] = {}  # changed since their orders were last tried
+        self._ages: dict[str, int] = {}  # lower for a book that was made earlier
+        self._made = count()
         self._by_leg: dict[str, dict[str, ComplexBook]] = {}
         self._tops: dict[str, tuple[SeriesState, bool, LegMarket]] = {}  # each leg, as last seen
         self._unpublished: dict[str, Strategy] = {}
@@ -27,6 +30,7 @@ class Strategies:
         if book is None:
             strategy = Strategy.from_key(key)
             book = self.books[key] = ComplexBook(strategy, stopped=self.stop(strategy) is not None)
+            self._ages[key] = next(self._made)
             for leg in strategy.legs:
                 self._by_leg.setdefault(leg.symbol, {})[key] = book
             self.touch(book)
@@ -34,7 +38,7 @@ class Strategies:
 
     def forget(self, book: ComplexBook) -> None:
         key = book.strategy.key
-        del self.books[key]
+        del self.books[key], self._ages[key]
         self.unsettled.pop(key, None)
         self._unpublished[key] = book.strategy
         for symbol, _ in book.strategy.legs:
@@ -50,6 +54,10 @@ class Strategies:
         key = book.strategy.key
         self.unsettled[key] = book
         self._unpublished[key] = book.strategy
+
+    def oldest_unsettled_first(self) -> list[ComplexBook]:
+        """An order that owes nothing to how they were found, which a checkpoint does not keep."""
+        return sorted(self.unsettled.values(), key=lambda book: self._ages[book.strategy.key])
 
     def follow_legs(self, jolted: Container[str]) -> None:
         """Touch the strategies whose series have changed in a way that bears on them, and no others."""

@@ -11,10 +11,10 @@ from book.orders import OPPOSITE
 from book.prices import to_cents, to_text
 from fbms.engine import checkpoint
 from fbms.engine.codec import encode, to_command
-from fbms.engine.events import OrderState, Rejected
+from fbms.engine.events import AuctionStarted, OrderState, Rejected
 from fbms.engine.machine import Engine
 from tests.engine.flows import MixedFlow, mixed_commands, play
-from tests.engine.shorthand import Floor
+from tests.engine.shorthand import Floor, fields
 
 
 def test_any_hash_seed_gives_the_same_events():
@@ -36,11 +36,25 @@ def test_any_hash_seed_gives_the_same_events():
 @pytest.mark.parametrize("seed", range(2))
 def test_restoring_a_checkpoint_before_every_command_changes_no_event(seed):
     steady, restored = Engine(), Engine()
-    for fields in mixed_commands(seed, 600):
+    for command in mixed_commands(seed, 600):
         restored = checkpoint.restore(checkpoint.save(restored))
         assert restored.next_timer == steady.next_timer
-        assert encode(restored.apply(to_command(fields))) == encode(steady.apply(to_command(fields)))
+        assert encode(restored.apply(to_command(command))) == encode(steady.apply(to_command(command)))
     assert checkpoint.save(restored) == checkpoint.save(steady)
+
+
+def test_strategies_stopped_together_reopen_oldest_first_however_they_were_found():
+    floor = Floor()
+    floor.send(
+        "risk member=A percent=50 window_ms=1000",
+        "quote member=A symbol=@C30 ask=2.10 ask_size=2",
+        "order id=1 origin=firm side=buy quantity=1 price=0.50 legs=+1@C30,-1@C40",
+        "order id=2 origin=firm side=buy quantity=1 price=0.50 legs=+1@C30,-2@C35",
+    )
+    trip = to_command(fields("order id=3 origin=firm side=buy quantity=1 symbol=@C30"))
+    for engine in (checkpoint.restore(checkpoint.save(floor.engine)), floor.engine):
+        started = [event for event in engine.apply(trip) if isinstance(event, AuctionStarted)]
+        assert [event.legs[1].ratio for event in started] == [-1, -2]
 
 
 def test_a_restored_engine_gives_every_depth():
@@ -64,7 +78,7 @@ def turned_round(commands):
 
 def in_the_stored_form(commands):
     engine = Engine()
-    for event in (event for fields in commands for event in engine.apply(to_command(fields))):
+    for event in (event for command in commands for event in engine.apply(to_command(command))):
         hidden = {OrderState: ("reversed",), Rejected: ("message",)}.get(type(event), ("buy_why", "sell_why"))
         yield {name: value for name, value in msgspec.to_builtins(event).items() if name not in hidden}
 
