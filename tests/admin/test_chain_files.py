@@ -1,0 +1,126 @@
+import socket
+import subprocess
+import sys
+from urllib.parse import urlsplit
+
+from fbms import limits
+from fbms.listings.models import OptionClass, SeriesImport
+from fbms.listings.planning import listed_symbols
+from fbms.trading.models import JournalEntry
+from tests.admin.desk import words
+from tests.support.stack import clean_environment, eventually, fbms
+
+HEADER = "underlying,expiry,strike,type,bid,ask\n"
+
+
+def upload(desk, text, name="chain.csv"):
+    """Gives the upload's page."""
+    return str(desk.http.post("listings/seriesimport/add/", files={"file": (name, text.encode())}).url)
+
+
+def settled(desk, page):
+    response = eventually(lambda: 'hx-trigger="every' not in (got := desk.http.get(page)).text and got)
+    return words(response)
+
+
+def rows(underlying, *strikes, expiry="2098-01-17"):
+    return "".join(f"{underlying},{expiry},{strike},C,1.00,1.10\n" for strike in strikes)
+
+
+def test_an_upload_is_previewed_then_listed_and_is_harmless_to_repeat(pit, desk):
+    ours, new = pit.underlying, f"N{pit.underlying[1:]}"
+    text = (
+        HEADER
+        + rows(ours, 30, 31, expiry="2027-01-15")
+        + rows(ours, 30, expiry="2026-11-20")
+        + rows(new, 5, 6)
+    )
+    page = upload(desk, text)
+    shown = settled(desk, page)
+    assert "Bad 0 New 3 Already listed 1 Expired 1" in shown
+    assert f"4 {ours} 20 Nov 26 30 C" in shown
+    assert not OptionClass.objects.filter(underlying=new).exists()
+
+    for _ in range(2):
+        desk.post(page, confirm="", crowd=pit.crowd.pk)
+    OptionClass.objects.filter(underlying=new).update(follows_calendar=False)
+    assert "Listed 3 new series" in settled(desk, page)
+    assert listed_symbols(ours) == {*pit.symbols, pit.call(31)}
+    assert len(listed_symbols(new)) == 2
+    assert OptionClass.objects.get(underlying=new).crowd == pit.crowd
+    assert JournalEntry.objects.filter(underlying=ours, kind="list", sender=desk.name).count() == 1
+    assert [row[0] for row in desk.trail()] == ["uploaded", "added", "imported"]
+    assert "There is nothing to list" in settled(desk, upload(desk, text))
+
+
+def test_one_bad_row_stops_the_whole_file(pit, desk):
+    page = upload(desk, HEADER + rows(pit.underlying, 31, "abc", 32))
+    assert "3 The strike 'abc'" in settled(desk, page)
+    assert "has bad rows, so nothing was imported" in desk.post(page, confirm="")
+    assert listed_symbols(pit.underlying) == {*pit.symbols}
+    desk.post(page, discard="")
+    assert not SeriesImport.objects.filter(actor=desk.name).exists()
+
+
+def test_a_root_of_another_class_is_a_bad_row(pit, desk):
+    page = upload(desk, f"underlying,symbol\nN{pit.underlying[1:]},{pit.underlying}980117C00030000\n")
+    assert f"2 The root {pit.underlying} is in the class {pit.underlying}" in settled(desk, page)
+
+
+def test_a_root_taken_since_the_preview_stops_every_class(pit, desk):
+    first, second, root = (f"{letter}{pit.underlying[1:]}" for letter in "ABR")
+    page = upload(
+        desk, f"underlying,symbol\n{first},{first}980117C00030000\n{second},{root}980117C00030000\n"
+    )
+    assert "New 2" in settled(desk, page)
+    OptionClass.objects.create(underlying=root, follows_calendar=False)
+    assert "Nothing was imported" in desk.post(page, confirm="")
+    assert not OptionClass.objects.filter(underlying__in=[first, second]).exists()
+
+
+def test_the_page_asks_what_the_file_leaves_open_in_its_own_words(pit, desk):
+    page = upload(desk, "expiry,strike,type\n01/02/2098,30,C\n", name="1.csv")
+    asked = settled(desk, page)
+    desk.post(page, again="", underlying=pit.underlying)
+    asked += settled(desk, page)
+    desk.post(page, again="", day_first="True")
+    asked += settled(desk, page)
+    assert "Say which below" in asked
+    assert "Name the underlying below" in asked
+    assert " (--" not in asked
+    desk.post(page, again="", day_first="True", underlying=pit.underlying)
+    assert f"{pit.underlying} 1 Feb 98 30 C" in settled(desk, page)
+
+
+def test_an_oversized_upload_is_refused_before_it_is_sent(floor):
+    address = urlsplit(floor.url)
+    head = f"POST /admin/listings/seriesimport/add/ HTTP/1.1\r\nHost: {address.netloc}\r\n"
+    with socket.create_connection((address.hostname, address.port), timeout=30) as connection:
+        connection.sendall(f"{head}Content-Length: {2 * limits.UPLOAD_BYTES}\r\n\r\n".encode())
+        answer = connection.makefile("rb").read()
+    assert answer.startswith(b"HTTP/1.1 413")
+    assert b"up to 64 MB" in answer
+
+
+def test_the_command_lists_a_file_by_the_classs_own_trading_date(pit, floor, tmp_path):
+    file = tmp_path / "chain.csv"
+    file.write_text(
+        HEADER + "".join(rows(pit.underlying, 30, expiry=f"2026-{day}") for day in ("11-30", "12-01"))
+    )
+    said = [fbms("import_series", file, "--data", floor.data).stdout for _ in range(2)]
+    assert said == [
+        f"Listed 1 new series in {pit.underlying}. Already listed: 0. Expired, and left out: 1.\n",
+        "Listed 0 new series. Already listed: 1. Expired, and left out: 1.\n",
+    ]
+
+
+def test_an_import_whose_process_is_killed_is_finished_by_the_jobs_worker(pit, floor, tmp_path):
+    file = tmp_path / f"{pit.underlying}.csv"
+    file.write_text(HEADER + rows(pit.underlying, *range(1, 4001)))
+    job = SeriesImport.objects.filter(name=file.name).values_list("status", "listed")
+    command = [sys.executable, "-m", "fbms", "import_series", file, "--data", floor.data]
+    with subprocess.Popen(command, env=clean_environment()) as importer:
+        eventually(job.filter(listed__gt=0).exists, seconds=120)
+        importer.kill()
+    eventually(lambda: job.get() == ("listed", 4000), seconds=120)
+    assert len(listed_symbols(pit.underlying)) == len(pit.symbols) + 4000
