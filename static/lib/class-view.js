@@ -1,5 +1,7 @@
 /** One class as this user sees it: a snapshot, and every update since. */
 
+import { parseSymbol } from "./symbols.js";
+
 const TAPE_LENGTH = 200;
 
 export class ClassView {
@@ -28,6 +30,14 @@ export class ClassView {
     for (const book of books) {
       if (number >= (this.books.get(book.symbol)?.number ?? 0))
         this.books.set(book.symbol, { ...book, number });
+    }
+  }
+
+  /** Forgets the books of series that are no longer watched, which would go stale. */
+  keepBooks({ expiries = [], symbols = [] }) {
+    for (const symbol of this.books.keys()) {
+      const expiry = parseSymbol(symbol)?.expiry;
+      if (expiry && !expiries.includes(expiry) && !symbols.includes(symbol)) this.books.delete(symbol);
     }
   }
 

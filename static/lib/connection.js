@@ -66,7 +66,10 @@ export class Connection extends EventTarget {
     const followed = this.#followed.get(underlying);
     if (followed) {
       followed.interest = interest;
-      this.#say({ type: "watch", underlying, ...interest });
+      // A snapshot on its way has the books of the old interest.
+      if (followed.view.number === null) this.#subscribe(underlying);
+      else this.#say({ type: "watch", underlying, ...interest });
+      followed.view.keepBooks(interest);
       return followed.view;
     }
     const view = new ClassView(underlying);

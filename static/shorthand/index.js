@@ -5,6 +5,8 @@
  *   readBack(draft, today?)       any draft in words, whole or partial, typed or from the form
  *   premiumCents(draft)           the money that changes hands; null without a size and a limit
  *   reduceRatios(draft)           {draft, nearest?}, for the form's legs; `parse` does it itself
+ *   warningsFor(draft)            the form's warnings; `parse` gives them itself
+ *   cashFlow(side, netCents)      "debit" or "credit"
  *   describeOrder(order, today?)  {side, instrument, price} for a blotter row. Show all three from it: a
  *                                 strategy stored in reverse is turned round, side and all.
  *   describeLegs(legsOrKey, today?)  {text, title, name, reversed}, where there is no side
@@ -75,6 +77,9 @@ export { describeLegs, describeOrder } from "./describe.js";
 export { EXAMPLES, GRAMMAR } from "./help.js";
 export { parse } from "./parse.js";
 export { payoff } from "./payoff.js";
+export { cashFlow } from "./price.js";
 export { reduceRatios } from "./ratios.js";
 export { premiumCents, readBack } from "./readback.js";
 export { TEMPLATES } from "./templates.js";
+export { ORIGIN_NAMES } from "./vocabulary.js";
+export { warningsFor } from "./warnings.js";

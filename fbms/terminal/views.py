@@ -1,0 +1,43 @@
+"""The floor broker's page. Everything that changes reaches it over the socket."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.views.decorators.cache import never_cache
+
+from fbms.listings.models import OptionClass
+from fbms.members.access import SignedInRequest, for_roles
+from fbms.members.models import Crowd, User
+from fbms.members.roles import Role
+
+
+@never_cache
+@for_roles(Role.BROKER, Role.CLERK)
+def terminal(request: SignedInRequest) -> HttpResponse:
+    return render(request, "terminal/terminal.html", {"member": _member(request.user)})
+
+
+def _member(user: User) -> dict[str, Any]:
+    assert user.firm is not None
+    crowds = {crowd.pk: _crowd(crowd, user) for crowd in user.crowds.all()}
+    classes = OptionClass.objects.filter(crowd__in=crowds).values_list("underlying", "crowd")
+    return {
+        "name": user.username,
+        "role": user.role,
+        "firm": user.firm.code,
+        "clearing": user.firm.clearing,
+        "classes": [{"underlying": underlying, **crowds[crowd]} for underlying, crowd in classes],
+    }
+
+
+def _crowd(crowd: Crowd, user: User) -> dict[str, Any]:
+    """Whom the user can trade with, hand a ticket to, and give consent to."""
+    present = crowd.users.filter(is_active=True).select_related("firm")
+    brokers = [each for each in present if each.role == Role.BROKER]
+    return {
+        "crowd": crowd.name,
+        "makers": [each.username for each in present if each.role == Role.MAKER],
+        "colleagues": [each.username for each in brokers if each.firm == user.firm],
+        "firms": {each.firm.code: each.firm.name for each in brokers if each.firm and each.firm != user.firm},
+    }

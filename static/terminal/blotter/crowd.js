@@ -1,0 +1,40 @@
+/** The orders being represented in the crowd, by any firm. */
+
+import { ORIGIN_NAMES } from "../../shorthand/index.js";
+import { everyClass, member } from "../desk.js";
+import { edit, startTrade, switchClass } from "../entry/draft.js";
+import { joined, longCell, market, OPPOSITE, sentence } from "../parts/words.js";
+import { newestFirst, notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
+
+export const crowdTab = {
+  title: "Crowd",
+  columns: [...TRADE_COLUMNS, { title: "Broker", width: "130px" }, notesColumn("Terms")],
+  rows: () => everyClass("announced").sort(newestFirst("at")),
+  key: ({ underlying, key }) => `${underlying} ${key}`,
+  cells: (heard) => [
+    ...tradeCells(heard, heard.at, heard.left),
+    longCell(heard.broker),
+    longCell(terms(heard)),
+  ],
+  badge: (all) => [all.length, "dim"],
+  detail: (heard) => joined(heard.key, sentence(heard, heard.left), heard.broker, terms(heard)),
+  actions: (heard) => [
+    heard &&
+      heard.broker !== member.name && {
+        label: "Ticket the other side",
+        key: "Enter",
+        run: () => oppose(heard),
+      },
+  ],
+  empty: "No order is being represented in the crowd.",
+};
+
+function terms({ origin, aon, bid, ask }) {
+  return joined(ORIGIN_NAMES[origin], aon && "AON", `market was ${market(bid, ask)}`);
+}
+
+function oppose(heard) {
+  switchClass(heard.underlying);
+  startTrade({ ...heard, side: OPPOSITE[heard.side], quantity: heard.left });
+  edit({ action: "ticket" });
+}

@@ -1,0 +1,146 @@
+/** The firm's fills, each with why it got what it did, and how it clears. */
+
+import { h } from "../../lib/dom.js";
+import { withCommas } from "../../lib/prices.js";
+import { clockTime, SECOND } from "../../lib/time.js";
+import { connection, isBroker, views } from "../desk.js";
+import { corrected, isBusted, legQuantity } from "../market/tape.js";
+import { button } from "../parts/fields.js";
+import { joined, longCell, OPPOSITE, plural, sentence, VENUES, wordsOf } from "../parts/words.js";
+import { newestFirst, notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
+import { split } from "./split.js";
+
+const PARTIES = { buy: "buyer", sell: "seller" };
+const PAST = { buy: "Bought", sell: "Sold" };
+const FLOOR_VENUES = ["cross", "qcc", "verbal"];
+const CLEARING_DUE = 5 * 60 * SECOND;
+
+let known = null;
+
+export const fillsTab = {
+  title: "Fills",
+  columns: [...TRADE_COLUMNS, { title: "Clearing", width: "120px" }, notesColumn("Why", 4)],
+  rows: fills,
+  key: ({ key }) => key,
+  cells: (fill) => [...tradeCells(fill, fill.at), clearingCell(fill), longCell(why(fill))],
+  rowClass: (fill) => [isBusted(fill) && "busted", isOverdue(fill) && "overdue"],
+  badge: (all) => {
+    const overdue = all.filter(isOverdue).length;
+    return overdue ? [`${overdue} overdue`, "bad"] : [all.length, "dim"];
+  },
+  detail: (fill) =>
+    joined(why(fill), legWords(fill), partWords(fill), fillSentence(fill), fill.id, fill.reference),
+  actions: (fill) => [maySplit(fill) && { label: "Split…", key: "Enter", run: () => split(fill) }],
+  links: { CSV: "/terminal/fills.csv" },
+  empty: "No fills today.",
+};
+
+export function latestFill() {
+  return fills()[0];
+}
+
+export function fillSentence(fill) {
+  return `${isBusted(fill) ? "Busted: " : ""}${sentence(fill, fill.quantity, PAST)}`;
+}
+
+/** A ticket's own fills and its orders', for its panel. */
+export function fillList({ underlying, id }) {
+  const { orders } = views.get(underlying);
+  const own = fills().filter(
+    (fill) => fill.underlying === underlying && [fill.id, orders.get(fill.id)?.ticket].includes(id),
+  );
+  const row = (fill) =>
+    h(
+      "tr",
+      { key: fill.key, class: isBusted(fill) && "busted", title: joined(why(fill), legWords(fill)) },
+      h("td", { class: "dim" }, clockTime(fill.at)),
+      h("td", null, `${withCommas(fill.quantity)} at ${wordsOf(fill).price}`),
+      h("td", null, fill.contra ?? fill.market ?? VENUES[fill.venue]),
+      h(
+        "td",
+        null,
+        maySplit(fill) && button(clearingCell(fill), () => split(fill), { class: "chip", title: "Split" }),
+      ),
+    );
+  const titles = ["Fills", "", "With", "Clearing"].map((title) => h("th", null, title));
+  return (
+    own.length > 0 &&
+    h("table", { class: "fills" }, h("thead", null, h("tr", null, titles)), h("tbody", null, own.map(row)))
+  );
+}
+
+/** A row for each side of a trade that is the firm's. */
+function fills() {
+  known ??= [...views.values()]
+    .flatMap((view) => [...view.fills.values()].map(corrected).flatMap((trade) => ownSides(trade, view)))
+    .sort(newestFirst("at"));
+  return known;
+}
+
+function ownSides(trade, { splits }) {
+  const sideOf = (side) => ({
+    side,
+    id: trade[side],
+    party: trade[PARTIES[side]],
+    why: trade[`${side}_why`],
+    contra: trade[OPPOSITE[side]],
+  });
+  const sides =
+    trade.type === "away_trade" ? [trade] : ["buy", "sell"].map(sideOf).filter(({ party }) => party);
+  return sides.map((own) => {
+    const key = `${trade.reference} ${own.side}`;
+    return { ...trade, ...own, key, parts: splits.get(key)?.parts };
+  });
+}
+
+function maySplit(fill) {
+  return isBroker && fill && !isBusted(fill);
+}
+
+function lacksClearing(fill) {
+  return FLOOR_VENUES.includes(fill.venue) && !fill.party.account && !fill.parts && !isBusted(fill);
+}
+
+function isOverdue(fill) {
+  return lacksClearing(fill) && connection.now() - fill.at > CLEARING_DUE;
+}
+
+function clearingCell(fill) {
+  const { parts, party, correction } = fill;
+  if (isBusted(fill)) return longCell("busted", "bad mark");
+  if (isOverdue(fill)) return longCell("OVERDUE", "bad");
+  if (lacksClearing(fill)) return longCell("needs account", "warn");
+  const { account, clearing } = parts?.[0] ?? party;
+  const words = parts?.length > 1 ? plural(parts.length, "part") : joined(account, clearing);
+  return longCell(joined(correction && "repriced", words), correction && "warn");
+}
+
+function why(fill) {
+  const { correction, firstPrice, market, venue, contra } = fill;
+  return joined(
+    correction && `${isBusted(fill) ? "busted" : `repriced from ${firstPrice}`}: ${correction.reason}`,
+    market ? `on ${market}` : venue !== "book" && VENUES[venue],
+    contra && `with ${contra}`,
+    fill.why,
+  );
+}
+
+function legWords(fill) {
+  const words = (leg) => {
+    const side = leg.ratio < 0 ? OPPOSITE[fill.side] : fill.side;
+    return sentence({ ...leg, side }, legQuantity(fill, leg), PAST);
+  };
+  return fill.legs?.map(words).join(", ");
+}
+
+function partWords({ parts }) {
+  return parts
+    ?.map(({ quantity, account, clearing }) => `${quantity} to ${account} at ${clearing}`)
+    .join(", ");
+}
+
+connection.addEventListener("change", ({ detail: { events, reset } }) => {
+  const bears = (event) =>
+    event.buyer || event.seller || event.party || event.trade || event.type === "class_state";
+  if (reset || events.some(bears)) known = null;
+});

@@ -1,0 +1,119 @@
+/** The firm's electronic orders, each followed by its routes to other exchanges. */
+
+import { withCommas } from "../../lib/prices.js";
+import { everyClass, isBroker, member, views } from "../desk.js";
+import { ask } from "../parts/dialog.js";
+import { selectField } from "../parts/fields.js";
+import { asEntered, joined, longCell, plural, sentence, spaced } from "../parts/words.js";
+import { cancel, replace } from "../ticket/changes.js";
+import {
+  FILLED,
+  filledCell,
+  keyInClass,
+  newestFirst,
+  notesColumn,
+  TRADE_COLUMNS,
+  tradeCells,
+} from "./columns.js";
+import { partyTerms } from "./tickets.js";
+
+const ROUTE_STATUSES = {
+  pending: "pending",
+  filled: "filled",
+  part_filled: "part came back",
+  returned: "came back",
+};
+
+const isRoute = ({ type }) => type === "route_state";
+const isWorking = (row) => !isRoute(row) && (row.left > 0 || row.routed > 0) && !row.withdrawn;
+
+export const ordersTab = {
+  title: "Orders",
+  columns: [...TRADE_COLUMNS, FILLED, { title: "Status", width: "112px" }, notesColumn("Terms")],
+  rows,
+  key: (row) => `${row.type} ${keyInClass(row)}`,
+  cells: (row) => (isRoute(row) ? routeCells(row) : orderCells(row)),
+  rowClass: (row) => !isWorking(row) && row.status !== "pending" && "finished",
+  badge: (all) => [all.filter(isWorking).length, "customer"],
+  detail: (row) =>
+    isRoute(row)
+      ? joined(row.id, `routed to ${row.market}`, sentence(row), ROUTE_STATUSES[row.status])
+      : joined(row.id, sentence(row), orderStatus(row), orderTerms(row)),
+  actions: (order) => {
+    const changeable = isBroker && order && isWorking(order);
+    return [
+      changeable && { label: "Replace", key: "Enter", run: () => replace(order) },
+      changeable && { label: "Cancel", key: "Delete", run: () => cancel(order) },
+      isBroker && workingOrders().length > 0 && { label: "Cancel all…", run: cancelAll },
+    ];
+  },
+  empty: "No orders today. Type one on the line, or pick a bid or offer in the chain.",
+};
+
+export function orderStatus(order) {
+  if (order.withdrawn && order.routed) return "cancelling";
+  if (order.held_at && order.left) return `held at ${order.held_at}`;
+  if (order.routed) return `${withCommas(order.routed)} routed`;
+  if (order.left && views.get(order.underlying).auctions.has(order.symbol)) return "in auction";
+  return order.status === "open" ? "working" : spaced(order.status);
+}
+
+export function cancelAll() {
+  const scopes = {
+    mine: () => workingOrders().filter(({ party }) => party.sender === member.name),
+    firm: workingOrders,
+  };
+  const count = (scope) => plural(scopes[scope]().length, "order");
+  ask({
+    title: "Cancel all orders",
+    about: "Working orders in every class on this screen. Tickets stay as they are.",
+    values: { scope: "mine" },
+    body: ({ scope }, set) =>
+      selectField("Whose", scope, set("scope"), {
+        mine: `Mine: ${count("mine")}`,
+        firm: `The firm's: ${count("firm")}`,
+      }),
+    action: "Cancel them",
+    submit: ({ scope }) => cancel(...scopes[scope]()),
+  });
+}
+
+function workingOrders() {
+  return everyClass("orders").filter(isWorking);
+}
+
+function rows() {
+  const routes = Map.groupBy(everyClass("routes"), ({ underlying, order }) =>
+    keyInClass({ underlying, id: order }),
+  );
+  const orders = everyClass("orders").sort(newestFirst("received_at"));
+  return orders.flatMap((order) => [asEntered(order), ...(routes.get(keyInClass(order)) ?? [])]);
+}
+
+function orderCells(order) {
+  const tone = order.held_at || order.routed ? "warn" : order.status === "filled" && "good";
+  return [
+    ...tradeCells(order, order.received_at),
+    filledCell(order),
+    longCell(orderStatus(order), tone),
+    longCell(orderTerms(order)),
+  ];
+}
+
+function routeCells(route) {
+  const cells = tradeCells(route, route.sent_at).with(1, "").with(3, `↳ routed to ${route.market}`);
+  const status = longCell(ROUTE_STATUSES[route.status], route.status === "pending" && "warn");
+  return [...cells, filledCell(route), status, route.id];
+}
+
+function orderTerms(order) {
+  const { tif, route, legs, aon, do_not_auction, ticket, party } = order;
+  return joined(
+    partyTerms(order),
+    tif !== "day" && tif.toUpperCase(),
+    !legs && !aon && route.toUpperCase(),
+    do_not_auction && "do not auction",
+    ticket && `ticket ${ticket}`,
+    party.sender !== member.name && `by ${party.sender}`,
+  );
+}

@@ -1,0 +1,112 @@
+/**
+ * The firm's records in every class followed, a tab for each kind. A tab gives:
+ *   title, columns, rows(), key(row), cells(row), empty   as for `<live-table>`
+ *   badge(rows)    [count, tone] for its heading
+ *   detail(row)    the row in full, which is also what the search looks in
+ *   actions(row)   [{label, key, run}] for the selected row, or for none; anything false is left out
+ *   onselect(row), links   optional
+ */
+
+import { h, render } from "../../lib/dom.js";
+import { desk, focus } from "../desk.js";
+import { button } from "../parts/fields.js";
+import { asNamed, tag } from "../parts/words.js";
+import { auctionsTab } from "./auctions.js";
+import { crowdTab } from "./crowd.js";
+import { fillsTab } from "./fills.js";
+import { ordersTab } from "./orders.js";
+import { ticketsTab } from "./tickets.js";
+
+const table = document.getElementById("blotter");
+const search = document.getElementById("search");
+const narrow = matchMedia("(max-width: 1279px)");
+const state = { name: "tickets", selected: {} };
+
+export function tabs() {
+  return { tickets: ticketsTab, orders: ordersTab, fills: fillsTab, crowd: crowdTab, auctions: auctionsTab };
+}
+
+export function showTab(name) {
+  if (name !== state.name) table.scrollTop = 0;
+  state.name = name;
+}
+
+export function focusTab(name = state.name) {
+  showTab(name);
+  paintBlotter();
+  focus("#blotter");
+  table.move(0);
+}
+
+/** Does what this key does to the selected row. */
+export function pressOnRow(key) {
+  const tab = tabs()[state.name];
+  actionsOf(tab, rowsOf(tab))
+    .find((action) => action.key === key)
+    ?.run();
+}
+
+export function paintBlotter() {
+  const tab = tabs()[state.name];
+  const rows = rowsOf(tab);
+  const row = selectedRow(tab, rows);
+  const fitted = (cells) => cells.filter((_, place) => !(narrow.matches && tab.columns[place].roomy));
+  const action = ({ label, key, run }) => button(label, run, { key: label, class: "chip", shortcut: key });
+  const link = ([label, href]) => h("a", { key: href, href, target: "_blank" }, label);
+  render(document.getElementById("tabs"), Object.entries(tabs()).map(heading));
+  table.ariaLabel = tab.title;
+  table.show({
+    ...tab,
+    columns: fitted(tab.columns),
+    cells: (each) => fitted(tab.cells(each)),
+    rows,
+    empty: search.value.trim() ? "Nothing matches the search." : tab.empty,
+    selected: state.selected[state.name],
+    onselect: (each) => select(tab, each),
+    onenter: () => pressOnRow("Enter"),
+  });
+  render(
+    document.getElementById("row-detail"),
+    h("p", { class: "dim", title: row && tab.detail(row) }, row && tab.detail(row)),
+    actionsOf(tab, rows).map(action),
+    Object.entries(tab.links ?? {}).map(link),
+  );
+}
+
+function heading([name, tab], place) {
+  const [count, tone] = tab.badge(tab.rows());
+  return button([tab.title, count ? tag(count, tone) : null], () => showTab(name), {
+    role: "tab",
+    "aria-selected": name === state.name,
+    title: `Alt+${place + 1}`,
+    tabindex: -1,
+  });
+}
+
+function rowsOf(tab) {
+  const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
+  const matches = (row) => {
+    const text = tab.detail(row).toLowerCase();
+    return words.every((word) => text.includes(word));
+  };
+  return words.length ? tab.rows().filter(matches) : tab.rows();
+}
+
+function selectedRow(tab, rows) {
+  return rows.find((row) => tab.key(row) === state.selected[state.name]);
+}
+
+function actionsOf(tab, rows) {
+  return tab.actions(selectedRow(tab, rows)).filter(Boolean);
+}
+
+function select(tab, row) {
+  state.selected[state.name] = tab.key(row);
+  const { symbol, legs } = asNamed(row);
+  if (row.underlying === desk.view.underlying) {
+    desk.instrument = legs
+      ? { legs: legs.map((leg) => ({ symbol: leg.symbol, ratio: leg.ratio })) }
+      : { symbol };
+  }
+  tab.onselect?.(row);
+}

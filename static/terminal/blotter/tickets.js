@@ -1,0 +1,77 @@
+/** The firm's tickets today. Selecting one opens it. */
+
+import { withCommas } from "../../lib/prices.js";
+import { clockTime } from "../../lib/time.js";
+import { ORIGIN_NAMES } from "../../shorthand/index.js";
+import { everyClass, member } from "../desk.js";
+import { focusLine } from "../entry/command-line.js";
+import { joined, longCell, sentence, spaced } from "../parts/words.js";
+import { cancel } from "../ticket/changes.js";
+import { crossesOf, isLive, openTicket } from "../ticket/terms.js";
+import {
+  FILLED,
+  filledCell,
+  keyInClass,
+  newestFirst,
+  notesColumn,
+  TRADE_COLUMNS,
+  tradeCells,
+} from "./columns.js";
+
+export const ticketsTab = {
+  title: "Tickets",
+  columns: [...TRADE_COLUMNS, FILLED, { title: "Status", width: "104px" }, notesColumn("Ticket")],
+  rows: () => everyClass("tickets").sort(newestFirst("received_at")),
+  key: keyInClass,
+  cells: (ticket) => [
+    ...tradeCells(ticket, ticket.received_at),
+    filledCell(ticket),
+    statusCell(ticket),
+    longCell(joined(ticket.id, ticketTerms(ticket))),
+  ],
+  rowClass: (ticket) => !isLive(ticket) && "finished",
+  badge: (tickets) => [tickets.filter(isLive).length, "customer"],
+  detail: (ticket) => joined(ticket.id, sentence(ticket), spaced(ticket.status), ticketTerms(ticket)),
+  onselect: openTicket,
+  actions: (ticket) =>
+    ticket && isLive(ticket)
+      ? [
+          { label: "Work", key: "Enter", run: () => work(ticket) },
+          { label: "Cancel", key: "Delete", run: () => cancel(ticket) },
+        ]
+      : [],
+  links: { "Paper tickets": "/terminal/paper/", CSV: "/terminal/tickets.csv" },
+  empty: "No tickets today. Begin a line with t to record one, or with x to cross.",
+};
+
+export function partyTerms({ aon, party }) {
+  return joined(
+    ORIGIN_NAMES[party.origin],
+    party.open_close,
+    aon && "AON",
+    party.account && `account ${party.account}`,
+  );
+}
+
+export function ticketTerms(ticket) {
+  const { party, broker, paper, written_at, consents } = ticket;
+  return joined(
+    partyTerms(ticket),
+    party.clearing !== member.clearing && `clearing ${party.clearing}`,
+    broker !== member.name && `with ${broker}`,
+    paper && `paper ${paper}`,
+    written_at && `written ${clockTime(written_at)}`,
+    consents?.length && `consent to ${consents.join(", ")}`,
+  );
+}
+
+function work(ticket) {
+  openTicket(ticket);
+  focusLine();
+}
+
+function statusCell(ticket) {
+  if (isLive(ticket) && crossesOf(ticket).at(-1)?.status === "returned") return longCell("returned", "bad");
+  if (ticket.working) return longCell(`${withCommas(ticket.working)} on book`);
+  return longCell(spaced(ticket.status), ticket.status === "done" && "good");
+}

@@ -1,0 +1,100 @@
+/** What the whole screen shares: who is signed in, the socket, the class on screen and the book in view. */
+
+import { Connection } from "../lib/connection.js";
+import { oncePerFrame } from "../lib/dom.js";
+import { isOption } from "../lib/symbols.js";
+
+// The blotters cover this many of a broker's classes from the start, and any other once it is visited.
+const CLASSES_FOLLOWED = 40;
+
+export const member = JSON.parse(document.getElementById("member").textContent);
+export const isBroker = member.role === "broker";
+export const connection = new Connection();
+/** By underlying. */
+export const views = new Map();
+
+export const desk = {
+  /** The ClassView on screen. */
+  view: null,
+  /** Whose book is shown: `{symbol}` or `{legs}`. */
+  instrument: null,
+  /** The `ticket_state` with which the ticket being worked was opened. */
+  opened: null,
+};
+
+const painters = [];
+let afterwards = [];
+let interestSent = "";
+
+/** Any click or key asks for this too, so a handler need only change the state. */
+export const repaint = oncePerFrame(() => {
+  for (const paint of painters) paint();
+  for (const act of afterwards.splice(0)) act();
+});
+
+export function start(...paints) {
+  painters.push(...paints);
+  for (const type of ["click", "dblclick", "input", "keydown"])
+    document.addEventListener(type, repaint, true);
+  for (const type of ["status", "heartbeat", "change"]) connection.addEventListener(type, repaint);
+  repaint();
+}
+
+export function focusSoon(selector) {
+  afterwards = [() => focus(selector)];
+  repaint();
+}
+
+export function focus(selector) {
+  const element = document.querySelector(selector);
+  element?.focus();
+  element?.select?.();
+}
+
+export function showClass(underlying) {
+  if (underlying === desk.view?.underlying) return;
+  if (desk.view) watch([], []);
+  Object.assign(desk, { view: follow(underlying), instrument: null, opened: null });
+  interestSent = "";
+  localStorage.setItem(`class ${member.name}`, underlying);
+}
+
+/** Follows only these books of the class on screen. */
+export function watch(expiries, symbols) {
+  const interest = { expiries, symbols: [...new Set(symbols.filter(isOption))].sort() };
+  if (JSON.stringify(interest) === interestSent) return;
+  interestSent = JSON.stringify(interest);
+  connection.follow(desk.view.underlying, interest);
+}
+
+export function listing() {
+  return member.classes.find(({ underlying }) => underlying === desk.view.underlying);
+}
+
+export function today() {
+  return desk.view.state?.date;
+}
+
+/** One kind of record, such as "orders", from every class followed. */
+export function everyClass(kind) {
+  return [...views.values()].flatMap((view) => [...view[kind].values()]);
+}
+
+export function symbolsOf(instrument) {
+  return instrument?.legs?.map(({ symbol }) => symbol) ?? (instrument?.symbol ? [instrument.symbol] : []);
+}
+
+function follow(underlying) {
+  if (!views.has(underlying)) views.set(underlying, connection.follow(underlying));
+  return views.get(underlying);
+}
+
+// Blotters mix classes, so each event remembers its own.
+connection.addEventListener("change", ({ detail: { view, events } }) => {
+  for (const event of events) event.underlying = view.underlying;
+});
+
+const underlyings = member.classes.map(({ underlying }) => underlying);
+const remembered = localStorage.getItem(`class ${member.name}`);
+showClass(underlyings.includes(remembered) ? remembered : underlyings[0]);
+underlyings.slice(0, CLASSES_FOLLOWED).forEach(follow);

@@ -1,0 +1,126 @@
+/** The complex calculator: each leg's market and suggested price, which the broker may pin. */
+
+import { h } from "../../lib/dom.js";
+import { toCents } from "../../lib/prices.js";
+import { isOption, legsToKey, seriesName } from "../../lib/symbols.js";
+import { desk, isBroker, today } from "../desk.js";
+import { bestHere } from "../market/quotes.js";
+import { attempt, button, input, readPrice } from "../parts/fields.js";
+import { Question } from "../parts/question.js";
+import { market, OPPOSITE, SIDES } from "../parts/words.js";
+
+export const MOST_LEGS_CROSSED = 15;
+
+const question = new Question();
+let latest = { key: null, answer: null };
+
+/**
+ * `pins` is price text by symbol. Gives the engine's `leg_prices` answer with `problem` and `pinned` added;
+ * `prices` is absent until there are some for exactly these terms.
+ */
+export function calculate(legs, price, pins) {
+  const read = attempt(() =>
+    legs.map(({ symbol }) => (pins[symbol] ? readPrice(pins[symbol], "leg price") : null)),
+  );
+  if (read.problem) return { problem: read.problem, pinned: true };
+  const pinned = read.value.some(Boolean);
+  const agreed = read.value.every(Boolean) ? read.value : undefined;
+  if (!isBroker || legs.length > MOST_LEGS_CROSSED) return { pinned, prices: agreed };
+  const command = { type: "price_legs", legs, price: price ?? "0", pins: pinned ? read.value : undefined };
+  const answer = question.answer(command, { legs });
+  if (answer?.type === "rejected") return { problem: answer.message, pinned, prices: agreed };
+  if (answer) latest = { key: legsToKey(legs), answer };
+  const { net_bid, net_ask, non_conforming } = calculatedMarket(legs) ?? {};
+  const solved = price && answer;
+  return { net_bid, net_ask, non_conforming, ...solved, pinned, prices: agreed ?? solved?.prices };
+}
+
+/** The last answer about these legs, whose cPBBO holds whatever the price asked. */
+export function calculatedMarket(legs) {
+  return latest.key === legsToKey(legs) ? latest.answer : null;
+}
+
+/** With `setRatio` and `removeLeg`, the legs can be changed too. */
+export function calculator(terms) {
+  const { legs, result, setNet } = terms;
+  const titles = ["", "Ratio", "Leg", "Market", "Price", ""];
+  const net = (price) => price && button(price, () => setNet(toCents(price)), { class: "chip" });
+  const nearest = (result.below || result.above) && [net(result.below), net(result.above)];
+  return h(
+    "section",
+    { class: "calculator", "aria-label": "Calculator" },
+    h(
+      "table",
+      null,
+      h(
+        "thead",
+        null,
+        h(
+          "tr",
+          null,
+          titles.map((title) => h("th", null, title)),
+        ),
+      ),
+      h(
+        "tbody",
+        null,
+        legs.map((leg, place) => legRow(leg, place, terms)),
+      ),
+    ),
+    isBroker &&
+      h(
+        "p",
+        { class: "chips" },
+        h("span", { class: "dim", title: "The net market that the legs make" }, "cPBBO"),
+        h("b", { class: "live-data" }, market(result.net_bid, result.net_ask)),
+        result.non_conforming && h("span", { class: "warn" }, "non-conforming ratio"),
+        h("span", { class: "spacer" }),
+        nearest && [h("span", { class: "warn" }, "No leg prices. Nearest nets:"), nearest],
+      ),
+    [result.problem, ...(result.remarks ?? [])].map((text) => text && h("p", { class: "warn" }, text)),
+  );
+}
+
+function legRow({ symbol, ratio }, place, { side = "buy", pins, result, setPins, setRatio, removeLeg }) {
+  const name = seriesName(symbol, today());
+  const legSide = ratio < 0 ? OPPOSITE[side] : side;
+  const pin = input(pins[symbol] ?? "", (text) => setPins({ ...pins, [symbol]: text.trim() }), {
+    class: ["figure suggested", pins[symbol] && "pinned"],
+    placeholder: result.prices?.[place] ?? "",
+    inputmode: "decimal",
+    "aria-label": `Price of ${name}`,
+    title: "Type a price to pin this leg",
+  });
+  const ratioInput = () =>
+    input(ratio, (text) => setRatio(place, text.trim()), {
+      class: "figure",
+      "aria-label": `Ratio of ${name}`,
+    });
+  return h(
+    "tr",
+    { key: symbol },
+    h("td", { class: ["side", legSide] }, SIDES[legSide]),
+    h("td", null, setRatio ? ratioInput() : Math.abs(ratio)),
+    h("td", { title: name }, name.replace(`${desk.view.underlying} `, "")),
+    h("td", { class: "live-data" }, legMarket(symbol)),
+    h("td", null, isBroker && pin),
+    h(
+      "td",
+      null,
+      removeLeg && button("×", () => removeLeg(place), { class: "quiet", "aria-label": `Remove ${name}` }),
+    ),
+  );
+}
+
+function legMarket(symbol) {
+  const { stock, books } = desk.view;
+  if (!isOption(symbol)) return market(stock?.bid, stock?.ask);
+  const price = (side) => {
+    const best = bestHere(books.get(symbol), side);
+    return [
+      best?.price ?? "–",
+      best?.customer > 0 && h("i", { class: "customer", title: "A customer" }, "C"),
+    ];
+  };
+  return [price("buy"), " × ", price("sell")];
+}

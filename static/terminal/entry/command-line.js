@@ -1,0 +1,76 @@
+/** The line that takes floor shorthand, and its read-back. */
+
+import { h, render } from "../../lib/dom.js";
+import { readBack } from "../../shorthand/index.js";
+import { today } from "../desk.js";
+import { button } from "../parts/fields.js";
+import { current, entry, isBlank, reading, typeLine } from "./draft.js";
+import { outbox } from "./outbox.js";
+
+const LINES_REMEMBERED = 50;
+const HINTS_SHOWN = 6;
+
+export const lineInput = document.getElementById("line");
+const touch = matchMedia("(pointer: coarse)");
+const history = { lines: [], back: 0 };
+
+lineInput.addEventListener("input", () => {
+  history.back = 0;
+  if (outbox.latest?.phase === "unsent") outbox.latest = null;
+  typeLine(lineInput.value);
+});
+
+export function paintCommandLine() {
+  showLine();
+  const { draft, problem, warnings } = current();
+  const words = h("span", { class: ["words", !problem && "ready"] }, readBack(draft, today()));
+  const hint = (word) => button(word, () => complete(word), { key: word, class: "chip", tabindex: -1 });
+  lineInput.ariaInvalid = problem?.kind === "wrong";
+  render(
+    document.getElementById("read-back"),
+    isBlank()
+      ? h(
+          "span",
+          { class: "dim" },
+          "Side, size, series, price. Begin with t for a ticket, or x to cross. ? for help.",
+        )
+      : [
+          (draft.side || draft.symbol || draft.legs) && words,
+          h("span", { class: problem?.kind === "wrong" ? "bad" : "dim" }, problem?.message),
+          h("span", { class: "warn" }, warnings.join(" ")),
+          (reading()?.hints ?? []).slice(0, HINTS_SHOWN).map(hint),
+        ],
+  );
+}
+
+/** On a tablet this would raise the keyboard over the screen, so there it is left to a tap. */
+export function focusLine() {
+  showLine();
+  if (!touch.matches) lineInput.focus();
+}
+
+/** Puts a hint in place of the word at fault, or adds it. False if there is none. */
+export function complete(hint = reading()?.problem?.word && reading().hints[0]) {
+  if (!hint) return false;
+  const { word, start, end } = reading().problem;
+  const [before, after] = word
+    ? [entry.line.slice(0, start), entry.line.slice(end)]
+    : [`${entry.line.trim()} `, ""];
+  typeLine(`${before}${hint} ${after.trimStart()}`);
+  focusLine();
+}
+
+export function rememberLine() {
+  if (entry.line.trim()) history.lines = [entry.line, ...history.lines].slice(0, LINES_REMEMBERED);
+  history.back = 0;
+}
+
+export function recallLine(step) {
+  history.back = Math.max(0, Math.min(history.lines.length, history.back + step));
+  typeLine(history.lines[history.back - 1] ?? "");
+  showLine();
+}
+
+function showLine() {
+  if (lineInput.value !== entry.line) lineInput.value = entry.line;
+}

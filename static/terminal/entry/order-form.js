@@ -1,0 +1,148 @@
+/** The form for a new order, ticket or cross. */
+
+import { h } from "../../lib/dom.js";
+import { toText } from "../../lib/prices.js";
+import { ORIGIN_NAMES, TEMPLATES } from "../../shorthand/index.js";
+import { desk, isBroker, listing } from "../desk.js";
+import { selectedSymbol } from "../market/pages.js";
+import {
+  button,
+  checkField,
+  priceField,
+  selectField,
+  sizeField,
+  switchField,
+  textField,
+} from "../parts/fields.js";
+import { SIDES, wordsOf } from "../parts/words.js";
+import { calculate, calculator } from "./calculator.js";
+import { addLeg, clear, current, edit, entry, fields, isBlank, setLegs } from "./draft.js";
+import { refuse } from "./outbox.js";
+import { payoffChart } from "./payoff-chart.js";
+import { submit } from "./submit.js";
+
+const ACTIONS = { order: "Order", ticket: "Ticket", cross: "Cross" };
+const SUBMITS = { order: "Send to the book", ticket: "Record ticket", cross: "Record and represent" };
+const TIMES_IN_FORCE = { day: "Day", gtc: "GTC", ioc: "IOC", fok: "FOK" };
+const ROUTES = { "": "Default", find: "FIND", srch: "SRCH", dnr: "DNR" };
+export const POSITIONS = { open: "Open", close: "Close" };
+
+const set = (name) => (value) => edit({ [name]: value });
+
+export function orderForm() {
+  const given = fields();
+  const { draft, problem } = current();
+  const label = draft.qcc ? "Record for QCC" : SUBMITS[given.action];
+  return [
+    h(
+      "header",
+      { key: "new" },
+      h("h2", null, isBroker ? "New" : "New ticket"),
+      isBroker && switchField("destination", given.action, set("action"), ACTIONS),
+      h("span", { class: "spacer" }),
+      button("Clear", clear, { class: "quiet", shortcut: "Escape", disabled: isBlank() }),
+    ),
+    h(
+      "div",
+      { key: "form", class: "body" },
+      instrumentLine(given, draft),
+      h(
+        "div",
+        { class: "trade" },
+        switchField("side", given.side, set("side"), SIDES),
+        sizeField("Size", given.quantity, set("quantity")),
+        priceField(given, set("price"), "or mkt"),
+      ),
+      given.legs && legsCalculator(given, draft),
+      h("div", { class: "fields" }, terms(given)),
+      h("div", { class: "chips" }, flags(given)),
+      payoffChart(draft),
+      h(
+        "div",
+        { class: "chips templates", role: "group", "aria-label": "Strategies" },
+        TEMPLATES.map(template),
+      ),
+    ),
+    h(
+      "footer",
+      { key: "send" },
+      button(label, submit, { class: ["primary", given.side], shortcut: "Enter", disabled: !!problem }),
+    ),
+  ];
+}
+
+function instrumentLine(given, draft) {
+  const { instrument } = wordsOf({ symbol: draft.symbol, legs: draft.legs });
+  const toggle = () => {
+    entry.addingLegs = !entry.addingLegs;
+  };
+  const prompt = entry.addingLegs ? "Pick each leg's bid or offer" : "Pick a bid or offer, or type a line";
+  return h(
+    "div",
+    { class: "instrument" },
+    instrument ? h("h3", { title: instrument }, instrument) : h("span", { class: "dim" }, prompt),
+    button("Add legs", toggle, {
+      class: "chip",
+      "aria-pressed": entry.addingLegs,
+      title: "Each bid or offer picked in the chain adds a leg. Shift and a click does the same.",
+    }),
+    button("Add stock", () => addLeg(desk.view.underlying, "buy"), {
+      class: "chip",
+      disabled: !(given.symbol || given.legs),
+    }),
+  );
+}
+
+function legsCalculator(given, draft) {
+  const setRatio = (place, ratio) => edit({ legs: given.legs.with(place, { ...given.legs[place], ratio }) });
+  return calculator({
+    legs: given.legs,
+    side: given.side,
+    pins: given.pins,
+    result: draft.legs ? calculate(draft.legs, draft.price, given.pins) : {},
+    setPins: set("pins"),
+    // Prices found are for the ratios in lowest terms, which the fields may not be in.
+    setNet: (cents) => edit({ price: toText(cents * (given.reducedBy ? 1 : (draft.reducedBy ?? 1))) }),
+    setRatio,
+    removeLeg: (place) => setLegs(given.legs.toSpliced(place, 1)),
+  });
+}
+
+function terms(given) {
+  const select = (label, name, options) => selectField(label, given[name], set(name), options);
+  const text = (label, name, attributes) => textField(label, given[name], set(name), attributes);
+  const brokers = { "": "–", ...Object.fromEntries(listing().colleagues.map((name) => [name, name])) };
+  return [
+    select("Origin", "origin", ORIGIN_NAMES),
+    select("Position", "open_close", POSITIONS),
+    text("Account", "account"),
+    text("Clearing", "clearing", { inputmode: "numeric" }),
+    given.action === "order"
+      ? [select("Time in force", "tif", TIMES_IN_FORCE), !given.legs && select("Routing", "route", ROUTES)]
+      : [
+          text("Paper no.", "paper", { placeholder: "if on paper" }),
+          text("Time written", "written", { placeholder: "hh:mm:ss" }),
+          !isBroker && select("For broker", "broker", brokers),
+        ],
+  ];
+}
+
+function flags(given) {
+  const check = (label, name) => checkField(label, given[name], set(name));
+  return [
+    check("All or none", "aon"),
+    given.action === "order" && given.legs && check("Do not auction", "do_not_auction"),
+    given.action === "cross" && check("Qualified contingent cross", "qcc"),
+  ];
+}
+
+/** Built around the series on the form, or else the one selected in the chain. */
+function template({ id, label, legs }) {
+  const build = () => {
+    const { symbols, underlying } = desk.view;
+    const found = legs(fields().symbol ?? selectedSymbol(), symbols, underlying);
+    if (found) setLegs(found);
+    else refuse(`No ${label.toLowerCase()} is listed around the selected series.`);
+  };
+  return button(label, build, { key: id, class: "chip" });
+}

@@ -1,0 +1,149 @@
+/** One expiry's calls and puts. Clicking a bid starts a sell, and an offer a buy. */
+
+import { h, render } from "../../lib/dom.js";
+import { withCommas } from "../../lib/prices.js";
+import { expiryName, strikeText } from "../../lib/symbols.js";
+import { desk, symbolsOf, today } from "../desk.js";
+import { addLeg, entry, fields, startTrade } from "../entry/draft.js";
+import { button } from "../parts/fields.js";
+import { market, OPPOSITE } from "../parts/words.js";
+import { workedTicket } from "../ticket/terms.js";
+import { currentPage, moneyMills, pages, place, rowAtTheMoney, select, selectedSymbol } from "./pages.js";
+import { bestAway, bestHere, isBetter, levelsOf } from "./quotes.js";
+
+const table = document.getElementById("chain");
+const narrow = matchMedia("(max-width: 1279px)");
+const column = (title, share, kind = "figure") => ({ title, width: `minmax(0, ${share}fr)`, class: kind });
+const quoteColumns = (name) => [
+  column("Size", 4),
+  column(name, 5.4),
+  column("Offer", 5.4),
+  column("Size", 4),
+];
+const AWAY = column("Away", 10.5, "away");
+const COLUMNS = [
+  AWAY,
+  ...quoteColumns("Call bid"),
+  column("Strike", 5.6, "strike"),
+  ...quoteColumns("Put bid"),
+  AWAY,
+];
+
+let centred = { page: null, onPrices: false };
+
+export function paintChain() {
+  const page = currentPage();
+  const money = page && moneyMills(page);
+  const inUse = new Set(symbolsOf(workedTicket() ?? fields()));
+  const fitted = (cells) => (narrow.matches ? cells.slice(1, -1) : cells);
+  const half = (row, right) => halfRow(row, right, money, inUse);
+  render(document.getElementById("expiries"), pages().map(expiryTab));
+  table.show({
+    columns: fitted(COLUMNS),
+    rows: page?.rows ?? [],
+    key: (row) => row.strikeMills,
+    cells: (row) => fitted([...half(row, "C"), strikeText(row.strikeMills), ...half(row, "P")]),
+    selected: place().strikeMills,
+    onselect: select,
+    empty: desk.view.number === null ? "Loading…" : "No series are listed in this class.",
+  });
+  if (page) centre(page, money);
+}
+
+/** Starts to buy or sell the selected series at the price shown, or adds it as a leg. */
+export function tradeSelected(side, asLeg) {
+  const symbol = selectedSymbol();
+  if (!symbol) return;
+  if (asLeg) addLeg(symbol, side);
+  else startTrade({ side, symbol, price: bestHere(desk.view.books.get(symbol), OPPOSITE[side])?.price });
+}
+
+/** On a new page, and once more if its prices come later and the broker has not moved. */
+function centre(page, money) {
+  const key = `${desk.view.underlying} ${page.key}`;
+  const isNew = centred.page !== key;
+  if (!isNew && (centred.onPrices || !money || centred.strikeMills !== place().strikeMills)) return;
+  const row = rowAtTheMoney(page);
+  centred = { page: key, onPrices: !!money, strikeMills: row.strikeMills };
+  const instrument = symbolsOf(workedTicket() ?? fields()).length ? desk.instrument : null;
+  select(row);
+  desk.instrument = instrument ?? desk.instrument;
+  paintChain();
+  table.reveal(page.rows.indexOf(row), true);
+  document
+    .querySelector("#expiries [aria-selected=true]")
+    .scrollIntoView({ inline: "nearest", block: "nearest" });
+}
+
+function expiryTab(page) {
+  const selected = page === currentPage();
+  const root = page.root !== desk.view.underlying && h("small", null, page.root);
+  const show = () => {
+    place().page = page.key;
+  };
+  return button([expiryName(page.expiry, today()), root], show, {
+    key: page.key,
+    role: "tab",
+    "aria-selected": selected,
+    tabindex: -1,
+  });
+}
+
+function halfRow(row, right, money, inUse) {
+  const symbol = row[right];
+  if (!symbol) return Array(5).fill("");
+  const book = desk.view.books.get(symbol);
+  const shared = [
+    (right === "C" ? row.strikeMills < money : row.strikeMills > money) && "in-the-money",
+    row.strikeMills === place().strikeMills && right === place().right && "picked",
+    inUse.has(symbol) && "in-use",
+  ];
+  const cell = (content, attributes) =>
+    h(
+      "span",
+      { onclick: () => select(row, right), ...attributes, class: [...shared, attributes.class] },
+      content,
+    );
+  const trade = (side) => (event) => {
+    select(row, right);
+    tradeSelected(OPPOSITE[side], event.shiftKey || entry.addingLegs);
+    event.stopPropagation();
+  };
+  const price = (side) =>
+    cell(bestHere(book, side)?.price ?? "–", { ...priceLook(book, side), onclick: trade(side) });
+  const size = (side) => cell(...sizeLook(book, side));
+  const quotes = [size("buy"), price("buy"), price("sell"), size("sell")];
+  const away = cell(...awayLook(book));
+  return right === "C" ? [away, ...quotes] : [...quotes, away];
+}
+
+function priceLook(book, side) {
+  const [here, away] = [bestHere(book, side), bestAway(book, side)];
+  const beaten = away && (!here || isBetter(away.price, here.price, side));
+  const stopped = book && (book.state !== "open" || book.non_firm);
+  return {
+    flash: here?.price,
+    class: ["price", here && !stopped ? side : "dim", beaten && "beaten"].filter(Boolean).join(" "),
+    title: beaten && `${away.name} is better: ${away.price}`,
+  };
+}
+
+function sizeLook(book, side) {
+  const here = bestHere(book, side);
+  const hasAon = levelsOf(book, side).some(
+    ([price, , , aon]) => aon && !(here && isBetter(here.price, price, side)),
+  );
+  const marks = [
+    here?.customer > 0 && h("i", { class: "customer" }, "C"),
+    hasAon && h("i", { class: "warn" }, "A"),
+  ];
+  return [[marks, here && withCommas(here.size)], { class: "size" }];
+}
+
+function awayLook(book) {
+  if (book?.non_firm) return ["non-firm", { class: "warn" }];
+  if (book?.state === "halted") return ["halted", { class: "bad", title: book.reason }];
+  if (book?.opening?.price) return [`opens ${book.opening.price}`, { class: "warn" }];
+  const [bid, ask] = ["buy", "sell"].map((side) => bestAway(book, side)?.price);
+  return [(bid || ask) && market(bid, ask), { class: "dim" }];
+}

@@ -1,0 +1,60 @@
+/** Every trade in the class, newest first. A complex trade is followed by its legs. */
+
+import { h } from "../../lib/dom.js";
+import { SHARES_PER_CONTRACT, withCommas } from "../../lib/prices.js";
+import { isOption } from "../../lib/symbols.js";
+import { clockTime } from "../../lib/time.js";
+import { desk, views } from "../desk.js";
+import { asNamed, longCell, VENUES, wordsOf } from "../parts/words.js";
+
+const COLUMNS = [
+  { title: "Time", width: "70px", class: "dim" },
+  { title: "Size", width: "52px", class: "figure" },
+  { title: "Tape", width: "minmax(0, 1fr)" },
+  { title: "Price", width: "64px", class: "figure" },
+  { title: "", width: "64px" },
+];
+
+/** A trade with the prices that stand after any correction, and that `correction`. */
+export function corrected(trade) {
+  const correction = views.get(trade.underlying).corrections.get(trade.reference);
+  if (!correction) return trade;
+  const legs = trade.legs?.map((leg, place) => ({
+    ...leg,
+    price: correction.leg_prices?.[place] ?? leg.price,
+  }));
+  return { ...trade, correction, legs, price: correction.price ?? trade.price, firstPrice: trade.price };
+}
+
+export function isBusted(trade) {
+  return trade.correction?.action === "bust";
+}
+
+/** A leg's contracts, or the stock's shares. */
+export function legQuantity(trade, { symbol, ratio }) {
+  return trade.quantity * Math.abs(ratio) * (isOption(symbol) ? 1 : SHARES_PER_CONTRACT);
+}
+
+export function paintTape() {
+  const withLegs = (trade) => [{ trade }, ...(trade.legs ?? []).map((leg) => ({ trade, leg }))];
+  document.getElementById("tape").show({
+    columns: COLUMNS,
+    rows: desk.view.tape.toReversed().map(corrected).flatMap(withLegs),
+    key: ({ trade, leg }) => `${trade.reference} ${leg?.symbol}`,
+    cells: ({ trade, leg }) => (leg ? legCells(trade, leg) : tradeCells(asNamed(trade))),
+    rowClass: ({ trade, leg }) => [leg && "dim", isBusted(trade) && "busted"],
+    empty: "No trades yet today.",
+  });
+}
+
+function tradeCells(trade) {
+  const { at, quantity, price, venue, correction } = trade;
+  const mark = correction
+    ? h("span", { class: "warn mark", title: correction.reason }, isBusted(trade) ? "busted" : "repriced")
+    : h("span", { class: "dim" }, venue !== "book" && VENUES[venue]);
+  return [clockTime(at), withCommas(quantity), longCell(wordsOf(trade).instrument), price, mark];
+}
+
+function legCells(trade, leg) {
+  return ["", withCommas(legQuantity(trade, leg)), `↳ ${wordsOf(leg).instrument}`, leg.price, "leg"];
+}

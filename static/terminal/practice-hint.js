@@ -1,0 +1,100 @@
+/** In the practice market, walks one person through a cross, a step at a time. */
+
+import { h, render } from "../lib/dom.js";
+import { keycap } from "../lib/keys.js";
+import { toText } from "../lib/prices.js";
+import { strikeText } from "../lib/symbols.js";
+import { connection, desk, isBroker } from "./desk.js";
+import { focusLine } from "./entry/command-line.js";
+import { clear, current, isBlank, typeLine } from "./entry/draft.js";
+import { currentPage, pages, rowAtTheMoney } from "./market/pages.js";
+import { middleCents } from "./market/quotes.js";
+import { button } from "./parts/fields.js";
+import { needsRepresenting } from "./ticket/crossing.js";
+import { isLive, termsOf, workedTicket } from "./ticket/terms.js";
+
+const DISMISSED = "practice hint dismissed";
+
+let dismissed = !!localStorage.getItem(DISMISSED);
+
+export function paintPracticeHint() {
+  const step = isBroker && connection.heartbeat?.practice && !dismissed && currentStep();
+  const dismiss = () => {
+    dismissed = true;
+    localStorage.setItem(DISMISSED, "yes");
+  };
+  render(
+    document.getElementById("practice-hint"),
+    step &&
+      h(
+        "p",
+        { class: "notice customer" },
+        h("span", { class: "spacer" }, step),
+        button("Hide", dismiss, { class: "quiet" }),
+      ),
+  );
+}
+
+export function typeExample() {
+  const line = exampleLine();
+  if (!line) return;
+  clear();
+  typeLine(line);
+  focusLine();
+}
+
+function currentStep() {
+  const ticket = workedTicket();
+  const step = (label, ...words) => [h("b", null, `${label} `), words];
+  if (!ticket) {
+    const { draft, problem } = current();
+    if (!isBlank() && !problem && draft.action === "cross") {
+      return step(
+        "Step 2 of 4.",
+        "Check the read-back. ",
+        keycap("Enter"),
+        " records the ticket and represents it.",
+      );
+    }
+    const line = exampleLine();
+    const tryIt = button("Type it for me", typeExample, { class: "chip", shortcut: "Alt+P" });
+    return line && step("Try a cross.", "A customer wants a spread: ", h("code", null, line), " ", tryIt);
+  }
+  if (!isLive(ticket))
+    return step("Finished.", "Fills shows why each got its share. ", keycap("Escape"), " starts afresh.");
+  if (needsRepresenting(ticket))
+    return step("Step 2 of 4.", keycap("Enter"), " represents the ticket in the crowd.");
+  if (!termsOf(ticket).contras.length) {
+    return step(
+      "Step 3 of 4.",
+      "Simulated makers answer under Contras. Pick some, or take them all with ",
+      keycap("Alt+A"),
+      ".",
+    );
+  }
+  return step(
+    "Step 4 of 4.",
+    keycap("Enter"),
+    " crosses. If an order is in the way, ",
+    keycap("F9"),
+    " clears the book first.",
+  );
+}
+
+/** The call spread nearest the money, at the middle of its market. */
+function exampleLine() {
+  const page = currentPage();
+  const calls = page?.rows.filter((row) => row.C) ?? [];
+  if (calls.length < 2) return null;
+  const place = Math.min(calls.indexOf(rowAtTheMoney({ rows: calls })), calls.length - 2);
+  const [low, high] = calls.slice(place);
+  const middle = middleCents(low.C) - middleCents(high.C);
+  const cents = Math.max(
+    1,
+    Math.round(Number.isNaN(middle) ? (high.strikeMills - low.strikeMills) / 25 : middle),
+  );
+  const root = pages().some((each) => each.root !== desk.view.underlying)
+    ? `${page.root.toLowerCase()} `
+    : "";
+  return `x b 20 ${root}${strikeText(low.strikeMills)}/${strikeText(high.strikeMills)} cs ${toText(cents)} cust open`;
+}

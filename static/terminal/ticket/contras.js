@@ -1,0 +1,194 @@
+/** The other side of a cross: those chosen, each with its share, and those who could be. */
+
+import { h } from "../../lib/dom.js";
+import { toCents, withCommas } from "../../lib/prices.js";
+import { storedForm } from "../../lib/symbols.js";
+import { ORIGIN_NAMES } from "../../shorthand/index.js";
+import { desk, listing, member } from "../desk.js";
+import { isBetter } from "../market/quotes.js";
+import { ask } from "../parts/dialog.js";
+import {
+  button,
+  checkField,
+  input,
+  readSize,
+  selectField,
+  sizeField,
+  textField,
+  Unusable,
+} from "../parts/fields.js";
+import { OPPOSITE, wordsOf } from "../parts/words.js";
+import { isLive, sizeAndPrice, termsOf } from "./terms.js";
+
+const FACILITATED_FROM = 500;
+
+const keyOf = ({ id, ticket, firm }) => id ?? `#${firm || member.firm}:${ticket}`;
+
+export function contraPicker(ticket, shares) {
+  const { contras } = termsOf(ticket);
+  const chosen = new Set(contras.map(keyOf));
+  const offers = candidates(ticket).filter(({ contra }) => !chosen.has(keyOf(contra)));
+  const titles = ["Contra", "Answer", "Wants", "Gets", ""].map((title) => h("th", null, title));
+  const rows = contras.map((contra, place) => contraRow(ticket, contra, shares?.[place]));
+  return h(
+    "section",
+    { class: "contras", "aria-label": "Contras" },
+    h(
+      "header",
+      null,
+      h("h2", { class: "spacer" }, "Contras"),
+      button(answersTo(ticket).length ? "Take answers" : "Whole crowd", () => takeCrowd(ticket), {
+        class: "chip",
+        shortcut: "Alt+A",
+      }),
+      button("Other…", () => askForContra(ticket), { class: "chip" }),
+    ),
+    rows.length > 0 && h("table", null, h("thead", null, h("tr", null, titles)), h("tbody", null, rows)),
+    h(
+      "div",
+      { class: "chips" },
+      offers.map((offer) => offerChip(ticket, offer)),
+    ),
+  );
+}
+
+/**
+ * The makers who answered at the cross's price or better, at their sizes. If none did, the price becomes the best
+ * answer's, for the broker to see before crossing. With no answers, every maker in the crowd.
+ */
+export function takeCrowd(ticket) {
+  const terms = termsOf(ticket);
+  const answers = answersTo(ticket).sort((a, b) =>
+    isBetter(a.price, b.price, OPPOSITE[ticket.side]) ? -1 : 1,
+  );
+  if (answers.length && !meetsPrice(ticket, answers[0])) terms.price = answers[0].price;
+  const takers = answers.length
+    ? answers.filter((answer) => meetsPrice(ticket, answer)).map((answer) => answer.member)
+    : listing().makers;
+  const others = terms.contras.filter(({ id }) => !listing().makers.includes(id));
+  terms.contras = [...others, ...takers.map((name) => makerOffer(ticket, name).contra)];
+}
+
+function answersTo({ id }) {
+  return [...(desk.view.responses.get(id)?.values() ?? [])];
+}
+
+function meetsPrice(ticket, answer) {
+  const { price } = sizeAndPrice(ticket);
+  return toCents(price) !== null && !isBetter(price, answer.price, OPPOSITE[ticket.side]);
+}
+
+function candidates(ticket) {
+  const firm = {
+    name: "Firm",
+    contra: { id: "firm", origin: "firm", quantity: sizeAndPrice(ticket).quantity },
+  };
+  return [...listing().makers.map((name) => makerOffer(ticket, name)), ...ticketOffers(ticket), firm];
+}
+
+function makerOffer(ticket, name) {
+  const answer = desk.view.responses.get(ticket.id)?.get(name);
+  const quantity = answer?.quantity ?? sizeAndPrice(ticket).quantity;
+  return { name, answer, contra: { id: name, origin: "market_maker", quantity } };
+}
+
+/** The firm's tickets on the other side, and other firms' that have been announced. */
+function ticketOffers(ticket) {
+  const storedSide = ({ side, legs }) => (legs && storedForm(legs).reversed ? OPPOSITE[side] : side);
+  const opposes = (other) =>
+    other.symbol === ticket.symbol && storedSide(other) !== storedSide(ticket) && other.left;
+  const own = [...desk.view.tickets.values()]
+    .filter(isLive)
+    .map((each) => ({ ...each, key: `${member.firm}:${each.id}` }));
+  const heard = [...desk.view.announced.values()].filter(({ key }) => !key.startsWith(`${member.firm}:`));
+  return [...own, ...heard].filter(opposes).map((other) => {
+    const [firm, ...id] = other.key.split(":");
+    const contra = { ticket: id.join(":"), firm, quantity: other.left };
+    return { name: `${nameOf(contra)} · ${withCommas(other.left)} at ${wordsOf(other).price}`, contra };
+  });
+}
+
+function offerChip(ticket, { name, answer, contra }) {
+  const terms = termsOf(ticket);
+  const add = () => {
+    if (answer && !terms.contras.length && !meetsPrice(ticket, answer)) terms.price = answer.price;
+    terms.contras.push(contra);
+  };
+  const label = [`+ ${name}`, answer && answerWords(ticket, answer)];
+  return button(label, add, { key: keyOf(contra), class: "chip", flash: answer?.command });
+}
+
+function answerWords(ticket, answer) {
+  const tone = meetsPrice(ticket, answer) ? "good" : "warn";
+  return h("b", { class: tone }, `${withCommas(answer.quantity)} at ${answer.price}`);
+}
+
+function contraRow(ticket, contra, share) {
+  const terms = termsOf(ticket);
+  const name = nameOf(contra);
+  const answer = desk.view.responses.get(ticket.id)?.get(contra.id);
+  const set = (field) => (value) => Object.assign(contra, { [field]: value });
+  const remove = () => terms.contras.splice(terms.contras.indexOf(contra), 1);
+  const mayFacilitate =
+    contra.origin !== "market_maker" && (contra.facilitating || ticket.quantity >= FACILITATED_FROM);
+  return h(
+    "tr",
+    { key: keyOf(contra) },
+    h("td", { title: name }, name),
+    h(
+      "td",
+      null,
+      answer && answerWords(ticket, answer),
+      mayFacilitate && checkField("facilitates", contra.facilitating, set("facilitating")),
+    ),
+    h(
+      "td",
+      null,
+      input(contra.quantity, set("quantity"), {
+        class: "figure",
+        inputmode: "numeric",
+        "aria-label": `Size of ${name}`,
+      }),
+    ),
+    h(
+      "td",
+      { title: share?.why },
+      share && [h("b", null, withCommas(share.quantity)), h("small", { class: "dim" }, share.why)],
+    ),
+    h("td", null, button("×", remove, { class: "quiet", "aria-label": `Remove ${name}` })),
+  );
+}
+
+function nameOf({ id, ticket, firm }) {
+  if (!ticket) return id;
+  return firm && firm !== member.firm ? `${firm} ${ticket}` : ticket;
+}
+
+function askForContra(ticket) {
+  const ticketsOf = Object.entries({ [member.firm]: "our firm", ...listing().firms });
+  const kinds = {
+    ...ORIGIN_NAMES,
+    ...Object.fromEntries(ticketsOf.map(([code, name]) => [`#${code}`, `ticket of ${name}`])),
+  };
+  ask({
+    title: "Add a contra",
+    about: "Someone in the crowd by name, or a ticket by its id. Another firm's ticket needs its consent.",
+    values: { name: "", kind: "broker_dealer", quantity: sizeAndPrice(ticket).quantity },
+    body: ({ name, kind, quantity }, set) => [
+      textField("Name or ticket", name, set("name")),
+      selectField("Is a", kind, set("kind"), kinds),
+      sizeField("Size", quantity, set("quantity")),
+    ],
+    action: "Add",
+    submit: ({ name, kind, quantity }) => {
+      const { contras } = termsOf(ticket);
+      const who = kind.startsWith("#")
+        ? { ticket: name.trim(), firm: kind.slice(1) }
+        : { id: name.trim(), origin: kind };
+      if (!name.trim()) throw new Unusable("Give the contra's name, or the ticket's id.");
+      if (contras.some((contra) => keyOf(contra) === keyOf(who)))
+        throw new Unusable("That contra is already listed.");
+      contras.push({ ...who, quantity: readSize(quantity) });
+    },
+  });
+}

@@ -1,0 +1,92 @@
+/** Takes a ticket through the crowd: represent, snapshot, and cross or report. */
+
+import { newId } from "../../lib/connection.js";
+import { desk, isBroker } from "../desk.js";
+import { outbox, refuse, send } from "../entry/outbox.js";
+import { ask } from "../parts/dialog.js";
+import { attempt, readTime, selectField, textField } from "../parts/fields.js";
+import { joined, plural, sentence } from "../parts/words.js";
+import { agreement, crossesOf, crossTerms, isLive, mustBeVerbal, termsOf } from "./terms.js";
+
+const BECAUSE = {
+  malfunction: "System malfunction",
+  over_15_legs: "More than 15 legs",
+  no_floor_broker: "No floor broker involved",
+};
+
+/** Sends a command that names the ticket. */
+export function tell(ticket, type, words, fields) {
+  const command = { type, underlying: ticket.underlying, ticket: ticket.id, ...fields };
+  return send([command], joined(words, sentence(ticket)));
+}
+
+export function represent(ticket) {
+  return tell(ticket, "represent", "Represent");
+}
+
+export function takeSnapshot(ticket) {
+  termsOf(ticket).snapshot = true;
+  return tell(ticket, "snapshot", "Snapshot");
+}
+
+export function needsRepresenting(ticket) {
+  return !ticket.represented_at && !termsOf(ticket).qcc;
+}
+
+/** Whether a trade of this ticket is under way, so that another must wait. */
+export function isCrossing(ticket) {
+  const trades = ({ ticket: id, contras }) => id === ticket.id && contras;
+  return (
+    [...outbox.unanswered.values()].some(({ commands }) => commands.some(trades)) ||
+    desk.view.number < termsOf(ticket).answeredAt ||
+    crossesOf(ticket).some(({ status }) => status === "waiting")
+  );
+}
+
+/** What Enter does. It never clears the book, which has a key of its own. */
+export function nextStep(ticket) {
+  if (!isBroker || !isLive(ticket)) return;
+  if (needsRepresenting(ticket)) represent(ticket);
+  else if (mustBeVerbal(ticket)) reportVerbal(ticket);
+  else cross(ticket, false);
+}
+
+export function cross(ticket, clearBook) {
+  if (isCrossing(ticket)) return;
+  const { value: terms, problem } = attempt(() => crossTerms(ticket));
+  if (problem || !terms.contras.length) return refuse(problem ?? "Pick the contras first.");
+  return trade(ticket, { type: "cross", id: newId("X"), ...terms, clear_book: clearBook }, "Cross");
+}
+
+export function reportVerbal(ticket) {
+  if (isCrossing(ticket)) return;
+  const { value: terms, problem } = attempt(() => agreement(ticket));
+  if (problem || !terms.contras.length) return refuse(problem ?? "Pick the contras first.");
+  ask({
+    title: "Report a verbal trade",
+    about: `${inWords(ticket, terms)}. It is recorded as done, and flagged if it broke a rule.`,
+    values: { written: "", because: mustBeVerbal(ticket) ? "over_15_legs" : "malfunction" },
+    body: ({ because, written }, set) => [
+      textField("Time traded", written, set("written"), { placeholder: "hh:mm:ss, if not just now" }),
+      selectField("Because", because, set("because"), BECAUSE),
+    ],
+    action: "Report",
+    submit: ({ because, written }) =>
+      trade(
+        ticket,
+        { type: "verbal", id: newId("V"), ...terms, because, written_at: readTime(written) },
+        "Verbal",
+      ),
+  });
+}
+
+async function trade(ticket, command, label) {
+  const terms = termsOf(ticket);
+  const request = await send([command], `${label}: ${inWords(ticket, command)}`);
+  terms.answeredAt = request.events.find(({ type }) => type === "cross_state")?.command;
+  return request;
+}
+
+function inWords(ticket, { quantity, price, contras }) {
+  return `${sentence({ ...ticket, price }, quantity)} with ${plural(contras.length, "contra")}`;
+}

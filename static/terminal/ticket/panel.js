@@ -1,0 +1,163 @@
+/** A ticket being worked: where it stands, the terms of its next cross, and what can be done with it. */
+
+import { h } from "../../lib/dom.js";
+import { toText, withCommas } from "../../lib/prices.js";
+import { clockTime, SECOND } from "../../lib/time.js";
+import { fillList } from "../blotter/fills.js";
+import { ticketTerms } from "../blotter/tickets.js";
+import { desk, isBroker, repaint } from "../desk.js";
+import { calculator } from "../entry/calculator.js";
+import { payoffChart } from "../entry/payoff-chart.js";
+import { button, checkField, priceField, sizeField } from "../parts/fields.js";
+import { joined, market, SIDES, spaced, wordsOf } from "../parts/words.js";
+import { allows, TICKET_ACTIONS } from "./actions.js";
+import { contraPicker } from "./contras.js";
+import { cross, isCrossing, needsRepresenting, nextStep } from "./crossing.js";
+import { inTheWay, previewOf } from "./in-the-way.js";
+import {
+  crossesOf,
+  isLive,
+  legPricesOf,
+  mustBeVerbal,
+  sizeAndPrice,
+  snapshotLeft,
+  termsOf,
+} from "./terms.js";
+
+const STEPS = ["recorded", "represented", "part_filled", "done"];
+const QCC_FROM = 1000;
+
+export function ticketPanel(ticket) {
+  const tradable = isBroker && isLive(ticket) && ticket.left > 0;
+  const preview = tradable && previewOf(ticket);
+  const close = () => {
+    desk.opened = null;
+  };
+  return [
+    h(
+      "header",
+      { key: "ticket" },
+      h("h2", null, "Ticket"),
+      h("span", { class: "mono spacer brief" }, ticket.id),
+      button("New", close, { class: "quiet", shortcut: "Escape" }),
+    ),
+    h(
+      "div",
+      { key: ticket.id, class: "body" },
+      summary(ticket),
+      lastCross(ticket),
+      tradable && crossFields(ticket),
+      tradable && ticket.legs && legsCalculator(ticket, preview),
+      tradable && contraPicker(ticket, preview.shares),
+      h(
+        "div",
+        { class: "chips" },
+        TICKET_ACTIONS.map((action) => actionButton(ticket, action)),
+      ),
+      fillList(ticket),
+      !tradable && payoffChart(ticket),
+    ),
+    tradable && !needsRepresenting(ticket) && inTheWay(ticket, preview),
+    tradable && h("footer", { key: "cross" }, mainButtons(ticket, preview)),
+  ];
+}
+
+function summary(ticket) {
+  const { side, instrument, price } = wordsOf(ticket);
+  const { status, quantity, filled, working, left, represented_at, bid, ask } = ticket;
+  const steps = status === "cancelled" ? ["recorded", status] : STEPS;
+  const step = (name) => h("li", { "aria-current": name === status && "step" }, spaced(name));
+  const progress = joined(
+    `${withCommas(filled)} filled`,
+    working && `${withCommas(working)} on the book`,
+    isLive(ticket) && `${withCommas(left)} left`,
+    represented_at && `represented ${clockTime(represented_at)} at ${market(bid, ask)}`,
+  );
+  return h(
+    "section",
+    { class: "summary" },
+    h(
+      "h3",
+      null,
+      h("span", { class: side }, SIDES[side]),
+      ` ${withCommas(quantity)} ${instrument} at ${price}`,
+    ),
+    h("p", { class: "dim" }, ticketTerms(ticket)),
+    h("ol", { class: "steps" }, steps.map(step)),
+    h("p", { class: "dim", flash: filled }, progress),
+  );
+}
+
+function lastCross(ticket) {
+  const { status, reason, message } = crossesOf(ticket).at(-1) ?? {};
+  const notice = (tone, label) =>
+    h("p", { class: ["notice", tone], role: "alert" }, h("b", null, label), message);
+  if (status === "waiting") return notice("warn", "Trying for a second. ");
+  if (status === "returned" && isLive(ticket)) return notice("bad", "Returned, with its terms kept. ");
+  return status === "reported" && reason && notice("warn", "Reported, and flagged. ");
+}
+
+function crossFields(ticket) {
+  const terms = termsOf(ticket);
+  const { quantity, price } = sizeAndPrice(ticket);
+  const set = (name) => (value) => Object.assign(terms, { [name]: value });
+  return h(
+    "div",
+    { class: "trade" },
+    sizeField("Cross size", quantity, set("quantity")),
+    priceField({ ...ticket, price }, set("price")),
+    h(
+      "div",
+      { class: "chips" },
+      (terms.qcc || ticket.left >= QCC_FROM) &&
+        checkField("QCC", terms.qcc, set("qcc"), "Qualified contingent cross"),
+      ticket.snapshot_at && snapshotCountdown(ticket, terms, set("snapshot")),
+    ),
+  );
+}
+
+function snapshotCountdown(ticket, terms, set) {
+  const left = snapshotLeft(ticket);
+  if (!left) return h("span", { class: "dim" }, "Snapshot expired");
+  setTimeout(repaint, (left % SECOND) / 1000 + 1);
+  const label = h("b", { class: "warn", role: "timer" }, `Snapshot ${Math.ceil(left / SECOND)} s`);
+  return checkField(label, terms.snapshot, set, "Test the cross against the market as it was");
+}
+
+function legsCalculator(ticket, preview) {
+  const terms = termsOf(ticket);
+  const result = legPricesOf(ticket);
+  // The preview knows of a snapshot, which the calculator does not.
+  const previewed = preview.leg_prices && { prices: preview.leg_prices, below: null, above: null };
+  return calculator({
+    legs: ticket.legs,
+    side: ticket.side,
+    pins: terms.pins,
+    result: { ...result, ...previewed },
+    setPins: (pins) => Object.assign(terms, { pins }),
+    setNet: (cents) => Object.assign(terms, { price: toText(cents) }),
+  });
+}
+
+function actionButton(ticket, action) {
+  const { key, label, does, run } = action;
+  const attributes = { key, class: "chip", title: `${does} (${key})` };
+  return label && allows(ticket, action) && button(label, () => run(ticket), attributes);
+}
+
+function mainButtons(ticket, { executes, executes_if_cleared }) {
+  const next = (label, more) =>
+    button(label, () => nextStep(ticket), { class: "primary", shortcut: "Enter", ...more });
+  if (needsRepresenting(ticket)) return next("Represent in the crowd");
+  const disabled = isCrossing(ticket) || !termsOf(ticket).contras.length;
+  if (mustBeVerbal(ticket)) return next("Report verbal trade", { disabled });
+  const mustClear = !executes && executes_if_cleared;
+  return [
+    next(termsOf(ticket).qcc ? "Cross as QCC" : "Cross", { disabled, class: !mustClear && "primary" }),
+    button("Clear book and cross", () => cross(ticket, true), {
+      disabled,
+      shortcut: "F9",
+      class: mustClear && "primary",
+    }),
+  ];
+}

@@ -1,0 +1,109 @@
+/** The ticket being worked, and the terms of its next cross, which are kept while the broker does other things. */
+
+import { SECOND } from "../../lib/time.js";
+import { connection, desk, views } from "../desk.js";
+import { calculate, MOST_LEGS_CROSSED } from "../entry/calculator.js";
+import { switchClass } from "../entry/draft.js";
+import { attempt, readPrice, readSize, Unusable } from "../parts/fields.js";
+
+const SNAPSHOT_LASTS = 30 * SECOND;
+
+const termsByTicket = new Map();
+
+export function workedTicket() {
+  const { view, opened } = desk;
+  if (!opened) return null;
+  // An answer can come before the update that carries the same news.
+  return view.tickets.get(opened.id) ?? (view.number < opened.command ? opened : null);
+}
+
+export function openTicket(ticket) {
+  switchClass(ticket.underlying);
+  desk.opened = ticket;
+  desk.instrument = ticket.legs ? { legs: ticket.legs } : { symbol: ticket.symbol };
+}
+
+export function isLive({ status }) {
+  return status !== "done" && status !== "cancelled";
+}
+
+export function crossesOf({ underlying, id }) {
+  return [...views.get(underlying).crosses.values()].filter((cross) => cross.ticket === id);
+}
+
+/**
+ * `{quantity, price, contras, pins, qcc, snapshot}`, to be changed in place. A size or price that is undefined
+ * follows the ticket's. Terms start afresh after each trade, and from a returned cross if there is one.
+ */
+export function termsOf(ticket) {
+  const key = `${ticket.underlying} ${ticket.id}`;
+  const crosses = crossesOf(ticket);
+  const traded = crosses.filter(({ status }) => status === "executed" || status === "reported").length;
+  if (termsByTicket.get(key)?.traded !== traded) {
+    const last = crosses.at(-1);
+    const kept = last?.status === "returned" && returnedTerms(last, ticket);
+    termsByTicket.set(key, { traded, contras: [], pins: {}, ...kept });
+  }
+  return termsByTicket.get(key);
+}
+
+export function prepareCross(ticket, { contras = [], qcc }, pins) {
+  Object.assign(termsOf(ticket), { contras, qcc, pins });
+}
+
+export function sizeAndPrice(ticket) {
+  const { quantity, price } = termsOf(ticket);
+  return { quantity: String(quantity ?? ticket.left), price: price ?? ticket.price ?? "" };
+}
+
+/** Microseconds for which the ticket's snapshot is still good. */
+export function snapshotLeft({ snapshot_at }) {
+  return snapshot_at
+    ? Math.min(SNAPSHOT_LASTS, Math.max(0, snapshot_at + SNAPSHOT_LASTS - connection.now()))
+    : 0;
+}
+
+export function legPricesOf(ticket) {
+  const price = attempt(() => readPrice(sizeAndPrice(ticket).price)).value;
+  return calculate(ticket.legs, price, termsOf(ticket).pins);
+}
+
+/** The fields that `preview`, `cross` and `verbal` share. Throws Unusable. */
+export function agreement(ticket) {
+  const { quantity, price } = sizeAndPrice(ticket);
+  const sized = (contra) => ({ ...contra, quantity: readSize(contra.quantity, "size of each contra") });
+  return {
+    underlying: ticket.underlying,
+    ticket: ticket.id,
+    quantity: readSize(quantity),
+    price: readPrice(price),
+    contras: termsOf(ticket).contras.map(sized),
+    leg_prices: ticket.legs && pinnedPrices(ticket),
+  };
+}
+
+export function crossTerms(ticket) {
+  const { qcc, snapshot } = termsOf(ticket);
+  return { ...agreement(ticket), qcc: !!qcc, snapshot: !!snapshot && snapshotLeft(ticket) > 0 };
+}
+
+export function mustBeVerbal({ legs }) {
+  return legs?.length > MOST_LEGS_CROSSED;
+}
+
+/** With no pin, the engine prices the legs at the moment of the trade. */
+function pinnedPrices(ticket) {
+  const { pinned, prices, problem, type } = legPricesOf(ticket);
+  if (!pinned || prices) return pinned ? prices : undefined;
+  if (mustBeVerbal(ticket)) throw new Unusable(problem ?? "Give every leg's price, or none.");
+  throw new Unusable(
+    problem ?? (type ? "No leg prices fit the pins. Change one, or the net." : "Pricing the legs…"),
+  );
+}
+
+function returnedTerms({ quantity, price, contras, leg_prices, kind }, { legs }) {
+  const pins = Object.fromEntries(
+    leg_prices && legs ? legs.map((leg, place) => [leg.symbol, leg_prices[place]]) : [],
+  );
+  return { quantity, price, contras: structuredClone(contras), pins, qcc: kind === "qcc" };
+}
