@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import logging
 import os
 import socket
 import tempfile
@@ -84,6 +85,7 @@ def _prepare(name: str, description: str, arguments: list[str]) -> None:
 def _celery(*arguments: str) -> int:
     from fbms.celery import app
 
+    logging.captureWarnings(True)
     _settle_memory()
     app.start(["--quiet", *arguments])
     return 0
