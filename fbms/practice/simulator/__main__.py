@@ -17,7 +17,7 @@ from fbms.practice.simulator.routes import Routes
 from fbms.practice.simulator.stage import Stage
 
 # Further classes keep the quotes that they were seeded with.
-MOST_CLASSES = 30
+_MOST_CLASSES = 30
 _TICK_SECONDS = 0.25
 _BUSY_CLASSES = 3  # more classes than this share the same amount of activity
 
@@ -50,7 +50,7 @@ class SimulatedClass:
 
 async def run(script: Script) -> None:
     links = {username: Link(script.url, username, token) for username, token in script.tokens.items()}
-    plans = script.plans[:MOST_CLASSES]
+    plans = script.plans[:_MOST_CLASSES]
     classes = [SimulatedClass(plan, links, min(_BUSY_CLASSES / len(plans), 2)) for plan in plans]
     async with asyncio.TaskGroup() as tasks:
         for link in links.values():

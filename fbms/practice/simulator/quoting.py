@@ -17,7 +17,7 @@ from fbms.practice.simulator.market import Market
 from fbms.practice.simulator.stage import Stage
 
 # Beyond these first series the specialist quotes alone, until someone takes an interest.
-CROWDED_SERIES = 1_500
+_CROWDED_SERIES = 1_500
 _MENDED_PER_TICK = 100
 _MOVES_PER_SECOND = 2
 _STOCK_QUOTES_PER_SECOND = 0.5
@@ -89,7 +89,8 @@ class Quoting:
         for price, levels in ((mark.bid, book.bids), (mark.ask, book.asks)):
             if price and not any(level.size > level.customer for level in levels):
                 return True
-        return bool(mark.bid or mark.ask) and market.ranks[book.symbol] < CROWDED_SERIES and not book.away
+        crowded = bool(mark.bid or mark.ask) and market.ranks[book.symbol] < _CROWDED_SERIES
+        return crowded and not {quote.name for quote in book.away}.issuperset(cast.AWAY_MARKETS)
 
     def _due_refreshes(self, now: float) -> list[str]:
         due = [symbol for symbol, at in self._refresh_at.items() if at <= now][:_MENDED_PER_TICK]
@@ -156,7 +157,7 @@ class Quoting:
             return
         here = self._behind(best, _AWAY_ALONE_AT_THE_BEST if away_may_lead else 0)
         yield cast.SPECIALIST, maker_quote(cast.SPECIALIST.username, symbol, here)
-        if self._market.ranks.get(symbol, 0) >= CROWDED_SERIES and symbol not in self._followed_until:
+        if self._market.ranks.get(symbol, 0) >= _CROWDED_SERIES and symbol not in self._followed_until:
             return
         for maker in cast.MAKERS[1:]:
             yield maker, maker_quote(maker.username, symbol, self._resized(self._behind(here, 0.5)))
