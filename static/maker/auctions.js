@@ -1,0 +1,158 @@
+/** Running auctions in all the maker's classes, each answered by one key, and how the latest ended. */
+
+import { newId } from "../lib/connection.js";
+import { h, oncePerFrame, render } from "../lib/dom.js";
+import { toCents, toText, withCommas } from "../lib/prices.js";
+import { SECOND } from "../lib/time.js";
+import { describeLegs, describeOrder } from "../shorthand/index.js";
+import { button, byId, marketText, numberField, sideWord } from "./parts.js";
+import { sweepsFor } from "./sweeps.js";
+
+const ENDED_SHOWN = 5;
+const MOST_BETTER_CENTS = 100;
+
+export class Auctions {
+  #desk;
+  /** Oldest first: `{view, auction, answers}`, where an answer is `{command, problem?}`. */
+  #seen = new Map();
+  #countDown = oncePerFrame(() => this.paint());
+
+  constructor(desk) {
+    this.#desk = desk;
+    desk.connection.addEventListener("change", ({ detail: { view, events } }) => {
+      for (const auction of events.filter(({ type }) => type === "auction_started")) {
+        const key = `${auction.symbol} ${auction.ends_at}`;
+        if (!this.#seen.has(key)) this.#seen.set(key, { key, view, auction, answers: [] });
+      }
+    });
+  }
+
+  get keys() {
+    const { presets } = this.#desk;
+    const better = (step) => () =>
+      this.#desk.preset({
+        betterByCents: Math.max(0, Math.min(MOST_BETTER_CENTS, presets.betterByCents + step)),
+      });
+    const answer = (key) => () => {
+      const offer = this.#offers().find((each) => each.key === key);
+      if (offer) this.#sweep(offer);
+      else this.#desk.say("warn", "No auction is waiting for that answer. Nothing was sent.");
+    };
+    return [
+      { key: "A", does: "Answer the oldest COLA with the preset sweep", run: answer("A") },
+      { key: "B", does: "Bid in the oldest COOP", run: answer("B") },
+      { key: "O", does: "Offer in the oldest COOP", run: answer("O") },
+      { key: ">", does: "Better the price by a cent more", run: better(1) },
+      { key: "<", does: "Better the price by a cent less", run: better(-1) },
+    ].map((key) => ({ ...key, group: "Auctions" }));
+  }
+
+  paint() {
+    const { presets } = this.#desk;
+    const { running = [], ended = [] } = Object.groupBy(this.#seen.values(), (each) =>
+      isRunning(each) ? "running" : "ended",
+    );
+    for (const { key } of ended.slice(0, -ENDED_SHOWN)) this.#seen.delete(key);
+    const offers = this.#offers();
+    const cards = [...running, ...ended.slice(-ENDED_SHOWN).reverse()].map((each) =>
+      this.#card(each, offers),
+    );
+    const preset = (name) => (value) => this.#desk.preset({ [name]: value });
+    render(
+      byId("auctions"),
+      h(
+        "header",
+        null,
+        h("h2", null, "Auctions"),
+        h("span", { class: "spacer" }),
+        numberField("Sweep", presets.sweepSize, [1, 999_999], preset("sweepSize")),
+        numberField("Better by", presets.betterByCents, [0, MOST_BETTER_CENTS], preset("betterByCents"), "¢"),
+      ),
+      cards.length
+        ? h("ul", { class: "cards live-data" }, cards)
+        : h(
+            "p",
+            { class: "empty" },
+            "No auction is running. When one is, A answers it with the sweep set above.",
+          ),
+    );
+    if (running.length) this.#countDown();
+  }
+
+  /** Each sweep that could be sent now. A key goes to the oldest auction that it has not answered. */
+  #offers() {
+    const keys = new Set(["A", "B", "O"]);
+    return [...this.#seen.values()].filter(isRunning).flatMap((seen) => {
+      const { auction, view, answers } = seen;
+      return sweepsFor(auction, view.books.get(auction.symbol), this.#desk.presets).map((terms) => {
+        const said = describeOrder({ ...terms, legs: auction.legs });
+        const wanted = auction.side ? "A" : said.side === "buy" ? "B" : "O";
+        const answered = answers.some(({ command, problem }) => command.side === terms.side && !problem);
+        return { seen, terms, said, key: !answered && keys.delete(wanted) ? wanted : null };
+      });
+    });
+  }
+
+  async #sweep({ seen, terms }) {
+    const answer = { command: { type: "sweep", id: newId("S"), legs: seen.auction.legs, ...terms } };
+    seen.answers.push(answer);
+    answer.problem = (await this.#desk.ask(answer.command)).problem;
+    this.#desk.say("bad", answer.problem);
+  }
+
+  #card(seen, offers) {
+    const { key, view, auction, answers } = seen;
+    const running = isRunning(seen);
+    const left = Math.max(0, auction.ends_at - this.#desk.connection.now());
+    const { side, price } = describeOrder(auction);
+    const book = view.books.get(auction.symbol);
+    const offer = (each) => {
+      const label = `${each.said.side === "buy" ? "Buy" : "Sell"} ${each.terms.quantity} at ${each.said.price}`;
+      return button(label, each.key, { class: each.key && "primary", onclick: () => this.#sweep(each) });
+    };
+    return h(
+      "li",
+      { key, class: !running && "ended" },
+      h(
+        "p",
+        { class: "cluster" },
+        h("span", { class: "tag" }, auction.kind.toUpperCase()),
+        side && [sideWord(side), `${withCommas(auction.quantity)} at ${price || "market"}`],
+        h("span", { class: "spacer" }),
+        h("span", { class: "countdown" }, running ? `${(left / SECOND).toFixed(1)} s` : "ended"),
+      ),
+      h("p", null, describeLegs(auction.legs, view.state?.date).title),
+      running && [
+        h("progress", { max: auction.ends_at - auction.at, value: left, "aria-label": "Time left" }),
+        h(
+          "p",
+          { class: "cluster" },
+          offers.filter((each) => each.seen === seen).map(offer),
+          h("span", { class: "spacer" }),
+          h("span", { class: "dim", title: "cPBBO" }, netMarket(auction, book)),
+        ),
+      ],
+      answers.map((answer) => outcome(answer, view)),
+    );
+  }
+}
+
+function isRunning({ view, auction }) {
+  return view.auctions.get(auction.symbol)?.ends_at === auction.ends_at;
+}
+
+/** The cPBBO of the strategy as it is named, which may be the reverse of its stored form. */
+function netMarket({ legs }, book) {
+  const prices = [book?.net_bid, book?.net_ask];
+  const turned = (price) => price && toText(0 - toCents(price));
+  return marketText(...(describeLegs(legs).reversed ? prices.map(turned).reverse() : prices));
+}
+
+function outcome({ command, problem }, view) {
+  if (problem) return h("p", { class: "bad" }, problem);
+  const { side, price } = describeOrder(command);
+  const order = view.orders.get(command.id);
+  const result = !order ? "sent" : order.left ? "in the auction" : `filled ${withCommas(order.filled)}`;
+  const terms = ` ${withCommas(command.quantity)} at ${price}: ${result}`;
+  return h("p", { class: "answer" }, "Your sweep: ", sideWord(side), terms);
+}

@@ -1,0 +1,163 @@
+/** The maker's fills, positions and orders in the class on screen. */
+
+import { h, render } from "../lib/dom.js";
+import { withCommas } from "../lib/prices.js";
+import { seriesName } from "../lib/symbols.js";
+import { clockTime } from "../lib/time.js";
+import { describeOrder } from "../shorthand/index.js";
+import { button, byId, sideWord, signed, tab } from "./parts.js";
+import { ownSides } from "./positions.js";
+
+const figure = (title, width = "68px") => ({ title, width, class: "figure" });
+const wide = (title, share = 1) => ({ title, width: `minmax(0, ${share}fr)` });
+const TERMS = [
+  { title: "Time", width: "72px" },
+  { title: "Side", width: "44px" },
+  figure("Size", "56px"),
+  wide("Series"),
+  figure("Price", "92px"),
+];
+
+export class Blotter {
+  #desk;
+  #entry;
+  #table = byId("blotter-rows");
+  #tab = "Fills";
+  #selected = null;
+  #tabs = { Fills: () => this.#fills(), Positions: () => this.#positions(), Orders: () => this.#orders() };
+
+  constructor(desk, entry) {
+    this.#desk = desk;
+    this.#entry = entry;
+    this.#table.addEventListener("keydown", ({ key, repeat }) => {
+      const order = this.#tab === "Orders" && this.#ownOrders().find(({ id }) => id === this.#selected);
+      if (key === "Delete" && !repeat && order) this.#cancel(order);
+    });
+  }
+
+  get keys() {
+    const show = (name, place) => ({ key: `Alt+${place + 1}`, does: name, run: () => this.#show(name) });
+    return [...Object.keys(this.#tabs).map(show), { key: "Delete", does: "Cancel the selected order" }].map(
+      (key) => ({ ...key, group: "Trading" }),
+    );
+  }
+
+  paint() {
+    const open = this.#ownOrders().filter(isOpen).length;
+    const label = (name) => [name, name === "Orders" && open > 0 && h("span", { class: "tag" }, open)];
+    render(
+      byId("blotter-tabs"),
+      h(
+        "span",
+        { role: "tablist" },
+        Object.keys(this.#tabs).map((name) => tab(label(name), name === this.#tab, () => this.#show(name))),
+      ),
+      h("span", { class: "spacer" }),
+      button("Order", "E", { onclick: () => this.#entry.open("order") }),
+      button("Verbal trade", "V", { onclick: () => this.#entry.open("verbal") }),
+    );
+    const shown = this.#tabs[this.#tab]();
+    const onselect = (row) => {
+      this.#selected = shown.key(row);
+      this.paint();
+    };
+    this.#table.show({ ...shown, selected: this.#selected, onselect });
+  }
+
+  #show(name) {
+    this.#tab = name;
+    this.#table.focus();
+    this.paint();
+  }
+
+  #terms(at, order) {
+    const { side, instrument, price } = describeOrder(order, this.#desk.current.view.state?.date);
+    return [clockTime(at), sideWord(side), withCommas(order.quantity), titled(instrument), price];
+  }
+
+  #fills() {
+    const { view } = this.#desk.current;
+    const sidesOf = (trade) => ownSides(trade, this.#desk.name).map((side) => ({ trade, side }));
+    const correctionOf = ({ trade }) => view.corrections.get(trade.reference);
+    const cells = (row) => {
+      const { trade, side } = row;
+      const correction = correctionOf(row);
+      const why = trade[`${side}_why`] ?? trade.why;
+      const corrected =
+        correction && `${correction.action === "bust" ? "Busted" : "Repriced"}: ${correction.reason}`;
+      const price = correction?.price ?? trade.price;
+      return [...this.#terms(trade.at, { ...trade, side, price }), titled(corrected ?? why)];
+    };
+    return {
+      columns: [...TERMS, wide("Why", 1.2)],
+      rows: [...view.fills.values()].flatMap(sidesOf).reverse(),
+      key: ({ trade, side }) => `${trade.reference} ${side}`,
+      rowClass: (row) => correctionOf(row)?.action === "bust" && "busted",
+      cells,
+      empty: "No fills today.",
+    };
+  }
+
+  #positions() {
+    const { view, positions } = this.#desk.current;
+    return {
+      columns: [
+        { title: "Series", width: "240px" },
+        ...["Bought", "Sold", "Net today"].map((each) => figure(each, "90px")),
+      ],
+      rows: [...(positions.traded ?? [])].sort(([one], [other]) => one.localeCompare(other)),
+      key: ([symbol]) => symbol,
+      cells: ([symbol, { buy, sell }]) => [
+        seriesName(symbol, view.state?.date),
+        withCommas(buy),
+        withCommas(sell),
+        buy === sell ? "0" : signed(buy - sell),
+      ],
+      empty: positions.traded ? "Nothing bought or sold today." : "Loading…",
+    };
+  }
+
+  #orders() {
+    const cancel = (order) =>
+      button("Cancel", null, { class: "quiet danger", onclick: () => this.#cancel(order) });
+    return {
+      columns: [...TERMS, figure("Filled"), wide("Status", 0.7), figure("", "80px")],
+      rows: this.#ownOrders(),
+      key: ({ id }) => id,
+      rowClass: (order) => !isOpen(order) && "dim",
+      cells: (order) => [
+        ...this.#terms(order.received_at, order),
+        withCommas(order.filled),
+        statusOf(order),
+        h("span", null, isOpen(order) && cancel(order)),
+      ],
+      empty: "No orders today.",
+    };
+  }
+
+  /** Open ones first, then the newest. A ticket is here only while its verbal report is incomplete. */
+  #ownOrders() {
+    const { orders, tickets } = this.#desk.current.view;
+    return [...orders.values(), ...[...tickets.values()].filter(isOpen)]
+      .filter(({ party }) => party.member === this.#desk.name)
+      .sort((one, other) => isOpen(other) - isOpen(one) || other.received_at - one.received_at);
+  }
+
+  #cancel({ id }) {
+    this.#desk.act({ type: "cancel", underlying: this.#desk.current.underlying, id }, `Cancelled ${id}.`);
+  }
+}
+
+function isOpen({ left, routed, status }) {
+  return Boolean(left || routed) && status !== "cancelled";
+}
+
+function statusOf({ type, kind, status, tif, held_at }) {
+  const sort =
+    type === "ticket_state" ? "ticket" : kind === "sweep" ? "sweep" : tif !== "day" && tif.toUpperCase();
+  return [status.replace("_", " "), sort, held_at && `held at ${held_at}`].filter(Boolean).join(" · ");
+}
+
+function titled(text) {
+  return h("span", { title: text }, text);
+}

@@ -1,0 +1,90 @@
+/** The tickets that brokers are representing, and the maker's answers, which inform and do not bind. */
+
+import { h, render } from "../lib/dom.js";
+import { toCents, withCommas } from "../lib/prices.js";
+import { describeOrder } from "../shorthand/index.js";
+import { byId, marketText, sideWord } from "./parts.js";
+import { OPPOSITE } from "./positions.js";
+import { toSize } from "./quotes.js";
+
+export class Crowd {
+  #desk;
+  /** By ticket: the `quantity` and `price` as typed, and the answer last `given`. */
+  #replies = new Map();
+
+  constructor(desk) {
+    this.#desk = desk;
+  }
+
+  get keys() {
+    const run = () => byId("crowd").querySelector("input")?.select();
+    return [{ key: "C", does: "Answer a ticket in the crowd", group: "Trading", run }];
+  }
+
+  paint() {
+    const tickets = this.#desk.views.flatMap((view) =>
+      [...view.announced.values()].map((each) => [each, view]),
+    );
+    const open = new Set(tickets.map(([{ key }]) => key));
+    for (const key of this.#replies.keys()) if (!open.has(key)) this.#replies.delete(key);
+    render(
+      byId("crowd"),
+      h("header", null, h("h2", null, "In the crowd")),
+      tickets.length
+        ? h(
+            "ul",
+            { class: "cards live-data" },
+            tickets.map(([ticket, view]) => this.#card(ticket, view)),
+          )
+        : h("p", { class: "empty" }, "No broker is representing an order."),
+    );
+  }
+
+  #card(ticket, view) {
+    if (!this.#replies.has(ticket.key)) this.#replies.set(ticket.key, {});
+    const reply = this.#replies.get(ticket.key);
+    const quantity = reply.quantity ?? String(ticket.left);
+    const price = reply.price ?? ticket.price ?? "";
+    const said = describeOrder(ticket, view.state?.date);
+    const answer = describeOrder({ ...ticket, side: OPPOSITE[ticket.side], price });
+    const words = `${answer.side === "buy" ? "Bid" : "Offer"} ${answer.price}`;
+    const field = (name, label, value) => {
+      const oninput = ({ target }) => {
+        reply[name] = target.value;
+        this.#desk.paint();
+      };
+      return h("input", { "aria-label": label, inputmode: "decimal", value, oninput });
+    };
+    const onsubmit = async (event) => {
+      event.preventDefault();
+      const terms = { ticket: ticket.key, quantity: toSize(quantity), price };
+      const given = `${words} for ${withCommas(quantity)}`;
+      const command = { type: "respond", underlying: view.underlying, ...terms };
+      if (await this.#desk.act(command, `${ticket.broker} has your answer.`)) reply.given = given;
+    };
+    const market = marketText(ticket.bid, ticket.ask);
+    const details = [ticket.broker, ticket.origin?.replaceAll("_", " "), market && `market was ${market}`];
+    return h(
+      "li",
+      { key: ticket.key },
+      h(
+        "p",
+        { class: "cluster" },
+        sideWord(said.side),
+        `${withCommas(ticket.left)} at ${said.price}`,
+        ticket.aon && h("span", { class: "tag warn" }, "AON"),
+      ),
+      h("p", null, said.instrument),
+      h("p", { class: "dim" }, details.filter(Boolean).join(" · ")),
+      h(
+        "form",
+        { class: "cluster", onsubmit },
+        field("quantity", "Your size", quantity),
+        "at",
+        field("price", "Your price", price),
+        h("button", { disabled: !toSize(quantity) || toCents(price) === null }, words),
+      ),
+      reply.given && h("p", { class: "answer" }, `You answered: ${reply.given}`),
+    );
+  }
+}

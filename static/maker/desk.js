@@ -1,0 +1,81 @@
+/** What the page's panels share: the connection, the maker's classes, its presets and the latest notice. */
+
+import { Connection } from "../lib/connection.js";
+import { oncePerFrame } from "../lib/dom.js";
+import { Positions } from "./positions.js";
+import { Sheet } from "./sheet.js";
+
+const CLASSES_PER_SOCKET = 256;
+const PRESETS = { quoteSize: 10, sweepSize: 10, betterByCents: 0, pullOnDisconnect: false, underlying: "" };
+
+export class Desk {
+  connection = new Connection();
+  /** By underlying: `{underlying, view, sheet, positions, otherMakers}`. */
+  classes = new Map();
+  notice = null;
+  panels = [];
+  paint = oncePerFrame(() => {
+    for (const panel of this.panels) panel.paint();
+  });
+
+  constructor({ name, clearing, otherMakers }) {
+    this.name = name;
+    this.clearing = clearing;
+    this.presets = { ...PRESETS, ...JSON.parse(localStorage.getItem(this.#storageKey)) };
+    // Every class is followed, so that no auction or pull goes unseen in one that is not on screen.
+    for (const [underlying, others] of Object.entries(otherMakers).slice(0, CLASSES_PER_SOCKET)) {
+      const view = this.connection.follow(underlying);
+      const sheet = new Sheet(view, this.presets);
+      const positions = new Positions(view, name, this.paint);
+      this.classes.set(underlying, { underlying, view, sheet, positions, otherMakers: others });
+    }
+    this.connection.addEventListener("status", this.paint);
+    this.connection.addEventListener("change", ({ detail }) => {
+      this.classes.get(detail.view.underlying).positions.follow(detail);
+      this.paint();
+    });
+  }
+
+  /** The class on screen. */
+  get current() {
+    return this.classes.get(this.presets.underlying) ?? this.classes.values().next().value;
+  }
+
+  get views() {
+    return [...this.classes.values()].map(({ view }) => view);
+  }
+
+  preset(changes) {
+    localStorage.setItem(this.#storageKey, JSON.stringify(Object.assign(this.presets, changes)));
+    this.paint();
+  }
+
+  say(tone, text) {
+    this.notice = text && { tone, text };
+    this.paint();
+  }
+
+  /** Gives the events, and `problem`: the first refusal in words, or why there was no answer. */
+  async ask(commands) {
+    try {
+      const events = await this.connection.send(commands, {
+        onSlow: () => this.say("warn", "Sent. Waiting…"),
+      });
+      return { events, problem: events.find(({ type }) => type === "rejected")?.message };
+    } catch (error) {
+      const advice = error.unknown ? " It may have been taken: check before sending again." : "";
+      return { events: [], problem: error.message + advice, unknown: error.unknown };
+    }
+  }
+
+  /** Sends, and says how it went. True if nothing was refused. */
+  async act(commands, done) {
+    const { problem } = await this.ask(commands);
+    this.say(problem ? "bad" : "good", problem ?? done);
+    return !problem;
+  }
+
+  get #storageKey() {
+    return `maker ${this.name}`;
+  }
+}

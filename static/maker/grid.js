@@ -1,0 +1,219 @@
+/** The quote grid: one expiry's strikes, edited as a spreadsheet is. */
+
+import { h, render } from "../lib/dom.js";
+import { toCents, toText, withCommas } from "../lib/prices.js";
+import { expiryName, parseSymbol, strikeText } from "../lib/symbols.js";
+import { Cursor, cellAt, chainOf } from "./cursor.js";
+import { byId, marketText, signed, tab } from "./parts.js";
+import { bestAway, bestHere, FIELDS, isSize, nationalBest, sideOf, tick, toSize } from "./quotes.js";
+
+const EXPIRIES_PER_WATCH = 100;
+const FIELD_NAMES = { bid_size: "bid size", bid: "bid", ask: "offer", ask_size: "offer size" };
+const figure = (title, width, more) => ({ title, width, class: ["figure", more].join(" ") });
+const market = (title) => ({ title, width: "minmax(92px, 2fr)", class: "market" });
+const OWN = ["Size", "Bid", "Offer", "Size"].map((title) => figure(title, "minmax(48px, 1fr)", "own"));
+const CONTEXT = [figure("Net", "minmax(44px, 1fr)"), market("Away"), market("Best here")];
+const COLUMNS = [
+  ...CONTEXT,
+  ...OWN,
+  { title: "Strike", width: "var(--strike)", class: "strike" },
+  ...OWN,
+  ...CONTEXT.toReversed(),
+];
+
+export class Grid {
+  table = byId("grid");
+  cursor = new Cursor();
+  /** What has been typed into the selection, until it is entered. */
+  typed = "";
+  #desk;
+  #chosen = new Map();
+  #watched = new Map();
+  #shown = "";
+
+  constructor(desk) {
+    this.#desk = desk;
+    this.table.addEventListener("blur", () => this.enter());
+  }
+
+  get expiries() {
+    return [...this.#chain.keys()];
+  }
+
+  get expiry() {
+    const chosen = this.#chosen.get(this.#desk.current);
+    return this.#chain.has(chosen) ? chosen : this.expiries[0];
+  }
+
+  get rows() {
+    return this.#chain.get(this.expiry) ?? [];
+  }
+
+  get symbols() {
+    return this.cursor.symbols(this.rows);
+  }
+
+  showExpiry(expiry) {
+    if (expiry && this.enter()) this.#chosen.set(this.#desk.current, expiry);
+  }
+
+  /** Puts the cursor on a series' bid. */
+  goTo(symbol) {
+    const { expiry, right } = parseSymbol(symbol);
+    this.showExpiry(expiry);
+    this.paint();
+    const row = this.rows.findIndex((each) => each[right] === symbol);
+    this.moveTo(row, FIELDS.indexOf("bid") + (right === "P" ? FIELDS.length : 0));
+  }
+
+  moveTo(row, column, extend) {
+    if (!this.enter()) return;
+    this.cursor.moveTo(this.rows, row, column, extend);
+    this.table.reveal(this.cursor.row);
+  }
+
+  /** Puts what was typed into each selected cell of the cursor's kind. False if it is not valid there. */
+  enter() {
+    const text = this.typed;
+    this.typed = "";
+    this.#desk.paint();
+    if (!text) return true;
+    const sizes = isSize(cellAt(null, this.cursor.column).field);
+    const value = sizes ? toSize(text) : toCents(text);
+    const isZero = Number(text) === 0;
+    if (!(value > 0 || isZero)) {
+      this.#desk.say("bad", `${text} is not ${sizes ? "a size from 1 to 999,999" : "a price in cents"}.`);
+      return false;
+    }
+    this.#change(
+      ({ field }) => isSize(field) === sizes && (isZero ? { [sideOf(field)]: null } : { [field]: value }),
+    );
+    return true;
+  }
+
+  clear() {
+    this.typed = "";
+    this.#change(({ field }) => ({ [sideOf(field)]: null }));
+  }
+
+  /** A price moves by an increment, and a size by one. */
+  nudge(direction) {
+    if (!this.enter()) return;
+    const { sheet } = this.#desk.current;
+    this.#change(({ symbol, field }) => {
+      const now = sheet.quote(symbol)[field];
+      const next = isSize(field) ? toSize(String(now + direction)) : tick(now, direction, sheet.increments);
+      return now && next && { [field]: next };
+    });
+  }
+
+  useTool(name) {
+    if (!this.enter()) return;
+    for (const symbol of this.symbols) this.#desk.current.sheet.useTool(name, symbol);
+    this.#desk.say();
+  }
+
+  paint() {
+    const { underlying, view, sheet } = this.#desk.current;
+    sheet.discard([...sheet.edits.keys()].filter((symbol) => !view.symbols.has(symbol)));
+    const edited = new Set([...sheet.edits.keys()].map((symbol) => parseSymbol(symbol).expiry));
+    this.#watch(underlying, [...new Set([this.expiry, ...edited])].filter(Boolean));
+    if (this.#shown !== `${underlying} ${this.expiry}`) {
+      // A selection made in one expiry must not be taken for one in another.
+      this.#shown = `${underlying} ${this.expiry}`;
+      this.cursor.moveTo(this.rows, this.cursor.row, this.cursor.column);
+    }
+    const title = (expiry) => [
+      expiryName(expiry, view.state?.date),
+      edited.has(expiry) && h("span", { class: "warn", title: "Unsent edits" }, "●"),
+    ];
+    const choose = (expiry) => () => {
+      this.showExpiry(expiry);
+      this.table.focus();
+    };
+    render(
+      byId("expiries"),
+      this.expiries.map((expiry) => tab(title(expiry), expiry === this.expiry, choose(expiry), expiry)),
+    );
+    const manyRoots = this.rows[0]?.root !== this.rows.at(-1)?.root;
+    this.table.classList.toggle("many-roots", manyRoots);
+    this.table.show({
+      columns: COLUMNS,
+      rows: this.rows,
+      key: (row) => row.key,
+      cells: (row) => [
+        ...this.#context(row.C),
+        ...FIELDS.map((_, column) => this.#cell(row, column)),
+        `${manyRoots ? `${row.root} ` : ""}${strikeText(row.strikeMills)}`,
+        ...FIELDS.map((_, column) => this.#cell(row, FIELDS.length + column)),
+        ...this.#context(row.P).toReversed(),
+      ],
+      empty: view.number === null ? "Loading…" : `No series are listed in ${underlying}.`,
+    });
+  }
+
+  get #chain() {
+    return chainOf(this.#desk.current.view.symbols);
+  }
+
+  #change(fieldsFor) {
+    for (const cell of this.cursor.cells(this.rows)) {
+      this.#desk.current.sheet.change(cell.symbol, fieldsFor(cell) || {});
+    }
+    this.#desk.say();
+  }
+
+  /** Edits lie over live quotes, so their books are watched too. Others are forgotten, not left to go stale. */
+  #watch(underlying, expiries) {
+    const wanted = expiries.slice(0, EXPIRIES_PER_WATCH).sort();
+    const before = this.#watched.get(underlying) ?? [];
+    if (String(before) === String(wanted)) return;
+    this.#watched.set(underlying, wanted);
+    const { books } = this.#desk.connection.follow(underlying, { expiries: wanted });
+    for (const expiry of before.filter((each) => !wanted.includes(each))) {
+      for (const { C, P } of this.#chain.get(expiry) ?? []) for (const symbol of [C, P]) books.delete(symbol);
+    }
+  }
+
+  #context(symbol) {
+    const { view, positions } = this.#desk.current;
+    const book = view.books.get(symbol);
+    const shown = (best) => marketText(...["bid", "ask"].map((side) => priceText(best(book, side)) || null));
+    const stopped = book && book.state !== view.state?.state && book.state.replace("_", "-");
+    return [
+      signed(positions.net(symbol)),
+      h("span", { class: "dim" }, shown(bestAway)),
+      stopped ? h("span", { class: "warn", title: book.reason }, stopped) : shown(bestHere),
+    ];
+  }
+
+  #cell(row, column) {
+    const { symbol, field } = cellAt(row, column);
+    const { view, sheet } = this.#desk.current;
+    const quote = sheet.quote(symbol);
+    const side = sideOf(field);
+    const here = this.cursor.isAt(row.place, column);
+    const fault = sheet.fault(symbol);
+    const atBest =
+      field === side && quote[side] && quote[side] === nationalBest(view.books.get(symbol), side);
+    const attributes = {
+      class: [
+        here && "cursor",
+        here && this.typed && "typing",
+        sheet.isUnsent(symbol, field) && "unsent",
+        sheet.isInFlight(symbol) && "in-flight",
+        fault ? "fault" : atBest && (side === "bid" ? "buy" : "sell"),
+      ],
+      "aria-selected": this.cursor.covers(row.place, column),
+      "data-cell": symbol && `${symbol} ${field}`,
+      title: fault ?? FIELD_NAMES[field],
+      onclick: ({ shiftKey }) => this.moveTo(row.place, column, shiftKey),
+    };
+    const text = isSize(field) ? withCommas(quote[field] ?? "") : priceText(quote[field]);
+    return h("span", attributes, (here && this.typed) || text);
+  }
+}
+
+function priceText(cents) {
+  return cents === null ? "" : toText(cents);
+}

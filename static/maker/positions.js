@@ -1,0 +1,66 @@
+/** A maker's fills, and what they add up to. */
+
+import { SHARES_PER_CONTRACT } from "../lib/prices.js";
+import { isOption } from "../lib/symbols.js";
+
+export const OPPOSITE = { buy: "sell", sell: "buy" };
+const RETRY_MS = 2000;
+
+/** The sides of a trade that are this maker's own, and not just its firm's. */
+export function ownSides(trade, name) {
+  if (trade.type === "away_trade") return trade.party.member === name ? [trade.side] : [];
+  return ["buy", "sell"].filter((side) => trade[`${side}er`]?.member === name);
+}
+
+/** The server's totals as of one command, plus the fills since. A snapshot's fills would not reach back. */
+export class Positions {
+  /** By symbol, `{buy, sell}`. Null until the server has answered. */
+  traded = null;
+  #view;
+  #name;
+  #onload;
+  #number = 0;
+  #asked = 0;
+
+  constructor(view, name, onload) {
+    this.#view = view;
+    this.#name = name;
+    this.#onload = onload;
+  }
+
+  net(symbol) {
+    const traded = this.traded?.get(symbol);
+    return traded ? traded.buy - traded.sell : 0;
+  }
+
+  follow({ events, reset }) {
+    if (reset || events.some(({ type }) => type === "corrected" || type === "class_state")) this.#load();
+    else if (this.traded) for (const event of events) this.#add(event);
+  }
+
+  async #load() {
+    const asked = ++this.#asked;
+    const answer = await fetch(`/maker/positions/${this.#view.underlying}/`)
+      .then((response) => (response.ok ? response.json() : null))
+      .catch(() => null);
+    if (asked !== this.#asked) return;
+    this.traded = answer && new Map(Object.entries(answer.traded));
+    if (answer) {
+      this.#number = answer.number;
+      for (const fill of this.#view.fills.values()) this.#add(fill);
+    } else setTimeout(() => this.#load(), RETRY_MS);
+    this.#onload();
+  }
+
+  #add(event) {
+    if (!event.reference || event.command <= this.#number) return;
+    for (const side of ownSides(event, this.#name)) {
+      for (const { symbol, ratio } of event.legs ?? [{ symbol: event.symbol, ratio: 1 }]) {
+        const traded = this.traded.get(symbol) ?? { buy: 0, sell: 0 };
+        const units = isOption(symbol) ? 1 : SHARES_PER_CONTRACT;
+        traded[ratio > 0 ? side : OPPOSITE[side]] += event.quantity * Math.abs(ratio) * units;
+        this.traded.set(symbol, traded);
+      }
+    }
+  }
+}

@@ -1,0 +1,234 @@
+/** What surrounds the grid: its keys, the bulk tools, and sending. */
+
+import { h, render } from "../lib/dom.js";
+import { keyName } from "../lib/keys.js";
+import { seriesName } from "../lib/symbols.js";
+import { LAST_COLUMN } from "./cursor.js";
+import { Grid } from "./grid.js";
+import { button, byId, counted, numberField } from "./parts.js";
+import { faultIn } from "./quotes.js";
+
+const COMMANDS_PER_REQUEST = 1000;
+// Longer than the server may hold back a book, so that a sent quote never flickers to the old one.
+const BOOK_FOLLOWS_MS = 400;
+const PAGE_ROWS = 15;
+const TOOLS = [
+  ["join", "Join", "J", "Match the national best bid and offer"],
+  ["size", "Set size", "S", "Give both sides the preset size"],
+  ["widen", "Widen", "W", "Widen by an increment on each side"],
+  ["narrow", "Narrow", "N", "Narrow by an increment on each side"],
+  ["up", "Up", "U", "Shift up an increment"],
+  ["down", "Down", "D", "Shift down an increment"],
+];
+const MOVES = {
+  ArrowUp: [-1, 0],
+  ArrowDown: [1, 0],
+  ArrowLeft: [0, -1],
+  ArrowRight: [0, 1],
+  PageUp: [-PAGE_ROWS, 0],
+  PageDown: [PAGE_ROWS, 0],
+  Home: [-1e9, 0],
+  End: [1e9, 0],
+};
+
+export class Quoting {
+  #desk;
+  /** The marketable quotes that the maker has been asked about. */
+  #warnedOf = "";
+
+  constructor(desk) {
+    this.#desk = desk;
+    this.grid = new Grid(desk);
+    // Before the table's own handler, which moves by whole rows.
+    byId("quotes").addEventListener("keydown", (event) => this.#press(event), { capture: true });
+  }
+
+  get keys() {
+    const { grid } = this;
+    const turn = (step) => () => grid.showExpiry(grid.expiries[grid.expiries.indexOf(grid.expiry) + step]);
+    return [
+      { key: "0–9", does: "Type a price or size into the selection; 0 withdraws the side" },
+      { key: "Enter", does: "Enter it and go down; Tab goes right" },
+      { key: "Shift+ArrowDown", does: "Select more cells, with any arrow" },
+      { key: "Ctrl+A", does: "Select the whole expiry" },
+      { key: "+", does: "Up an increment, or one contract; − goes down" },
+      { key: "Delete", does: "Withdraw the selected sides" },
+      {
+        key: "Escape",
+        does: "Back to the grid; there, discard the selection's edits",
+        run: () => grid.table.focus(),
+      },
+      { key: "[", does: "Earlier expiry", run: turn(-1) },
+      { key: "]", does: "Later expiry", run: turn(1) },
+      ...TOOLS.map(([name, , key, does]) => ({ key, does, repeats: true, run: () => grid.useTool(name) })),
+      { key: "L", does: "Bring back the last quotes sent, as edits", run: () => this.#restore() },
+      { key: "Ctrl+Enter", does: "Send every edit in the class", run: () => void this.send() },
+    ].map((key) => ({ ...key, group: "Quotes" }));
+  }
+
+  async send() {
+    if (!this.grid.enter()) return;
+    const { sheet } = this.#desk.current;
+    const symbols = [...sheet.edits.keys()];
+    if (!symbols.length || !this.#check(symbols)) return;
+    const requests = [];
+    for (let start = 0; start < symbols.length; start += COMMANDS_PER_REQUEST) {
+      requests.push(this.#post(sheet, symbols.slice(start, start + COMMANDS_PER_REQUEST)));
+    }
+    this.#desk.say();
+    await Promise.all(requests);
+    const refused = symbols.filter((symbol) => sheet.refusals.has(symbol));
+    if (!refused.length) return this.#desk.say("good", `Sent ${counted(symbols.length, "quote")}.`);
+    const why = sheet.refusals.get(refused[0]);
+    this.#desk.say("bad", `${refused.length} of ${counted(symbols.length, "quote")} not taken. ${why}`);
+  }
+
+  paint() {
+    const { grid } = this;
+    const { current, notice, presets } = this.#desk;
+    const { edits, taken } = current.sheet;
+    const onGrid = (work) => () => {
+      work();
+      this.#desk.paint();
+      grid.table.focus();
+    };
+    grid.paint();
+    render(
+      byId("tools"),
+      button("All", null, { title: "Select the whole expiry", onclick: onGrid(() => this.#selectAll()) }),
+      TOOLS.map(([name, label, key, title]) =>
+        button(label, key, { title, onclick: onGrid(() => grid.useTool(name)) }),
+      ),
+      button("Withdraw", null, { onclick: onGrid(() => grid.clear()) }),
+      h("span", { class: "spacer" }),
+      this.#touchField(),
+      numberField("Quote size", presets.quoteSize, [1, 999_999], (quoteSize) =>
+        this.#desk.preset({ quoteSize }),
+      ),
+    );
+    render(
+      byId("send-bar"),
+      h("p", { id: "notice", role: "status", class: notice?.tone ?? "dim" }, notice?.text ?? this.#hint()),
+      button("Last quotes", "L", { disabled: !taken.size, onclick: onGrid(() => this.#restore()) }),
+      button("Discard", null, {
+        disabled: !edits.size,
+        onclick: onGrid(() => this.#discard([...edits.keys()])),
+      }),
+      button(edits.size ? `Send ${counted(edits.size, "quote")}` : "Send", "Ctrl+Enter", {
+        class: "primary",
+        disabled: !edits.size && !grid.typed,
+        onclick: onGrid(() => this.send()),
+      }),
+    );
+  }
+
+  #hint() {
+    const chosen = this.grid.symbols;
+    if (chosen.length !== 1) return chosen.length ? `${chosen.length} series selected` : "";
+    const { sheet, view } = this.#desk.current;
+    return [seriesName(chosen[0], view.state?.date), sheet.fault(chosen[0])].filter(Boolean).join(": ");
+  }
+
+  /** A tablet shows its keyboard only for a real field. */
+  #touchField() {
+    const onchange = ({ target }) => {
+      this.grid.typed = target.value.trim();
+      if (this.grid.enter()) target.value = "";
+    };
+    const label = "Price or size for the selection";
+    return h("input", {
+      class: "by-touch",
+      inputmode: "decimal",
+      placeholder: "Value",
+      "aria-label": label,
+      onchange,
+    });
+  }
+
+  /** Nothing is sent while a quote would be refused, and one that would trade at once is asked about. */
+  #check(symbols) {
+    const { sheet, view } = this.#desk.current;
+    const stop = (symbol, tone, text) => {
+      this.grid.goTo(symbol);
+      this.#desk.say(tone, `${seriesName(symbol, view.state?.date)}: ${text}`);
+      return false;
+    };
+    for (const symbol of symbols) {
+      const fault = faultIn(sheet.quote(symbol), sheet.increments);
+      if (fault) return stop(symbol, "bad", `${fault} Nothing was sent.`);
+      if (!view.books.has(symbol)) return stop(symbol, "warn", "Its book is still loading. Send again.");
+    }
+    const marketable = symbols.filter((symbol) => sheet.isMarketable(symbol));
+    const terms = JSON.stringify(marketable.map((symbol) => [symbol, sheet.quote(symbol)]));
+    const confirmed = !marketable.length || terms === this.#warnedOf;
+    this.#warnedOf = confirmed ? "" : terms;
+    const more = marketable.length > 1 ? `, as do ${marketable.length - 1} more` : "";
+    return (
+      confirmed ||
+      stop(marketable[0], "warn", `This locks or crosses the market${more}. Send again to confirm.`)
+    );
+  }
+
+  async #post(sheet, symbols) {
+    const { commands, settle, shown } = sheet.post(symbols);
+    const { events, problem } = await this.#desk.ask(commands);
+    const refusals = events.filter(({ type }) => type === "rejected");
+    const messages = new Map(refusals.map(({ symbol, message }) => [symbol, message]));
+    const forAll = refusals.length ? messages.get(undefined) : problem;
+    settle((symbol) => messages.get(symbol) ?? forAll);
+    setTimeout(() => {
+      shown();
+      this.#desk.paint();
+    }, BOOK_FOLLOWS_MS);
+  }
+
+  #restore() {
+    this.#desk.current.sheet.restore();
+    this.#desk.say();
+  }
+
+  #discard(symbols) {
+    this.#desk.current.sheet.discard(symbols);
+    this.#desk.say();
+  }
+
+  #selectAll() {
+    if (this.grid.enter()) this.grid.cursor.selectAll(this.grid.rows);
+    this.#desk.say();
+  }
+
+  #press(event) {
+    const run = event.target === this.grid.table && this.#actionFor(event);
+    if (!run) return;
+    run();
+    event.preventDefault();
+    event.stopPropagation();
+    this.#desk.paint();
+  }
+
+  #actionFor(event) {
+    const { grid } = this;
+    const { row, column } = grid.cursor;
+    const name = keyName(event);
+    const move = (rows, columns, extend) => () => {
+      if (this.#desk.notice?.tone === "good") this.#desk.say();
+      grid.moveTo(row + rows, column + columns, extend);
+    };
+    const type = (typed) => () => Object.assign(grid, { typed });
+    if (/^[\d.]$/.test(name)) return type((grid.typed + name).slice(0, 9));
+    const step = MOVES[name.replace("Shift+", "")];
+    if (step) return move(...step, event.shiftKey);
+    return {
+      Enter: move(1, 0),
+      Tab: column < LAST_COLUMN && move(0, 1),
+      "Shift+Tab": column > 0 && move(0, -1),
+      "Ctrl+A": () => this.#selectAll(),
+      "+": () => grid.nudge(1),
+      "=": () => grid.nudge(1),
+      "-": () => grid.nudge(-1),
+      Delete: () => grid.clear(),
+      Backspace: grid.typed ? type(grid.typed.slice(0, -1)) : () => grid.clear(),
+      Escape: grid.typed ? type("") : () => this.#discard(grid.symbols),
+    }[name];
+  }
+}
