@@ -100,12 +100,14 @@ USE_I18N = False
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 _connection: dict[str, Any] = {"connect_timeout": 3, **conninfo_to_dict(DATABASE_URL)}
+# The pool gives up reconnecting soon and starts afresh on demand, so a long outage leaves no long pause.
+_pool = {"min_size": 1, "max_size": 16, "timeout": 4, "reconnect_timeout": 2}
 DATABASES = {
     "default": {
         "ENGINE": "django.db.backends.postgresql",
         "NAME": _connection.pop("dbname", "fbms"),
         "CONN_HEALTH_CHECKS": True,
-        "OPTIONS": {**_connection, "pool": {"min_size": 1, "max_size": 16, "timeout": 5}},
+        "OPTIONS": {**_connection, "pool": _pool},
     }
 }
 CHANNEL_LAYERS = {

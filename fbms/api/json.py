@@ -5,18 +5,11 @@ from collections.abc import Mapping
 from typing import IO, Any
 
 import msgspec
-from rest_framework.exceptions import APIException, ParseError
+from rest_framework.exceptions import ParseError
 from rest_framework.parsers import BaseParser
 from rest_framework.renderers import BaseRenderer
 
-from fbms import limits
-
 _encode = msgspec.json.Encoder(enc_hook=str).encode
-
-
-class TooLarge(APIException):
-    status_code = 413
-    default_detail = f"Send at most {limits.MESSAGE_BYTES >> 20} MiB at once."
 
 
 class Parser(BaseParser):
@@ -25,9 +18,7 @@ class Parser(BaseParser):
     def parse(
         self, stream: IO[Any], media_type: str | None = None, parser_context: Mapping[str, Any] | None = None
     ) -> Any:
-        body = stream.read(limits.MESSAGE_BYTES + 1)
-        if len(body) > limits.MESSAGE_BYTES:
-            raise TooLarge
+        body = stream.read()
         try:
             return msgspec.json.decode(body)
         except (ValueError, RecursionError) as error:

@@ -16,7 +16,7 @@ from fbms.api.users import actor_of
 from fbms.engine.events import OrderState, RouteState
 from fbms.engine.floor.events import CrossState, TicketState
 from fbms.listings.models import Series
-from fbms.members.roles import Role
+from fbms.members.roles import FIRM_ROLES, Role
 from fbms.trading import directory, models
 from fbms.trading.directory import Actor
 
@@ -53,7 +53,7 @@ class ListView(GenericAPIView):
 
     def seen_by(self, viewer: Actor) -> QuerySet:
         """By default, what is public in the user's crowds."""
-        if viewer.firm:
+        if viewer.role in FIRM_ROLES:
             return self.queryset.filter(underlying__in=directory.current().classes_of(viewer))
         return self.queryset.all()
 

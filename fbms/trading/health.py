@@ -1,5 +1,7 @@
 """Whether the floor can trade, and if not, which part is at fault."""
 
+from typing import Any
+
 import redis
 from django import db
 from django.conf import settings
@@ -18,11 +20,19 @@ def failing_parts() -> list[str]:
     except redis.RedisError:
         failing.append("redis")
     try:
+        drop_broken_connections()
         if unserved_lanes():
             failing.append("worker")
     except db.Error:
         failing.append("database")
     return failing
+
+
+def drop_broken_connections() -> None:
+    """After the database restarts, the pool would find them one by one, pausing longer after each."""
+    connection: Any = db.connection
+    if not connection.pool.closed:
+        connection.pool.check()
 
 
 def unserved_lanes() -> list[int]:

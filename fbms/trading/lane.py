@@ -15,6 +15,7 @@ from fbms.trading import metrics
 from fbms.trading.backlog import Backlog
 from fbms.trading.batch import NOT_TAKEN, Waiting
 from fbms.trading.directory import lane_of
+from fbms.trading.health import drop_broken_connections
 from fbms.trading.inbox import Inbox, Reply, Request
 from fbms.trading.leases import Lease
 from fbms.trading.models import LaneBeat
@@ -35,6 +36,7 @@ _BUSY = "Your firm has too many commands waiting. Send the same request again sh
 def serve(lease: Lease) -> None:
     """Until the lease ends or a server fails. Either way the engines' memory goes with it."""
     with ExitStack() as stack:
+        drop_broken_connections()
         stack.callback(connection.close)
         store, publisher = Store(f"lane {lease.lane}"), Publisher()
         stack.callback(store.close)

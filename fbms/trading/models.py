@@ -168,6 +168,7 @@ class Tracked(Record):
         indexes = [
             Index(fields=["firm", "id"], name="%(class)s_by_firm"),
             Index(fields=["received_at"], name="%(class)s_by_time"),
+            Index(fields=["day", "underlying", "id"], name="%(class)s_by_day"),
             Index(fields=["underlying", "symbol", "received_at"], name="%(class)s_by_series"),
             Index(fields=["underlying", "received_at"], condition=ON_A_STRATEGY, name="%(class)s_complex"),
             Index(fields=["underlying", "firm"], condition=Q(live=True), name="%(class)s_live"),
