@@ -8,7 +8,7 @@ from fbms import limits
 Application = Callable[[Any, Any, Any], Awaitable[None]]
 
 # A form's other fields travel with its file.
-_MOST_BYTES = limits.UPLOAD_BYTES + (64 << 10)
+MOST_BYTES = limits.UPLOAD_BYTES + (64 << 10)
 _TOO_BIG = f"A request may have up to {limits.UPLOAD_BYTES >> 20} MB.\n".encode()
 
 
@@ -26,9 +26,9 @@ def limit_bodies(application: Application) -> Application:
             nonlocal received
             message = await receive()
             received += len(message.get("body", b""))
-            return message if received <= _MOST_BYTES else await refuse()
+            return message if received <= MOST_BYTES else await refuse()
 
-        if int(dict(scope["headers"]).get(b"content-length", 0)) > _MOST_BYTES:
+        if int(dict(scope["headers"]).get(b"content-length", 0)) > MOST_BYTES:
             await refuse()
         else:
             await application(scope, counted, send)

@@ -18,7 +18,6 @@ class TrailedAdmin(ModelAdmin):
 
     fixed_fields: tuple[str, ...] = ()
     actions = None
-    show_add_link = False
 
     def trading_records(self, obj: Any) -> list[QuerySet]:
         """Any row in these keeps `obj` from being deleted."""

@@ -82,7 +82,7 @@ def _trading_step(series: Series | None, broker: User | None) -> Step:
     title = "Make a first trade"
     if not (series and broker):
         return Step(title, "The broker signs in and enters two orders that meet.", False, {})
-    hint = f"In a private window, sign in as {broker}. Type each line, and press Enter."
+    hint = f"Sign in as {broker} in a private window, and enter these two lines."
     lines = (f"s 1 {series.symbol} 1.00 cust open", f"b 1 {series.symbol} 1.00 cust open")
     return Step(title, hint, False, {}, lines)
 

@@ -100,9 +100,9 @@ def _finish(job: SeriesImport) -> bool:
     """False if it must wait for the matching worker."""
     row = SeriesImport.objects.filter(pk=job.pk)
     missing = {name: _missing(name, symbols) for name, symbols in job.symbols_by_class.items()}
-    # A turn may have been committed and never answered, so count back from what is missing.
-    left = sum(map(len, missing.values()))
-    done = max(job.to_list - left, job.listed) if job.message or job.listed else 0
+    left, resumed = sum(map(len, missing.values())), job.listed or job.message
+    # The last turn before a crash may be committed but not counted, so count back from what is missing.
+    done = max(job.to_list - left, job.listed) if resumed else 0
     row.update(listed=done, to_list=done + left, message="")
     try:
         for option_class in OptionClass.objects.filter(underlying__in=missing):

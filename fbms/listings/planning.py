@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from fbms.listings.chains import Chain, ChainRow, Problem
+from fbms.listings.chains.notation import class_of
 from fbms.listings.classes import first_live_expiry, is_ticker
 from fbms.listings.models import OptionClass, Root, Series
 
@@ -39,7 +40,7 @@ def plan_import(chain: Chain) -> Plan:
     problems, owners = [*chain.problems], _owners()
     first_live, listed = cache(first_live_expiry), cache(listed_symbols)
     for row in chain.rows:
-        underlying, root = owners.get(row.underlying, row.underlying), row.contract.root
+        underlying, root = _class_for(row, owners), row.contract.root
         if not is_ticker(underlying):
             problems.append(Problem(row.line, f"the underlying {underlying!r} cannot name a class"))
         elif row.contract.expiry < first_live(underlying):
@@ -56,6 +57,14 @@ def plan_import(chain: Chain) -> Plan:
 
 def listed_symbols(underlying: str) -> set[str]:
     return {*Series.objects.filter(underlying=underlying, listed=True).values_list("symbol", flat=True)}
+
+
+def _class_for(row: ChainRow, owners: dict[str, str]) -> str:
+    """The floor's own word on a root outranks the reader's guess from its spelling."""
+    root = row.contract.root
+    if root in owners and row.underlying == class_of(root):
+        return owners[root]
+    return owners.get(row.underlying, row.underlying)
 
 
 def _owners() -> dict[str, str]:

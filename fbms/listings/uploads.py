@@ -45,6 +45,13 @@ def read_again(pk: int, day_first: bool | None, underlying: str) -> None:
     )
 
 
+def leaves_doubt(upload: SeriesImport) -> bool:
+    """Whether the reader asked for the date order or the underlying, or was given one."""
+    said = " ".join([upload.message, *upload.preview.get("notes", ())])
+    asked = any(words in said for words in _PAGE_WORDS.values())
+    return asked or upload.day_first is not None or bool(upload.underlying)
+
+
 def discard(upload: SeriesImport, actor: str) -> None:
     deleted, _ = SeriesImport.objects.filter(pk=upload.pk, status__in=UNCONFIRMED).delete()
     if deleted:

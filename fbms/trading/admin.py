@@ -72,7 +72,7 @@ class JournalAdmin(RecordAdmin):
 
 @admin.register(Order, Ticket)
 class EnteredAdmin(RecordAdmin):
-    list_display = ["time", "key", "side", "quantity", "symbol", "price", "filled", "status", "sender"]
+    list_display = ["time", "key", "side", "quantity", "symbol", "price", "filled", "standing", "sender"]
     list_filter = [ByFirm, "live"]
     search_fields = ["key"]
     search_help_text = "A whole id: FIRM:17"
@@ -83,6 +83,10 @@ class EnteredAdmin(RecordAdmin):
 
     def filled(self, entered: Entered) -> str:
         return f"{entered.event.filled:,}"
+
+    @display(description="Status")
+    def standing(self, entered: Entered) -> str:
+        return entered.status.replace("_", " ")
 
     def price(self, entered: Entered) -> str:
         return entered.event.price or "market"

@@ -3,7 +3,9 @@ import subprocess
 import sys
 from urllib.parse import urlsplit
 
-from fbms import limits
+import pytest
+
+from fbms.body_limit import MOST_BYTES
 from fbms.listings.models import OptionClass, SeriesImport
 from fbms.listings.planning import listed_symbols
 from fbms.trading.models import JournalEntry
@@ -67,6 +69,12 @@ def test_a_root_of_another_class_is_a_bad_row(pit, desk):
     assert f"2 The root {pit.underlying} is in the class {pit.underlying}" in settled(desk, page)
 
 
+def test_a_class_named_like_an_adjusted_root_keeps_its_own_series(pit, desk):
+    name = f"{pit.underlying[:5]}2"
+    OptionClass.objects.create(underlying=name, follows_calendar=False)
+    assert f"Earliest expiry taken {name} 1 0 0" in settled(desk, upload(desk, f"{name}980117C00030000\n"))
+
+
 def test_a_root_taken_since_the_preview_stops_every_class(pit, desk):
     first, second, root = (f"{letter}{pit.underlying[1:]}" for letter in "ABR")
     page = upload(
@@ -92,11 +100,16 @@ def test_the_page_asks_what_the_file_leaves_open_in_its_own_words(pit, desk):
     assert f"{pit.underlying} 1 Feb 98 30 C" in settled(desk, page)
 
 
-def test_an_oversized_upload_is_refused_before_it_is_sent(floor):
+@pytest.mark.parametrize("declared", [True, False])
+def test_an_oversized_upload_is_refused_before_it_has_all_been_sent(floor, declared):
     address = urlsplit(floor.url)
     head = f"POST /admin/listings/seriesimport/add/ HTTP/1.1\r\nHost: {address.netloc}\r\n"
     with socket.create_connection((address.hostname, address.port), timeout=30) as connection:
-        connection.sendall(f"{head}Content-Length: {2 * limits.UPLOAD_BYTES}\r\n\r\n".encode())
+        if declared:
+            connection.sendall(f"{head}Content-Length: {MOST_BYTES + 1}\r\n\r\n".encode())
+        else:
+            connection.sendall(f"{head}Transfer-Encoding: chunked\r\n\r\n{2 * MOST_BYTES:x}\r\n".encode())
+            connection.sendall(bytes(MOST_BYTES + 1))
         answer = connection.makefile("rb").read()
     assert answer.startswith(b"HTTP/1.1 413")
     assert b"up to 64 MB" in answer

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 from playwright.sync_api import expect
 
-from tests.support.client import Client
+from fbms import clock
 from tests.support.stack import RunningFloor, eventually, fbms
 
 PASSWORD = "a long floor password"
@@ -27,10 +27,37 @@ def follow(page, link, button, **fields):
     page.wait_for_url("**/admin/")
 
 
-def open_the_class(page):
-    """In market hours the calendar may get there first."""
-    if page.get_by_role("link", name="Open now").count():
-        follow(page, "Open now", "Open XYZ")
+def close_the_market(page):
+    """So that the path is the same at any hour."""
+    page.get_by_role("link", name="Days' hours").click()
+    page.locator("a[href$='/dayhours/add/']").first.click()
+    fill(page, date=clock.to_datetime(clock.now()).date().isoformat())
+    page.locator("[name=closed]").check()
+    press(page, "Save")
+    page.get_by_role("link", name="Home").click()
+
+
+def trade_as_broker(page, lines):
+    fill(page, username="broker", password=PASSWORD)
+    press(page, "Sign in")
+    expect(page.locator(".light")).to_have_text("live")
+    for line, outcome in zip(lines, ["WORKING", "FILLED"], strict=True):
+        page.get_by_label("Command line").fill(line)
+        page.get_by_label("Command line").press("Enter")
+        expect(page.locator("#outcome")).to_contain_text(outcome)
+
+
+def upload_a_chain(page):
+    page.goto("/admin/listings/seriesimport/add/")
+    chain = {
+        "name": "chain.csv",
+        "mimeType": "text/csv",
+        "buffer": b"XYZ980117C00030000\nXYZ980117P00030000\n",
+    }
+    page.locator("[name=file]").set_input_files(chain)
+    press(page, "Upload and preview")
+    press(page, "List 2 new series")
+    expect(page.get_by_role("status")).to_contain_text("Listed 2 new series")
 
 
 def test_an_empty_floor_is_led_to_its_first_trade(visit, tmp_path):
@@ -47,6 +74,7 @@ def test_an_empty_floor_is_led_to_its_first_trade(visit, tmp_path):
         stranger.goto(link)
         expect(stranger.get_by_role("heading")).to_have_text("This link no longer works")
 
+        close_the_market(page)
         follow(page, "Add a firm", "Save", code="F1", name="First firm", clearing="0123")
         follow(page, "Add a crowd", "Save", name="Post 1")
         follow(page, "Add a class", "Save", underlying="XYZ")
@@ -55,23 +83,16 @@ def test_an_empty_floor_is_led_to_its_first_trade(visit, tmp_path):
         follow(
             page, "Add a broker", "Save", username="broker", badge="1", new_password=PASSWORD, again=PASSWORD
         )
-        open_the_class(page)
+        follow(page, "Open now", "Open XYZ")
         expect(page.get_by_text("6 of 7 done")).to_be_visible()
 
-        symbol = page.locator("[aria-current=step] code").first.inner_text().split()[2]
-        page.goto("/admin/tokens/")
-        page.locator("[name=user]").select_option(label="broker")
-        press(page, "Issue")
-        broker = Client(floor.url, page.locator("#token").inner_text(), "XYZ")
-        with broker.http:
-            broker.order("sell", 1, symbol, "1.00")
-            broker.order("buy", 1, symbol, "1.00")
-
+        trade_as_broker(visit(nobody, "/"), page.locator("[aria-current=step] code").all_inner_texts())
         page.goto("/admin/")
         expect(page.get_by_text("Active users")).to_be_visible()
         expect(page.get_by_text("first trade")).to_have_count(0)
+        upload_a_chain(page)
 
-    (tmp_path / "chain.csv").write_text("XYZ980117C00030000\n")
+    (tmp_path / "chain.csv").write_text("XYZ980117C00035000\n")
     stopped = fbms("import_series", tmp_path / "chain.csv", "--data", floor.data)
     assert (stopped.returncode, "No matching worker is running" in stopped.stderr) == (1, True), (
         stopped.stderr

@@ -43,6 +43,11 @@ def test_only_an_admin_gets_in_and_others_sign_in_at_the_floors_own_page(pit, de
     assert set_up_path() is None
 
 
+def test_a_list_with_rows_still_offers_to_add_one(desk):
+    for page in ("members/firm/", "members/crowd/", "members/user/", "listings/optionclass/"):
+        assert f'href="/admin/{page}add/"' in desk.http.get(page).text
+
+
 def test_a_firms_limits_are_in_dollars_bind_at_once_and_go_to_the_trail(pit, desk):
     firm = pit.broker.user.firm
     page = f"members/firm/{firm.pk}/change/"

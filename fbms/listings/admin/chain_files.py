@@ -8,11 +8,11 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import reverse
+from django.utils import timezone
 from kombu.exceptions import OperationalError
 from unfold.admin import ModelAdmin
 from unfold.decorators import display
-from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
+from unfold.widgets import UnfoldAdminFileFieldWidget, UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
 from fbms import limits
 from fbms.backoffice.pages import page
@@ -33,7 +33,7 @@ _KINDS = {"bad": "Bad", "new": "New", "known": "Already listed", "expired": "Exp
 class UploadForm(forms.Form):
     file = forms.FileField(
         max_length=255,
-        widget=forms.FileInput({"data-max-bytes": limits.UPLOAD_BYTES, "data-too-big": _TOO_BIG}),
+        widget=UnfoldAdminFileFieldWidget({"data-max-bytes": limits.UPLOAD_BYTES, "data-too-big": _TOO_BIG}),
         help_text=f"Delimited text or an .xlsx workbook, of up to {limits.UPLOAD_BYTES >> 20} MB.",
     )
 
@@ -72,7 +72,7 @@ class ConfirmForm(forms.Form):
 
 
 class ChainFileAdmin(ModelAdmin):
-    list_display = ["name", "created_at", "actor", "progress", "listed"]
+    list_display = ["name", "uploaded", "actor", "progress", "series_listed"]
     list_per_page = 50
     actions = None
 
@@ -108,7 +108,16 @@ class ChainFileAdmin(ModelAdmin):
             except NotImported as error:
                 messages.error(request, str(error))
             return _work_on(upload)
-        return page(request, "chain_file", upload.name, hints=hints, confirm=confirm, **_shown(upload))
+        return page(
+            request, "chain_file", f"Chain file {upload}", hints=hints, confirm=confirm, **_shown(upload)
+        )
+
+    @display(description="Uploaded (Eastern)", ordering="created_at")
+    def uploaded(self, upload: SeriesImport) -> str:
+        return f"{timezone.localtime(upload.created_at):%Y-%m-%d %H:%M}"
+
+    def series_listed(self, upload: SeriesImport) -> str:
+        return f"{upload.listed:,}"
 
     @display(
         description="Status",
@@ -132,6 +141,7 @@ def _shown(upload: SeriesImport) -> dict[str, Any]:
         "kinds": [
             upload.preview[kind] | {"kind": kind, "title": _KINDS[kind]} for kind in _KINDS if upload.preview
         ],
+        "in_doubt": uploads.leaves_doubt(upload),
         "classes": classes,
         "asks_crowd": any(each["to_make"] for each in classes) and Crowd.objects.exists(),
     }
@@ -142,4 +152,4 @@ def _work_on(upload: SeriesImport) -> HttpResponse:
         work_on_chain_files.apply_async(retry=False)
     except (OperationalError, redis.RedisError, OSError) as error:
         logger.warning("The chain file must wait for the schedule: %s", error)
-    return redirect(reverse("admin:listings_seriesimport_change", args=[upload.pk]))
+    return redirect("admin:listings_seriesimport_change", upload.pk)

@@ -66,7 +66,7 @@ class ClassForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.initial |= classes.settings_of(self.instance.underlying)
+        self.initial.update(classes.settings_of(self.instance.underlying))
         makers = User.objects.filter(role=Role.MAKER, is_active=True).values_list("username", flat=True)
         names = sorted({*makers, self.initial["specialist"]} - {None})
         specialist: Any = self.fields["specialist"]

@@ -7,14 +7,14 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from unfold.decorators import action, display
+from unfold.decorators import action
 
 from fbms.backoffice.base import ReadOnlyAdmin
 from fbms.backoffice.filters import ByClass, ChoiceFilter
 from fbms.backoffice.pages import GUIDED, actor, page, showing_refusals
 from fbms.listings import delisting, ladders
 from fbms.listings.admin.series_forms import LadderForm, ListingForm, OneSeriesForm
-from fbms.listings.classes import first_live_expiry
+from fbms.listings.classes import first_live_expiry, is_ticker
 from fbms.listings.models import OptionClass, Series
 
 _SERIES_NAMED = 12
@@ -28,7 +28,9 @@ class ByExpiry(ChoiceFilter):
     title, parameter_name = "expiry", "expiry"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        listed = Series.objects.filter(underlying=request.GET.get("underlying", ""), listed=True)
+        if not is_ticker(underlying := request.GET.get("underlying")):
+            return []
+        listed = Series.objects.filter(underlying=underlying, listed=True)
         expiries = listed.order_by("expiry").values_list("expiry", flat=True).distinct()
         return [(expiry.isoformat(), f"{expiry.day} {expiry:%b %Y}") for expiry in expiries]
 
@@ -36,7 +38,9 @@ class ByExpiry(ChoiceFilter):
 class SeriesAdmin(ReadOnlyAdmin):
     """Only the matching worker writes series, so each change here is a command."""
 
-    list_display = ["symbol", "underlying", "expiry", "strike", "right"]
+    list_display = ["symbol", "underlying", "expires", "strike", "right"]
+    sortable_by = ()
+    show_full_result_count = True
     list_display_links = None
     list_filter = [ByClass, ByExpiry, "right"]
     ordering = ["underlying", "expiry", "strike_mills", "right", "symbol"]
@@ -48,7 +52,9 @@ class SeriesAdmin(ReadOnlyAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         return Series.objects.filter(listed=True)
 
-    @display(ordering="strike_mills")
+    def expires(self, series: Series) -> str:
+        return f"{series.expiry.day} {series.expiry:%b %Y}"
+
     def strike(self, series: Series) -> str:
         return series.contract.strike
 

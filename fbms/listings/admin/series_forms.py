@@ -36,7 +36,7 @@ class ListingForm(forms.Form):
     root = forms.CharField(
         required=False,
         widget=UnfoldAdminTextInputWidget,
-        help_text="Only if it differs from the class, as a weekly's or an adjusted option's does.",
+        help_text="Only if it is not the class's own, such as SPXW in SPX.",
     )
     contracts: list[Contract]
     expiry_field: str

@@ -54,8 +54,7 @@ class FirmAdmin(TrailedAdmin):
     search_fields = ["code", "name", "clearing"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
-        firms: QuerySet = super().get_queryset(request)
-        return firms.annotate(Count("users")).order_by("code")
+        return Firm.objects.annotate(user_count=Count("users")).order_by("code")
 
     def trading_records(self, firm: Firm) -> list[QuerySet]:
         return [JournalEntry.objects.filter(firm=firm.code)]
@@ -69,9 +68,9 @@ class FirmAdmin(TrailedAdmin):
         cents = firm.max_premium_cents
         return "None" if cents is None else f"${Decimal(cents).scaleb(-2):,}".removesuffix(".00")
 
-    @display(description="Users", ordering="users__count")
+    @display(description="Users", ordering="user_count")
     def user_count(self, firm: Any) -> int:
-        return int(firm.users__count)
+        return int(firm.user_count)
 
     @display(label={"Trading": "success", "Stopped": "danger"}, ordering="stopped")
     def status(self, firm: Firm) -> str:

@@ -94,7 +94,7 @@ class UserAdmin(TrailedAdmin):
         return (*super().get_readonly_fields(request, obj), *own)
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return obj != request.user and super().has_delete_permission(request, obj)
+        return bool(obj != request.user and super().has_delete_permission(request, obj))
 
     def trading_records(self, user: User) -> list[QuerySet]:
         return [
