@@ -57,6 +57,8 @@ class LiveTable extends HTMLElement {
     if (!rows.length || !onselect) return;
     const from = rows.findIndex((row) => key(row) === selected);
     const place = from < 0 ? 0 : Math.max(0, Math.min(rows.length - 1, from + step));
+    // The next key may come before the next `show`.
+    this.#shown.selected = key(rows[place]);
     onselect(rows[place]);
     this.reveal(place);
   }

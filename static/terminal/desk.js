@@ -23,14 +23,11 @@ export const desk = {
 };
 
 const painters = [];
-let afterwards = [];
+
 let interestSent = "";
 
 /** Any click or key asks for this too, so a handler need only change the state. */
-export const repaint = oncePerFrame(() => {
-  for (const paint of painters) paint();
-  for (const act of afterwards.splice(0)) act();
-});
+export const repaint = oncePerFrame(paintAll);
 
 export function start(...paints) {
   painters.push(...paints);
@@ -40,12 +37,9 @@ export function start(...paints) {
   repaint();
 }
 
-export function focusSoon(selector) {
-  afterwards = [() => focus(selector)];
-  repaint();
-}
-
+/** Paints first, because the element may be new and the next key may come before the next frame. */
 export function focus(selector) {
+  paintAll();
   const element = document.querySelector(selector);
   element?.focus();
   element?.select?.();
@@ -82,6 +76,10 @@ export function everyClass(kind) {
 
 export function symbolsOf(instrument) {
   return instrument?.legs?.map(({ symbol }) => symbol) ?? (instrument?.symbol ? [instrument.symbol] : []);
+}
+
+function paintAll() {
+  for (const paint of painters) paint();
 }
 
 function follow(underlying) {

@@ -87,6 +87,10 @@ export function listenForKeys() {
     const isLetter = /^\w$/.test(event.key) && !(event.altKey || event.ctrlKey || event.metaKey);
     if (isLetter && !event.defaultPrevented && !event.target.closest(`${FIELDS}, dialog`)) lineInput.focus();
   });
+  // After a click on one of the panel's buttons, Enter must take the next step and not press that button again.
+  document.getElementById("work").addEventListener("click", ({ detail, target }) => {
+    if (detail && target.closest("button") && !document.querySelector("dialog[open]")) focusLine();
+  });
   focusLine();
 }
 

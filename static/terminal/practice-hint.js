@@ -49,35 +49,29 @@ function currentStep() {
   if (!ticket) {
     const { draft, problem } = current();
     if (!isBlank() && !problem && draft.action === "cross") {
-      return step(
-        "Step 2 of 4.",
-        "Check the read-back. ",
-        keycap("Enter"),
-        " records the ticket and represents it.",
-      );
+      return step("Step 2 of 4.", "Check the read-back. ", "Then record and represent it ", keycap("Enter"));
     }
     const line = exampleLine();
     const tryIt = button("Type it for me", typeExample, { class: "chip", shortcut: "Alt+P" });
     return line && step("Try a cross.", "A customer wants a spread: ", h("code", null, line), " ", tryIt);
   }
   if (!isLive(ticket))
-    return step("Finished.", "Fills shows why each got its share. ", keycap("Escape"), " starts afresh.");
+    return step("Finished.", "Give each fill an account, then start a new ticket ", keycap("Escape"));
   if (needsRepresenting(ticket))
-    return step("Step 2 of 4.", keycap("Enter"), " represents the ticket in the crowd.");
+    return step("Step 2 of 4.", "Represent the ticket in the crowd ", keycap("Enter"));
   if (!termsOf(ticket).contras.length) {
     return step(
       "Step 3 of 4.",
-      "Simulated makers answer under Contras. Pick some, or take them all with ",
+      "Simulated makers answer under Contras. Pick some, or take all the answers ",
       keycap("Alt+A"),
-      ".",
     );
   }
   return step(
     "Step 4 of 4.",
+    "Cross ",
     keycap("Enter"),
-    " crosses. If an order is in the way, ",
+    " or, if an order is in the way, clear the book and cross ",
     keycap("F9"),
-    " clears the book first.",
   );
 }
 

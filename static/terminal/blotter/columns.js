@@ -6,7 +6,7 @@ import { clockTime } from "../../lib/time.js";
 import { longCell, sideCell, wordsOf } from "../parts/words.js";
 
 export const TRADE_COLUMNS = [
-  { title: "Time", width: "70px", class: "dim" },
+  { title: "Time", width: "76px", class: "dim" },
   { title: "Side", width: "42px" },
   { title: "Size", width: "56px", class: "figure" },
   { title: "Series or strategy", width: "minmax(0, 3fr)" },

@@ -3,7 +3,7 @@
 import { h } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
-import { connection, isBroker, views } from "../desk.js";
+import { connection, views } from "../desk.js";
 import { corrected, isBusted, legQuantity } from "../market/tape.js";
 import { button } from "../parts/fields.js";
 import { joined, longCell, OPPOSITE, plural, sentence, VENUES, wordsOf } from "../parts/words.js";
@@ -35,8 +35,21 @@ export const fillsTab = {
   empty: "No fills today.",
 };
 
+/** The latest fill, added up with those that its order got at the same moment. */
 export function latestFill() {
-  return fills()[0];
+  const [latest] = fills();
+  if (!latest) return null;
+  const shared = ["at", "id", "symbol", "side"];
+  const together = fills().filter((fill) => shared.every((name) => fill[name] === latest[name]));
+  const quantity = together.reduce((sum, fill) => sum + fill.quantity, 0);
+  const others = new Set(
+    together.filter(({ price }) => price !== latest.price).map((fill) => wordsOf(fill).price),
+  );
+  return {
+    key: latest.key,
+    at: latest.at,
+    words: [fillSentence({ ...latest, quantity }), ...others].join(", "),
+  };
 }
 
 export function fillSentence(fill) {
@@ -94,11 +107,13 @@ function ownSides(trade, { splits }) {
 }
 
 function maySplit(fill) {
-  return isBroker && fill && !isBusted(fill);
+  return fill && !isBusted(fill);
 }
 
+/** House rule: a ticket's fill in the crowd needs an account or a split. A contra who is only named has no sender. */
 function lacksClearing(fill) {
-  return FLOOR_VENUES.includes(fill.venue) && !fill.party.account && !fill.parts && !isBusted(fill);
+  const { sender, account } = fill.party;
+  return FLOOR_VENUES.includes(fill.venue) && sender && !account && !fill.parts && !isBusted(fill);
 }
 
 function isOverdue(fill) {

@@ -33,7 +33,6 @@ export function showTab(name) {
 
 export function focusTab(name = state.name) {
   showTab(name);
-  paintBlotter();
   focus("#blotter");
   table.move(0);
 }

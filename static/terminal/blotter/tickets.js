@@ -6,7 +6,7 @@ import { ORIGIN_NAMES } from "../../shorthand/index.js";
 import { everyClass, member } from "../desk.js";
 import { focusLine } from "../entry/command-line.js";
 import { joined, longCell, sentence, spaced } from "../parts/words.js";
-import { cancel } from "../ticket/changes.js";
+import { cancelTicket } from "../ticket/changes.js";
 import { crossesOf, isLive, openTicket } from "../ticket/terms.js";
 import {
   FILLED,
@@ -37,7 +37,7 @@ export const ticketsTab = {
     ticket && isLive(ticket)
       ? [
           { label: "Work", key: "Enter", run: () => work(ticket) },
-          { label: "Cancel", key: "Delete", run: () => cancel(ticket) },
+          { label: "Cancel", key: "Delete", run: () => cancelTicket(ticket) },
         ]
       : [],
   links: { "Paper tickets": "/terminal/paper/", CSV: "/terminal/tickets.csv" },

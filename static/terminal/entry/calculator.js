@@ -2,12 +2,12 @@
 
 import { h } from "../../lib/dom.js";
 import { toCents } from "../../lib/prices.js";
-import { isOption, legsToKey, seriesName } from "../../lib/symbols.js";
-import { desk, isBroker, today } from "../desk.js";
+import { isOption, legsToKey } from "../../lib/symbols.js";
+import { desk, isBroker } from "../desk.js";
 import { bestHere } from "../market/quotes.js";
 import { attempt, button, input, readPrice } from "../parts/fields.js";
 import { Question } from "../parts/question.js";
-import { market, OPPOSITE, SIDES } from "../parts/words.js";
+import { market, nameInClass, OPPOSITE, SIDES } from "../parts/words.js";
 
 export const MOST_LEGS_CROSSED = 15;
 
@@ -40,7 +40,7 @@ export function calculatedMarket(legs) {
   return latest.key === legsToKey(legs) ? latest.answer : null;
 }
 
-/** With `setRatio` and `removeLeg`, the legs can be changed too. */
+/** With `setRatio` and `removeLeg`, the legs can be changed too. Those `atFault` are marked. */
 export function calculator(terms) {
   const { legs, result, setNet } = terms;
   const titles = ["", "Ratio", "Leg", "Market", "Price", ""];
@@ -81,8 +81,12 @@ export function calculator(terms) {
   );
 }
 
-function legRow({ symbol, ratio }, place, { side = "buy", pins, result, setPins, setRatio, removeLeg }) {
-  const name = seriesName(symbol, today());
+function legRow(
+  { symbol, ratio },
+  place,
+  { side = "buy", pins, result, atFault, setPins, setRatio, removeLeg },
+) {
+  const name = nameInClass({ symbol });
   const legSide = ratio < 0 ? OPPOSITE[side] : side;
   const pin = input(pins[symbol] ?? "", (text) => setPins({ ...pins, [symbol]: text.trim() }), {
     class: ["figure suggested", pins[symbol] && "pinned"],
@@ -98,10 +102,10 @@ function legRow({ symbol, ratio }, place, { side = "buy", pins, result, setPins,
     });
   return h(
     "tr",
-    { key: symbol },
+    { key: symbol, class: atFault?.includes(symbol) && "warn" },
     h("td", { class: ["side", legSide] }, SIDES[legSide]),
     h("td", null, setRatio ? ratioInput() : Math.abs(ratio)),
-    h("td", { title: name }, name.replace(`${desk.view.underlying} `, "")),
+    h("td", null, name),
     h("td", { class: "live-data" }, legMarket(symbol)),
     h("td", null, isBroker && pin),
     h(
@@ -119,7 +123,7 @@ function legMarket(symbol) {
     const best = bestHere(books.get(symbol), side);
     return [
       best?.price ?? "–",
-      best?.customer > 0 && h("i", { class: "customer", title: "A customer" }, "C"),
+      best?.customer > 0 && h("i", { class: "letter customer", title: "A customer" }, "C"),
     ];
   };
   return [price("buy"), " × ", price("sell")];

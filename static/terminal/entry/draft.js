@@ -1,7 +1,7 @@
 /** What is being entered. The command line and the order form are two ways to fill the same fields. */
 
 import { parse, reduceRatios, warningsFor } from "../../shorthand/index.js";
-import { desk, focusSoon, isBroker, listing, member, showClass, today } from "../desk.js";
+import { desk, focus, isBroker, listing, member, showClass, today } from "../desk.js";
 import { currentPage } from "../market/pages.js";
 import { attempt, readPrice, readSize, readTime, Unusable } from "../parts/fields.js";
 
@@ -65,7 +65,7 @@ export function edit(changes) {
 export function startTrade({ side, symbol, legs, price, quantity = fields().quantity }) {
   const instrument = legs ? { legs, symbol: undefined } : { symbol, legs: undefined };
   edit({ side, ...instrument, price: price ?? "", quantity: String(quantity), pins: {} });
-  focusSoon("#work [name=size]");
+  focus("#work [name=size]");
 }
 
 /** Adds a leg that this side of the trade buys or sells, or one more of a leg that it has. */

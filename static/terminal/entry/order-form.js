@@ -54,8 +54,7 @@ export function orderForm() {
         priceField(given, set("price"), "or mkt"),
       ),
       given.legs && legsCalculator(given, draft),
-      h("div", { class: "fields" }, terms(given)),
-      h("div", { class: "chips" }, flags(given)),
+      h("div", { class: "fields" }, terms(given), flags(given)),
       payoffChart(draft),
       h(
         "div",
@@ -80,7 +79,9 @@ function instrumentLine(given, draft) {
   return h(
     "div",
     { class: "instrument" },
-    instrument ? h("h3", { title: instrument }, instrument) : h("span", { class: "dim" }, prompt),
+    instrument
+      ? h("h3", { class: "clamped", title: instrument }, instrument)
+      : h("span", { class: "dim" }, prompt),
     button("Add legs", toggle, {
       class: "chip",
       "aria-pressed": entry.addingLegs,

@@ -2,7 +2,7 @@
 
 import { h, render } from "../../lib/dom.js";
 import { clockTime } from "../../lib/time.js";
-import { fillSentence, latestFill } from "../blotter/fills.js";
+import { latestFill } from "../blotter/fills.js";
 import { orderStatus } from "../blotter/orders.js";
 import { button } from "../parts/fields.js";
 import { spaced, tag } from "../parts/words.js";
@@ -23,7 +23,7 @@ export function paintOutcome() {
     h(
       "span",
       { flash: fill?.key },
-      fill && [h("span", { class: "dim" }, `${clockTime(fill.at)} `), fillSentence(fill)],
+      fill && [h("span", { class: "dim" }, `${clockTime(fill.at)} `), fill.words],
     ),
   );
   render(document.getElementById("unknown"), unknownRequests().map(unknownNotice));

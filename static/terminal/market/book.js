@@ -6,7 +6,7 @@ import { desk } from "../desk.js";
 import { calculatedMarket } from "../entry/calculator.js";
 import { startTrade } from "../entry/draft.js";
 import { market, OPPOSITE, stateTag, tag, wordsOf } from "../parts/words.js";
-import { bestAway, bestHere, bestNational, levelsOf, strategyBook } from "./quotes.js";
+import { awayIfBetter, bestAway, bestHere, bestNational, levelsOf, strategyBook } from "./quotes.js";
 
 const NO_LEVELS = { buy: "No bids", sell: "No offers" };
 
@@ -29,7 +29,7 @@ export function paintBook() {
       book?.non_firm && tag("NON-FIRM", "warn"),
       state,
     ),
-    h("h3", { title: instrument }, instrument),
+    h("p", { class: "book-name clamped", title: instrument }, instrument),
     book?.reason && book.state !== "open" && h("p", { class: "notice bad" }, book.reason),
     h("div", { class: "ladder live-data", key: instrument }, ladder(book, "sell"), ladder(book, "buy")),
     h(
@@ -61,8 +61,18 @@ function ladder(book, side) {
       ),
     );
   const levels = levelsOf(book, side);
-  const content = levels.length ? levels.map(level) : h("p", { class: "dim" }, NO_LEVELS[side]);
-  return h("div", { class: side === "buy" ? "bids" : "asks", tabindex: -1 }, content);
+  const content = levels.length ? levels.map(level) : h("p", { class: "none dim" }, NO_LEVELS[side]);
+  return h("div", { class: side === "buy" ? "bids" : "asks", tabindex: -1 }, betterAway(book, side), content);
+}
+
+function betterAway(book, side) {
+  const away = awayIfBetter(book, side);
+  const cells = away && [
+    h("b", { class: "figure" }, away.price),
+    h("span", { class: "figure" }, withCommas(away.size)),
+    h("span", { class: "brief" }, away.name),
+  ];
+  return away && h("div", { class: "level away dim", title: "A better price on another exchange" }, cells);
 }
 
 function seriesFacts(book) {

@@ -9,7 +9,7 @@ import { button } from "../parts/fields.js";
 import { market, OPPOSITE } from "../parts/words.js";
 import { workedTicket } from "../ticket/terms.js";
 import { currentPage, moneyMills, pages, place, rowAtTheMoney, select, selectedSymbol } from "./pages.js";
-import { bestAway, bestHere, isBetter, levelsOf } from "./quotes.js";
+import { awayIfBetter, bestAway, bestHere, isBetter, levelsOf } from "./quotes.js";
 
 const table = document.getElementById("chain");
 const narrow = matchMedia("(max-width: 1279px)");
@@ -118,13 +118,12 @@ function halfRow(row, right, money, inUse) {
 }
 
 function priceLook(book, side) {
-  const [here, away] = [bestHere(book, side), bestAway(book, side)];
-  const beaten = away && (!here || isBetter(away.price, here.price, side));
+  const [here, away] = [bestHere(book, side), awayIfBetter(book, side)];
   const stopped = book && (book.state !== "open" || book.non_firm);
   return {
     flash: here?.price,
-    class: ["price", here && !stopped ? side : "dim", beaten && "beaten"].filter(Boolean).join(" "),
-    title: beaten && `${away.name} is better: ${away.price}`,
+    class: ["price", here && !stopped ? side : "dim", away && "beaten"].filter(Boolean).join(" "),
+    title: away && `${away.name} is better: ${away.price}`,
   };
 }
 
@@ -134,8 +133,8 @@ function sizeLook(book, side) {
     ([price, , , aon]) => aon && !(here && isBetter(here.price, price, side)),
   );
   const marks = [
-    here?.customer > 0 && h("i", { class: "customer" }, "C"),
-    hasAon && h("i", { class: "warn" }, "A"),
+    here?.customer > 0 && h("i", { class: "letter customer", title: "A customer" }, "C"),
+    hasAon && h("i", { class: "letter warn", title: "An all-or-none order" }, "A"),
   ];
   return [[marks, here && withCommas(here.size)], { class: "size" }];
 }

@@ -25,6 +25,11 @@ export function bestAway(book, side) {
   );
 }
 
+export function awayIfBetter(book, side) {
+  const [here, away] = [bestHere(book, side), bestAway(book, side)];
+  return away && (!here || isBetter(away.price, here.price, side)) ? away : null;
+}
+
 export function bestNational(book, side) {
   return best([bestHere(book, side), bestAway(book, side)].filter(Boolean), side);
 }

@@ -5,12 +5,12 @@ import { SHARES_PER_CONTRACT, withCommas } from "../../lib/prices.js";
 import { isOption } from "../../lib/symbols.js";
 import { clockTime } from "../../lib/time.js";
 import { desk, views } from "../desk.js";
-import { asNamed, longCell, VENUES, wordsOf } from "../parts/words.js";
+import { asNamed, longCell, nameInClass, VENUES } from "../parts/words.js";
 
 const COLUMNS = [
-  { title: "Time", width: "70px", class: "dim" },
+  { title: "Time", width: "76px", class: "dim" },
   { title: "Size", width: "52px", class: "figure" },
-  { title: "Tape", width: "minmax(0, 1fr)" },
+  { title: "On the tape", width: "minmax(0, 1fr)" },
   { title: "Price", width: "64px", class: "figure" },
   { title: "", width: "64px" },
 ];
@@ -52,9 +52,9 @@ function tradeCells(trade) {
   const mark = correction
     ? h("span", { class: "warn mark", title: correction.reason }, isBusted(trade) ? "busted" : "repriced")
     : h("span", { class: "dim" }, venue !== "book" && VENUES[venue]);
-  return [clockTime(at), withCommas(quantity), longCell(wordsOf(trade).instrument), price, mark];
+  return [clockTime(at), withCommas(quantity), longCell(nameInClass(trade)), price, mark];
 }
 
 function legCells(trade, leg) {
-  return ["", withCommas(legQuantity(trade, leg)), `↳ ${wordsOf(leg).instrument}`, leg.price, "leg"];
+  return ["", withCommas(legQuantity(trade, leg)), `↳ ${nameInClass(leg)}`, leg.price, "leg"];
 }

@@ -33,6 +33,12 @@ export function wordsOf(record) {
   return describeOrder(record, (views.get(record.underlying) ?? desk.view).state?.date);
 }
 
+/** "30 Aug 215 C": a series or strategy of the class on screen. */
+export function nameInClass({ symbol, legs }) {
+  const { instrument } = wordsOf({ symbol, legs });
+  return instrument.replace(new RegExp(`^${desk.view.underlying} `), "");
+}
+
 /** "Buy 100 AAPL 30 Aug 215 C at 1.15" */
 export function sentence(record, quantity = record.quantity, verbs = SIDES) {
   const { side, instrument, price } = wordsOf(record);
@@ -55,7 +61,7 @@ export function sideCell(side) {
 
 /** Text that may be cut short by its column, so it also shows on hover. */
 export function longCell(text, tone) {
-  return h("span", { title: text, class: tone }, text);
+  return h("span", { title: text, class: ["long", tone] }, text);
 }
 
 export function tag(text, tone, title) {

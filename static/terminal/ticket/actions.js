@@ -1,7 +1,7 @@
 /** What can be done with a ticket. One table gives the panel its buttons, and the keyboard its keys. */
 
 import { isBroker, listing } from "../desk.js";
-import { cancel, consent, handOver, otherBrokers, replace, sendToBook, takeBack } from "./changes.js";
+import { cancelTicket, consent, handOver, otherBrokers, replace, sendToBook, takeBack } from "./changes.js";
 import { takeCrowd } from "./contras.js";
 import { cross, reportVerbal, represent, takeSnapshot } from "./crossing.js";
 import { isLive } from "./terms.js";
@@ -50,7 +50,7 @@ export const TICKET_ACTIONS = [
     run: consent,
     when: () => isBroker && Object.keys(listing().firms).length > 0,
   },
-  { key: "Alt+X", does: "Cancel it", label: "Cancel ticket", run: cancel, when: () => true },
+  { key: "Alt+X", does: "Cancel it", label: "Cancel ticket", run: cancelTicket, when: () => true },
 ];
 
 export function allows(ticket, { when }) {

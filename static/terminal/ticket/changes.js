@@ -47,6 +47,12 @@ export function cancel(...records) {
   while (commands.length) send(commands.splice(0, COMMANDS_PER_REQUEST), words);
 }
 
+/** A cancelled ticket cannot be brought back, so this asks first. */
+export async function cancelTicket(ticket) {
+  const doubts = ticket.working ? [`${withCommas(ticket.working)} on the book will be cancelled too.`] : [];
+  if (await confirmed("Cancel this ticket?", sentence(ticket), doubts, "Cancel ticket")) cancel(ticket);
+}
+
 export function sendToBook(ticket) {
   const { underlying, id, side, symbol, legs, aon, party } = ticket;
   const { origin, open_close, clearing, account } = party;

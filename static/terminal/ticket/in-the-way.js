@@ -6,7 +6,7 @@ import { connection } from "../desk.js";
 import { attempt } from "../parts/fields.js";
 import { Question } from "../parts/question.js";
 import { tag } from "../parts/words.js";
-import { crossTerms, mustBeVerbal, termsOf } from "./terms.js";
+import { crossTerms, isTestedOnce, mustBeVerbal, termsOf } from "./terms.js";
 
 const KINDS = {
   customer: ["Customer", "customer"],
@@ -47,17 +47,15 @@ function obstacleLine({ kind, words, fills_at }) {
   return h("li", null, tag(...KINDS[kind]), h("span", null, words, cure));
 }
 
-function verdictOf(ticket, { type, executes, executes_if_cleared, from_book, reason, message }, obstacles) {
+function verdictOf(ticket, { type, executes, executes_if_cleared, reason, message }, obstacles) {
   if (executes) return ["good", "Nothing. It would cross now."];
-  if (executes_if_cleared) {
-    const taken = from_book ? `; the ticket trades ${withCommas(from_book)} there` : "";
-    return ["warn", `It crosses if the book is cleared first${taken}.`];
-  }
+  if (executes_if_cleared) return ["warn", "It crosses if the book is cleared first."];
   if (type !== "previewed") return [type ? "bad" : "dim", message];
   if (!termsOf(ticket).contras.length) {
     return obstacles.length ? ["warn", "Pick the contras."] : ["dim", "No order is. Pick the contras."];
   }
-  const clearable = obstacles.every(({ kind }) => kind !== "away" && kind !== "not_open");
-  const blocked = clearable ? "Clearing the book would not be enough." : "It cannot cross at this price now.";
-  return ["bad", SAID_BY_OBSTACLES.includes(reason) && obstacles.length ? blocked : message];
+  if (!SAID_BY_OBSTACLES.includes(reason) || !obstacles.length) return ["bad", message];
+  if (reason !== "book_priority") return ["bad", "It cannot cross at this price now."];
+  if (isTestedOnce(ticket)) return ["bad", "It cannot cross: a snapshot or QCC never clears the book."];
+  return ["bad", "It cannot cross, even if the book is cleared."];
 }

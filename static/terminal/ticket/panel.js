@@ -17,6 +17,7 @@ import { inTheWay, previewOf } from "./in-the-way.js";
 import {
   crossesOf,
   isLive,
+  isTestedOnce,
   legPricesOf,
   mustBeVerbal,
   sizeAndPrice,
@@ -41,10 +42,10 @@ export function ticketPanel(ticket) {
       h("span", { class: "mono spacer brief" }, ticket.id),
       button("New", close, { class: "quiet", shortcut: "Escape" }),
     ),
+    summary(ticket),
     h(
       "div",
       { key: ticket.id, class: "body" },
-      summary(ticket),
       lastCross(ticket),
       tradable && crossFields(ticket),
       tradable && ticket.legs && legsCalculator(ticket, preview),
@@ -66,7 +67,7 @@ function summary(ticket) {
   const { side, instrument, price } = wordsOf(ticket);
   const { status, quantity, filled, working, left, represented_at, bid, ask } = ticket;
   const steps = status === "cancelled" ? ["recorded", status] : STEPS;
-  const step = (name) => h("li", { "aria-current": name === status && "step" }, spaced(name));
+  const step = (name) => h("li", { "aria-current": name === status ? "step" : null }, spaced(name));
   const progress = joined(
     `${withCommas(filled)} filled`,
     working && `${withCommas(working)} on the book`,
@@ -78,7 +79,7 @@ function summary(ticket) {
     { class: "summary" },
     h(
       "h3",
-      null,
+      { class: "clamped" },
       h("span", { class: side }, SIDES[side]),
       ` ${withCommas(quantity)} ${instrument} at ${price}`,
     ),
@@ -133,6 +134,7 @@ function legsCalculator(ticket, preview) {
     legs: ticket.legs,
     side: ticket.side,
     pins: terms.pins,
+    atFault: preview.obstacles?.map(({ symbol }) => symbol),
     result: { ...result, ...previewed },
     setPins: (pins) => Object.assign(terms, { pins }),
     setNet: (cents) => Object.assign(terms, { price: toText(cents) }),
@@ -155,7 +157,7 @@ function mainButtons(ticket, { executes, executes_if_cleared }) {
   return [
     next(termsOf(ticket).qcc ? "Cross as QCC" : "Cross", { disabled, class: !mustClear && "primary" }),
     button("Clear book and cross", () => cross(ticket, true), {
-      disabled,
+      disabled: disabled || isTestedOnce(ticket),
       shortcut: "F9",
       class: mustClear && "primary",
     }),

@@ -83,12 +83,20 @@ export function agreement(ticket) {
 }
 
 export function crossTerms(ticket) {
-  const { qcc, snapshot } = termsOf(ticket);
-  return { ...agreement(ticket), qcc: !!qcc, snapshot: !!snapshot && snapshotLeft(ticket) > 0 };
+  return { ...agreement(ticket), qcc: !!termsOf(ticket).qcc, snapshot: usesSnapshot(ticket) };
+}
+
+/** Such a cross neither waits nor clears the book. */
+export function isTestedOnce(ticket) {
+  return !!termsOf(ticket).qcc || usesSnapshot(ticket);
 }
 
 export function mustBeVerbal({ legs }) {
   return legs?.length > MOST_LEGS_CROSSED;
+}
+
+function usesSnapshot(ticket) {
+  return !!termsOf(ticket).snapshot && snapshotLeft(ticket) > 0;
 }
 
 /** With no pin, the engine prices the legs at the moment of the trade. */

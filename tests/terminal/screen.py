@@ -1,0 +1,84 @@
+"""The broker's terminal, by the names that its user sees."""
+
+import json
+
+from playwright.sync_api import expect
+
+from tests.support.browser import DESK
+
+
+class Screen:
+    def __init__(self, visit, member, device=DESK, prepare=None):
+        self.page = page = visit(member, "/terminal/", device, prepare)
+        self.keys_pressed = 0
+        self.light = page.locator(".light")
+        self.line = page.get_by_label("Command line")
+        self.read_back = page.locator("#read-back")
+        self.outcome = page.locator("#outcome")
+        self.book = page.get_by_role("region", name="Book", exact=True)
+        self.work = page.get_by_role("region", name="Order and ticket")
+        self.in_the_way = page.get_by_role("region", name="In the way")
+        self.dialog = page.get_by_role("dialog").last
+        self.rows = page.locator("#blotter .rows > *")
+        self.tape = page.locator("#tape .rows > *")
+        expect(self.light).to_have_text("live")
+
+    def press(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+        self.keys_pressed += len(keys)
+
+    def type(self, text):
+        self.page.keyboard.type(text)
+
+    def enter(self, line, outcome):
+        self.line.fill(line)
+        self.line.press("Enter")
+        expect(self.outcome).to_contain_text(outcome)
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+        return self.rows
+
+    def price(self, strike, place):
+        """Places 0 to 3 are the call's bid and offer, then the put's."""
+        row = self.page.locator(f"#chain .rows > :has(.strike:text-is('{strike}'))")
+        return row.locator(".price").nth(place)
+
+
+class Wire:
+    """Stands between the page and its socket, and loses what it is told to."""
+
+    def __init__(self):
+        self.down = False
+        self.lose_incoming = self.lose_outgoing = lambda message: False
+        self.lost = []
+
+    def attach(self, page):
+        page.route_web_socket("**/ws/v1/", self._connect)
+
+    def cut(self):
+        self.down = True
+        self._page_end.close()
+
+    def tell(self, message):
+        """Gives the page one last message."""
+        self.lose_incoming = lambda text: True
+        self._page_end.send(json.dumps(message))
+
+    def _connect(self, page_end):
+        if self.down:
+            page_end.close()
+            return
+        self._page_end, server = page_end, page_end.connect_to_server()
+        page_end.on_message(lambda text: self._carry(text, server, self.lose_outgoing))
+        server.on_message(lambda text: self._carry(text, page_end, self.lose_incoming))
+
+    def _carry(self, text, to, loses):
+        if loses(text):
+            self.lost.append(text)
+        else:
+            to.send(text)
