@@ -1,8 +1,9 @@
-from fbms.celery import app
+from fbms.celery import app, one_at_a_time
 from fbms.listings import importing, trading_day, uploads
 
 
 @app.task
+@one_at_a_time
 def keep_days() -> None:
     trading_day.keep_days()
 

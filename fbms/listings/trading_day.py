@@ -78,7 +78,7 @@ def _classes_to_check(due: _Due) -> list[str]:
 
     def in_step(state: ClassState) -> bool:
         if due.day is None:
-            return state.state == "closed"
+            return state.state == "closed" or state.date is None
         return state.date == due.day and state.state == ("open" if due.open else "pre_open")
 
     return [name for name in following if name in states and (name in refused or not in_step(states[name]))]
@@ -129,7 +129,7 @@ def _opened_since(end: JournalEntry | None) -> bool:
 
 
 def _refused_openings(day: date | None) -> QuerySet[JournalEntry]:
-    return JournalEntry.objects.exclude(refused="").filter(refused="away_crossed", day=day)
+    return JournalEntry.objects.filter(refused="away_crossed", day=day)
 
 
 def _openings_to_retry(underlying: str, day: date) -> list[Open]:

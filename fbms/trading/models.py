@@ -59,6 +59,7 @@ class JournalEntry(models.Model):
         indexes = [
             Index(fields=["underlying", "at"], name="journal_by_time"),
             Index(fields=["at"], condition=~Q(refused=""), name="journal_refusals"),
+            Index(fields=["day"], condition=Q(refused="away_crossed"), name="journal_refused_openings"),
             Index(fields=["at"], condition=BY_STAFF, name="journal_by_staff"),
             Index(
                 fields=["underlying", "kind", "number"],

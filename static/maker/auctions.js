@@ -10,11 +10,15 @@ import { sweepsFor } from "./sweeps.js";
 
 const ENDED_SHOWN = 5;
 const MOST_BETTER_CENTS = 100;
+// A key pressed this soon after its auction gave way to another was meant for the first.
+const REACTION_MS = 300;
 
 export class Auctions {
   #desk;
   /** Oldest first: `{view, auction, answers}`, where an answer is `{command, problem?}`. */
   #seen = new Map();
+  /** By key: the `offer` on screen, and when the key last left an auction. */
+  #keys = { A: {}, B: {}, O: {} };
   #countDown = oncePerFrame(() => this.paint());
 
   constructor(desk) {
@@ -33,15 +37,17 @@ export class Auctions {
       this.#desk.preset({
         betterByCents: Math.max(0, Math.min(MOST_BETTER_CENTS, presets.betterByCents + step)),
       });
-    const answer = (key) => () => {
-      const offer = this.#offers().find((each) => each.key === key);
-      if (offer) this.#sweep(offer);
-      else this.#desk.say("warn", "No auction is waiting for that answer. Nothing was sent.");
-    };
+    // A letter means nothing in the page's number fields, so it need not wait for the focus to leave one.
+    const answer = (key, does) => ({
+      key,
+      does,
+      whileTyping: true,
+      run: ({ target }) => !target.matches("select") && this.#press(key),
+    });
     return [
-      { key: "A", does: "Answer the oldest COLA with the preset sweep", run: answer("A") },
-      { key: "B", does: "Bid in the oldest COOP", run: answer("B") },
-      { key: "O", does: "Offer in the oldest COOP", run: answer("O") },
+      answer("A", "Answer the oldest COLA with the preset sweep"),
+      answer("B", "Bid in the oldest COOP"),
+      answer("O", "Offer in the oldest COOP"),
       { key: ">", does: "Better the price by a cent more", run: better(1) },
       { key: "<", does: "Better the price by a cent less", run: better(-1) },
     ].map((key) => ({ ...key, group: "Auctions" }));
@@ -54,6 +60,11 @@ export class Auctions {
     );
     for (const { key } of ended.slice(0, -ENDED_SHOWN)) this.#seen.delete(key);
     const offers = this.#offers();
+    for (const [key, bound] of Object.entries(this.#keys)) {
+      const offer = offers.find((each) => each.key === key);
+      if (bound.offer && bound.offer.seen !== offer?.seen) bound.leftAt = performance.now();
+      bound.offer = offer;
+    }
     const cards = [...running, ...ended.slice(-ENDED_SHOWN).reverse()].map((each) =>
       this.#card(each, offers),
     );
@@ -81,7 +92,7 @@ export class Auctions {
 
   /** Each sweep that could be sent now. A key goes to the oldest auction that it has not answered. */
   #offers() {
-    const keys = new Set(["A", "B", "O"]);
+    const keys = new Set(Object.keys(this.#keys));
     return [...this.#seen.values()].filter(isRunning).flatMap((seen) => {
       const { auction, view, answers } = seen;
       return sweepsFor(auction, view.books.get(auction.symbol), this.#desk.presets).map((terms) => {
@@ -93,9 +104,17 @@ export class Auctions {
     });
   }
 
+  /** Sends exactly what the screen shows beside the key. */
+  #press(key) {
+    const { offer, leftAt = -Infinity } = this.#keys[key];
+    if (offer && isRunning(offer.seen) && performance.now() - leftAt > REACTION_MS) this.#sweep(offer);
+    else this.#desk.say("warn", "No auction was waiting for that key. Nothing was sent.");
+  }
+
   async #sweep({ seen, terms }) {
     const answer = { command: { type: "sweep", id: newId("S"), legs: seen.auction.legs, ...terms } };
     seen.answers.push(answer);
+    this.paint();
     answer.problem = (await this.#desk.ask(answer.command)).problem;
     this.#desk.say("bad", answer.problem);
   }

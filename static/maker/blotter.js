@@ -54,7 +54,7 @@ export class Blotter {
       ),
       h("span", { class: "spacer" }),
       button("Order", "E", { onclick: () => this.#entry.open("order") }),
-      button("Verbal trade", "V", { onclick: () => this.#entry.open("verbal") }),
+      button("Verbal", "V", { onclick: () => this.#entry.open("verbal") }),
     );
     const shown = this.#tabs[this.#tab]();
     const onselect = (row) => {
@@ -71,8 +71,10 @@ export class Blotter {
   }
 
   #terms(at, order) {
-    const { side, instrument, price } = describeOrder(order, this.#desk.current.view.state?.date);
-    return [clockTime(at), sideWord(side), withCommas(order.quantity), titled(instrument), price];
+    const { underlying, view } = this.#desk.current;
+    const { side, instrument, price } = describeOrder(order, view.state?.date);
+    const series = instrument.replace(new RegExp(`^${underlying} `), "");
+    return [clockTime(at), sideWord(side), withCommas(order.quantity), titled(series), price];
   }
 
   #fills() {

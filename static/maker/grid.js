@@ -8,6 +8,7 @@ import { byId, marketText, signed, tab } from "./parts.js";
 import { bestAway, bestHere, FIELDS, isSize, nationalBest, sideOf, tick, toSize } from "./quotes.js";
 
 const EXPIRIES_PER_WATCH = 100;
+const MILLS_PER_CENT = 10;
 const FIELD_NAMES = { bid_size: "bid size", bid: "bid", ask: "offer", ask_size: "offer size" };
 const figure = (title, width, more) => ({ title, width, class: ["figure", more].join(" ") });
 const market = (title) => ({ title, width: "minmax(92px, 2fr)", class: "market" });
@@ -118,11 +119,6 @@ export class Grid {
     sheet.discard([...sheet.edits.keys()].filter((symbol) => !view.symbols.has(symbol)));
     const edited = new Set([...sheet.edits.keys()].map((symbol) => parseSymbol(symbol).expiry));
     this.#watch(underlying, [...new Set([this.expiry, ...edited])].filter(Boolean));
-    if (this.#shown !== `${underlying} ${this.expiry}`) {
-      // A selection made in one expiry must not be taken for one in another.
-      this.#shown = `${underlying} ${this.expiry}`;
-      this.cursor.moveTo(this.rows, this.cursor.row, this.cursor.column);
-    }
     const title = (expiry) => [
       expiryName(expiry, view.state?.date),
       edited.has(expiry) && h("span", { class: "warn", title: "Unsent edits" }, "●"),
@@ -150,6 +146,16 @@ export class Grid {
       ],
       empty: view.number === null ? "Loading…" : `No series are listed in ${underlying}.`,
     });
+    if (this.#shown !== `${underlying} ${this.expiry}`) this.#startAtTheMoney(`${underlying} ${this.expiry}`);
+  }
+
+  /** In a newly shown expiry, so that a selection made in another is not taken for one here. */
+  #startAtTheMoney(shown) {
+    const stockMills = toCents(this.#desk.current.view.stock?.bid) * MILLS_PER_CENT;
+    const below = this.rows.findLastIndex(({ strikeMills }) => strikeMills <= stockMills);
+    this.#shown = shown;
+    this.cursor.moveTo(this.rows, below, this.cursor.column);
+    this.table.reveal(this.cursor.row, true);
   }
 
   get #chain() {

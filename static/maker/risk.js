@@ -1,9 +1,11 @@
 /** The maker's safety controls: the risk monitor, pulling quotes, and pull on disconnect. */
 
 import { h, render } from "../lib/dom.js";
+import { keyName } from "../lib/keys.js";
 import { button, byId } from "./parts.js";
 
 const MILLISECONDS = 1000;
+const PULL_KEY = "Alt+P";
 
 export class Risk {
   #desk;
@@ -15,14 +17,19 @@ export class Risk {
   constructor(desk) {
     this.#desk = desk;
     desk.connection.addEventListener("hello", () => {
+      if (this.#guarded) desk.say("warn", "The connection dropped, so your quotes are being pulled.");
       this.#guarded = false;
       if (desk.presets.pullOnDisconnect) this.#guard(true);
+    });
+    // An open dialog silences the other keys.
+    document.addEventListener("keydown", (event) => {
+      if (event.target.closest("dialog") && keyName(event) === PULL_KEY && !event.repeat) this.#pullAll();
     });
   }
 
   get keys() {
     return [
-      { key: "Alt+P", does: "Pull all your quotes, in every class", run: () => void this.#pullAll() },
+      { key: PULL_KEY, does: "Pull all your quotes, in every class", run: () => void this.#pullAll() },
       {
         key: "Alt+R",
         does: "Re-enter after the risk monitor",
@@ -51,7 +58,7 @@ export class Risk {
           { id: "guard", class: ["tag", waiting ? "warn" : "good"] },
           waiting ? "not armed" : "armed",
         ),
-      button("Pull all quotes", "Alt+P", { class: "danger", onclick: () => this.#pullAll() }),
+      button("Pull all quotes", PULL_KEY, { class: "danger", onclick: () => this.#pullAll() }),
     );
     render(
       byId("pulled"),

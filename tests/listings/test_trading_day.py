@@ -42,8 +42,11 @@ class Kept:
         self._seen = reading.latest_numbers([pit.underlying])[pit.underlying]
 
     def at(self, *when):
+        checked = trading_day._classes_to_check(trading_day._due_at(eastern(*when)))
         keep_day(self.pit.option_class, eastern(*when))
-        return self.steps()
+        steps = self.steps()
+        assert not steps or self.pit.underlying in checked, "beat would have passed over it"
+        return steps
 
     def steps(self):
         """What the system has journalled since this was last asked."""
@@ -63,7 +66,10 @@ class Kept:
 
 @pytest.fixture
 def kept(pit):
-    yield Kept(pit)
+    made = Kept(pit)
+    pit.option_class.save()
+    yield made
+    OptionClass.objects.filter(pk=pit.option_class.pk).update(follows_calendar=False)
     DayHours.objects.filter(date__year=2090).delete()
 
 
