@@ -4,6 +4,8 @@ from datetime import datetime
 
 from book.symbols import is_option, parse_symbol
 from fbms import clock
+from fbms.engine.events import OrderState
+from fbms.engine.floor.events import TicketState
 
 
 def moment(at: int | datetime | None) -> str:
@@ -16,6 +18,17 @@ def moment(at: int | datetime | None) -> str:
 
 def time_of_day(at: int | datetime | None) -> str:
     return moment(at).partition(" ")[2]
+
+
+def to_the_second(at: int | datetime | None) -> str:
+    return time_of_day(at).partition(".")[0]
+
+
+def instrument(state: OrderState | TicketState) -> str:
+    """With the legs that its side and price refer to: a ticket's are as entered."""
+    return ", ".join(f"{leg.ratio:+d} {series_name(leg.symbol)}" for leg in state.legs or ()) or series_name(
+        state.symbol
+    )
 
 
 def series_name(symbol: str | None) -> str:

@@ -1,7 +1,9 @@
-from datetime import datetime
+from datetime import datetime, time
 
 from django.db import models
 from django.db.models import Index, Q, UniqueConstraint
+
+from fbms import clock
 
 _TITLES = {
     "verbal_flagged": "Verbal trade flagged",
@@ -78,9 +80,15 @@ class MalfunctionQuerySet(models.QuerySet["Malfunction"]):
     def covering(self, moment: datetime) -> "MalfunctionQuerySet":
         return self.filter(Q(ended_at=None) | Q(ended_at__gt=moment), started_at__lte=moment)
 
+    def over_today(self, now: datetime) -> "MalfunctionQuerySet":
+        """Those that ended today, or that were declared today after the fact."""
+        midnight = datetime.combine(now.astimezone(clock.EASTERN), time(), clock.EASTERN)
+        today = Q(ended_at__gte=midnight) | Q(declared_at__gte=midnight)
+        return self.filter(today, ended_at__lte=now).order_by("started_at")
+
 
 class Malfunction(models.Model):
-    """A time in which the crowd may trade by voice (PHLX Rule 1000(f)). It has no end while it lasts."""
+    """A time in which the crowd may trade by voice (PHLX Rule 1063(e)(ii)). It has no end while it lasts."""
 
     started_at = models.DateTimeField()
     ended_at = models.DateTimeField(null=True, blank=True)

@@ -12,12 +12,19 @@ register = template.Library()
 register.filter("moment", wording.moment)
 register.filter("time_of_day", wording.time_of_day)
 register.filter("series_name", wording.series_name)
+register.filter("to_the_second", wording.to_the_second)
+register.filter("instrument", wording.instrument)
 register.filter("words", wording.words)
 
 
 @register.filter
 def cents(amount: int | None) -> str:
     return to_text(amount) or ""
+
+
+@register.filter
+def dollars(cents: int) -> str:
+    return f"{cents // 100:,}.{cents % 100:02d}"
 
 
 @register.simple_tag(takes_context=True)

@@ -28,6 +28,7 @@ class Pulse:
     failing: list[str]
     numbers: dict[str, int] = field(default_factory=dict)
     malfunction: dict[str, Any] | None = None
+    past_malfunctions: list[dict[str, Any]] = field(default_factory=list)
     stopped_firms: set[str] = field(default_factory=set)
     lapsed_credentials: set[str] = field(default_factory=set)
     lapsed_leases: set[int] = field(default_factory=set)
@@ -40,6 +41,7 @@ class Pulse:
             "numbers": {name: self.numbers[name] for name in underlyings if name in self.numbers},
             "failing": self.failing,
             "malfunction": self.malfunction,
+            "past_malfunctions": self.past_malfunctions,
             "stopped": firm in self.stopped_firms,
             "practice": settings.PRACTICE,
         }
@@ -54,6 +56,7 @@ def read_pulse(underlyings: Collection[str], credentials: set[str], leases: dict
             failing,
             numbers=reading.latest_numbers(underlyings),
             malfunction=_malfunction(),
+            past_malfunctions=[*map(_told, Malfunction.objects.over_today(timezone.now()))],
             stopped_firms=set(Firm.objects.filter(stopped=True).values_list("code", flat=True)),
             lapsed_credentials=credentials - _still_valid(credentials),
             lapsed_leases=quote_leases.renew(leases),
@@ -65,9 +68,13 @@ def read_pulse(underlyings: Collection[str], credentials: set[str], leases: dict
 
 
 def _malfunction() -> dict[str, Any] | None:
-    now = timezone.now()
-    lasting = Malfunction.objects.filter(Q(ended_at=None) | Q(ended_at__gt=now), started_at__lte=now).last()
-    return {"reason": lasting.reason, "since": clock.to_microseconds(lasting.started_at)} if lasting else None
+    lasting = Malfunction.objects.covering(timezone.now()).last()
+    return _told(lasting) if lasting else None
+
+
+def _told(malfunction: Malfunction) -> dict[str, Any]:
+    told = {"reason": malfunction.reason, "since": clock.to_microseconds(malfunction.started_at)}
+    return told | {"until": clock.to_microseconds(malfunction.ended_at)} if malfunction.ended_at else told
 
 
 def _still_valid(credentials: set[str]) -> set[str]:

@@ -1,0 +1,223 @@
+"""The dialogs of the floor page. Each asks its questions, and then calls one service."""
+
+from datetime import date
+from typing import Any, ClassVar
+
+from django import forms
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+
+from book.symbols import Contract
+from fbms.listings.models import OptionClass, Series
+from fbms.members.models import Firm
+from fbms.oversight.acting import ActionForm, ReasonField
+from fbms.oversight.control import malfunctions, trading
+from fbms.oversight.models import Malfunction
+from fbms.oversight.wording import instrument
+from fbms.trading.directory import Actor
+from fbms.trading.gateway import Refused
+from fbms.trading.models import Order, Ticket
+
+_CLASSES_NAMED = 12
+
+
+class Dialog(ActionForm):
+    """`target` names the class, firm, order or malfunction that it acts on."""
+
+    title = ""
+    button = ""
+    consequence = ""
+    dangerous = False
+
+    def __init__(self, target: str, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, label_suffix="", **options)
+        self.aim_at(target)
+
+    def aim_at(self, target: str) -> None:
+        """Look the target up, and word the dialog for it."""
+
+
+class _MoveClasses(Dialog):
+    """With no target, the whole floor."""
+
+    move: ClassVar[trading.Move]
+    done = ""
+    reason = ReasonField(help_text="Every terminal shows it.")
+
+    def aim_at(self, target: str) -> None:
+        self.title = f"{self.button} {target or 'the whole floor'}"
+        if target:
+            self.underlyings = [get_object_or_404(OptionClass, underlying=target).underlying]
+        else:
+            self.underlyings = trading.classes_to(self.move)
+            self.consequence = f"It applies to {self._named()}. {self.consequence}"
+
+    def carry_out(self, actor: Actor) -> str:
+        if not self.underlyings:
+            raise Refused(f"There is no class to {self.move}.")
+        trading.move_classes(self.move, self.underlyings, self.cleaned_data["reason"], actor)
+        return f"{self.done} {self._named()}."
+
+    def _named(self) -> str:
+        count = len(self.underlyings)
+        return f"{count} classes" if count > _CLASSES_NAMED else ", ".join(self.underlyings) or "no class"
+
+
+class HaltClasses(_MoveClasses):
+    move, button, done, dangerous = "halt", "Halt", "Halted", True
+    consequence = "Trading stops and quotes are removed. Orders stay on the book."
+
+
+class OpenClasses(_MoveClasses):
+    move, button, done = "open", "Open", "Opened"
+    consequence = "Each series opens with an uncrossing, any that was halted by itself included."
+
+    def carry_out(self, actor: Actor) -> str:
+        try:
+            return super().carry_out(actor)
+        except Refused as refusal:
+            if not self.underlyings:
+                raise
+            raise Refused(f"Not every series opened. {refusal}") from None
+
+
+class ChangeSeries(Dialog):
+    button = "Apply"
+    consequence = "Strategies with a non-firm leg do not trade, though the series itself does."
+    expiry = forms.ChoiceField()
+    strike = forms.DecimalField(min_value=0, max_digits=8, decimal_places=3, widget=forms.TextInput)
+    right = forms.ChoiceField(label="Call or put", choices=[("C", "Call"), ("P", "Put")])
+    change = forms.ChoiceField(
+        choices=[("halt", "Halt"), ("open", "Open"), ("non_firm", "Mark non-firm"), ("firm", "Mark firm")]
+    )
+    reason = ReasonField(required=False, help_text="For a halt or an opening. Every terminal shows it.")
+
+    def aim_at(self, target: str) -> None:
+        """A class, or one of its series to start from."""
+        if series := Series.objects.filter(symbol=target).first():
+            target, terms = series.underlying, series.contract
+            self.initial |= {
+                "expiry": f"{terms.root} {terms.expiry}",
+                "strike": terms.strike,
+                "right": terms.right,
+            }
+        self.underlying = get_object_or_404(OptionClass, underlying=target).underlying
+        self.title = f"Change a series of {target}"
+        self.listed = Series.objects.filter(underlying=target, listed=True)
+        expiries = self.listed.order_by("expiry", "root").values_list("root", "expiry").distinct()
+        choices = [(f"{root} {day}", f"{root} {day.day} {day:%b %y}") for root, day in expiries]
+        self.fields["expiry"] = forms.ChoiceField(choices=choices)
+
+    def clean(self) -> None:
+        given = self.cleaned_data
+        if given.get("change") in ("halt", "open") and given.get("reason") == "":
+            self.add_error("reason", "Give a reason.")
+        if {"expiry", "strike", "right"} <= given.keys():
+            root, expiry = given["expiry"].split()
+            self.contract = Contract(
+                root, date.fromisoformat(expiry), given["right"], int(given["strike"] * 1000)
+            )
+            if not self.listed.filter(symbol=self.contract.symbol).exists():
+                self.add_error("strike", f"{self.contract} is not listed.")
+
+    def carry_out(self, actor: Actor) -> str:
+        change, symbol = self.cleaned_data["change"], self.contract.symbol
+        if change in ("halt", "open"):
+            trading.move_series(change, self.underlying, symbol, self.cleaned_data["reason"], actor)
+            return f"{'Halted' if change == 'halt' else 'Opened'} {self.contract}."
+        trading.mark_non_firm(self.underlying, symbol, change == "non_firm", actor)
+        return f"Marked {self.contract} {change.replace('_', '-')}."
+
+
+class CancelOrder(Dialog):
+    button, dangerous = "Cancel it", True
+
+    def aim_at(self, target: str) -> None:
+        self.row = Order.objects.filter(key=target).first() or get_object_or_404(Ticket, key=target)
+        state = self.row.event
+        self.title = f"Cancel {type(self.row).__name__.lower()} {target}"
+        self.consequence = (
+            f"{state.side.capitalize()} {state.quantity:,} {instrument(state)} at "
+            f"{state.price or 'the market'}, of which {state.filled:,} filled."
+        )
+
+    def carry_out(self, actor: Actor) -> str:
+        trading.cancel(self.row.underlying, self.row.key, actor)
+        return f"Cancelled {self.row.key}."
+
+
+class _FirmDialog(Dialog):
+    verb = ""
+    reason = ReasonField()
+
+    def aim_at(self, target: str) -> None:
+        self.firm = get_object_or_404(Firm, code=target)
+        self.title = f"{self.verb} {self.firm}"
+
+
+class StopFirm(_FirmDialog):
+    verb, button, dangerous = "Stop", "Stop and cancel all", True
+    consequence = (
+        "Its orders, tickets and quotes in every class are cancelled, and it can enter no more until resumed."
+    )
+
+    def carry_out(self, actor: Actor) -> str:
+        cancelled = trading.stop_firm(self.firm, self.cleaned_data["reason"], actor)
+        return f"Stopped {self.firm}. Orders and tickets cancelled: {cancelled:,}."
+
+
+class ResumeFirm(_FirmDialog):
+    verb = button = "Resume"
+    consequence = "It can trade again. What was cancelled stays cancelled."
+
+    def carry_out(self, actor: Actor) -> str:
+        trading.resume_firm(self.firm, self.cleaned_data["reason"], actor)
+        return f"Resumed {self.firm}."
+
+
+def _eastern_time(label: str, help_text: str) -> forms.DateTimeField:
+    widget = forms.DateTimeInput({"type": "datetime-local", "step": 1})
+    return forms.DateTimeField(label=f"{label} (Eastern)", help_text=help_text, required=False, widget=widget)
+
+
+class DeclareMalfunction(Dialog):
+    title, button, dangerous = "Declare a malfunction", "Declare", True
+    consequence = "Every terminal shows it, and brokers may trade by voice and report afterwards."
+    reason = ReasonField()
+    started_at = _eastern_time("Started", "Leave empty for now.")
+    ended_at = _eastern_time("Ended", "Leave empty if it still lasts.")
+
+    def carry_out(self, actor: Actor) -> str:
+        malfunctions.declare(actor=actor.name, now=timezone.now(), **self.cleaned_data)
+        return "Declared the malfunction."
+
+
+class EndMalfunction(Dialog):
+    title, button = "End the malfunction", "End it"
+    ended_at = _eastern_time("Ended", "Leave empty for now.")
+
+    def aim_at(self, target: str) -> None:
+        self.malfunction = get_object_or_404(Malfunction, pk=int(target) if target.isdecimal() else 0)
+        self.consequence = self.malfunction.reason
+
+    def carry_out(self, actor: Actor) -> str:
+        malfunctions.end(self.malfunction, actor.name, timezone.now(), self.cleaned_data["ended_at"])
+        return "Ended the malfunction."
+
+
+DIALOGS: dict[str, type[Dialog]] = {
+    "halt": HaltClasses,
+    "open": OpenClasses,
+    "series": ChangeSeries,
+    "cancel": CancelOrder,
+    "stop": StopFirm,
+    "resume": ResumeFirm,
+    "declare": DeclareMalfunction,
+    "end": EndMalfunction,
+}
+
+
+class OpenOrderFilter(forms.Form):
+    underlying = forms.CharField(label="Class", required=False, max_length=6)
+    firm = forms.CharField(required=False, max_length=12)
+    key = forms.CharField(label="Id contains", required=False, max_length=96)

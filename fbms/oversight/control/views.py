@@ -1,0 +1,46 @@
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django_htmx.http import HttpResponseClientRefresh
+
+from fbms import clock
+from fbms.members.access import SignedInRequest, for_roles
+from fbms.members.roles import Role
+from fbms.oversight.acting import carried_out
+from fbms.oversight.control.forms import DIALOGS, OpenOrderFilter
+from fbms.oversight.control.glance import floor_at_a_glance
+from fbms.oversight.polling import render_polled
+from fbms.trading.models import Order, Ticket
+
+_ORDERS_SHOWN = 200
+
+
+@for_roles(Role.SUPERVISOR)
+def floor(request: SignedInRequest) -> HttpResponse:
+    return render_polled(request, "control/floor", floor_at_a_glance(clock.now()))
+
+
+@for_roles(Role.SUPERVISOR)
+def open_orders(request: SignedInRequest) -> HttpResponse:
+    form = OpenOrderFilter(request.GET, label_suffix="")
+    rows: list[Order | Ticket] = []
+    if form.is_valid():
+        given = form.cleaned_data
+        where = {name: given[name].upper() for name in ("underlying", "firm") if given[name]}
+        for model in (Order, Ticket):
+            found = model.objects.filter(live=True, key__icontains=given["key"], **where)
+            rows += found.order_by("-received_at")[: _ORDERS_SHOWN + 1]
+    rows.sort(key=lambda row: row.received_at, reverse=True)
+    context = {"form": form, "rows": rows[:_ORDERS_SHOWN], "more": len(rows) > _ORDERS_SHOWN}
+    return render_polled(request, "control/orders", context)
+
+
+@for_roles(Role.SUPERVISOR)
+def dialog(request: SignedInRequest, name: str) -> HttpResponse:
+    target = request.GET.get("target", "")
+    if name not in DIALOGS or not target.isprintable():
+        raise Http404
+    posted = request.POST if request.method == "POST" else None
+    form = DIALOGS[name](target, posted, initial={"change": request.GET.get("change")})
+    if carried_out(form, request):
+        return HttpResponseClientRefresh()
+    return render(request, "oversight/control/dialog.html", {"form": form})

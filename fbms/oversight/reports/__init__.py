@@ -1,0 +1,1 @@
+"""The end-of-day report and the clearing file, both as the trades stand after their corrections."""

@@ -1,0 +1,58 @@
+from collections import Counter
+from datetime import date
+
+from django import forms
+from django.core.exceptions import BadRequest
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+from django.utils import timezone
+
+from fbms.downloads import csv_download
+from fbms.members.access import SignedInRequest, for_roles
+from fbms.members.roles import Role
+from fbms.oversight import trail
+from fbms.oversight.reports import volume
+from fbms.oversight.reports.clearing import ClearingRow, clearing_rows
+
+
+class DayForm(forms.Form):
+    day = forms.DateField(required=False, error_messages={"invalid": "Give the trading date as YYYY-MM-DD."})
+
+    def chosen(self) -> date:
+        """By default the latest on which anything traded."""
+        given: date | None = self.cleaned_data.get("day")
+        return given or volume.latest_trading_date() or timezone.localdate()
+
+
+@for_roles(Role.SUPERVISOR)
+def end_of_day(request: SignedInRequest) -> HttpResponse:
+    form = DayForm(request.GET)
+    status = 200 if form.is_valid() else 400
+    day = form.chosen()
+    report = volume.day_report(day)
+    context = {
+        "form": form,
+        "day": day,
+        "neighbours": volume.neighbours(day),
+        "report": report,
+        "markets": [("Class", _in_order(report.by_class)), ("Crowd", _in_order(report.by_crowd))],
+        "parties": [("Firm", _in_order(report.by_firm)), ("Origin", _in_order(report.by_origin))],
+        "firmless": volume.NO_FIRM in report.by_firm,
+    }
+    return render(request, "oversight/reports.html", context, status=status)
+
+
+@for_roles(Role.SUPERVISOR)
+def clearing_file(request: SignedInRequest) -> HttpResponseBase:
+    form = DayForm(request.GET)
+    if not form.is_valid():
+        raise BadRequest(form.errors.as_text())
+    day = form.chosen()
+    trail.record(request.user.username, "downloaded", f"clearing file {day}")
+    return csv_download(f"clearing-{day}.csv", ClearingRow._fields, clearing_rows(day))
+
+
+def _in_order(totals: volume.Totals) -> list[tuple[str, Counter[str]]]:
+    """By name, and the remainders, which are in brackets, last."""
+    return sorted(totals.items(), key=lambda row: (row[0].startswith("("), row[0]))

@@ -1,0 +1,109 @@
+"""A trading date's volume by class, crowd, firm and origin. Busted trades are left out."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from django.db.models import Count, DecimalField, F, Q, QuerySet, Sum
+from django.db.models.functions import Cast
+
+from book.orders import SIDES
+from fbms.listings.models import OptionClass
+from fbms.oversight.reports.premium import premium_cents
+from fbms.oversight.wording import words
+from fbms.trading import reading
+from fbms.trading.amendments import standing_of
+from fbms.trading.models import Amendment, Trade
+from fbms.trading.splits import FLOOR_VENUES
+
+AWAY_MARKETS = "(away markets)"
+NO_FIRM = "(crowd members with no firm)"
+NO_CROWD = "(no crowd)"
+
+_GROUPED_BY = ("underlying", "venue", "is_stock", "buy_firm", "sell_firm", "buy_origin", "sell_origin")
+
+Totals = dict[str, Counter[str]]
+
+
+def _totals() -> Totals:
+    return defaultdict(Counter)
+
+
+@dataclass
+class DayReport:
+    """A class or crowd counts each trade once, and a firm or origin its own side. Money is in cents."""
+
+    total: Counter[str] = field(default_factory=Counter)
+    by_class: Totals = field(default_factory=_totals)
+    by_crowd: Totals = field(default_factory=_totals)
+    by_firm: Totals = field(default_factory=_totals)
+    by_origin: Totals = field(default_factory=_totals)
+    corrections: list[Amendment] = field(default_factory=list)
+
+
+def day_report(day: date) -> DayReport:
+    with reading.one_instant():
+        trades = Trade.objects.filter(day=day).annotate(is_stock=Q(symbol=F("underlying")))
+        corrections = Amendment.objects.exclude(kind="split").filter(reference__in=trades.values("reference"))
+        report = DayReport(corrections=[*corrections.order_by("at", "number")])
+        crowds = dict(OptionClass.objects.values_list("underlying", "crowd__name"))
+        for group in _groups(trades, {correction.reference for correction in report.corrections}):
+            once = _counted_once(group)
+            report.total.update(once)
+            report.by_class[group["underlying"]].update(once)
+            report.by_crowd[crowds.get(group["underlying"]) or NO_CROWD].update(once)
+            for side in SIDES:
+                origin, own = group[f"{side}_origin"], _counted_for(side, once)
+                report.by_firm[group[f"{side}_firm"] or (NO_FIRM if origin else AWAY_MARKETS)].update(own)
+                report.by_origin[words(origin) or AWAY_MARKETS].update(own)
+    return report
+
+
+def latest_trading_date() -> date | None:
+    return Trade.objects.exclude(day=None).order_by("-day").values_list("day", flat=True).first()
+
+
+def neighbours(day: date) -> tuple[date | None, date | None]:
+    """The nearest dates before and after on which anything traded."""
+    days = Trade.objects.values_list("day", flat=True)
+    return days.filter(day__lt=day).order_by("-day").first(), days.filter(day__gt=day).order_by("day").first()
+
+
+def _groups(trades: QuerySet[Any], corrected: set[str]) -> Iterator[dict[str, Any]]:
+    """The database adds up the trades that stand as made, and each repriced one is a group of its own."""
+    exact = DecimalField(max_digits=40, decimal_places=0)
+    yield from (
+        trades.exclude(reference__in=corrected)
+        .values(*_GROUPED_BY)
+        .annotate(
+            trades=Count("pk", filter=Q(leg__lte=1)),
+            size=Sum("quantity"),
+            value=Sum(Cast("quantity", exact) * Cast("price", exact)),
+        )
+    )
+    rows = [*trades.filter(reference__in=corrected)]
+    standing = standing_of(rows)
+    for row in rows:
+        if (now := standing[row.reference]).status != "busted":
+            sums = {
+                "trades": int(row.leg <= 1),
+                "size": row.quantity,
+                "value": row.quantity * now.price_of(row),
+            }
+            yield {name: getattr(row, name) for name in _GROUPED_BY} | sums
+
+
+def _counted_once(group: dict[str, Any]) -> Counter[str]:
+    size, value = group["size"], premium_cents(int(group["value"]), group["is_stock"])
+    if group["is_stock"]:
+        return Counter(trades=group["trades"], shares=size, stock_value=value)
+    where = (
+        "away" if group["venue"] == "away" else "floor" if group["venue"] in FLOOR_VENUES else "electronic"
+    )
+    return Counter({"trades": group["trades"], "contracts": size, where: size, "premium": value})
+
+
+def _counted_for(side: str, once: Counter[str]) -> dict[str, int]:
+    return {f"{side}_{name}": once[name] for name in ("contracts", "premium", "shares")}

@@ -1,0 +1,1 @@
+"""The checks that raise alerts, and the queue in which supervisors work them."""

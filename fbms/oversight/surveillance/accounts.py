@@ -1,0 +1,45 @@
+"""Trades with the same account on both sides."""
+
+from django.db.models import F, Q
+
+from fbms.oversight.alerts import raise_alert
+from fbms.oversight.surveillance.phrases import terms
+from fbms.oversight.surveillance.stretch import Stretch
+from fbms.trading.amendments import Standing, standing_of
+from fbms.trading.models import Trade
+
+_ONE_FIRM = Q(buy_firm=F("sell_firm")) & ~Q(buy_firm="")
+_MAY_BE_ONE_ACCOUNT = (Q(buy_account=F("sell_account")) & ~Q(buy_account="")) | Q(
+    buy_origin="market_maker", sell_origin="market_maker"
+)
+
+
+def check_both_sides(stretch: Stretch) -> None:
+    """House rule: an account's name is its firm's own, and is checked as traded and after each split."""
+    for trade in stretch.trades().filter(_ONE_FIRM, _MAY_BE_ONE_ACCOUNT):
+        _check(trade, Standing())
+    if references := [split.trade for _, split in stretch.taken("split")]:
+        trades = [*Trade.objects.filter(_ONE_FIRM, reference__in=references, leg__lte=1)]
+        standing = standing_of(trades)
+        for trade in trades:
+            _check(trade, standing[trade.reference])
+
+
+def _check(trade: Trade, standing: Standing) -> None:
+    for account in _accounts(trade, "buy", standing) & _accounts(trade, "sell", standing):
+        raise_alert(
+            "same_account",
+            f"{trade.underlying} {trade.number} {trade.buy_firm} {account}",
+            f"The account {account} both bought and sold {terms(trade)}.",
+            underlying=trade.underlying,
+            firm=trade.buy_firm,
+            subject=next((key for key in (trade.buy_key, trade.sell_key) if ":" in key), ""),
+            trade=trade.reference,
+        )
+
+
+def _accounts(trade: Trade, side: str, standing: Standing) -> set[str]:
+    """A market maker that names no account trades for its own."""
+    party = trade.party(side)
+    own = party.account or (party.member if party.origin == "market_maker" else "")
+    return ({part.account for part in standing.parts_of(trade, side)} or {own}) - {""}

@@ -1,0 +1,73 @@
+"""Floor fills whose clearing details come late, or not at all."""
+
+from collections.abc import Collection
+
+from django.db import transaction
+
+from book.orders import SIDES
+from fbms import clock
+from fbms.oversight.alerts import note_once, raise_alert
+from fbms.oversight.models import Alert, AwaitedClearing
+from fbms.oversight.surveillance.phrases import duration, terms
+from fbms.oversight.surveillance.stretch import Stretch
+from fbms.oversight.wording import to_the_second
+from fbms.trading.amendments import Standing
+from fbms.trading.models import Amendment, Trade
+from fbms.trading.splits import CLEARING_DUE, FLOOR_VENUES, lacks_clearing_details
+
+_KIND = "late_clearing"
+_SETTLED_PER_PASS = 1_000
+# A split that was in time by the engine's clock may take a moment to commit.
+COMMIT_SLACK = 2 * clock.SECOND
+
+
+def await_details(stretch: Stretch) -> None:
+    """A complex trade's first leg is always bought by its buyer, so its sides are the whole trade's."""
+    AwaitedClearing.objects.bulk_create(
+        AwaitedClearing(
+            underlying=trade.underlying, reference=trade.reference, side=side, due_at=trade.at + CLEARING_DUE
+        )
+        for trade in stretch.trades().filter(venue__in=FLOOR_VENUES)
+        for side in SIDES
+        if lacks_clearing_details(trade, side, Standing())
+    )
+    for entry, split in stretch.taken("split"):
+        if trade := Trade.objects.filter(reference=split.trade, leg__lte=1).first():
+            note_once(
+                Alert.objects.filter(kind=_KIND, key=_key(trade, split.side)),
+                "split",
+                f"{entry.sender} gave the details after {duration(entry.at - trade.at)}.",
+            )
+
+
+@transaction.atomic
+def check_overdue(now: int, underlyings: Collection[str]) -> None:
+    """House rule: a ticket's fill in the crowd has an account, or a split, within 5 minutes."""
+    overdue = AwaitedClearing.objects.filter(due_at__lt=now - COMMIT_SLACK, underlying__in=underlyings)
+    for awaited in overdue.select_for_update().order_by("pk")[:_SETTLED_PER_PASS]:
+        _check(awaited)
+        awaited.delete()
+
+
+def _check(awaited: AwaitedClearing) -> None:
+    amendments = Amendment.objects.filter(reference=awaited.reference)
+    split = amendments.filter(kind="split", side=awaited.side).order_by("number").first()
+    if (split and split.at <= awaited.due_at) or amendments.filter(kind="bust").exists():
+        return
+    trade = Trade.objects.get(reference=awaited.reference, leg__lte=1)
+    waited = duration(split.at - trade.at) if split else ""
+    outcome = f"got its account only after {waited}" if split else "still had no account 5 minutes later"
+    raise_alert(
+        _KIND,
+        _key(trade, awaited.side),
+        f"The {awaited.side} of {terms(trade)}, filled at {to_the_second(trade.at)}, {outcome}.",
+        underlying=trade.underlying,
+        firm=getattr(trade, f"{awaited.side}_firm"),
+        subject=getattr(trade, f"{awaited.side}_key"),
+        trade=trade.reference,
+    )
+
+
+def _key(trade: Trade, side: str) -> str:
+    """One alert for a ticket's part in a cross, however many contras shared it."""
+    return f"{trade.underlying} {trade.number} {getattr(trade, f'{side}_key')}"

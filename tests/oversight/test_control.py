@@ -1,0 +1,222 @@
+from contextlib import suppress
+from datetime import timedelta
+
+from django.utils import timezone
+
+from fbms import clock
+from fbms.engine.commands import EndDay, Halt, Open, StartDay
+from fbms.listings.classes import ensure_class, list_series
+from fbms.oversight.control import trading
+from fbms.oversight.control.glance import floor_at_a_glance
+from fbms.oversight.models import Malfunction, TrailEntry
+from fbms.trading import directory, gateway, reading
+from fbms.trading.models import JournalEntry
+from tests.oversight.supervising import alerts, malfunctions_undone, new_ticket, page, problems, route
+from tests.support.client import of_type
+from tests.support.pit import TODAY
+from tests.support.stack import eventually
+
+
+def act(pit, name, target="", **form):
+    """Fills in a dialog. Gives what it says is wrong."""
+    response = page(pit.supervisor, f"control/{name}/", form, target=target)
+    assert response.status_code == 200
+    assert ("HX-Refresh" in response.headers) != bool(problems(response))
+    return problems(response)
+
+
+def change_series(pit, change, strike="30", reason="News"):
+    terms = {"expiry": f"{pit.underlying} 2027-01-15", "strike": strike, "right": "C"}
+    return act(pit, "series", pit.underlying, change=change, reason=reason, **terms)
+
+
+def marked(pit):
+    depths = floor_at_a_glance(clock.now())["marked"]
+    return [(each.symbol, each.state, each.non_firm) for each in depths if each.symbol in pit.symbols]
+
+
+def second_class(pit):
+    underlying = f"U{pit.underlying[1:]}"
+    symbol = f"U{pit.call(30)[1:]}"
+    list_series(ensure_class(underlying, pit.crowd, follows_calendar=False), [symbol])
+    gateway.send(StartDay(underlying=underlying, date=TODAY), Open(underlying=underlying))
+    eventually(lambda: pit.broker.post({"type": "show", "symbol": symbol}).status_code == 200)
+    return underlying, symbol
+
+
+def trail_of(pit):
+    return [
+        *TrailEntry.objects.filter(actor=pit.supervisor.name)
+        .exclude(action__startswith="sign")
+        .order_by("pk")
+    ]
+
+
+def test_halting_a_class_needs_a_reason_which_terminals_are_told(pit):
+    assert act(pit, "halt", pit.underlying, reason=" ") == ["Give a reason."]
+    with pit.broker.socket() as socket:
+        socket.subscribe(pit.underlying)
+        assert act(pit, "halt", pit.underlying, reason="<b>News</b> pending") == []
+        [told] = of_type(socket.events_until("class_state"), "class_state")
+    assert (told["state"], told["reason"]) == ("halted", "<b>News</b> pending")
+    assert JournalEntry.objects.get(underlying=pit.underlying, kind="halt").sender == pit.supervisor.name
+    assert "&lt;b&gt;News&lt;/b&gt; pending" in page(pit.supervisor, "").text
+    assert act(pit, "open", pit.underlying, reason="News out") == []
+    assert reading.class_state(pit.underlying).state == "open"
+
+
+def test_halting_the_floor_leaves_closed_and_halted_classes_as_they_are(pit):
+    other, _ = second_class(pit)
+    pit.system(EndDay())
+    assert pit.underlying not in trading.classes_to("halt") + trading.classes_to("open")
+    pit.system(StartDay(date=TODAY), Halt(reason="Its own news"))
+    were_open = [name for name, state in reading.class_states().items() if state.state == "open"]
+    try:
+        assert act(pit, "halt", reason="Fire alarm") == []
+        states = reading.class_states()
+        assert {(states[name].state, states[name].reason) for name in were_open} == {("halted", "Fire alarm")}
+        assert states[pit.underlying].reason == "Its own news"
+        assert {other, pit.underlying} <= {*trading.classes_to("open")}
+    finally:
+        with suppress(gateway.Refused):  # another test's series with a crossed away market
+            trading.move_classes("open", were_open, "", directory.SYSTEM)
+    assert reading.class_state(other).state == "open"
+
+
+def test_a_series_is_halted_and_marked_non_firm_by_itself(pit):
+    assert change_series(pit, "halt", strike="31") == [f"{pit.underlying} 15 Jan 27 31 C is not listed."]
+    assert change_series(pit, "halt", reason="") == ["Give a reason."]
+    assert change_series(pit, "halt") == change_series(pit, "non_firm", "35", reason="") == []
+    eventually(lambda: marked(pit) == [(pit.call(30), "halted", False), (pit.call(35), "open", True)])
+    assert change_series(pit, "open") == change_series(pit, "firm", "35") == []
+    assert marked(pit) == []
+
+
+def test_series_halted_by_a_program_or_left_behind_by_an_opening_show_too(pit):
+    pit.supervisor.send("halt", symbol=pit.put(20), reason="By a program")
+    alerts(pit, "any")
+    assert marked(pit) == [(pit.put(20), "halted", False)]
+
+    pit.supervisor.send("halt", reason="All")
+    assert marked(pit) == []
+    pit.router.send("away", market="ONE", symbol=pit.call(30), bid="1.20", bid_size=1)
+    pit.router.send("away", market="TWO", symbol=pit.call(30), ask="1.10", ask_size=1)
+    [problem] = act(pit, "open", pit.underlying, reason="Go")
+    assert problem.startswith("Not every series opened.")
+    alerts(pit, "any")
+    assert marked(pit) == [(pit.call(30), "halted", False)]
+
+
+def test_anyones_order_or_ticket_can_be_found_and_cancelled(pit):
+    pit.broker.order("buy", 5, pit.call(30), "1.00", id="a/b&c")
+    pit.broker2.order("buy", 5, pit.call(30), "1.00", id="other")
+    ticket = new_ticket(pit.broker, "sell", 7, [(pit.call(35), -1), (pit.call(30), 1)], "0.50")
+    listing = page(pit.supervisor, "orders/", firm=pit.broker.firm.lower()).text
+    assert f"{pit.broker.firm}:a/b&amp;c" in listing
+    assert f"-1 {pit.underlying} 15 Jan 27 35 C, +1" in listing
+    assert ":other" not in listing
+
+    assert (
+        act(pit, "cancel", f"{pit.broker.firm}:a/b&c")
+        == act(pit, "cancel", f"{pit.broker.firm}:{ticket}")
+        == []
+    )
+    assert {row["status"] for row in pit.broker.rows("orders") + pit.broker.rows("tickets")} == {"cancelled"}
+    assert act(pit, "cancel", f"{pit.broker.firm}:a/b&c") == ["That order or ticket is already finished."]
+
+
+def test_stopping_a_firm_cancels_its_work_in_every_class_until_it_is_resumed(pit):
+    other, symbol = second_class(pit)
+    pit.broker.order("buy", 5, pit.call(30), "1.00")
+    pit.colleague.order("buy", 5, symbol, "1.00", underlying=other)
+    pit.clerk.ticket("buy", 5, pit.call(30), "1.00")
+    pit.broker2.order("buy", 5, pit.call(30), "1.00")
+
+    assert act(pit, "stop", pit.broker.firm, reason="Credit") == []
+    assert [row["status"] for row in pit.broker.rows("orders") + pit.broker.rows("tickets")] == [
+        "cancelled"
+    ] * 3
+    assert [row["status"] for row in pit.broker2.rows("orders")] == ["open"]
+    assert pit.broker.order("buy", 5, pit.call(30), "1.00")[0]["reason"] == "firm_stopped"
+
+    assert act(pit, "resume", pit.broker.firm, reason="Funded") == []
+    assert of_type(pit.broker.order("buy", 5, pit.call(30), "1.00"), "order_state")
+    assert [(each.action, each.after["reason"]) for each in trail_of(pit)] == [
+        ("stopped", "Credit"),
+        ("resumed", "Funded"),
+    ]
+
+
+def heartbeat_with(socket, wanted):
+    return eventually(lambda: wanted(beat := socket.next("heartbeat")) and beat)
+
+
+def eastern(**ago):
+    return f"{timezone.localtime() - timedelta(**ago):%Y-%m-%dT%H:%M:%S}"
+
+
+def test_terminals_hear_of_a_malfunction_while_it_lasts_and_after_the_fact(pit):
+    def past(beat):
+        return [each["reason"] for each in beat["past_malfunctions"]]
+
+    with malfunctions_undone(pit), pit.broker.socket() as socket:
+        assert act(pit, "declare", reason="Network down") == []
+        assert (
+            heartbeat_with(socket, lambda beat: beat["malfunction"])["malfunction"]["reason"]
+            == "Network down"
+        )
+        assert "already been declared" in act(pit, "declare", reason="Again")[0]
+
+        lasting = Malfunction.objects.get(declared_by=pit.supervisor.name)
+        assert act(pit, "end", lasting.pk) == []
+        assert act(pit, "end", lasting.pk) == ["This malfunction has already been ended."]
+        assert (
+            act(pit, "declare", reason="Earlier", started_at=eastern(days=2), ended_at=eastern(days=1)) == []
+        )
+        beat = heartbeat_with(socket, lambda beat: "Earlier" in past(beat))
+        assert beat["malfunction"] is None
+        assert "Network down" in past(beat)
+    assert [each.action for each in trail_of(pit)] == ["declared", "ended", "declared"]
+
+
+def test_a_malfunctions_times_must_make_sense(pit):
+    def declare(**times):
+        return act(pit, "declare", reason="Down", **times)
+
+    assert declare(started_at=eastern(days=-1)) == ["That is in the future. Times are Eastern."]
+    assert declare(ended_at=eastern(days=1)) == ["Say when it started, too."]
+    assert declare(started_at=eastern(days=1), ended_at=eastern(days=2)) == [
+        "The end must come after the start."
+    ]
+    assert declare(started_at="noon") == ["Enter a valid date/time."]
+    assert not Malfunction.objects.filter(declared_by=pit.supervisor.name).exists()
+
+
+def test_a_pending_route_is_counted_until_it_is_answered(pit):
+    before = floor_at_a_glance(clock.now())["route_count"]
+    sent = route(pit)
+    assert floor_at_a_glance(clock.now())["route_count"] == before + 1
+    pit.router.send("route_result", route=sent, quantity=10)
+    assert floor_at_a_glance(clock.now())["route_count"] == before
+
+
+def test_only_supervisors_get_in_and_what_does_not_exist_is_not_found(pit):
+    paths = [
+        "",
+        "orders/",
+        "control/halt/",
+        "alerts/",
+        "trades/X-1-1/correct/",
+        "reports/",
+        "reports/clearing.csv",
+    ]
+    for member in (pit.broker, pit.admin):
+        assert {page(member, path).status_code for path in paths} == {403}
+        assert page(member, "control/halt/", {"reason": "Mine"}, target=pit.underlying).status_code == 403
+    for name in ("halt", "series", "cancel", "stop", "end", "unheard-of"):
+        for target in ("nope", "\0", "9" * 30):
+            assert page(pit.supervisor, f"control/{name}/", target=target).status_code == 404
+    for path in ("trades/X-1-1/correct/", "trades/%00/correct/", f"alerts/{'9' * 30}/"):
+        assert page(pit.supervisor, path).status_code == 404
+    for path in ("orders/", "alerts/"):
+        assert page(pit.supervisor, path, key="\0", kind="\0", show="x", before="9" * 30).status_code == 200

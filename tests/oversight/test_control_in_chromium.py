@@ -1,0 +1,92 @@
+"""A supervisor's path through the pages."""
+
+from playwright.sync_api import expect
+
+from fbms.oversight.models import TrailEntry
+from tests.oversight.supervising import agree, malfunctions_undone, new_ticket
+
+
+def test_halting_and_stopping_while_the_page_stays_live(pit, visit):
+    page = visit(pit.supervisor)
+    dialog = page.get_by_role("dialog")
+    row = page.get_by_role("region", name="Classes").get_by_role("row").filter(has_text=pit.underlying)
+
+    page.get_by_role("button", name=f"Halt {pit.underlying}", exact=True).click()
+    expect(dialog.get_by_label("Reason")).to_be_focused()
+    page.keyboard.type("News")
+    pit.broker.order("buy", 5, pit.call(30), "1.00")
+    expect(row.get_by_role("link")).to_have_text("1")
+    page.keyboard.type(" pending\n")
+    expect(row).to_contain_text("halted News pending")
+
+    row.get_by_role("button", name="Open").click()
+    dialog.get_by_role("button", name="Open").click()
+    expect(dialog.get_by_role("alert")).to_have_text("Give a reason.")
+    dialog.get_by_label("Reason").fill("News out")
+    page.keyboard.press("Enter")
+    expect(row).to_contain_text("open News out")
+
+    page.get_by_role("button", name=f"Stop {pit.broker.firm}").click()
+    dialog.get_by_label("Reason").fill("Credit")
+    dialog.get_by_role("button", name="Stop and cancel all").click()
+    expect(page.get_by_text("Orders and tickets cancelled: 1.")).to_be_visible()
+
+    with malfunctions_undone(pit):
+        page.get_by_role("button", name="Declare a malfunction").click()
+        dialog.get_by_label("Reason").fill("Network down")
+        page.keyboard.press("Enter")
+        page.get_by_role("button", name="End the malfunction").click()
+        dialog.get_by_role("button", name="End it").click()
+        expect(page.get_by_role("region", name="Past malfunctions")).to_contain_text("Network down")
+
+    page.context.set_offline(True)
+    expect(page.get_by_text("this page is out of date")).to_be_visible()
+    page.context.set_offline(False)
+    expect(page.get_by_text("this page is out of date")).to_be_hidden()
+    page.context.clear_cookies()
+    expect(page.get_by_label("Password")).to_be_visible()
+
+
+def test_from_an_alert_to_a_bust_and_the_days_report(pit, visit):
+    def verbal(price):
+        ticket = new_ticket(pit.broker, "buy", 5, pit.call(30), price)
+        return agree(pit.broker, "verbal", ticket, 5, price, pit.maker.name, because="malfunction")[0]
+
+    page = visit(pit.supervisor, f"/oversight/alerts/?about={pit.underlying}&kind=verbal_flagged")
+    queue = page.get_by_role("region", name="Queue").get_by_role(
+        "link", name="Verbal trade flagged", exact=True
+    )
+    expect(page.get_by_text("No alert here")).to_be_visible()
+    pit.maker.quote(pit.call(30), "1.00", "1.10")
+    trade = verbal("1.50")
+    queue.click()
+
+    page.get_by_label("Note or finding").fill("Asked the broker")
+    verbal("1.60")
+    expect(queue).to_have_count(2)
+    page.get_by_label("Supervisor").select_option(pit.supervisor.name)
+    page.get_by_role("button", name="Assign").click()
+    expect(page.get_by_text(f"Assigned to {pit.supervisor.name}.")).to_be_visible()
+    expect(page.get_by_label("Note or finding")).to_have_value("Asked the broker")
+    page.get_by_role("button", name="Add note").click()
+    expect(page.get_by_role("listitem").filter(has_text="Asked the broker")).to_be_visible()
+    alert_url = page.url
+
+    page.get_by_role("link", name="Bust or reprice").click()
+    page.get_by_role("region", name="Bust").get_by_label("Reason").fill("Through the offer")
+    page.get_by_role("button", name="Bust the trade").click()
+    expect(page.get_by_text(f"Busted {trade['reference']}.")).to_be_visible()
+
+    page.goto(alert_url)
+    page.get_by_label("Note or finding").fill("Busted")
+    page.get_by_role("button", name="Close alert").click()
+    expect(queue).to_have_count(1)
+    done = TrailEntry.objects.filter(actor=pit.supervisor.name, subject__startswith="alert").order_by("pk")
+    assert [entry.action for entry in done] == ["assigned", "noted", "closed"]
+
+    page.goto("/oversight/reports/?day=2026-12-01")
+    volume = page.get_by_role("region", name="By class").get_by_role("row").filter(has_text=pit.underlying)
+    expect(volume.get_by_role("cell")).to_have_text(["1", "5", "5", "0", "0", "800.00", "0"])
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Clearing file").click()
+    assert download.value.path().read_text().count(f"{pit.call(30)},") == 2
