@@ -33,7 +33,6 @@ class SavedSeries(Struct, array_like=True):
 
 class SavedStrategy(Struct, array_like=True):
     key: str
-    stopped: bool
     auction: Auction | None
     joined: list[str]
 
@@ -68,7 +67,7 @@ def save(engine: Engine) -> bytes:
             taken_ids=sorted(market.taken_ids),
             series=[*map(_saved_series, market.series.values())],
             strategies=[
-                SavedStrategy(key, book.stopped, book.auction, [order.id for order in book.joined.values()])
+                SavedStrategy(key, book.auction, [order.id for order in book.joined.values()])
                 for key, book in desks.complex.strategies.books.items()
             ],
             orders=[*market.orders.values()],
@@ -130,7 +129,6 @@ def _restore_books(desks: Desks, saved: Saved) -> None:
     market, strategies = desks.market, desks.complex.strategies
     for each in saved.strategies:
         book = strategies.book_for(each.key)
-        book.stopped = each.stopped
         book.joined = {order.time: order for order in map(market.orders.__getitem__, each.joined)}
         if each.auction:
             desks.complex.auctioneer.run(book, each.auction)

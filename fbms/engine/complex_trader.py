@@ -90,6 +90,7 @@ class ComplexTrader:
         if order.left:
             book.remove(order)
             book.sides[order.side].add(order, order.limit)
+            self.market.note(order)
             self.strategies.touch(book)
 
     def _has_market(self, book: ComplexBook, order: Order) -> bool:
