@@ -1,0 +1,51 @@
+"""Searches as CSV and JSON Lines, and a class's journal as a file for `fbms replay`."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
+from typing import Any
+
+from django.http import StreamingHttpResponse
+
+from fbms import clock, downloads
+from fbms.engine.codec import encode
+from fbms.oversight.audit.paging import Stream, unhurried
+from fbms.oversight.audit.records import Record
+from fbms.trading.models import JournalEntry
+from fbms.trading.reading import latest_numbers
+
+FORMATS = ("csv", "jsonl")
+_JSON_LINES = "application/x-ndjson"
+
+
+def export(
+    name: str, form: str, stream: Stream, to_records: Callable[[Sequence[Any]], Iterator[Record]]
+) -> StreamingHttpResponse:
+    found = (_with_iso_times(record) for page in unhurried(stream.pages()) for record in to_records(page))
+    if form == "jsonl":
+        return downloads.download(f"{name}.jsonl", _JSON_LINES, (f"{_json(record)}\n" for record in found))
+    first = next(found, None)
+    rows = ([*map(_cell, record.values())] for record in chain([first] if first else [], found))
+    return downloads.csv_download(f"{name}.csv", [*(first or ())], rows)
+
+
+def export_journal(underlying: str) -> StreamingHttpResponse:
+    """Every command so far, exactly as it was hashed."""
+    through = latest_numbers([underlying])[underlying]
+    rows = JournalEntry.objects.filter(underlying=underlying, number__lte=through).only("number", "command")
+    lines = (f"{row.command}\n" for page in unhurried(downloads.in_pages(rows, "number")) for row in page)
+    return downloads.download(f"{underlying}-journal.jsonl", _JSON_LINES, lines)
+
+
+def _with_iso_times(record: Record) -> Record:
+    for name in ("at", "written_at", "represented_at"):
+        if record.get(name):
+            record[name] = clock.to_datetime(record[name]).isoformat(timespec="microseconds")
+    return record
+
+
+def _cell(value: object) -> object:
+    return _json(value) if isinstance(value, dict) else value
+
+
+def _json(value: object) -> str:
+    return encode(value).decode()

@@ -1,0 +1,41 @@
+"""The best prices, here and away, as they were recorded."""
+
+from typing import NamedTuple
+
+from auctions.strategy import Strategy, is_strategy
+from book.prices import to_cents
+from fbms.engine.depth import Depth, DepthLevel
+from fbms.trading.reading import depths_of
+
+
+class Top(NamedTuple):
+    """All-or-none orders are left out, as they are from the public market."""
+
+    symbol: str
+    state: str = ""
+    bid: DepthLevel | None = None
+    ask: DepthLevel | None = None
+    away_bid: str | None = None
+    away_ask: str | None = None
+
+
+def top_of(depth: Depth) -> Top:
+    bid, ask = (next((level for level in levels if level.size), None) for levels in (depth.bids, depth.asks))
+    away = {side: [quote.price for quote in depth.away if quote.side == side] for side in ("buy", "sell")}
+    best_away = max(away["buy"], key=_cents, default=None), min(away["sell"], key=_cents, default=None)
+    return Top(depth.symbol, depth.state, bid, ask, *best_away)
+
+
+def market_after(symbol: str, number: int) -> list[Top]:
+    """A series' market after its class's command `number`; or a strategy's own orders, then its legs'."""
+    symbols = (
+        [symbol, *(leg.symbol for leg in Strategy.from_key(symbol).options)]
+        if is_strategy(symbol)
+        else [symbol]
+    )
+    tops = map(top_of, depths_of(symbols, number))
+    return [top for top in tops if not is_strategy(top.symbol) or top.bid or top.ask]
+
+
+def _cents(price: str) -> int:
+    return to_cents(price)

@@ -1,0 +1,146 @@
+"""What somebody asked for."""
+
+from fbms.engine import commands, records
+from fbms.engine.codec import Malformed, decode_command
+from fbms.engine.commands import Command
+from fbms.engine.floor import commands as floor
+from fbms.engine.restore import Restore
+from fbms.oversight.audit.narration import phrases
+from fbms.oversight.audit.narration.phrases import instrument, listed, terms
+from fbms.oversight.wording import moment, series_name, words
+
+
+def attempt_of(recorded: str) -> Command:
+    """A journalled command, or the one that a `refuse` stands for."""
+    command = decode_command(recorded)
+    try:
+        return decode_command(command.attempt) if isinstance(command, records.Refuse) else command
+    except Malformed:
+        return command
+
+
+def tell_command(command: Command) -> str:
+    return (
+        _in_the_crowd(command)
+        or _on_the_book(command)
+        or _about_the_class(command)
+        or phrases.plainly(command)
+    )
+
+
+def _in_the_crowd(command: Command) -> str:
+    match command:
+        case floor.NewTicket():
+            paper = command.paper and f"from paper ticket {command.paper}"
+            broker = command.broker and f"for {command.broker}"
+            return f"Ticket to {listed(_entry(command), broker, paper)}"
+        case floor.Represent():
+            return f"Represent {command.ticket} in the crowd"
+        case floor.Snapshot():
+            return f"Take a snapshot of the market for {command.ticket}"
+        case floor.HandOver():
+            return f"Hand {command.ticket} over to {command.broker}"
+        case floor.Consent():
+            return (
+                f"{'Let' if command.on else 'No longer let'} firm {command.to} trade against {command.ticket}"
+            )
+        case floor.Respond():
+            return f"Answer {command.ticket} with {command.quantity:,} at {command.price}"
+        case floor.Cross():
+            return listed(
+                f"{'Qualified contingent cross' if command.qcc else 'Cross'} {_agreement(command)}",
+                command.clear_book and "clearing the book first",
+                command.snapshot and "against the snapshot",
+            )
+        case floor.Verbal():
+            written = command.written_at and f"written {moment(command.written_at)}"
+            return listed(
+                f"Report a verbal trade of {_agreement(command)}",
+                f"because: {words(command.because)}",
+                written,
+            )
+        case records.Split():
+            return f"Split the {command.side} in trade {command.trade}: {phrases.split_parts(command.parts)}"
+        case records.Correct():
+            return phrases.correction(command)
+    return ""
+
+
+def _on_the_book(command: Command) -> str:
+    match command:
+        case commands.NewOrder():
+            return "Order to " + listed(
+                _entry(command),
+                command.tif != "day" and command.tif.upper(),
+                command.route and command.route.upper(),
+                command.do_not_auction and "do not auction",
+                command.ticket and f"working {command.ticket}",
+            )
+        case commands.Sweep():
+            strategy = instrument(None, command.legs)
+            return f"Sweep to {terms(command.side, command.quantity, strategy, command.price)}"
+        case commands.Replace():
+            return f"Change {command.id} to " + listed(
+                command.quantity is not None and f"{command.quantity:,} in all",
+                command.price and f"a price of {command.price}",
+                command.origin and f"the origin {words(command.origin)}",
+            )
+        case commands.Cancel():
+            return f"Cancel {command.id}"
+        case commands.Quote():
+            return f"Quote {_quoted(command)}"
+        case commands.Away():
+            return f"{command.market} quotes {_quoted(command)}"
+        case commands.RouteResult():
+            price = f" at {command.price}" if command.price else ""
+            return f"Route {command.route} came back with {command.quantity:,} filled{price}"
+    return ""
+
+
+def _about_the_class(command: Command) -> str:
+    match command:
+        case commands.Open() | commands.Halt():
+            verb = "Open" if isinstance(command, commands.Open) else "Halt"
+            reason = f": {command.reason}" if command.reason else ""
+            return f"{verb} {series_name(command.symbol) or command.underlying}{reason}"
+        case commands.NonFirm():
+            return f"Mark {series_name(command.symbol)} {'non-firm' if command.on else 'firm'}"
+        case commands.List():
+            return f"List {phrases.some_series(command.symbols)}"
+        case commands.Delist():
+            return f"Delist {phrases.some_series(command.symbols)}"
+        case commands.CancelFirm():
+            return listed(f"Cancel everything of firm {command.target}", command.reason)
+        case commands.Stock():
+            return f"The stock is {phrases.two_sided(command.bid, command.ask)}"
+        case commands.Tick():
+            return "Time passed"
+        case Restore():
+            return command.reason
+    return ""
+
+
+def _entry(entry: commands.Entry) -> str:
+    return listed(
+        terms(entry.side, entry.quantity, instrument(entry.symbol, entry.legs), entry.price),
+        entry.aon and "all-or-none",
+        words(entry.origin),
+        entry.open_close and f"to {entry.open_close}",
+        entry.account and f"account {entry.account}",
+        entry.clearing and f"clearing {entry.clearing}",
+    )
+
+
+def _agreement(deal: floor.Agreement) -> str:
+    legs = f" (legs {' / '.join(deal.leg_prices)})" if deal.leg_prices else ""
+    contras = " and ".join(
+        f"{each.id or each.ticket} for {each.quantity:,}{' (facilitating)' if each.facilitating else ''}"
+        for each in deal.contras
+    )
+    return f"{deal.quantity:,} of {deal.ticket} at {deal.price}{legs} with {contras or 'nobody'}"
+
+
+def _quoted(quote: commands.TwoSided) -> str:
+    bid = quote.bid and f"{quote.bid} ({quote.bid_size:,})"
+    ask = quote.ask and f"{quote.ask} ({quote.ask_size:,})"
+    return f"{series_name(quote.symbol)} {phrases.two_sided(bid, ask)}"

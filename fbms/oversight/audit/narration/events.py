@@ -1,0 +1,132 @@
+"""What came of it."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from book.orders import OPPOSITE
+from book.prices import to_cents, to_text
+from fbms.engine import events, records
+from fbms.engine.events import Event
+from fbms.engine.floor import events as floor
+from fbms.oversight.audit.narration import phrases
+from fbms.oversight.audit.narration.phrases import listed
+from fbms.oversight.wording import series_name, words
+
+
+class Line(NamedTuple):
+    """`tone` is a class of the style sheet. `trade` and `key` lead to a trade's page and a timeline."""
+
+    text: str
+    tone: str = ""
+    trade: str = ""
+    key: str = ""
+
+
+def tell_events(referenced: Iterable[tuple[Event, str]]) -> list[Line]:
+    """Events paired with their trades' references. Allocations are left for the trade's own page."""
+    told = (
+        _dealt(event, reference) or _state(event) or _notice(event) or Line(phrases.plainly(event))
+        for event, reference in referenced
+        if not isinstance(event, (events.Allocated, events.Routed, floor.Returned))  # a state says as much
+    )
+    return [*told]
+
+
+def _dealt(event: Event, reference: str) -> Line | None:
+    match event:
+        case events.Execution():
+            bought = phrases.terms("bought", event.quantity, series_name(event.symbol), event.price)
+            return Line(f"{event.buy} {bought} from {event.sell}", "good", reference)
+        case events.AwayTrade():
+            verb = "bought" if event.side == "buy" else "sold"
+            dealt = phrases.terms(verb, event.quantity, series_name(event.symbol), event.price)
+            return Line(f"{event.id} {dealt} on {event.market}", "good", reference)
+        case records.FillSplit():
+            return Line(f"The {event.side} clears as {phrases.split_parts(event.parts)}", trade=event.trade)
+        case records.Corrected():
+            return Line(
+                f"The trade is {'void' if event.action == 'bust' else 'repriced'}", "warn", event.trade
+            )
+    return None
+
+
+def _state(event: Event) -> Line | None:
+    match event:
+        case events.OrderState():
+            return Line(_order_state(event), "dim", key=event.id)
+        case floor.TicketState():
+            progress = listed(
+                f"{event.filled:,} of {event.quantity:,} filled",
+                event.working and f"{event.working:,} working on the book",
+                event.left and f"{event.left:,} left with {event.broker or 'no broker yet'}",
+            )
+            return Line(f"Ticket {event.id} is {words(event.status)}: {progress}", "dim", key=event.id)
+        case floor.CrossState() if event.status in ("waiting", "returned"):
+            outcome = "is waiting" if event.status == "waiting" else "was returned"
+            return Line(
+                f"Cross {event.id} {outcome} ({words(event.reason)}). {event.message}", "warn", key=event.id
+            )
+        case floor.CrossState():
+            return Line(
+                f"{'Verbal trade' if event.because else 'Cross'} {event.id} was {event.status}",
+                "dim",
+                key=event.id,
+            )
+        case events.RouteState(status="pending"):
+            sent = f"{event.side} {event.quantity:,} at {event.price}"
+            return Line(f"Routed to {event.market} as {event.id}: {sent}")
+        case events.RouteState():
+            return Line(
+                f"{event.market} filled {event.filled:,} of {event.quantity:,} on route {event.id}", "dim"
+            )
+        case events.ClassState():
+            return Line(
+                listed(
+                    f"The class is {words(event.state)}",
+                    event.date and f"trading date {event.date}",
+                    event.reason,
+                )
+            )
+    return None
+
+
+def _order_state(order: events.OrderState) -> str:
+    side, price = order.side, order.price
+    if order.reversed:
+        side, price = OPPOSITE[side], price and to_text(-to_cents(price))
+    progress = listed(
+        f"{order.filled:,} of {order.quantity:,} filled",
+        order.routed and f"{order.routed:,} routed away",
+        order.left and f"{order.left:,} left to {side} at {price or 'the market'}",
+        order.held_at and f"held at {order.held_at} by the away market",
+    )
+    return f"{order.kind.capitalize()} {order.id} is {words(order.status)}: {progress}"
+
+
+def _notice(event: Event) -> Line | None:
+    match event:
+        case events.Rejected():
+            return Line(f"Refused ({words(event.reason)}). {event.message}", "bad")
+        case floor.Flagged():
+            return Line(f"Flagged ({words(event.reason)}). {event.message}", "warn", key=event.id)
+        case events.Cancelled():
+            return Line(f"Cancelled {event.quantity:,} of {event.id}{event.why and f': {event.why}'}", "warn")
+        case floor.Announced(status="open"):
+            market = phrases.two_sided(event.bid, event.ask)
+            return Line(
+                f"The crowd hears {event.left:,} to {event.side}, represented on a market of {market}"
+            )
+        case floor.Announced():
+            return Line(f"{event.key} has left the crowd", "dim")
+        case floor.Responded():
+            return Line(f"{event.member} would trade {event.quantity:,} at {event.price}")
+        case events.AuctionStarted():
+            return Line(f"A {event.kind.upper()} began, for {(event.ends_at - event.at) // 1000:,} ms")
+        case events.AuctionEnded():
+            ending = "was interrupted" if event.interrupted else f"ended, and {event.volume:,} traded"
+            return Line(f"The {event.kind.upper()} in [{series_name(event.symbol)}] {ending}")
+        case events.Listed() | events.Delisted():
+            return Line(f"{type(event).__name__} {phrases.some_series(event.symbols)}")
+        case events.QuotesPulled():
+            return Line(f"The quotes of {event.member} were pulled", "warn")
+    return None

@@ -1,0 +1,67 @@
+"""The pieces that commands and events share."""
+
+from collections.abc import Iterable
+
+from msgspec import UNSET
+from msgspec.structs import fields
+
+from fbms.engine.codec import type_of
+from fbms.engine.commands import Command
+from fbms.engine.events import Event
+from fbms.engine.fields import Leg
+from fbms.engine.records import Correct, Corrected, Part
+from fbms.oversight.wording import series_name, words
+
+_ENVELOPE = frozenset({*Command.__struct_fields__, *Event.__struct_fields__})
+_ITEMS_NAMED = 5
+
+
+def listed(*parts: object) -> str:
+    return ", ".join(str(part) for part in parts if part)
+
+
+def instrument(symbol: str | None, legs: Iterable[Leg] | None = None) -> str:
+    if legs is None:
+        return series_name(symbol)
+    return ", ".join(f"{leg.ratio:+d} {series_name(leg.symbol)}" for leg in legs)
+
+
+def terms(side: str, quantity: int, what: str, price: str | None) -> str:
+    return f"{side} {quantity:,} {f'of [{what}]' if what[:1] in '+-' else what} at {price or 'the market'}"
+
+
+def two_sided(bid: str | None, ask: str | None) -> str:
+    return f"{bid or 'no bid'} × {ask or 'no offer'}"
+
+
+def some_series(symbols: list[str]) -> str:
+    return listed(*map(series_name, symbols)) if len(symbols) <= _ITEMS_NAMED else f"{len(symbols):,} series"
+
+
+def split_parts(parts: Iterable[Part]) -> str:
+    return "; ".join(f"{part.quantity:,} to {part.account}, cleared by {part.clearing}" for part in parts)
+
+
+def correction(change: Correct | Corrected) -> str:
+    if change.action == "bust":
+        return f"Busted trade {change.trade}: {change.reason}"
+    price = change.price or " / ".join(change.leg_prices or ())
+    return f"Repriced trade {change.trade} to {price}: {change.reason}"
+
+
+def plainly(message: Command | Event) -> str:
+    """For a message with no sentence of its own: its name, and the fields that it sets."""
+    details = []
+    for field in fields(message):
+        value = getattr(message, field.name)
+        if field.name not in _ENVELOPE and value not in (UNSET, field.default, []):
+            details.append(f"{words(field.name)} {_value(field.name, value)}")
+    return words(type_of(message)).capitalize() + (f": {listed(*details)}" if details else "")
+
+
+def _value(name: str, value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return " ".join(map(str, value))
+    return series_name(str(value)) if name == "symbol" else "none" if value is None else str(value)

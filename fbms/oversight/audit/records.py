@@ -1,0 +1,88 @@
+"""A search's rows as flat records. The page and both exports show the same ones."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from book.prices import to_text
+from fbms.engine.codec import decode_events
+from fbms.engine.events import Rejected
+from fbms.oversight.audit.narration import attempt_of, tell_command
+from fbms.trading import models
+from fbms.trading.amendments import standing_of
+
+Record = dict[str, Any]
+_PARTY_COLUMNS = ("key", "firm", "sender", "origin", "account")
+
+
+def entered(rows: Sequence[models.Order | models.Ticket]) -> Iterator[Record]:
+    for row in rows:
+        state, party = row.event, row.event.party
+        record = _tracked(row) | _fields(state, "side", "quantity", "filled", "left", "price", "aon")
+        record |= _fields(party, "sender", "origin", "account", "clearing", "open_close")
+        if isinstance(row, models.Order):
+            yield record | _fields(state, "tif", "ticket")
+        else:
+            yield record | _fields(state, "broker", "paper", "written_at", "represented_at")
+
+
+def crosses(rows: Sequence[models.Cross]) -> Iterator[Record]:
+    for row in rows:
+        yield _tracked(row) | _fields(
+            row.event, "kind", "ticket", "sender", "quantity", "price", "reason", "message"
+        )
+
+
+def routes(rows: Sequence[models.Route]) -> Iterator[Record]:
+    for row in rows:
+        yield _tracked(row) | _fields(row.event, "order", "market", "side", "quantity", "filled", "price")
+
+
+def auctions(rows: Sequence[models.Auction]) -> Iterator[Record]:
+    for row in rows:
+        outcome = "interrupted" if row.interrupted else "traded" if row.volume else "no_trade"
+        yield _stamp(row, row.event.at) | _fields(row, "kind", "symbol", "volume") | {"outcome": outcome}
+
+
+def trades(rows: Sequence[models.Trade]) -> Iterator[Record]:
+    standing = standing_of(rows)
+    for row in rows:
+        now = standing[row.reference]
+        record = _stamp(row, row.at) | _fields(
+            row, "reference", "leg", "symbol", "quantity", "venue", "market", "cross"
+        )
+        record |= {
+            "price": to_text(now.price_of(row)),
+            "first_price": to_text(row.price),
+            "outcome": now.status,
+        }
+        yield record | _fields(
+            row, *(f"{side}_{name}" for side in ("buy", "sell") for name in _PARTY_COLUMNS)
+        )
+
+
+def commands(rows: Sequence[models.JournalEntry]) -> Iterator[Record]:
+    for row in rows:
+        command = attempt_of(row.command)
+        caused = decode_events(row.events) if row.refused else []
+        yield (
+            _stamp(row, row.at)
+            | _fields(row, "kind", "firm", "sender")
+            | {"id": getattr(command, "id", None) or getattr(command, "ticket", None)}
+            | {"asked": tell_command(command), "reason": row.refused}
+            | {"message": next((event.message for event in caused if isinstance(event, Rejected)), "")}
+            | _fields(row, "command", "events", "hash")
+        )
+
+
+def _tracked(row: models.Tracked) -> Record:
+    return (
+        _stamp(row, row.received_at) | {"id": row.key, "outcome": row.status} | _fields(row, "firm", "symbol")
+    )
+
+
+def _stamp(row: models.Record | models.JournalEntry, at: int) -> Record:
+    return {"at": at, "class": row.underlying, "day": row.day, "number": row.number}
+
+
+def _fields(source: object, *names: str) -> Record:
+    return {name: getattr(source, name) for name in names}

@@ -1,0 +1,104 @@
+"""Verifies classes, whether or not they are trading."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+
+import msgspec
+
+from fbms import clock
+from fbms.listings.models import OptionClass
+from fbms.oversight.audit.verify.closing import Closing, read_closing_hashes
+from fbms.oversight.audit.verify.findings import BrokenJournal, ClassReport, Finding
+from fbms.oversight.audit.verify.journal import Walk
+from fbms.oversight.audit.verify.shadow import BOOKS, TABLES, Difference, Shadow, Table
+from fbms.oversight.models import Verification
+from fbms.trading.models import Checkpoint, JournalEntry
+
+
+def verify(
+    underlying: str = "", against: Sequence[Closing] = (), on_progress: Callable[[], object] = lambda: None
+) -> Iterator[ClassReport]:
+    """One class, or else every class of which there is any trace."""
+    names = {underlying} if underlying else recorded_classes() | {each.underlying for each in against}
+    with closing(Shadow()) as shadow:
+        for name in sorted(names):
+            walk = Walk(name, shadow, (each for each in against if each.underlying == name))
+            try:
+                _check(walk, shadow, on_progress)
+            except BrokenJournal as broken:
+                walk.report.findings.append(broken.finding)
+            walk.report.findings.sort(key=lambda finding: finding.number)
+            yield walk.report
+            shadow.empty()
+
+
+def recorded_classes() -> set[str]:
+    sources = (
+        OptionClass,
+        JournalEntry,
+        Checkpoint,
+        *(table.model for table in TABLES if table is not BOOKS),
+    )
+    names = (model._default_manager.order_by().values_list("underlying", flat=True) for model in sources)
+    return {name for each in names for name in each.distinct()}
+
+
+def carry_out(asked: Verification) -> None:
+    """Keeps each class's report as it comes, for the page to show."""
+
+    def keep() -> None:
+        asked.heard_at = clock.now()
+        asked.save()
+
+    try:
+        against = read_closing_hashes(asked.against) if asked.against else []
+        for report in verify(asked.underlying, against, keep):
+            asked.reports.append(msgspec.to_builtins(report))
+    except Exception as error:
+        asked.error = repr(error)
+        raise
+    finally:
+        asked.finished_at = clock.now()
+        keep()
+
+
+def _check(walk: Walk, shadow: Shadow, on_progress: Callable[[], object]) -> None:
+    """Only the last stretch needs one view of the database, so none is held open for long."""
+    report = walk.report
+    on_progress()
+    while walk.take_page():
+        on_progress()
+    with shadow.one_instant():
+        while walk.take_page():
+            on_progress()
+        walk.check_end()
+        differences = [*shadow.differences(report.underlying, walk.books_known)]
+    found = [_finding(table, difference, report.rows) for table, difference in differences]
+    # If the journal's end is gone, every table has rows that it no longer explains.
+    report.findings += [each for each in found if each.number > report.rows][:1] or found
+
+
+def _finding(table: Table, difference: Difference, journal_rows: int) -> Finding:
+    stored, remade = difference
+    row = stored or remade or {}
+    title, number = table.title.format(**row).strip(), row.get("number", 0)
+    if number > journal_rows:
+        return Finding(
+            journal_rows + 1,
+            f"Journal row {journal_rows + 1} was removed, with any after it, or a row was forged: "
+            f"{title[0].lower()}{title[1:]} comes from row {number}.",
+        )
+    if stored is None:
+        what = "removed"
+    elif remade is None or stored == remade:
+        what = "inserted"
+    else:
+        changes = [_change(name, stored[name], remade[name]) for name in row if stored[name] != remade[name]]
+        what = f"changed: {', '.join(changes)}"
+    return Finding(number, f"{title}{f' (from row {number})' if number else ''} was {what}.")
+
+
+def _change(column: str, stored: object, remade: object) -> str:
+    if column in ("state", "depth"):
+        return f"its {column} differs"
+    return f"{column} is {stored} and should be {remade}"

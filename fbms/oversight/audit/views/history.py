@@ -1,0 +1,96 @@
+from django import forms
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from fbms.engine.codec import decode_events
+from fbms.engine.events import AwayTrade
+from fbms.members.access import for_roles
+from fbms.members.roles import Role
+from fbms.oversight.audit.explain import sharings_of
+from fbms.oversight.audit.markets import market_after
+from fbms.oversight.audit.narration import attempt_of, tell_command, tell_events
+from fbms.oversight.audit.timeline import Timeline, keys_for
+from fbms.trading.amendments import standing_of
+from fbms.trading.ids import with_references
+from fbms.trading.models import Amendment, JournalEntry, Trade
+from fbms.trading.reading import latest_numbers
+
+_STEPS_PER_PAGE = 100
+_LINES_PER_PAGE = 200
+
+
+class KeyForm(forms.Form):
+    key = forms.CharField(strip=False)
+
+
+@for_roles(Role.SUPERVISOR)
+def timeline(request: HttpRequest) -> HttpResponse:
+    form = KeyForm(request.GET)
+    typed = form.cleaned_data["key"] if form.is_valid() else ""
+    keys = (keys_for(typed) or keys_for(typed.strip())) if typed else []
+    if not keys and Trade.objects.filter(reference=typed.strip().upper()).exists():
+        return redirect("audit-trade", typed.strip().upper())
+    if len(keys) != 1:
+        context = {"typed": typed, "keys": keys}
+        return render(
+            request, "oversight/audit/which.html", context, status=200 if keys or not typed else 404
+        )
+    [key] = keys
+    if key != typed:
+        return redirect(reverse("audit-timeline", query={"key": key}))
+    history = Timeline(key)
+    page = Paginator(history.steps(), _STEPS_PER_PAGE).get_page(request.GET.get("page"))
+    steps = [(step, *history.markets(step)) for step in page]
+    kind = history.subject._meta.verbose_name if history.subject else "refused attempt"
+    context = {"key": key, "kind": kind, "subject": history.subject, "steps": steps, "page": page}
+    return render(request, "oversight/audit/timeline.html", context)
+
+
+@for_roles(Role.SUPERVISOR)
+def trade(request: HttpRequest, reference: str) -> HttpResponse:
+    legs = [*Trade.objects.filter(reference=reference).order_by("leg")]
+    if not legs:
+        raise Http404
+    first, event = legs[0], legs[0].event
+    journal = JournalEntry.objects.filter(underlying=first.underlying)
+    entry = get_object_or_404(journal, number=first.number)
+    standing = standing_of(legs)[reference]
+    amended = journal.filter(
+        number__in=[*Amendment.objects.filter(reference=reference).values_list("number", flat=True)]
+    )
+    if isinstance(event, AwayTrade):
+        sides = [(event.side, event.id, event.party, event.why or first.why(event.side))]
+    else:
+        sides = [
+            ("buy", event.buy, event.buyer, event.buy_why),
+            ("sell", event.sell, event.seller, event.sell_why),
+        ]
+    context = {
+        "trade": first,
+        "event": event,
+        "standing": standing,
+        "legs": [(leg, event.legs[leg.leg - 1].ratio, standing.price_of(leg)) for leg in legs if leg.leg],
+        "sides": sides,
+        "entry": entry,
+        "cause": "Time ran out" if event.at < entry.at else tell_command(attempt_of(entry.command)),
+        "sharings": sharings_of(reference, entry),
+        "before": market_after(event.symbol, first.number - 1),
+        "after": market_after(event.symbol, first.number),
+        "amendments": [(row, tell_command(attempt_of(row.command))) for row in amended.order_by("number")],
+    }
+    return render(request, "oversight/audit/trade.html", context)
+
+
+@for_roles(Role.SUPERVISOR)
+def journal_row(request: HttpRequest, underlying: str, number: int) -> HttpResponse:
+    entry = get_object_or_404(JournalEntry, underlying=underlying, number=number)
+    lines = tell_events(with_references(underlying, decode_events(entry.events)))
+    context = {
+        "entry": entry,
+        "said": tell_command(attempt_of(entry.command)),
+        "page": Paginator(lines, _LINES_PER_PAGE).get_page(request.GET.get("page")),
+        "is_last": number == latest_numbers([underlying])[underlying],
+    }
+    return render(request, "oversight/audit/journal_row.html", context)

@@ -1,0 +1,89 @@
+import msgspec
+import redis
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from kombu.exceptions import OperationalError
+
+from fbms import clock, downloads, limits
+from fbms.listings.models import OptionClass
+from fbms.members.access import SignedInRequest, for_roles
+from fbms.members.roles import Role
+from fbms.oversight.audit.verify import closing
+from fbms.oversight.audit.verify.findings import ClassReport
+from fbms.oversight.models import Verification
+from fbms.oversight.tasks import run_verification
+from fbms.oversight.trail import record
+
+_RUNS_SHOWN = 10
+
+
+class VerifyForm(forms.Form):
+    underlying = forms.ModelChoiceField(
+        OptionClass.objects.all(),
+        to_field_name="underlying",
+        label="Class",
+        empty_label="Every class",
+        required=False,
+    )
+    against = forms.FileField(label="Closing hashes exported earlier (optional)", required=False)
+
+    def clean_against(self) -> str:
+        upload = self.cleaned_data["against"]
+        if upload and upload.size > 16 * limits.MESSAGE_BYTES:
+            raise ValidationError("This file is too large for the page. Use fbms verify --against.")
+        try:
+            return closing.decode_closing_hashes(upload.read()) if upload else ""
+        except closing.NotClosingHashes as error:
+            raise ValidationError(f"This file cannot be used. {error}") from None
+
+
+@for_roles(Role.SUPERVISOR)
+def verify(request: SignedInRequest, pk: int | None = None) -> HttpResponse:
+    form = VerifyForm(request.POST, request.FILES) if request.method == "POST" else VerifyForm()
+    runs = Verification.objects.defer("against").order_by("-pk")
+    if form.is_valid():
+        underlying = str(form.cleaned_data["underlying"] or "")
+        return _start(
+            request,
+            Verification(
+                requested_by=request.user.username,
+                underlying=underlying,
+                against=form.cleaned_data["against"],
+            ),
+        )
+    shown = get_object_or_404(runs, pk=pk) if pk else runs.first()
+    reports = msgspec.convert(shown.reports, list[ClassReport]) if shown else []
+    reports.sort(key=lambda report: not report.findings)
+    context = {"form": form, "runs": runs[:_RUNS_SHOWN], "run": shown, "reports": reports}
+    return render(request, "oversight/audit/verify.html", context, status=400 if form.errors else 200)
+
+
+@for_roles(Role.SUPERVISOR)
+def closing_hashes(request: SignedInRequest) -> HttpResponseBase:
+    record(request.user.username, "exported", "the closing hashes")
+    hashes = closing.closing_hashes([*OptionClass.objects.values_list("underlying", flat=True)])
+    return downloads.csv_download(
+        f"closing-hashes-{clock.to_datetime(clock.now()).date()}.csv", closing.HEADER, hashes
+    )
+
+
+def _start(request: HttpRequest, asked: Verification) -> HttpResponse:
+    """Each run takes a thread of the jobs worker, which the trading day needs too: so one at a time."""
+    for other in Verification.objects.filter(finished_at=None).defer("against"):
+        if other.outcome == "running":
+            messages.warning(
+                request, "A verification is already running. Start another when it has finished."
+            )
+            return redirect("audit-verification", other.pk)
+    asked.save()
+    try:
+        run_verification.apply_async([asked.pk], retry=False)
+    except (OperationalError, redis.RedisError, OSError):
+        asked.error, asked.finished_at = "The job queue cannot be reached. Try again shortly.", clock.now()
+        asked.save()
+    record(asked.requested_by, "started", f"a verification of {asked.underlying or 'every class'}")
+    return redirect("audit-verification", asked.pk)

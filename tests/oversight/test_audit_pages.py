@@ -1,0 +1,61 @@
+"""The supervisor's path in Chromium."""
+
+from playwright.sync_api import expect
+
+from tests.oversight.audit_day import trade_a_day
+
+
+def test_a_supervisor_goes_from_a_search_to_a_timeline_a_trade_and_the_book(pit, visit):
+    day = trade_a_day(pit)
+    page = visit(pit.supervisor, "/oversight/search/")
+    page.get_by_label("Class").fill(pit.underlying.lower())
+    page.get_by_label("Origin").select_option("firm")
+    page.get_by_label("Outcome").select_option("filled")
+    page.get_by_role("button", name="Search").click()
+    expect(page.locator("tbody tr")).to_have_count(2)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="CSV").click()
+    assert len(download.value.path().read_text().splitlines()) == 3
+
+    page.get_by_role("link", name=day.key("taker")).click()
+    page.get_by_role("link", name=day.shared[0]).click()
+    expect(page.get_by_label("Who stood at the price")).to_contain_text("passed over: all-or-none")
+
+    page.get_by_role("link", name=f"{pit.underlying} 15 Jan 27 30 C").click()
+    cause, book = page.get_by_label("What changed it"), page.get_by_label("Book", exact=True)
+    expect(cause).to_contain_text("Order to buy 25")
+    expect(page.locator(".chart circle")).to_have_count(1)
+    page.keyboard.press("ArrowLeft")
+    expect(cause).to_contain_text("Order to sell 5 ")
+    expect(book).to_contain_text("45")
+    page.reload()
+    expect(cause).to_contain_text("Order to sell 5 ")
+    page.keyboard.press("ArrowRight")
+    expect(cause).to_contain_text("Order to buy 25")
+
+    page.get_by_role("link", name="Search", exact=True).click()
+    page.wait_for_url("**/search/")
+    page.keyboard.press("/")
+    page.keyboard.type(f"{day.crossed}\n")
+    expect(page.get_by_role("heading", level=1)).to_have_text(f"Trade {day.crossed}")
+
+
+def test_a_supervisor_exports_closing_hashes_and_verifies_against_them(pit, visit, tmp_path):
+    pit.broker.order("buy", 5, pit.call(30), "1.00")
+    page = visit(pit.supervisor, "/oversight/verify/")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Export closing hashes").click()
+    kept = download.value.path().read_text()
+
+    def verify_against(text):
+        (tmp_path / "hashes.csv").write_text(text)
+        page.get_by_label("Class").select_option(pit.underlying)
+        page.get_by_label("Closing hashes").set_input_files(tmp_path / "hashes.csv")
+        page.get_by_role("button", name="Verify now").click()
+
+    verify_against("a shopping list")
+    expect(page.get_by_role("alert")).to_contain_text("Line 1 is not a class")
+    verify_against(kept)
+    expect(page.get_by_role("status")).to_contain_text(f"All agrees. {pit.underlying}")
+    verify_against(kept.replace(f"{pit.underlying},2026-12-01,5,", f"{pit.underlying},2026-12-01,4,"))
+    expect(page.get_by_label("Result")).to_contain_text("Journal row 4 does not have the closing hash")
