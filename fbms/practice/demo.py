@@ -63,7 +63,7 @@ def _set_up(floor: Floor, script: Script, earlier: Script) -> Logins:
     for plan in [] if earlier.quiet else earlier.plans:
         seeding.clear_simulated(plan.underlying, orders_too=script.quiet)
     for plan in script.plans:
-        seeding.open_class(plan)
+        seeding.open_class(plan, is_new=plan not in earlier.plans)
     if not script.quiet:
         seeding.seed_quotes(script.plans)
     return logins

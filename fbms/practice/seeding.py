@@ -18,7 +18,7 @@ from fbms.engine.commands import (
     Quote,
     StartDay,
 )
-from fbms.listings.classes import RootTaken, ensure_class, list_series
+from fbms.listings.classes import RootTaken, can_open_now, ensure_class, list_series
 from fbms.listings.planning import listed_symbols
 from fbms.listings.trading_day import draw_rotation
 from fbms.practice import cast, people
@@ -32,26 +32,15 @@ _QUOTING_SECONDS = 4
 _PATIENCE_SECONDS = 60
 
 
-def open_class(plan: ClassPlan) -> None:
-    """Brings a class to the plan's date and series. What is already so is left alone, a halt included."""
-    underlying = plan.underlying
-    try:
-        option_class = ensure_class(underlying, people.crowd(), follows_calendar=False)
-        if not option_class.name:
-            option_class.name = plan.name
-            option_class.save(update_fields=["name"])
-        state = reading.class_state(underlying)
-        new_day = state is None or state.date != plan.date
-        if new_day:
-            _start_day(plan, ends_one=state is not None)
-        elif state and plan.increments == "all_penny" != state.increments:
-            _send(Configure(underlying=underlying, increments=plan.increments))
-        if missing := sorted(plan.marks.keys() - listed_symbols(underlying)):
-            list_series(option_class, missing)
-    except RootTaken as error:
-        raise StackError(f"{error} Give this chain another --data.") from None
-    if new_day or (state and state.state in ("pre_open", "closed")):
-        _send(Open(underlying=underlying))
+def open_class(plan: ClassPlan, is_new: bool) -> None:
+    """A plan that an earlier run carried out is not forced on its class again, and a halt stands."""
+    if is_new or reading.class_state(plan.underlying) is None:
+        try:
+            _carry_out(plan)
+        except RootTaken as error:
+            raise StackError(f"{error} Give this chain another --data.") from None
+    if can_open_now(reading.class_state(plan.underlying)):
+        _send(Open(underlying=plan.underlying))
 
 
 def clear_simulated(underlying: str, orders_too: bool) -> None:
@@ -82,6 +71,19 @@ def seed_quotes(plans: list[ClassPlan]) -> None:
             with suppress(gateway.Refused):  # its firm is stopped, say: no reason not to start
                 gateway.send(*some, actor=specialist, patience_seconds=_PATIENCE_SECONDS)
             waiting.append(quotes)
+
+
+def _carry_out(plan: ClassPlan) -> None:
+    underlying = plan.underlying
+    option_class = ensure_class(underlying, people.crowd(), follows_calendar=False)
+    option_class.name, option_class.follows_calendar = option_class.name or plan.name, False
+    option_class.save()
+    state = reading.class_state(underlying)
+    if state is None or state.date != plan.date:
+        _start_day(plan, ends_one=state is not None)
+    elif plan.increments == "all_penny":
+        _send(Configure(underlying=underlying, increments=plan.increments))
+    list_series(option_class, sorted(plan.marks.keys() - listed_symbols(underlying)))
 
 
 def _start_day(plan: ClassPlan, ends_one: bool) -> None:
