@@ -25,9 +25,9 @@ _ORDER_GAP_SECONDS = 0.02
 def measure(url: str, scale: float = 1.0) -> list[tuple[str, float, str]]:
     small = round(19_000 * scale)
     with Pit(url) as pit:
-        _, quiet = _trade_during(pit, partial(time.sleep, _QUIET_SECONDS))
-        small_seconds, _ = _trade_during(pit, _import_beside(pit, small))
-        large_seconds, waits = _trade_during(pit, _import_beside(pit, 10 * small))
+        _, quiet = trade_during(pit, partial(time.sleep, _QUIET_SECONDS))
+        small_seconds, _ = trade_during(pit, _import_beside(pit, small))
+        large_seconds, waits = trade_during(pit, _import_beside(pit, 10 * small))
     return [
         (f"Importing {10 * small:,} series, against {small:,}", large_seconds / small_seconds, "at most 12"),
         ("The median order meanwhile, against a quiet floor's", median(waits) / median(quiet), ""),
@@ -57,7 +57,7 @@ def _import_beside(pit: Pit, series: int) -> Callable[[], None]:
     return run
 
 
-def _trade_during(pit: Pit, work: Callable[[], None]) -> tuple[float, list[float]]:
+def trade_during(pit: Pit, work: Callable[[], None]) -> tuple[float, list[float]]:
     """How many seconds the work took, and each order."""
     waits = []
     with ThreadPoolExecutor(1) as pool:
