@@ -169,16 +169,12 @@ export class Grid {
     this.#desk.say();
   }
 
-  /** Edits lie over live quotes, so their books are watched too. Others are forgotten, not left to go stale. */
+  /** Edits lie over live quotes, so their expiries are watched too. */
   #watch(underlying, expiries) {
     const wanted = expiries.slice(0, EXPIRIES_PER_WATCH).sort();
-    const before = this.#watched.get(underlying) ?? [];
-    if (String(before) === String(wanted)) return;
-    this.#watched.set(underlying, wanted);
-    const { books } = this.#desk.connection.follow(underlying, { expiries: wanted });
-    for (const expiry of before.filter((each) => !wanted.includes(each))) {
-      for (const { C, P } of this.#chain.get(expiry) ?? []) for (const symbol of [C, P]) books.delete(symbol);
-    }
+    if (String(wanted) === (this.#watched.get(underlying) ?? "")) return;
+    this.#watched.set(underlying, String(wanted));
+    this.#desk.connection.follow(underlying, { expiries: wanted });
   }
 
   #context(symbol) {
