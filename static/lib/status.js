@@ -3,6 +3,8 @@
 import { h, render } from "./dom.js";
 import { clockTime } from "./time.js";
 
+const AFTER_THE_FACT_SHOWN_US = 600_000_000;
+
 /** `<status-light>`: the connection's state and the floor's clock. It also sets `data-status` on the body. */
 class StatusLight extends HTMLElement {
   watch(connection) {
@@ -55,6 +57,10 @@ function* floorNotices({ status, heartbeat }) {
   if (heartbeat?.malfunction) {
     const { since, reason } = heartbeat.malfunction;
     yield ["warn", `Malfunction since ${clockTime(since)}: ${reason} · Trade by voice, and report verbally.`];
+  }
+  for (const { since, until, declared_at, reason } of heartbeat?.past_malfunctions ?? []) {
+    if (declared_at > until && heartbeat.at - declared_at < AFTER_THE_FACT_SHOWN_US)
+      yield ["warn", `A malfunction was declared for ${clockTime(since)} to ${clockTime(until)}: ${reason}`];
   }
 }
 

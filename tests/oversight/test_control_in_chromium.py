@@ -1,7 +1,11 @@
 """A supervisor's path through the pages."""
 
+from datetime import timedelta
+
+from django.utils import timezone
 from playwright.sync_api import expect
 
+from fbms.oversight.control import malfunctions
 from fbms.oversight.models import TrailEntry
 from tests.oversight.supervising import agree, malfunctions_undone, new_ticket
 
@@ -90,3 +94,11 @@ def test_from_an_alert_to_a_bust_and_the_days_report(pit, visit):
     with page.expect_download() as download:
         page.get_by_role("link", name="Clearing file").click()
     assert download.value.path().read_text().count(f"{pit.call(30)},") == 2
+
+
+def test_a_terminal_shows_a_malfunction_declared_after_the_fact(pit, visit):
+    terminal, now = visit(pit.broker, "/terminal/"), timezone.now()
+    with malfunctions_undone(pit):
+        times = (now - timedelta(minutes=9), now - timedelta(minutes=2))
+        malfunctions.declare("Handhelds froze", pit.supervisor.name, now, *times)
+        expect(terminal.get_by_text("A malfunction was declared for")).to_contain_text("Handhelds froze")

@@ -29,8 +29,8 @@ class Dialog(ActionForm):
     consequence = ""
     dangerous = False
 
-    def __init__(self, target: str, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, label_suffix="", **options)
+    def __init__(self, target: str, posted: Any, initial: dict[str, Any]) -> None:
+        super().__init__(posted, initial=initial)
         self.aim_at(target)
 
     def aim_at(self, target: str) -> None:
@@ -90,17 +90,13 @@ class ChangeSeries(Dialog):
     change = forms.ChoiceField(
         choices=[("halt", "Halt"), ("open", "Open"), ("non_firm", "Mark non-firm"), ("firm", "Mark firm")]
     )
-    reason = ReasonField(required=False, help_text="For a halt or an opening. Every terminal shows it.")
+    reason = ReasonField(required=False, help_text="For a halt or an opening. Terminals show a halt's.")
 
     def aim_at(self, target: str) -> None:
         """A class, or one of its series to start from."""
         if series := Series.objects.filter(symbol=target).first():
             target, terms = series.underlying, series.contract
-            self.initial |= {
-                "expiry": f"{terms.root} {terms.expiry}",
-                "strike": terms.strike,
-                "right": terms.right,
-            }
+            self.initial.update(expiry=f"{terms.root} {terms.expiry}", strike=terms.strike, right=terms.right)
         self.underlying = get_object_or_404(OptionClass, underlying=target).underlying
         self.title = f"Change a series of {target}"
         self.listed = Series.objects.filter(underlying=target, listed=True)

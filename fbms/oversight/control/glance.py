@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from django.db.models import Count, Model
+from django.db.models import Count, Model, Q
 
 from fbms import clock
 from fbms.listings.models import OptionClass
@@ -11,6 +11,7 @@ from fbms.members.models import Firm
 from fbms.oversight.alerts import open_alerts
 from fbms.oversight.control.marks import marked_series
 from fbms.oversight.models import Malfunction
+from fbms.oversight.models.alerts import URGENT_KINDS
 from fbms.oversight.surveillance.routes import ANSWER_DUE
 from fbms.trading import health, reading
 from fbms.trading.models import Order, Route, Ticket
@@ -33,6 +34,7 @@ def floor_at_a_glance(now: int) -> dict[str, Any]:
             "underlying",
         )
     ]
+    urgent_first = open_alerts().alias(first=Q(kind__in=URGENT_KINDS)).order_by("-first", "-id")
     return {
         "parts": [(label, part not in failing) for part, label in _PARTS.items()],
         "malfunction": Malfunction.objects.filter(ended_at=None).last(),
@@ -45,7 +47,7 @@ def floor_at_a_glance(now: int) -> dict[str, Any]:
         ],
         "marked": marked[:_SERIES_SHOWN],
         "marked_count": len(marked),
-        "alerts": open_alerts()[:_ALERTS_SHOWN],
+        "alerts": urgent_first[:_ALERTS_SHOWN],
         "alert_count": open_alerts().count(),
         "routes": routes[:_ROUTES_SHOWN],
         "route_count": routes.count(),

@@ -21,7 +21,7 @@ def floor(request: SignedInRequest) -> HttpResponse:
 
 @for_roles(Role.SUPERVISOR)
 def open_orders(request: SignedInRequest) -> HttpResponse:
-    form = OpenOrderFilter(request.GET, label_suffix="")
+    form = OpenOrderFilter(request.GET)
     rows: list[Order | Ticket] = []
     if form.is_valid():
         given = form.cleaned_data

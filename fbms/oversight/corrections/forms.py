@@ -30,7 +30,7 @@ class CorrectionForm(ActionForm):
     reason = ReasonField(help_text="Both sides and the crowd see it.")
 
     def __init__(self, whole: service.WholeTrade, posted: Any, prefix: str) -> None:
-        super().__init__(posted, prefix=prefix, label_suffix="")
+        super().__init__(posted, prefix=prefix)
         self.whole = whole
 
     def clean(self) -> None:

@@ -16,7 +16,7 @@ _TITLES = {
     "set_aside": "Command set aside",
 }
 # Until someone acts on one of these, an order or a class is stuck.
-_URGENT = ("route_unanswered", "bad_route_result", "class_rebuilt", "set_aside", "surveillance_stuck")
+URGENT_KINDS = ("route_unanswered", "bad_route_result", "class_rebuilt", "set_aside", "surveillance_stuck")
 
 
 def title_of(kind: str) -> str:
@@ -56,7 +56,7 @@ class Alert(models.Model):
 
     @property
     def urgent(self) -> bool:
-        return self.kind in _URGENT
+        return self.kind in URGENT_KINDS
 
 
 class AlertNote(models.Model):

@@ -56,11 +56,11 @@ def _check(awaited: AwaitedClearing) -> None:
         return
     trade = Trade.objects.get(reference=awaited.reference, leg__lte=1)
     waited = duration(split.at - trade.at) if split else ""
-    outcome = f"got its account only after {waited}" if split else "still had no account 5 minutes later"
+    outcome = f"gave its account only after {waited}" if split else "had given no account 5 minutes later"
     raise_alert(
         _KIND,
         _key(trade, awaited.side),
-        f"The {awaited.side} of {terms(trade)}, filled at {to_the_second(trade.at)}, {outcome}.",
+        f"The {awaited.side}er of {terms(trade)}, filled at {to_the_second(trade.at)}, {outcome}.",
         underlying=trade.underlying,
         firm=getattr(trade, f"{awaited.side}_firm"),
         subject=getattr(trade, f"{awaited.side}_key"),

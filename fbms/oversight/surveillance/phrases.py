@@ -15,4 +15,7 @@ def duration(microseconds: int) -> str:
 
 def terms(trade: Trade, quantity: int | None = None) -> str:
     """Of a complex trade, the whole."""
-    return f"{quantity or trade.event.quantity:,} {series_name(trade.event.symbol)} at {trade.event.price}"
+    name = series_name(trade.event.symbol)
+    return (
+        f"{quantity or trade.event.quantity:,} {f'× ({name})' if trade.leg else name} at {trade.event.price}"
+    )

@@ -73,8 +73,14 @@ def _malfunction() -> dict[str, Any] | None:
 
 
 def _told(malfunction: Malfunction) -> dict[str, Any]:
-    told = {"reason": malfunction.reason, "since": clock.to_microseconds(malfunction.started_at)}
-    return told | {"until": clock.to_microseconds(malfunction.ended_at)} if malfunction.ended_at else told
+    times = {
+        "since": malfunction.started_at,
+        "until": malfunction.ended_at,
+        "declared_at": malfunction.declared_at,
+    }
+    return {"reason": malfunction.reason} | {
+        name: clock.to_microseconds(at) for name, at in times.items() if at
+    }
 
 
 def _still_valid(credentials: set[str]) -> set[str]:
