@@ -4,7 +4,7 @@
  *
  * Attributes with a meaning of their own:
  *   key      keeps the element with its row as rows come and go
- *   flash    the element flashes when this changes
+ *   flash    the element flashes when this changes, but not from or to undefined
  *   class    a string, or a list from which anything false is dropped
  *   on…      a handler, such as `onclick`
  */
@@ -78,7 +78,8 @@ function update(node, child, name) {
     const value = attributes[property];
     if (value !== undefined && node[property] !== value) node[property] = value;
   }
-  if (before && attributes.flash !== before.flash && !calm.matches) node.animate(FLASH, FLASH_MS);
+  const [was, is] = [before?.flash, attributes.flash];
+  if (was !== is && was !== undefined && is !== undefined && !calm.matches) node.animate(FLASH, FLASH_MS);
 }
 
 function setAttribute(node, name, value) {

@@ -45,7 +45,7 @@ function keyTable() {
         run: () => focus("#work [name=size], #work button"),
       },
       { key: "Alt+U", does: "Send again what had no answer", run: sendUnknownAgain },
-      { key: "Alt+P", does: "Type an example cross", run: typeExample },
+      { key: "Alt+P", does: "In the practice market, type an example", run: typeExample },
       sign("?", "This help", help),
     ]),
     grouped("The chain", [

@@ -36,7 +36,7 @@ export function paintPracticeHint() {
 }
 
 export function typeExample() {
-  const line = exampleLine();
+  const line = connection.heartbeat?.practice && exampleLine();
   if (!line) return;
   clear();
   typeLine(line);

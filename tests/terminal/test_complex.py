@@ -30,6 +30,8 @@ def test_a_put_spread_keeps_the_brokers_signs_on_the_book_and_in_the_way(pit, vi
     pit.maker.quote(pit.put(30), "1.00", "1.20")
     seller, buyer = Screen(visit, pit.broker2), Screen(visit, pit.broker)
     seller.enter("s 4 35/30 ps 1.10 dna", "WORKING")
+    pit.maker.quote(pit.put(35), "2.00", "2.25")
+    expect(seller.book).to_contain_text("cPBBO0.80 × 1.25")
     seller.rows.dblclick()
     expect(seller.dialog.get_by_label("Net price")).to_have_value("1.10")
     seller.dialog.get_by_label("Net price").fill("1.02")
@@ -38,7 +40,7 @@ def test_a_put_spread_keeps_the_brokers_signs_on_the_book_and_in_the_way(pit, vi
 
     buyer.enter(f"x b 10 35/30 ps 1.05 vs {pit.maker2.name}", "REPRESENTED")
     expect(buyer.book.locator(".asks .level")).to_have_text(["1.024C 4"])
-    expect(buyer.book).to_contain_text("cPBBO0.80 × 1.20")
+    expect(buyer.book).to_contain_text("cPBBO0.80 × 1.25")
     expect(buyer.in_the_way).to_contain_text("CBOOKa customer offer of 1.02 for 4")
     buyer.press("F9")
     expect(buyer.work.locator(".fills td:nth-child(2)")).to_have_text(["4 at 1.02 debit", "6 at 1.05 debit"])

@@ -161,7 +161,9 @@ def test_a_fill_without_an_account_stands_out_after_five_minutes(pit, visit):
     screen = Screen(visit, pit.broker, prepare=wire.attach)
     expect(screen.tab("Fills")).to_contain_text(["needs account"])
     # The page takes the time from the heartbeat.
-    wire.tell({"type": "heartbeat", "at": ticket["at"] + 360_000_000, "numbers": {}, "failing": []})
+    news = {"numbers": {}, "failing": [], "malfunction": {"reason": "Power cut", "since": ticket["at"]}}
+    wire.tell({"type": "heartbeat", "at": ticket["at"] + 360_000_000, **news})
+    expect(screen.page.locator("floor-banners")).to_contain_text(re.compile("Malfunction since .*Power cut"))
     expect(screen.rows).to_contain_text(["OVERDUE"])
     expect(screen.page.get_by_role("tab", name="Fills")).to_contain_text("1 overdue")
 

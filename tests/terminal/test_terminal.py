@@ -58,6 +58,8 @@ def test_orders_are_entered_replaced_and_cancelled_by_keyboard_alone(pit, visit)
     expect(screen.rows.filter(has_text="working")).to_have_count(3)
     screen.press("Alt+Shift+x", "Tab", "Tab", "Enter")
     expect(screen.rows.filter(has_text="working")).to_contain_text([f"by {pit.colleague.name}"])
+    screen.page.get_by_label("Open only").check()
+    expect(screen.rows).to_have_count(1)
     screen.press("Escape", "?")
     expect(screen.dialog).to_contain_text("Cancel all orders")
 
@@ -113,6 +115,7 @@ def test_an_unanswered_ticket_survives_a_reload_and_is_entered_once(pit, visit):
     # This time it arrives, and the news of it is lost.
     wire.lose_outgoing, wire.lose_incoming = wire.lose_incoming, lambda text: "ticket_state" in text
     screen.button("Send again").click()
+    # Reading the page lets the wire carry its messages.
     eventually(lambda: screen.outcome.inner_text() and pit.broker.rows("tickets"))
     screen.page.reload()
     expect(notice).to_be_visible()

@@ -27,7 +27,7 @@ export const auctionsTab = {
     VENUES[auction.kind],
     auction.result ? longCell(auction.result) : countdown(auction),
   ],
-  rowClass: ({ result }) => result && "finished",
+  isOpen: ({ result }) => !result,
   badge: (all) => [all.filter(({ result }) => !result).length, "warn"],
   detail: (auction) =>
     joined(clockTime(auction.at), VENUES[auction.kind], wordsOf(auction).instrument, auction.result),

@@ -16,6 +16,7 @@ export const crowdTab = {
     longCell(heard.broker),
     longCell(terms(heard)),
   ],
+  isOpen: () => true,
   badge: (all) => [all.length, "dim"],
   detail: (heard) => joined(heard.key, sentence(heard, heard.left), heard.broker, terms(heard)),
   actions: (heard) => [

@@ -24,6 +24,7 @@ export const fillsTab = {
   key: ({ key }) => key,
   cells: (fill) => [...tradeCells(fill, fill.at), clearingCell(fill), longCell(why(fill))],
   rowClass: (fill) => [isBusted(fill) && "busted", isOverdue(fill) && "overdue"],
+  isOpen: lacksClearing,
   badge: (all) => {
     const overdue = all.filter(isOverdue).length;
     return overdue ? [`${overdue} overdue`, "bad"] : [all.length, "dim"];

@@ -33,7 +33,7 @@ export const ordersTab = {
   rows,
   key: (row) => `${row.type} ${keyInClass(row)}`,
   cells: (row) => (isRoute(row) ? routeCells(row) : orderCells(row)),
-  rowClass: (row) => !isWorking(row) && row.status !== "pending" && "finished",
+  isOpen: (row) => isWorking(row) || row.status === "pending",
   badge: (all) => [all.filter(isWorking).length, "customer"],
   detail: (row) =>
     isRoute(row)

@@ -2,6 +2,7 @@
  * The firm's records in every class followed, a tab for each kind. A tab gives:
  *   title, columns, rows(), key(row), cells(row), empty   as for `<live-table>`
  *   badge(rows)    [count, tone] for its heading
+ *   isOpen(row)    whether anything is still to happen to it
  *   detail(row)    the row in full, which is also what the search looks in
  *   actions(row)   [{label, key, run}] for the selected row, or for none; anything false is left out
  *   onselect(row), links   optional
@@ -19,6 +20,7 @@ import { ticketsTab } from "./tickets.js";
 
 const table = document.getElementById("blotter");
 const search = document.getElementById("search");
+const openOnly = document.getElementById("open-only");
 const narrow = matchMedia("(max-width: 1279px)");
 const state = { name: "tickets", selected: {} };
 
@@ -55,11 +57,12 @@ export function paintBlotter() {
   render(document.getElementById("tabs"), Object.entries(tabs()).map(heading));
   table.ariaLabel = tab.title;
   table.show({
+    rowClass: (each) => !tab.isOpen(each) && "finished",
     ...tab,
     columns: fitted(tab.columns),
     cells: (each) => fitted(tab.cells(each)),
     rows,
-    empty: search.value.trim() ? "Nothing matches the search." : tab.empty,
+    empty: search.value.trim() || openOnly.checked ? "Nothing matches." : tab.empty,
     selected: state.selected[state.name],
     onselect: (each) => select(tab, each),
     onenter: () => pressOnRow("Enter"),
@@ -88,7 +91,8 @@ function rowsOf(tab) {
     const text = tab.detail(row).toLowerCase();
     return words.every((word) => text.includes(word));
   };
-  return words.length ? tab.rows().filter(matches) : tab.rows();
+  const rows = openOnly.checked ? tab.rows().filter(tab.isOpen) : tab.rows();
+  return words.length ? rows.filter(matches) : rows;
 }
 
 function selectedRow(tab, rows) {

@@ -32,7 +32,7 @@ function partFields(fill, parts, setParts) {
       "div",
       { class: "part", role: "group", "aria-label": `Part ${place + 1}` },
       sizeField("Size", part.quantity, set("quantity")),
-      textField("Account", part.account, set("account")),
+      textField("Account", part.account, set("account"), { autofocus: !part.account }),
       textField("Clearing firm", part.clearing, set("clearing"), { inputmode: "numeric" }),
       selectField("Position", part.open_close, set("open_close"), POSITIONS),
       button("×", () => setParts(parts.toSpliced(place, 1)), {

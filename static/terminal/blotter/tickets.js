@@ -29,7 +29,7 @@ export const ticketsTab = {
     statusCell(ticket),
     longCell(joined(ticket.id, ticketTerms(ticket))),
   ],
-  rowClass: (ticket) => !isLive(ticket) && "finished",
+  isOpen: isLive,
   badge: (tickets) => [tickets.filter(isLive).length, "customer"],
   detail: (ticket) => joined(ticket.id, sentence(ticket), spaced(ticket.status), ticketTerms(ticket)),
   onselect: openTicket,

@@ -30,14 +30,10 @@ export function calculate(legs, price, pins) {
   const answer = question.answer(command, { legs });
   if (answer?.type === "rejected") return { problem: answer.message, pinned, prices: agreed };
   if (answer) latest = { key: legsToKey(legs), answer };
-  const { net_bid, net_ask, non_conforming } = calculatedMarket(legs) ?? {};
+  // While the next price is being asked about, the last answer still gives the cPBBO.
+  const { net_bid, net_ask, non_conforming } = latest.key === legsToKey(legs) ? latest.answer : {};
   const solved = price && answer;
   return { net_bid, net_ask, non_conforming, ...solved, pinned, prices: agreed ?? solved?.prices };
-}
-
-/** The last answer about these legs, whose cPBBO holds whatever the price asked. */
-export function calculatedMarket(legs) {
-  return latest.key === legsToKey(legs) ? latest.answer : null;
 }
 
 /** With `setRatio` and `removeLeg`, the legs can be changed too. Those `atFault` are marked. */

@@ -44,6 +44,8 @@ export async function deliver(request) {
     else mark("refused", { refusal: error.message });
   }
   if (request.phase !== "unknown") forget(request);
+  // A refusal must be seen even if something else has been sent since.
+  if (request.refusal) outbox.latest = request;
   return request;
 }
 

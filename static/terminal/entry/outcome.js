@@ -11,18 +11,18 @@ import { deliver, forget, madeBy, outbox, unknownRequests } from "./outbox.js";
 const CROSS_TONES = { waiting: "warn", returned: "bad" };
 
 export function paintOutcome() {
-  const [label, tone, text] = outbox.latest ? outcomeOf(outbox.latest) : [];
+  const [label, tone, text] = outbox.latest ? outcomeOf(outbox.latest) : [null, "dim", "Nothing sent yet."];
   const fill = latestFill();
   render(
     document.getElementById("outcome"),
     label && tag(label.toUpperCase(), tone),
-    h("span", { class: tone === "bad" ? "bad" : "dim brief", title: text }, text),
+    h("span", { class: tone === "bad" ? "bad" : "dim brief", title: outbox.latest?.words }, text),
   );
   render(
     document.getElementById("latest-fill"),
     h(
       "span",
-      { flash: fill?.key },
+      { flash: fill?.key ?? "" },
       fill && [h("span", { class: "dim" }, `${clockTime(fill.at)} `), fill.words],
     ),
   );

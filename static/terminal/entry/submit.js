@@ -33,7 +33,7 @@ export async function submit() {
   const ticket = events.findLast(({ type }) => type === "ticket_state");
   if (ticket) prepareCross(ticket, draft, pins);
   if (!refusal) showTab(ticket ? "tickets" : "orders");
-  if (!isBlank() || desk.view.underlying !== underlying) return;
+  if (!isBlank() || desk.opened || desk.view.underlying !== underlying) return;
   if (ticket) openTicket(ticket);
   else if (refusal) Object.assign(entry, entered);
   repaint();

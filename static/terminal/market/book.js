@@ -2,13 +2,15 @@
 
 import { h, render } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
-import { desk } from "../desk.js";
-import { calculatedMarket } from "../entry/calculator.js";
+import { desk, isBroker } from "../desk.js";
 import { startTrade } from "../entry/draft.js";
+import { Question } from "../parts/question.js";
 import { market, OPPOSITE, stateTag, tag, wordsOf } from "../parts/words.js";
 import { awayIfBetter, bestAway, bestHere, bestNational, levelsOf, strategyBook } from "./quotes.js";
 
 const NO_LEVELS = { buy: "No bids", sell: "No offers" };
+
+const cpbbo = new Question();
 
 export function paintBook() {
   const { symbol, legs } = desk.instrument ?? {};
@@ -92,7 +94,9 @@ function seriesFacts(book) {
 }
 
 function strategyFacts(book, legs) {
-  const net = calculatedMarket(legs) ?? book;
+  // A strategy with no orders has no book, so the calculator is asked.
+  const answer = isBroker && cpbbo.answer({ type: "price_legs", legs, price: "0" }, { legs });
+  const net = answer?.type === "leg_prices" ? answer : book;
   return [
     ["CBOOK", market(bestHere(book, "buy")?.price, bestHere(book, "sell")?.price)],
     ["cPBBO", market(net?.net_bid, net?.net_ask)],

@@ -12,6 +12,7 @@ import { currentPage, moneyMills, pages, place, rowAtTheMoney, select, selectedS
 import { awayIfBetter, bestAway, bestHere, isBetter, levelsOf } from "./quotes.js";
 
 const table = document.getElementById("chain");
+const expiries = document.getElementById("expiries");
 const narrow = matchMedia("(max-width: 1279px)");
 const column = (title, share, kind = "figure") => ({ title, width: `minmax(0, ${share}fr)`, class: kind });
 const quoteColumns = (name) => [
@@ -31,13 +32,15 @@ const COLUMNS = [
 
 let centred = { page: null, onPrices: false };
 
+expiries.addEventListener("wheel", ({ deltaY }) => expiries.scrollBy(deltaY, 0), { passive: true });
+
 export function paintChain() {
   const page = currentPage();
   const money = page && moneyMills(page);
   const inUse = new Set(symbolsOf(workedTicket() ?? fields()));
   const fitted = (cells) => (narrow.matches ? cells.slice(1, -1) : cells);
   const half = (row, right) => halfRow(row, right, money, inUse);
-  render(document.getElementById("expiries"), pages().map(expiryTab));
+  render(expiries, pages().map(expiryTab));
   table.show({
     columns: fitted(COLUMNS),
     rows: page?.rows ?? [],
@@ -70,9 +73,7 @@ function centre(page, money) {
   desk.instrument = instrument ?? desk.instrument;
   paintChain();
   table.reveal(page.rows.indexOf(row), true);
-  document
-    .querySelector("#expiries [aria-selected=true]")
-    .scrollIntoView({ inline: "nearest", block: "nearest" });
+  expiries.querySelector("[aria-selected=true]").scrollIntoView({ inline: "center", block: "nearest" });
 }
 
 function expiryTab(page) {
@@ -121,7 +122,7 @@ function priceLook(book, side) {
   const [here, away] = [bestHere(book, side), awayIfBetter(book, side)];
   const stopped = book && (book.state !== "open" || book.non_firm);
   return {
-    flash: here?.price,
+    flash: book && (here?.price ?? ""),
     class: ["price", here && !stopped ? side : "dim", away && "beaten"].filter(Boolean).join(" "),
     title: away && `${away.name} is better: ${away.price}`,
   };

@@ -115,7 +115,7 @@ function offerChip(ticket, { name, answer, contra }) {
     terms.contras.push(contra);
   };
   const label = [`+ ${name}`, answer && answerWords(ticket, answer)];
-  return button(label, add, { key: keyOf(contra), class: "chip", flash: answer?.command });
+  return button(label, add, { key: keyOf(contra), class: "chip", flash: answer?.command ?? 0 });
 }
 
 function answerWords(ticket, answer) {

@@ -52,7 +52,7 @@ function verdictOf(ticket, { type, executes, executes_if_cleared, reason, messag
   if (executes_if_cleared) return ["warn", "It crosses if the book is cleared first."];
   if (type !== "previewed") return [type ? "bad" : "dim", message];
   if (!termsOf(ticket).contras.length) {
-    return obstacles.length ? ["warn", "Pick the contras."] : ["dim", "No order is. Pick the contras."];
+    return obstacles.length ? ["warn", "Pick the contras."] : ["dim", "Nothing so far. Pick the contras."];
   }
   if (!SAID_BY_OBSTACLES.includes(reason) || !obstacles.length) return ["bad", message];
   if (reason !== "book_priority") return ["bad", "It cannot cross at this price now."];

@@ -1,9 +1,10 @@
 /** The ticket being worked, and the terms of its next cross, which are kept while the broker does other things. */
 
 import { SECOND } from "../../lib/time.js";
-import { connection, desk, views } from "../desk.js";
+import { connection, desk, showClass, views } from "../desk.js";
 import { calculate, MOST_LEGS_CROSSED } from "../entry/calculator.js";
-import { switchClass } from "../entry/draft.js";
+import { rememberLine } from "../entry/command-line.js";
+import { clear } from "../entry/draft.js";
 import { attempt, readPrice, readSize, Unusable } from "../parts/fields.js";
 
 const SNAPSHOT_LASTS = 30 * SECOND;
@@ -17,8 +18,11 @@ export function workedTicket() {
   return view.tickets.get(opened.id) ?? (view.number < opened.command ? opened : null);
 }
 
+/** What was being entered goes, so that Enter means one thing. ↑ brings a line back. */
 export function openTicket(ticket) {
-  switchClass(ticket.underlying);
+  rememberLine();
+  clear();
+  showClass(ticket.underlying);
   desk.opened = ticket;
   desk.instrument = ticket.legs ? { legs: ticket.legs } : { symbol: ticket.symbol };
 }
