@@ -4,7 +4,7 @@ import calendar
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from holidays.financial import NYSE
+import holidays
 
 from book.symbols import Contract, Right
 from fbms.practice.marks import model_mark, nearest_first
@@ -38,7 +38,7 @@ def generate_plans(today: date) -> list[ClassPlan]:
 
 def expiries_after(today: date) -> list[date]:
     """The next Fridays and third Fridays. One that is a holiday expires the day before."""
-    closed = NYSE()
+    closed = holidays.financial_holidays("NYSE")
     days = (today + timedelta(days=ahead) for ahead in range(1, 32 * (_MONTHLIES + 1)))
     expiry_of = {day: day - timedelta(days=day in closed) for day in days if day.weekday() == calendar.FRIDAY}
     fridays = [friday for friday, expiry in expiry_of.items() if expiry > today]

@@ -28,7 +28,7 @@ _HEARTBEATS_FOR_A_SNAPSHOT = 15
 class Message(Struct):
     """Whatever the server says, with the fields that we read."""
 
-    type: str
+    kind: str = msgspec.field(name="type")
     underlying: str = ""
     number: int = 0
     after: int = 0
@@ -44,11 +44,11 @@ class Message(Struct):
 
     @property
     def is_snapshot(self) -> bool:
-        return self.type == "snapshot"
+        return self.kind == "snapshot"
 
-    def each(self, kind: type[Kind]) -> Iterator[Kind]:
-        tag = kind.__struct_config__.tag
-        return (msgspec.convert(event, kind) for event in self.events if event["type"] == tag)
+    def each(self, wanted: type[Kind]) -> Iterator[Kind]:
+        tag = wanted.__struct_config__.tag
+        return (msgspec.convert(event, wanted) for event in self.events if event["type"] == tag)
 
 
 _decode = msgspec.json.Decoder(Message).decode
@@ -113,7 +113,7 @@ class Link:
             await socket.send(await self._outbox.get(), text=True)
 
     def _take(self, message: Message) -> None:
-        match message.type:
+        match message.kind:
             case "hello":
                 self.live = True
                 for underlying in self._following:
@@ -132,7 +132,7 @@ class Link:
         following = self._following[message.underlying]
         if following.number is None and not message.is_snapshot:
             return
-        if message.type == "gap" or (message.type == "update" and message.after != following.number):
+        if message.kind == "gap" or (message.kind == "update" and message.after != following.number):
             self._subscribe(message.underlying)
             return
         following.number = message.number or message.through
