@@ -4,6 +4,7 @@ import { h, render } from "./dom.js";
 import { clockTime } from "./time.js";
 
 const AFTER_THE_FACT_SHOWN_US = 600_000_000;
+const OPENING_SHOWN_US = 60_000_000;
 
 /** `<status-light>`: the connection's state and the floor's clock. It also sets `data-status` on the body. */
 class StatusLight extends HTMLElement {
@@ -26,7 +27,8 @@ class StatusLight extends HTMLElement {
 class FloorBanners extends HTMLElement {
   watch(connection, views) {
     const paint = () => {
-      const notices = [...floorNotices(connection), ...views().flatMap(classNotices)];
+      const ofClasses = views().flatMap((view) => classNotices(view, connection.now()));
+      const notices = [...floorNotices(connection), ...ofClasses];
       render(
         this,
         notices.map(([tone, text]) => h("p", { class: ["notice", tone], role: "alert" }, text)),
@@ -64,7 +66,9 @@ function* floorNotices({ status, heartbeat }) {
   }
 }
 
-function classNotices({ underlying, state }) {
+function classNotices({ underlying, state }, now) {
+  if (state?.state === "open" && state.reason && now - state.at < OPENING_SHOWN_US)
+    return [["good", `${underlying} is open: ${state.reason}`]];
   if (state?.state !== "halted") return [];
   return [["bad", `${underlying} is halted${state.reason ? `: ${state.reason}` : "."}`]];
 }

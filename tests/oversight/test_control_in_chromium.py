@@ -96,8 +96,10 @@ def test_from_an_alert_to_a_bust_and_the_days_report(pit, visit):
     assert download.value.path().read_text().count(f"{pit.call(30)},") == 2
 
 
-def test_a_terminal_shows_a_malfunction_declared_after_the_fact(pit, visit):
+def test_a_terminal_shows_why_a_class_opened_and_a_malfunction_declared_after_the_fact(pit, visit):
     terminal, now = visit(pit.broker, "/terminal/"), timezone.now()
+    pit.supervisor.send("open", reason="News out")
+    expect(terminal.get_by_text(f"{pit.underlying} is open: News out")).to_be_visible()
     with malfunctions_undone(pit):
         times = (now - timedelta(minutes=9), now - timedelta(minutes=2))
         malfunctions.declare("Handhelds froze", pit.supervisor.name, now, *times)
