@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 from playwright.sync_api import expect
 
-from fbms import clock
+from fbms import clock, limits
 from tests.support.stack import RunningFloor, eventually, fbms
 
 PASSWORD = "a long floor password"
@@ -34,7 +34,8 @@ def close_the_market(page):
     fill(page, date=clock.to_datetime(clock.now()).date().isoformat())
     page.locator("[name=closed]").check()
     press(page, "Save")
-    page.get_by_role("link", name="Home").click()
+    expect(page.get_by_text("was added successfully")).to_be_visible()
+    page.goto("/admin/")
 
 
 def trade_as_broker(page, lines):
@@ -47,14 +48,21 @@ def trade_as_broker(page, lines):
         expect(page.locator("#outcome")).to_contain_text(outcome)
 
 
-def upload_a_chain(page):
+def upload_a_chain(page, too_big):
     page.goto("/admin/listings/seriesimport/add/")
+    with too_big.open("wb") as file:
+        file.truncate(limits.UPLOAD_BYTES + 1)
+    chooser = page.locator("[name=file]")
+    chooser.set_input_files(too_big)
+    expect(chooser).to_be_focused()
+    assert "over 64 MB" in chooser.evaluate("input => input.validationMessage")
+
     chain = {
         "name": "chain.csv",
         "mimeType": "text/csv",
         "buffer": b"XYZ980117C00030000\nXYZ980117P00030000\n",
     }
-    page.locator("[name=file]").set_input_files(chain)
+    chooser.set_input_files(chain)
     press(page, "Upload and preview")
     press(page, "List 2 new series")
     expect(page.get_by_role("status")).to_contain_text("Listed 2 new series")
@@ -90,7 +98,7 @@ def test_an_empty_floor_is_led_to_its_first_trade(visit, tmp_path):
         page.goto("/admin/")
         expect(page.get_by_text("Active users")).to_be_visible()
         expect(page.get_by_text("first trade")).to_have_count(0)
-        upload_a_chain(page)
+        upload_a_chain(page, too_big=tmp_path / "big.csv")
 
     (tmp_path / "chain.csv").write_text("XYZ980117C00035000\n")
     stopped = fbms("import_series", tmp_path / "chain.csv", "--data", floor.data)
