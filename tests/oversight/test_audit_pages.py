@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from fbms.trading.recovery import head_of
 from tests.oversight.audit_day import trade_a_day
 
 
@@ -57,5 +58,5 @@ def test_a_supervisor_exports_closing_hashes_and_verifies_against_them(pit, visi
     expect(page.get_by_role("alert")).to_contain_text("Line 1 is not a class")
     verify_against(kept)
     expect(page.get_by_role("status")).to_contain_text(f"All agrees. {pit.underlying}")
-    verify_against(kept.replace(f"{pit.underlying},2026-12-01,5,", f"{pit.underlying},2026-12-01,4,"))
-    expect(page.get_by_label("Result")).to_contain_text("Journal row 4 does not have the closing hash")
+    verify_against(kept.replace(head_of(pit.underlying).hash, "0" * 64))
+    expect(page.get_by_label("Result")).to_contain_text("does not have the closing hash of 2026-12-01")

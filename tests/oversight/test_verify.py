@@ -88,7 +88,9 @@ def rewritten(pit, first, change):
 
 def copy_of(model, which, column, value):
     """A statement that inserts a row again, with one column changed."""
-    others = ", ".join(f'"{field.name}"' for field in model._meta.fields if field.name not in ("id", column))
+    others = ", ".join(
+        f'"{field.name}"' for field in model._meta.concrete_fields if field.name not in ("id", column)
+    )
     row = f"SELECT {value}, {others} FROM {{table}} WHERE {{ours}} AND {which} LIMIT 1"
     return f"INSERT INTO {{table}} ({column}, {others}) {row}"
 
@@ -212,6 +214,16 @@ def test_a_stored_row_that_was_inserted_is_named(pit, model, forged):
     assert finding.endswith("was inserted.")
 
 
+def test_a_book_recorded_again_unchanged_is_no_fault_but_a_forged_one_is(pit):
+    state = models.BookState.objects.get(symbol=pit.put(30), number=number_of(pit, "child") - 3)
+    this_book = f"symbol = '{state.symbol}' AND number = {state.number}"
+    with tampered(pit, models.BookState, copy_of(models.BookState, this_book, "number", state.number + 1)):
+        assert findings(pit) == []
+    with tampered(pit, models.BookState, copy_of(models.BookState, this_book, "number", 9999)):
+        [finding] = findings(pit)
+    assert finding.endswith(f"the book of {state.symbol} comes from row 9999.")
+
+
 def test_a_changed_checkpoint_is_named(pit):
     saved = models.Checkpoint.objects.get(underlying=pit.underlying)
     engine = checkpoint.restore(bytes(saved.data))
@@ -260,7 +272,7 @@ def test_the_replay_starts_at_the_last_restore(floor):
         assert pit.broker.send("cancel", id="gone")[0]["reason"] == "too_late"
         pit.broker2.order("sell", 2, pit.call(30), "1.00")
         report = report_on(pit)
-    assert (report.findings, report.rows, report.replayed) == ([], 11, 4)
+    assert (report.findings, report.rows, report.replayed) == ([], last_number(pit), 4)
 
 
 def test_there_is_no_false_alarm_while_the_floor_trades(floor):

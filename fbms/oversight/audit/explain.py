@@ -41,7 +41,8 @@ def _bearing_on(trade: Execution, run: list[Allocated]) -> Iterator[Sharing]:
         in_the_crowd = bool(trade.cross) and allocated is run[-1]
         if allocated.symbol != trade.symbol:
             continue
-        if party in served and (in_the_crowd or allocated.price == trade.price):
+        # A cross may have cleared the book at several prices. A COLA may trade away from the one stood at.
+        if party in served and (in_the_crowd or not trade.cross or allocated.price == trade.price):
             yield Sharing(allocated, party, in_the_crowd)
         elif allocated.standing and not served:
             yield Sharing(allocated, None, in_the_crowd)

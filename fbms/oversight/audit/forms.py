@@ -28,7 +28,7 @@ class MomentField(forms.CharField):
 
     def __init__(self, *, through: bool = False, **options: Any) -> None:
         super().__init__(
-            required=False, widget=forms.TextInput({"placeholder": "2027-01-04 09:30"}), **options
+            required=False, widget=forms.TextInput({"placeholder": "yyyy-mm-dd hh:mm"}), **options
         )
         self._through = through
 
@@ -97,6 +97,9 @@ class PagedForm(forms.Form):
     since = MomentField(label="From (Eastern)")
     until = MomentField(label="To", through=True)
     before = BookmarkField()
+
+    def typed(self) -> dict[str, str]:
+        return {field.name: field.data for field in self.visible_fields() if field.data}
 
 
 def any_of(*values: str) -> list[tuple[str, str]]:

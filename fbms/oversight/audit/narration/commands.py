@@ -102,7 +102,7 @@ def _about_the_class(command: Command) -> str:
         case commands.Open() | commands.Halt():
             verb = "Open" if isinstance(command, commands.Open) else "Halt"
             reason = f": {command.reason}" if command.reason else ""
-            return f"{verb} {series_name(command.symbol) or command.underlying}{reason}"
+            return f"{verb} {series_name(command.symbol) or 'the class'}{reason}"
         case commands.NonFirm():
             return f"Mark {series_name(command.symbol)} {'non-firm' if command.on else 'firm'}"
         case commands.List():

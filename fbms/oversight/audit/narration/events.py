@@ -127,6 +127,14 @@ def _notice(event: Event) -> Line | None:
             return Line(f"The {event.kind.upper()} in [{series_name(event.symbol)}] {ending}")
         case events.Listed() | events.Delisted():
             return Line(f"{type(event).__name__} {phrases.some_series(event.symbols)}")
+        case events.MakerState():
+            limit = f"{event.percent:,}% in {event.window_ms:,} ms"
+            return Line(
+                f"The risk monitor of {event.member} {'has tripped' if event.pulled else 'is set'} at {limit}",
+                "dim",
+            )
+        case events.StockState():
+            return Line(f"The stock is {'open' if event.bid and event.ask else 'not open'}", "dim")
         case events.QuotesPulled():
             return Line(f"The quotes of {event.member} were pulled", "warn")
     return None

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 
 import msgspec
+from django.db.models import Model
 
 from fbms import clock
 from fbms.listings.models import OptionClass
@@ -33,12 +34,8 @@ def verify(
 
 
 def recorded_classes() -> set[str]:
-    sources = (
-        OptionClass,
-        JournalEntry,
-        Checkpoint,
-        *(table.model for table in TABLES if table is not BOOKS),
-    )
+    sources: list[type[Model]] = [OptionClass, JournalEntry, Checkpoint]
+    sources += [table.model for table in TABLES if table is not BOOKS]
     names = (model._default_manager.order_by().values_list("underlying", flat=True) for model in sources)
     return {name for each in names for name in each.distinct()}
 

@@ -2,13 +2,13 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, get_args
 
 from django import forms
-from django.http import Http404, HttpRequest
+from django.http import Http404
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
 from book.orders import Origin
 from fbms.listings.models import OptionClass
-from fbms.members.access import for_roles
+from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.models import Crowd, Firm
 from fbms.members.roles import Role
 from fbms.oversight.audit import exports, people
@@ -16,6 +16,7 @@ from fbms.oversight.audit.forms import CodeField, PagedForm, SeriesField, any_of
 from fbms.oversight.audit.paging import Stream
 from fbms.oversight.audit.records import Record
 from fbms.oversight.audit.search import SEARCHES, Criteria
+from fbms.oversight.trail import record
 
 
 class SearchForm(PagedForm):
@@ -25,7 +26,7 @@ class SearchForm(PagedForm):
         choices=lambda: [("", "Any"), *Crowd.objects.values_list("name", "name")], required=False
     )
     firm = CodeField(required=False, widget=forms.TextInput({"list": "firms"}))
-    broker = forms.CharField(label="Broker or sender", required=False)
+    broker = forms.CharField(label="Broker, sender", required=False)
     origin = forms.ChoiceField(choices=any_of(*get_args(Origin)), required=False)
     account = forms.CharField(required=False)
 
@@ -57,7 +58,7 @@ class TrailForm(PagedForm):
 
 
 @for_roles(Role.SUPERVISOR)
-def search(request: HttpRequest, kind: str = "orders") -> HttpResponseBase:
+def search(request: SignedInRequest, kind: str = "orders") -> HttpResponseBase:
     if kind not in SEARCHES:
         raise Http404
     found, form = SEARCHES[kind], SearchForm(request.GET, kind)
@@ -74,7 +75,7 @@ def search(request: HttpRequest, kind: str = "orders") -> HttpResponseBase:
 
 
 @for_roles(Role.SUPERVISOR)
-def trail(request: HttpRequest) -> HttpResponseBase:
+def trail(request: SignedInRequest) -> HttpResponseBase:
     form, stream = TrailForm(request.GET), None
     if form.is_valid():
         asked = form.cleaned_data
@@ -83,14 +84,15 @@ def trail(request: HttpRequest) -> HttpResponseBase:
 
 
 @for_roles(Role.SUPERVISOR)
-def journal_file(request: HttpRequest, underlying: str) -> HttpResponseBase:
+def journal_file(request: SignedInRequest, underlying: str) -> HttpResponseBase:
     if not OptionClass.objects.filter(underlying=underlying).exists():
         raise Http404
+    record(request.user.username, "exported", f"the journal of {underlying}")
     return exports.export_journal(underlying)
 
 
 def _show(
-    request: HttpRequest,
+    request: SignedInRequest,
     template: str,
     name: str,
     form: PagedForm,
@@ -101,6 +103,7 @@ def _show(
     """A page of the stream, or all of it as a file."""
     if stream is not None:
         if (wanted := request.GET.get("format", "")) in exports.FORMATS:
+            record(request.user.username, "exported", f"a search of the {name}", after=form.typed())
             return exports.export(name, wanted, stream, to_records)
         page = stream.page(form.cleaned_data["before"])
         context |= {
