@@ -2,6 +2,9 @@
 
 import random
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
 from itertools import count
 from pathlib import Path
 from statistics import median
@@ -35,6 +38,8 @@ def measure(url: str, scale: float = 1.0, chain: Path | None = None) -> list[Fig
         order_rate = _BATCH * rate([_order_batches(Pit(url)) for _ in range(3)], seconds)
         quote_rate = _BATCH * rate([_quote_batches(pit) for _ in range(3)], seconds)
 
+        flooded = _cancels_in_a_flood(pit, seconds / 2)
+
         watchers = [each.token for each in (pit.broker2, pit.maker2)] * 50
         others = load.Load(url, pit.underlying, watchers, pit.maker.token, pit.symbols[2:], order_rate / 4)
         with load.running(others) as pipe:
@@ -51,6 +56,7 @@ def measure(url: str, scale: float = 1.0, chain: Path | None = None) -> list[Fig
         ("Orders and cancels committed a second", order_rate, ""),
         ("The same / bare's rate", order_rate / bare_rate, "at least 10"),
         ("Quotes committed a second, one class", quote_rate, ""),
+        ("Slowest cancel while another firm floods its class, s", max(flooded), ""),
         ("Load: quotes a second / the order rate", reached / order_rate, "0.25"),
         ("Order to fill, 100 watching, median / idle", median(loaded) / median(fills), "at most 3"),
         ("Trades that a watcher missed", sum(turns - seen for seen in trades_seen), "0"),
@@ -91,6 +97,19 @@ def _auction_lateness_ms(pit: Pit, socket: Socket, auctions: int) -> list[float]
         [started] = of_type(socket.events_until("auction_ended"), "auction_started")
         lateness.append((clock.now() - started["ends_at"]) / 1000)
     return lateness
+
+
+def _cancels_in_a_flood(pit: Pit, seconds: float) -> list[float]:
+    def flood() -> None:
+        with suppress(AssertionError):  # refused, as a flood should be
+            Poster(pit.url, "/api/v1/commands/", pit.maker.token)(load.quotes(pit.symbols[2:], 0, 1000))
+
+    with ThreadPoolExecutor(1) as pool:
+        flooding, waits = pool.submit(rate, [flood] * 16, seconds), []
+        while not flooding.done():
+            [state] = pit.broker2.order("buy", 1, pit.put(20), "0.05")
+            waits.append(seconds_of(partial(pit.broker2.send, "cancel", id=state["id"])))
+    return waits
 
 
 def _order_batches(pit: Pit) -> Callable[[], object]:

@@ -11,7 +11,6 @@ _http = limit_bodies(get_asgi_application())
 
 from channels.routing import ProtocolTypeRouter  # noqa: E402
 
-from fbms.middleware import BodyLimit  # noqa: E402
 from fbms.terminal.routing import sockets  # noqa: E402
 
-application = ProtocolTypeRouter({"http": BodyLimit(_http), "websocket": sockets})
+application = ProtocolTypeRouter({"http": _http, "websocket": sockets})

@@ -33,7 +33,7 @@ def visible(
 
 
 def mask(event: events.Event, viewer: Actor, reference: str = "") -> Seen | None:
-    if not _may_see(event, viewer):
+    if not may_see(event, viewer):
         return None
     seen: Seen = to_builtins(event)
     if reference:
@@ -62,7 +62,7 @@ def depth_audience(viewer: Actor) -> str:
     return f"maker {viewer.name}" if viewer.role == Role.MAKER else viewer.role
 
 
-def _may_see(event: events.Event, viewer: Actor) -> bool:
+def may_see(event: events.Event, viewer: Actor) -> bool:
     if viewer.role == Role.SUPERVISOR:
         return True
     if isinstance(event, events.FirmEvent):

@@ -1,11 +1,12 @@
 import socket
 import subprocess
 import sys
+from http.client import HTTPResponse
 from urllib.parse import urlsplit
 
 import pytest
 
-from fbms.body_limit import MOST_BYTES
+from fbms.body_limit import FORM_BYTES
 from fbms.listings.models import OptionClass, SeriesImport
 from fbms.listings.planning import listed_symbols
 from fbms.trading.models import JournalEntry
@@ -106,13 +107,14 @@ def test_an_oversized_upload_is_refused_before_it_has_all_been_sent(floor, decla
     head = f"POST /admin/listings/seriesimport/add/ HTTP/1.1\r\nHost: {address.netloc}\r\n"
     with socket.create_connection((address.hostname, address.port), timeout=30) as connection:
         if declared:
-            connection.sendall(f"{head}Content-Length: {MOST_BYTES + 1}\r\n\r\n".encode())
+            connection.sendall(f"{head}Content-Length: {FORM_BYTES + 1}\r\n\r\n".encode())
         else:
-            connection.sendall(f"{head}Transfer-Encoding: chunked\r\n\r\n{2 * MOST_BYTES:x}\r\n".encode())
-            connection.sendall(bytes(MOST_BYTES + 1))
-        answer = connection.makefile("rb").read()
-    assert answer.startswith(b"HTTP/1.1 413")
-    assert b"up to 64 MB" in answer
+            connection.sendall(f"{head}Transfer-Encoding: chunked\r\n\r\n{2 * FORM_BYTES:x}\r\n".encode())
+            connection.sendall(bytes(FORM_BYTES + 1))
+        answer = HTTPResponse(connection)
+        answer.begin()
+        assert answer.status == 413
+        assert b"up to 64 MiB" in answer.read()
 
 
 def test_the_command_lists_a_file_by_the_classs_own_trading_date(pit, floor, tmp_path):
