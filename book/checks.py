@@ -9,7 +9,7 @@ _CHEAP_CENTS = 100
 
 
 def check_increment(price: int, increments: Increments) -> None:
-    """PHLX Rule 1034."""
+    """A published rule: a price is a whole number of increments."""
     if price <= 0:
         raise Refusal("bad_price", f"The price must be above zero, not {to_text(price)}.")
     step = increment_at(price, increments)
@@ -40,7 +40,7 @@ def check_aon(origin: Origin, limit: int | None) -> None:
 
 
 def check_price_protection(series: Series, side: Side, limit: int) -> None:
-    """PHLX Rule 1080(p): refuse a limit so far through the national best that it looks mistyped."""
+    """A published rule: refuse a limit so far through the national best that it looks mistyped."""
     best = series.national_best(OPPOSITE[side])
     if best is None:
         return

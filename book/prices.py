@@ -42,7 +42,7 @@ def to_text(cents: int | None) -> str | None:
 
 
 def increment_at(price: int, increments: Increments) -> int:
-    """The minimum price increment (PHLX Rule 1034)."""
+    """The minimum price increment, as PHLX publishes it."""
     return _STEPS_CENTS[increments][price >= _WIDER_FROM_CENTS]
 
 
