@@ -1,7 +1,7 @@
 """The read-only routes."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -30,7 +30,7 @@ class NewestFirst(CursorPagination):
 
     def decode_cursor(self, request: Request) -> Cursor | None:
         cursor = super().decode_cursor(request)
-        if cursor and cursor.position and not re.fullmatch(self.position_pattern, cursor.position):
+        if cursor and cursor.position and not re.fullmatch(self.position_pattern, str(cursor.position)):
             raise NotFound(self.invalid_cursor_message)
         return cursor
 
@@ -43,13 +43,13 @@ class BySymbol(NewestFirst):
 
 class ListView(GenericAPIView):
     pagination_class: type[CursorPagination] = NewestFirst
-    to_rows: Callable[[Sequence[Any], Actor], list[Any]]
+    to_rows: Callable[..., list[Any]]
     queryset: QuerySet
 
     def get(self, request: Request) -> Response:
         viewer = actor_of(request)
         page = self.paginate_queryset(self.filter_queryset(self.seen_by(viewer)))
-        return self.get_paginated_response(type(self).to_rows(page or [], viewer))
+        return self.get_paginated_response(self.to_rows(page or [], viewer))
 
     def seen_by(self, viewer: Actor) -> QuerySet:
         """By default, what is public in the user's crowds."""
@@ -59,7 +59,7 @@ class ListView(GenericAPIView):
 
 
 class FirmListView(ListView):
-    to_rows = rows.state_rows
+    to_rows: Callable[..., list[Any]] = staticmethod(rows.state_rows)
 
     def seen_by(self, viewer: Actor) -> QuerySet:
         if viewer.role == Role.SUPERVISOR:
@@ -77,7 +77,7 @@ class SeriesView(ListView):
     queryset = Series.objects.filter(listed=True)
     pagination_class = BySymbol
     filterset_class = filters.SeriesFilter
-    to_rows = rows.series_rows
+    to_rows = staticmethod(rows.series_rows)
 
 
 @schema.lists(rows.PrintRow)
@@ -86,7 +86,7 @@ class TapeView(ListView):
 
     queryset = models.Trade.objects.filter(market="")
     filterset_class = filters.PrintFilter
-    to_rows = rows.print_rows
+    to_rows = staticmethod(rows.print_rows)
 
 
 @schema.lists(OrderState)
@@ -130,7 +130,7 @@ class TradesView(FirmListView):
 
     queryset = models.Trade.objects.all()
     filterset_class = filters.TradeFilter
-    to_rows = rows.trade_rows
+    to_rows = staticmethod(rows.trade_rows)
 
     def owned_by(self, firm: str) -> Q:
         return Q(buy_firm=firm) | Q(sell_firm=firm)

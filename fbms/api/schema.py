@@ -49,9 +49,11 @@ def lists(row: type) -> Any:
 
 
 def add_messages(result: Schema, **_: Any) -> Schema:
-    kinds = [kind for name, kind in COMMANDS.items() if any(name in names for names in MAY_SEND.values())]
+    kinds: list[type] = [
+        kind for name, kind in COMMANDS.items() if any(name in names for names in MAY_SEND.values())
+    ]
     components = msgspec.json.schema_components([*kinds, Split, *_listed_rows], ref_template=_REFERENCE)[1]
-    for kind in (*kinds, Split):
+    for kind in [*kinds, Split]:
         for name in _SET_BY_THE_SERVER:
             components[kind.__name__]["properties"].pop(name, None)
     components["Split"]["required"].remove("type")

@@ -57,7 +57,7 @@ def postgres(folder: DataFolder, cleanup: ExitStack) -> Child:
     if not folder.postgres.exists():
         _create_cluster(folder.postgres, binaries, options)
     settings = [f"--{name}={value}" for name, value in _POSTGRES_SETTINGS.items()]
-    command = [binaries / "postgres", "-D", _as_seen_from_inside(folder.postgres), *settings]
+    command = [str(binaries / "postgres"), "-D", _as_seen_from_inside(folder.postgres), *settings]
     return Child("postgres", command, folder.logs, signal.SIGINT, options | {"cwd": folder.postgres})
 
 
@@ -68,17 +68,17 @@ def _create_cluster(home: Path, binaries: Path, options: dict[str, Any]) -> None
     new.mkdir(0o700)
     if "user" in options:
         os.chown(new, options["user"], options["group"])
-    command = [binaries / "initdb", "-D", _as_seen_from_inside(new), *_INITDB_OPTIONS]
+    command = [str(binaries / "initdb"), "-D", _as_seen_from_inside(new), *_INITDB_OPTIONS]
     made = subprocess.run(command, cwd=new, capture_output=True, text=True, **options)
     if made.returncode:
         raise StackError(f"Cannot create the database in {home}:\n{made.stderr}")
     new.rename(home)
 
 
-def _as_seen_from_inside(home: Path) -> Path:
+def _as_seen_from_inside(home: Path) -> str:
     """The server starts in its folder, so it need not be let through the folders above it."""
     inside = Path("/proc/self/cwd")
-    return inside if os.geteuid() == 0 and inside.exists() else home
+    return str(inside if os.geteuid() == 0 and inside.exists() else home)
 
 
 def _open_to_others(path: Path) -> bool:

@@ -58,7 +58,7 @@ class Floor:
 
     def _web_problem(self) -> str:
         try:
-            with closing(HTTPConnection(*self.listener.getsockname(), timeout=1)) as web:
+            with closing(HTTPConnection(self.url.removeprefix("http://"), timeout=1)) as web:
                 web.request("GET", "/healthz")
                 return "" if web.getresponse().status == 200 else "/healthz reports a fault"
         except OSError as error:

@@ -65,13 +65,13 @@ def _own_fields(fields: Any, actor: Actor, directory: Directory) -> dict[str, An
         raise Malformed("type", "Required." if kind is None else "No such command.")
     if kind not in MAY_SEND[actor.role]:
         raise Forbidden(f"The role {Role(actor.role).label.lower()} cannot send {kind}.")
-    fields = {name: value for name, value in fields.items() if name not in _SET_BY_US}
+    own = {name: value for name, value in fields.items() if name not in _SET_BY_US}
     if actor.role == Role.MAKER and kind in _BY_A_MAKER:
         named = fields.get("member")
         if isinstance(named, str) and named != actor.name and named in directory.actors:
             raise Forbidden("A market maker acts only in its own name.")
-        fields["member"] = actor.name
-    return fields
+        own["member"] = actor.name
+    return own
 
 
 def _find_class(command: Command, directory: Directory) -> Listing:

@@ -142,8 +142,8 @@ class Batch:
             )
 
     def _unjournalled(self, refusal: Refusal) -> bytes:
-        now = {"command": self.engine.number, "at": self.engine.market.now}
-        return encode([Rejected(reason=refusal.reason, message=refusal.message, **now)])
+        number, at = self.engine.number, self.engine.market.now
+        return encode([Rejected(reason=refusal.reason, message=refusal.message, command=number, at=at)])
 
 
 def _request_key(command: Command) -> str:

@@ -86,7 +86,8 @@ class Inbox:
         pipeline = client().pipeline(transaction=False)
         for request, reply in replies:
             if request.reply_to:
-                pipeline.rpush(request.reply_to, encode(reply)).expire(request.reply_to, _REPLY_KEPT_SECONDS)
+                pipeline.rpush(request.reply_to, encode(reply))
+                pipeline.expire(request.reply_to, _REPLY_KEPT_SECONDS)
         pipeline.execute()
 
     def close(self, unserved: list[Request]) -> None:

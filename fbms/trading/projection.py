@@ -95,13 +95,7 @@ class Projection:
                 self._track(models.Route, event, event.status == "pending", **terms)
                 self._mention(event.order)
             case events.Listed() | events.Delisted():
-                for symbol in event.symbols:
-                    terms = {**parse_symbol(symbol)._asdict(), "listed": isinstance(event, events.Listed)}
-                    self._replaced[Series][symbol] = {
-                        "symbol": symbol,
-                        "underlying": self.underlying,
-                        **terms,
-                    }
+                self._series(event.symbols, listed=isinstance(event, events.Listed))
             case records.FillSplit():
                 terms = {"kind": "split", "side": event.side, "firm": event.firm}
                 self.add(models.Amendment, self._row(event, reference=event.trade, **terms))
@@ -150,6 +144,11 @@ class Projection:
             **columns,
         )
         self._mentioned[event.id] = None
+
+    def _series(self, symbols: list[str], listed: bool) -> None:
+        for symbol in symbols:
+            row = {"symbol": symbol, "underlying": self.underlying, "listed": listed}
+            self._replaced[Series][symbol] = row | parse_symbol(symbol)._asdict()
 
     def _condition(self, event: events.Event, kind: str, key: str, live: bool = True) -> None:
         self._replaced[models.Condition][kind, key] = self._row(event, kind=kind, key=key, live=live)

@@ -87,7 +87,7 @@ def replay(
 def recorded_state(underlying: str, head: Head, reason: str) -> Restore:
     """A command that rebuilds the class, halted, from its recorded open orders, tickets and routes."""
 
-    def live(model: type[models.Record], **where: str) -> list:
+    def live(model: type[models.Tracked | models.Condition], **where: str) -> list:
         rows = model._default_manager.filter(underlying=underlying, live=True, **where)
         return [row.event for row in rows.order_by("pk")]
 

@@ -39,7 +39,7 @@ class ClassWriter:
     def __init__(self, underlying: str, store: Store, publish: Callable[[Committed], None]) -> None:
         self.underlying = underlying
         self._store, self._publish = store, publish
-        self._checkpoint_due = False
+        self._checkpointed, self._checkpoint_due = 0, False
         self._load()
 
     def write(self, waiting: Sequence[Waiting]) -> list[bytes]:
