@@ -94,7 +94,7 @@ def heading(column: str) -> str:
 
 @register.simple_tag
 def cell(record: Record, column: str) -> str:
-    style = "figure" if column in _FIGURES else "" if column in _SENTENCES else "nowrap"
+    style = "figure" if column in _FIGURES else "prose" if column in _SENTENCES else "nowrap"
     return format_html('<td class="{}">{}</td>', style, _content(record, column))
 
 

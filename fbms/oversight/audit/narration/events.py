@@ -128,11 +128,8 @@ def _notice(event: Event) -> Line | None:
         case events.Listed() | events.Delisted():
             return Line(f"{type(event).__name__} {phrases.some_series(event.symbols)}")
         case events.MakerState():
-            limit = f"{event.percent:,}% in {event.window_ms:,} ms"
-            return Line(
-                f"The risk monitor of {event.member} {'has tripped' if event.pulled else 'is set'} at {limit}",
-                "dim",
-            )
+            setting = f"{'has tripped' if event.pulled else 'is set'} at {event.percent:,}%"
+            return Line(f"The risk monitor of {event.member} {setting} in {event.window_ms:,} ms", "dim")
         case events.StockState():
             return Line(f"The stock is {'open' if event.bid and event.ask else 'not open'}", "dim")
         case events.QuotesPulled():

@@ -34,7 +34,7 @@ class Command(BaseCommand):
                 differing.append(report.underlying)
             else:
                 checked = f"{report.rows:,} rows, {report.replayed:,} replayed"
-                checked += f", {report.closing_hashes:,} closing hashes" if against else ""
+                checked += f", closing hashes met: {report.closing_hashes:,}" if against else ""
                 self.stdout.write(f"{report.underlying}: agrees ({checked})")
         if differing:
             raise CommandError(f"The records of {', '.join(differing)} do not agree.")
