@@ -5,7 +5,7 @@ from typing import Annotated
 
 from msgspec import UNSET, Meta, Struct, UnsetType
 
-from book.checks import check_not_crossed, check_not_negative
+from book.checks import check_not_negative
 from book.orders import OpenClose, Origin, Party, Routing, Side, TimeInForce
 from book.prices import Increments, to_cents
 from fbms.engine.fields import (
@@ -97,8 +97,6 @@ class TwoSided(Command, kw_only=True):
             sides.append(("buy", bid, self.bid_size))
         if ask and self.ask_size:
             sides.append(("sell", ask, self.ask_size))
-        if len(sides) == 2:
-            check_not_crossed(sides[0][1], sides[1][1])
         return sides
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from auctions.strategy import is_strategy
-from book.checks import check_increment
+from book.checks import check_increment, check_not_crossed
 from book.orders import Order, Party, Side
 from book.prices import to_cents
 from book.refusal import Refusal
@@ -66,6 +66,8 @@ class EntryDesk:
         series = market.find_series(command.symbol)
         self.risk.check_may_quote(member)
         sides = command.sides()
+        if len(sides) == 2:
+            check_not_crossed(sides[0][1], sides[1][1])
         for _, price, _ in sides:
             check_increment(price, market.settings.increments)
         market.join_rotation(member)
