@@ -25,7 +25,7 @@ def improves(order: Order, market: NetMarket) -> bool:
     return own is None or order.limit is None or SIGN[order.side] * (order.limit - own) > 0
 
 
-def turns(book: ComplexBook, auction: Auction, booked: Sequence[Order], market: NetMarket) -> list[Order]:
+def turns(book: ComplexBook, auction: Auction, booked: Sequence[Order]) -> list[Order]:
     """House rule: the order in which the auctioned side trades.
 
     Booked orders with a better limit, or customers' at the same one; then the auctioned order, those that
@@ -36,7 +36,7 @@ def turns(book: ComplexBook, auction: Auction, booked: Sequence[Order], market: 
     ahead: list[Order] = []
     behind: list[Order] = []
     for order in booked:
-        first = auctioned is not None and _goes_before(order, auctioned, market)
+        first = auctioned is not None and _goes_before(order, auctioned)
         (ahead if first else behind).append(order)
     return [*ahead, *book.answers(auction.side), *behind]
 
@@ -65,10 +65,6 @@ def pricing(book: ComplexBook, taker: Order, levels: Sequence[ComplexLevel], mar
     return price_of
 
 
-def _goes_before(booked: Order, auctioned: Order, market: NetMarket) -> bool:
-    def standing(order: Order) -> tuple[bool, int]:
-        permitted = market.within(order.side, order.limit)
-        return eagerness(order.side, order.limit if permitted is None else permitted)
-
-    mine, theirs = standing(booked), standing(auctioned)
+def _goes_before(booked: Order, auctioned: Order) -> bool:
+    mine, theirs = eagerness(booked.side, booked.limit), eagerness(auctioned.side, auctioned.limit)
     return mine > theirs or (mine == theirs and booked.party.origin == "customer")

@@ -70,7 +70,7 @@ class Auctioneer:
         """House rule: the auctioned side trades in turn, sweeps expire, and opposite orders are entered."""
         assert auction.side is not None
         booked = self.trader.marketable(book, auction.side)
-        turns = cola.turns(book, auction, booked, self.market.net_market(book.strategy))
+        turns = cola.turns(book, auction, booked)
         volume = self._take_turns(book, turns, in_cola=True)
         self._expire_sweeps(book)
         self._take_turns(book, book.answers(OPPOSITE[auction.side]))
