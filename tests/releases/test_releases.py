@@ -1,0 +1,51 @@
+import gzip
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.support.client import Client, of_type
+from tests.support.stack import RunningFloor, fbms
+
+RELEASES = ["0.1.0"]
+LOOK_INSIDE = """
+import json
+from knox.models import AuthToken
+from fbms.members.models import User
+from tests.releases.record import count_rows
+tokens = {user.username: AuthToken.objects.create(user)[1] for user in User.objects.all()}
+print(json.dumps([count_rows(), tokens]))
+"""
+
+
+def holds(now, then):
+    """Fields may have been added since."""
+    if isinstance(then, dict):
+        return isinstance(now, dict) and all(name in now and holds(now[name], then[name]) for name in then)
+    if isinstance(then, list):
+        return isinstance(now, list) and len(now) == len(then) and all(map(holds, now, then))
+    return now == then
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_what_a_release_stored_opens_whole_and_trades_on(release, tmp_path):
+    backup, data = Path(__file__).with_name(f"{release}.backup"), tmp_path / "data"
+    recorded = json.loads(gzip.decompress(backup.with_suffix(".json.gz").read_bytes()))
+    assert fbms("restore", backup, "--data", data).returncode == 0
+    with RunningFloor("up", data) as floor:
+        inside = fbms("shell", "--no-imports", "--command", LOOK_INSIDE, "--data", data)
+        counts, tokens = json.loads(inside.stdout)
+        assert {label for label, count in recorded["counts"].items() if counts[label] < count} == set()
+        supervisor, broker = (
+            Client(floor.url, tokens[name], recorded["underlying"]) for name in recorded["users"].values()
+        )
+        for name, rows in recorded["lists"].items():
+            if name == "series":  # their quotes have gone stale since
+                rows = [{"symbol": row["symbol"], "volume": row["volume"]} for row in rows]
+            assert rows
+            assert holds(supervisor.rows(name, limit=1000), rows), name
+        supervisor.send("open")  # later rules start it halted
+        trades = of_type(broker.order("sell", 15, recorded["resting_in"], "1.00", id="after"), "trade")
+        assert [(trade["buy"], trade["quantity"]) for trade in trades] == [("first", 10), ("second", 5)]
+        verified = fbms("verify", "--data", data)
+        assert verified.returncode == 0, verified.stdout + verified.stderr
