@@ -56,6 +56,9 @@ def postgres(folder: DataFolder, cleanup: ExitStack) -> Child:
             binaries = _public_copy(binaries, cleanup)
     if not folder.postgres.exists():
         _create_cluster(folder.postgres, binaries, options)
+    # The folder is ours, so these are stale; but PostgreSQL believes them if any process has their pid.
+    for lock in (folder.postgres / "postmaster.pid", *folder.postgres.glob(".s.PGSQL.*.lock")):
+        lock.unlink(missing_ok=True)
     settings = [f"--{name}={value}" for name, value in _POSTGRES_SETTINGS.items()]
     command = [str(binaries / "postgres"), "-D", _as_seen_from_inside(folder.postgres), *settings]
     return Child("postgres", command, folder.logs, signal.SIGINT, options | {"cwd": folder.postgres})

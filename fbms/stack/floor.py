@@ -33,7 +33,9 @@ class Floor:
         return f"http://127.0.0.1:{self.listener.getsockname()[1]}"
 
     def child(self, name: str, *arguments: str, module: str = "fbms") -> Child:
-        return Child(name, [sys.executable, "-m", module, *arguments], self.folder.logs)
+        """It imports from where we do. Python and Celery would look in the user's current folder first."""
+        options = {"cwd": self.folder.logs, "env": os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}}
+        return Child(name, [sys.executable, "-m", module, *arguments], self.folder.logs, options=options)
 
     def start_matching(self) -> None:
         from fbms.trading.health import failing_parts

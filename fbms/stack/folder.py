@@ -7,6 +7,7 @@ import os
 import re
 import secrets
 import tempfile
+import time
 from pathlib import Path
 
 DEFAULT_FLOOR = Path(".data/floor")
@@ -15,6 +16,7 @@ DEFAULT_DEMO = Path(".data/demo")
 _SAVED = ("DATABASE_URL", "REDIS_URL", "FBMS_EMBEDDED", "FBMS_SECRET_KEY", "FBMS_PRACTICE", "FBMS_LANES")
 # A Unix socket's whole path has about 100 bytes, and this one also goes into URLs.
 _PLAIN_SHORT_PATH = re.compile(r"[A-Za-z0-9_./-]{1,70}")
+_LEFTOVER_SECONDS = 20
 
 
 class StackError(Exception):
@@ -39,7 +41,10 @@ class DataFolder:
         return self._environment.stat().st_mtime
 
     def claim(self) -> bool:
-        """False if another process has the folder. The claim ends with this process."""
+        """False if another process has the folder. The claim ends with this process.
+
+        Afterwards no child of an earlier owner runs, even if that owner was killed a moment ago.
+        """
         try:
             self.path.mkdir(0o700, parents=True, exist_ok=True)
             lock = os.open(self.path / "lock", os.O_CREAT | os.O_RDWR, 0o600)
@@ -53,6 +58,12 @@ class DataFolder:
         self._lock = lock
         for private in (self.valkey, self.logs):
             private.mkdir(0o700, exist_ok=True)
+        deadline = time.monotonic() + _LEFTOVER_SECONDS
+        while running := [log for log in self.logs.glob("*.log") if _is_locked(log)]:
+            if time.monotonic() > deadline:
+                where = running[0].with_suffix(".pid")
+                raise StackError(f"An earlier {where.stem} process still runs. Its id is in {where}.")
+            time.sleep(0.05)
         return True
 
     def release(self) -> None:
@@ -96,6 +107,15 @@ class DataFolder:
         if not _PLAIN_SHORT_PATH.fullmatch(f"{temporary}/fbms-{os.getuid()}/{name}"):
             temporary = Path("/tmp")
         return temporary / f"fbms-{os.getuid()}" / name
+
+
+def _is_locked(path: Path) -> bool:
+    with path.open("rb") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return True
+    return False
 
 
 def write_private(path: Path, text: str) -> None:

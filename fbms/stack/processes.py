@@ -1,6 +1,7 @@
 """Child processes that are restarted when they die, and never outlive their parent."""
 
 import ctypes
+import fcntl
 import os
 import signal
 import subprocess
@@ -42,6 +43,8 @@ class Child:
     def start(self) -> None:
         """Call it from the main thread: the child is signalled when the thread that made it ends."""
         with self.log.open("ab") as log:
+            # The child and all its own children hold this until they end. See `DataFolder.claim`.
+            fcntl.flock(log, fcntl.LOCK_SH)
             self._process = subprocess.Popen(
                 self.command,
                 stdin=subprocess.DEVNULL,

@@ -2,10 +2,14 @@ import json
 import os
 import signal
 import socket
+import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
 
+from fbms.stack.folder import DataFolder
+from fbms.stack.processes import Child
 from tests.support.client import Client, of_type
 from tests.support.stack import RunningFloor, eventually, fbms
 
@@ -15,6 +19,26 @@ PROCESSES = ("postgres", "redis", "matching", "web", "jobs", "beat")
 def is_running(pid):
     status = Path(f"/proc/{pid}/stat")
     return status.exists() and status.read_text().rpartition(")")[2].split()[0] != "Z"
+
+
+@contextmanager
+def killed_server_in(home):
+    """Its lock file stays, and so does its pid until something reaps it."""
+    with subprocess.Popen(["true"], user=home.stat().st_uid) as unreaped:
+        (home / "postmaster.pid").write_text(f"{unreaped.pid}\n")
+        os.chown(home / "postmaster.pid", home.stat().st_uid, -1)
+        yield
+
+
+def test_a_data_folder_is_claimed_only_once_its_earlier_processes_have_ended(tmp_path):
+    folder = DataFolder(tmp_path)
+    folder.logs.mkdir()
+    leftover = Child("web", ["sh", "-c", "sleep 0.3; echo ended"], folder.logs)
+    leftover.start()
+    assert folder.claim()
+    assert leftover.log.read_text() == "ended\n"
+    leftover.finish()
+    folder.release()
 
 
 def test_a_busy_port_and_a_data_folder_in_use_are_named(floor, tmp_path):
@@ -62,7 +86,7 @@ def test_a_backup_restores_whole_and_stopping_leaves_nothing_running(pit, floor,
     assert restored.returncode == 0, restored.stderr
     assert "not empty" in fbms("restore", backup, "--data", data).stderr
 
-    with RunningFloor("up", data) as copy:
+    with killed_server_in(data / "postgres"), RunningFloor("up", data) as copy:
         broker = Client(copy.url, pit.broker.token, pit.underlying)
         assert broker.rows("orders") == pit.broker.rows("orders")
         [trade] = of_type(broker.order("sell", 4, pit.call(30), "1.00"), "trade")

@@ -60,9 +60,9 @@ def healthy(url):
 
 
 class RunningFloor:
-    def __init__(self, command, data, *arguments, environment=None):
+    def __init__(self, command, data, *arguments, environment=None, python=(sys.executable,)):
         self.data = Path(data)
-        self._command = [sys.executable, "-m", "fbms", command, "--data", data, "--port", 0, *arguments]
+        self._command = [*python, "-m", "fbms", command, "--data", data, "--port", 0, *arguments]
         self._environment = environment or clean_environment()
 
     def __enter__(self):
