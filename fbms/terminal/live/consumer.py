@@ -1,6 +1,7 @@
 """One socket. It never waits for an answer or a query itself, so that its market data keeps flowing."""
 
 import asyncio
+import logging
 import random
 from collections.abc import Coroutine
 from contextlib import suppress
@@ -26,6 +27,9 @@ from fbms.trading import directory
 from fbms.trading.errors import BadRequest, Forbidden, GatewayError, NotTaken, TooMany
 from fbms.trading.gateway import Errand
 
+logger = logging.getLogger(__name__)
+
+OUR_FAULT = 1011
 SIGNED_OUT = 4401
 FELL_SILENT = 4408
 RIGHTS_CHANGED = 4409
@@ -63,9 +67,9 @@ class TerminalConsumer(AsyncWebsocketConsumer):
         await self.accept()
         who = {"user": self.actor.name, "role": self.actor.role, "firm": self.actor.firm}
         await self._say({"type": "hello", **who, "classes": self._known.classes_of(self.actor)})
-        self._start(self._push())
+        self._later(None, self._push())
         if self.actor.role == Role.ROUTER:
-            self._start(self._offer_routes())
+            self._later(None, self._offer_routes())
 
     async def disconnect(self, code: int) -> None:
         hub().sockets.discard(self)
@@ -215,6 +219,10 @@ class TerminalConsumer(AsyncWebsocketConsumer):
             await self._refuse(ref, error)
         except (db.Error, redis.RedisError):
             await self._refuse(ref, NotTaken("A server is down. Try again shortly."))
+        except Exception:
+            # Left open, it would look well while it answered or pushed nothing.
+            logger.exception("Closing a socket of %s", self.actor.name)
+            self._end(OUR_FAULT)
 
     async def _refuse(self, ref: object, error: GatewayError) -> None:
         await self._say({"type": "error", "ref": ref, "status": error.status, "body": error.body})

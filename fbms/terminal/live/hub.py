@@ -66,12 +66,18 @@ class Hub:
     async def _beat(self) -> None:
         while True:
             await asyncio.sleep(HEARTBEAT_SECONDS)
-            if sockets := [*self.sockets]:
-                credentials = {socket.credential for socket in sockets}
-                leases = dict(filter(None, (socket.guard.take_sign_of_life() for socket in sockets)))
-                pulse = await in_thread(PULSE, read_pulse, [*self._readers], credentials, leases)
-                for socket in sockets:
-                    socket.on_pulse(pulse)
+            try:
+                await self._send_pulse([*self.sockets])
+            except Exception:
+                logger.exception("Missed a heartbeat")
+
+    async def _send_pulse(self, sockets: list["TerminalConsumer"]) -> None:
+        if sockets:
+            credentials = {socket.credential for socket in sockets}
+            leases = dict(filter(None, (socket.guard.take_sign_of_life() for socket in sockets)))
+            pulse = await in_thread(PULSE, read_pulse, [*self._readers], credentials, leases)
+            for socket in sockets:
+                socket.on_pulse(pulse)
 
 
 @cache

@@ -15,7 +15,7 @@ from fbms.trading.reading import decode_depth
 from fbms.trading.visibility import Seen, depth_audience, mask_depth, visible
 
 # A reader this far behind is told of a gap, and starts again from a snapshot.
-COMMITS_WAITING = 5_000
+COMMANDS_WAITING = 50_000
 _EXPIRY_IN_SYMBOL = slice(-15, -9)
 
 
@@ -67,7 +67,7 @@ class Subscription:
         self._symbols = set(interest.symbols)
 
     def add(self, commit: Commit) -> None:
-        if len(self._waiting) >= COMMITS_WAITING:
+        if self._waiting and commit.through - self._waiting[0].after > COMMANDS_WAITING:
             self._waiting.clear()
         self._waiting.append(commit)
 

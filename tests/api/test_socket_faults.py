@@ -1,0 +1,64 @@
+"""The socket's server side, in this process, when something goes wrong in it."""
+
+import asyncio
+import threading
+from types import SimpleNamespace
+
+from fbms.terminal.live import consumer, hub
+from fbms.terminal.live.guard import QuoteGuard
+from fbms.terminal.live.messages import Subscribe
+from fbms.terminal.live.pulse import Pulse
+from fbms.terminal.live.subscription import Commit, Subscription
+from fbms.trading.directory import Actor
+from fbms.trading.publishing import Received
+
+
+def run(work):
+    """Playwright may have an event loop in this thread."""
+    results = []
+    thread = threading.Thread(target=lambda: results.append(asyncio.run(asyncio.wait_for(work, 10))))
+    thread.start()
+    thread.join()
+    return results[0]
+
+
+def test_heartbeats_go_on_after_one_fails(monkeypatch):
+    pulses = iter([None, Pulse([])])
+    monkeypatch.setattr(hub, "HEARTBEAT_SECONDS", 0)
+    monkeypatch.setattr(hub, "read_pulse", lambda *_: next(pulses) or 1 / 0)
+
+    async def first_pulse():
+        heard = asyncio.Queue()
+        socket = type("Socket", (), {"credential": "", "guard": QuoteGuard(), "on_pulse": heard.put_nowait})
+        hub.Hub().sockets.add(socket)
+        return await heard.get()
+
+    assert run(first_pulse()) == Pulse([])
+
+
+def test_a_socket_that_hits_a_fault_is_closed_and_forgotten(pit, monkeypatch):
+    server = SimpleNamespace(sockets=set(), count_sockets=lambda _: 0)  # it cannot `join`
+    monkeypatch.setattr(consumer, "hub", lambda: server)
+
+    async def last_message():
+        incoming, sent = asyncio.Queue(), asyncio.Queue()
+        incoming.put_nowait({"type": "websocket.connect"})
+        subscribe = f'{{"type": "subscribe", "underlying": "{pit.underlying}"}}'
+        incoming.put_nowait({"type": "websocket.receive", "text": subscribe})
+        scope = {"headers": [(b"authorization", f"Token {pit.broker.token}".encode())]}
+        serving = asyncio.create_task(consumer.TerminalConsumer()(scope, incoming.get, sent.put))
+        while (message := await sent.get())["type"] != "websocket.close":
+            pass
+        serving.cancel()
+        return message
+
+    assert run(last_message())["code"] == 1011
+    assert server.sockets == set()
+
+
+def test_a_reader_that_falls_far_behind_holds_little_and_is_told_of_the_gap():
+    reader = Subscription(Subscribe(underlying="XYZ"), Actor("a", "broker", "A"))
+    reader.through = 0
+    for after in range(0, 100_000, 1000):
+        reader.add(Commit(Received("XYZ", after, after + 1000, [], {})))
+    assert reader.next_update() == {"type": "gap", "underlying": "XYZ"}
