@@ -15,7 +15,7 @@ from fbms.trading.ids import firm_of, own_id, with_references
 
 Seen = dict[str, Any]
 
-_ID_FIELDS = ("id", "ticket", "order", "route", "cross")
+_ID_FIELDS = ("id", "ticket", "order", "route", "cross", "legged")
 _FOR_ROUTERS = (events.Routed, events.RouteState)
 _PARTY_FIELDS = {"buy": "buyer", "sell": "seller"}
 
@@ -84,8 +84,9 @@ def _hide_other_sides(seen: Seen, trade: events.Execution, firm: str) -> None:
         seen[party] = None
         if seen[side] is None:
             seen[f"{side}_why"] = None
-    if not our_cross:
-        seen.pop("cross", None)
+    for name in ("cross", "legged"):
+        if name in seen and not (firm and firm_of(seen[name]) == firm):
+            del seen[name]
 
 
 def _unqualify(seen: Seen, firm: str) -> None:
