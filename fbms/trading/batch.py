@@ -133,12 +133,15 @@ class Batch:
 
     def _check_paper(self, ticket: NewTicket) -> None:
         """House rule: a paper ticket is keyed in once, unless that entry was cancelled."""
-        keyed = (
-            Ticket.objects.filter(firm=ticket.firm, paper=ticket.paper).exclude(status="cancelled").first()
-        )
-        if keyed:
+        committed = Ticket.objects.filter(firm=ticket.firm, paper=ticket.paper).values_list("key", "status")
+        statuses = dict(committed) | {
+            row["key"]: row["status"]
+            for row in self.rows.tables().get(Ticket, ())
+            if (row["firm"], row["paper"]) == (ticket.firm, ticket.paper)
+        }
+        if keyed := next((key for key, status in statuses.items() if status != "cancelled"), None):
             raise Refusal(
-                "duplicate_paper", f"Paper ticket {ticket.paper} is already in, as {own_id(keyed.key)}."
+                "duplicate_paper", f"Paper ticket {ticket.paper} is already in, as {own_id(keyed)}."
             )
 
     def _unjournalled(self, refusal: Refusal) -> bytes:

@@ -23,6 +23,8 @@ from fbms.trading.visibility import visible
 
 _NO_ANSWER = "The matching worker did not answer. Send the same request again; nothing will be done twice."
 _NO_REDIS = "The inbox cannot be reached. Send the same request again; nothing will be done twice."
+_FULL = "The inbox is full. Send the same request again shortly."
+_TOO_FAST = f"Send at most {limits.COMMANDS_PER_USER_PER_SECOND:,} commands a second."
 
 
 class Refused(Exception):
@@ -49,15 +51,23 @@ class Errand:
     def wait_longer(self, seconds: float) -> None:
         self._deadline += seconds
 
-    def posts(self) -> Iterator[tuple[Any, ...]]:
-        """The arguments of each `EVAL`."""
-        for reply_to, places in self.awaited.items():
+    def posts(self) -> Iterator[tuple[str, tuple[Any, ...]]]:
+        """Each class's reply key, and the arguments of the `EVAL` that posts its commands."""
+        for reply_to, places in [*self.awaited.items()]:
             commands = [self._commands[place] for place in places]
             listing = self._known.classes[commands[0].underlying or ""]
             request = inbox.Request(reply_to, listing.underlying, self._actor.firm, clock.now(), commands)
             keys = (inbox.inbox_key(listing.lane), f"fbms:rate:{self._actor.name}")
             bounds = (limits.COMMANDS_PER_USER_PER_SECOND, limits.REQUESTS_WAITING_PER_LANE)
-            yield inbox.POST, len(keys), *keys, encode(request), len(commands), *bounds
+            yield reply_to, (inbox.POST, len(keys), *keys, encode(request), len(commands), *bounds)
+
+    def note_posted(self, reply_to: str, refusal: bytes | None) -> None:
+        """A 429 says that nothing was applied, so it is given only if no class has taken its part."""
+        if refusal:
+            del self.awaited[reply_to]
+            self._problem = _TOO_FAST if refusal == b"rate" else _FULL
+            if refusal == b"rate" and not self.awaited:
+                raise TooMany(_TOO_FAST)
 
     def receive(self, popped: Any) -> None:
         if popped is None:
@@ -131,8 +141,8 @@ class AsyncGateway:
     async def post(self, payload: object, actor: Actor, known: Directory) -> Errand:
         errand = Errand(admit_all(payload, actor, known), actor, known)
         with _reaching_redis():
-            for arguments in errand.posts():
-                _check_posted(await self._redis.execute_command("EVAL", *arguments))
+            for reply_to, arguments in errand.posts():
+                errand.note_posted(reply_to, await self._redis.execute_command("EVAL", *arguments))
         return errand
 
     async def answer(self, errand: Errand) -> list[dict[str, Any]]:
@@ -147,8 +157,8 @@ class AsyncGateway:
 def _run(errand: Errand) -> None:
     client = inbox.client()
     with _reaching_redis():
-        for arguments in errand.posts():
-            _check_posted(client.execute_command("EVAL", *arguments))
+        for reply_to, arguments in errand.posts():
+            errand.note_posted(reply_to, client.execute_command("EVAL", *arguments))
         if not connection.in_atomic_block:
             connection.close()  # back to the pool while we wait
         while errand.awaited:
@@ -157,13 +167,6 @@ def _run(errand: Errand) -> None:
             popped = client.execute_command("BLPOP", *errand.awaited, spell)
             if popped or spell < limits.ANSWER_SECONDS:
                 errand.receive(popped)
-
-
-def _check_posted(refusal: bytes | None) -> None:
-    if refusal == b"rate":
-        raise TooMany(f"Send at most {limits.COMMANDS_PER_USER_PER_SECOND:,} commands a second.")
-    if refusal:
-        raise NotTaken("The inbox is full. Send the same request again shortly.")
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The Redis lists between the gateway and the matching lanes. They can be lost at any moment."""
 
+import time
 from collections.abc import Iterable
 from functools import cache
 from typing import Any
@@ -17,6 +18,7 @@ from fbms.engine.codec import AnyCommand, encode
 _REPLY_KEPT_SECONDS = 30
 _POP_SECONDS = 0.5
 _POP_COUNT = 200
+_SILENCE_SECONDS = 3.0
 CLIENT_OPTIONS: dict[str, Any] = {
     "socket_timeout": limits.ANSWER_SECONDS + 2,
     "socket_connect_timeout": 2,
@@ -71,12 +73,16 @@ class Inbox:
         self._key = inbox_key(lane)
         self._connection = client().connection_pool.get_connection()
         self._popping = False
+        self._answer_due = 0.0
 
     def take(self, wait_seconds: float) -> list[Request]:
         if not self._popping:
             self._connection.send_command("BLMPOP", _POP_SECONDS, 1, self._key, "LEFT", "COUNT", _POP_COUNT)
-            self._popping = True
+            self._popping, self._answer_due = True, time.monotonic() + _SILENCE_SECONDS
+        overdue = time.monotonic() > self._answer_due
         if not self._connection.can_read(timeout=wait_seconds):
+            if overdue:
+                raise redis.TimeoutError("Redis has not ended a pop")
             return []
         self._popping = False
         popped: Any = self._connection.read_response()

@@ -1,8 +1,8 @@
 """A matching lane: serves its classes' requests in batches, and fires their timers."""
 
 import logging
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from itertools import islice
 
 from django.db import connection
@@ -11,6 +11,7 @@ from msgspec import Raw
 from fbms import clock, limits
 from fbms.engine.commands import DropAway, DropQuotes, Tick
 from fbms.listings.models import OptionClass
+from fbms.oversight.alerts import raise_alert
 from fbms.trading import metrics
 from fbms.trading.backlog import Backlog
 from fbms.trading.batch import NOT_TAKEN, Waiting
@@ -20,17 +21,20 @@ from fbms.trading.inbox import Inbox, Reply, Request
 from fbms.trading.leases import Lease
 from fbms.trading.models import LaneBeat
 from fbms.trading.publishing import Publisher
+from fbms.trading.recovery import head_of
 from fbms.trading.silence import silence_ends
 from fbms.trading.store import Store
-from fbms.trading.writer import ClassWriter
+from fbms.trading.writer import OUTAGES, ClassWriter
 
 logger = logging.getLogger(__name__)
 
 # After an outage this long, makers' and away quotes are stale.
 OUTAGE_SECONDS = 7
+RETRY_SECONDS = 30
 _IDLE_SECONDS = 0.25
 _TOO_OLD = f"It waited more than {limits.TOO_OLD_SECONDS} s, so it was not traded. You may send it again."
 _BUSY = "Your firm has too many commands waiting. Send the same request again shortly."
+_STOPPED = "A fault has stopped this class, and the supervisors have been told. Send the same request later."
 
 
 def serve(lease: Lease) -> None:
@@ -44,9 +48,9 @@ def serve(lease: Lease) -> None:
         lane = Lane(lease.lane, Inbox(lease.lane), lambda name: ClassWriter(name, store, publisher.publish))
         stack.callback(lane.close)
         lane.load()
-        lease.serving = True
         logger.info("Serving lane %d", lease.lane)
         while lease.held:
+            lease.note_progress()
             lane.step()
 
 
@@ -55,6 +59,7 @@ class Lane:
         self._number, self._inbox, self._open_writer = number, inbox, open_writer
         self._writers: dict[str, ClassWriter] = {}
         self._timers: dict[str, int] = {}
+        self._stopped_at: dict[str, int] = {}
         self._backlog = Backlog()
         self._backlog_gauge = metrics.BACKLOG.labels(number)
 
@@ -63,33 +68,63 @@ class Lane:
         stale = clock.now() - last_seen > OUTAGE_SECONDS * clock.SECOND
         for pk, underlying in OptionClass.objects.values_list("pk", "underlying"):
             if lane_of(pk) == self._number:
-                writer = self._writer(underlying)
-                if stale and writer.engine.number:
-                    writer.write_own(DropQuotes())
-                self._settle(writer)
+                self._open(underlying, stale)
 
     def step(self) -> None:
         for request in self._inbox.take(self._seconds_to_wait()):
             if not self._backlog.add(request):
-                self._inbox.reply([(request, Reply([Raw(NOT_TAKEN)] * len(request.commands), _BUSY))])
+                self._turn_away([request], _BUSY)
         by_class: dict[str, list[Request]] = {}
         for request in self._backlog.next_round():
             by_class.setdefault(request.underlying, []).append(request)
         self._backlog_gauge.set(len(self._backlog.requests))
         self._fire_timers()
         for underlying, requests in by_class.items():
-            self._serve(self._writer(underlying), requests)
+            self._serve(underlying, requests)
             self._fire_timers()
 
     def close(self) -> None:
         self._inbox.close(self._backlog.requests)
 
-    def _writer(self, underlying: str) -> ClassWriter:
-        if underlying not in self._writers:
-            self._writers[underlying] = self._open_writer(underlying)
-        return self._writers[underlying]
+    @contextmanager
+    def _alone(self, underlying: str) -> Iterator[None]:
+        """A fault that its writer cannot get past stops the class, and not the rest of the lane."""
+        try:
+            yield
+        except OUTAGES:
+            raise
+        except Exception:
+            logger.exception("%s is stopped", underlying)
+            self._writers.pop(underlying, None)
+            self._timers.pop(underlying, None)
+            self._stopped_at[underlying] = clock.now()
+            message = f"{underlying} takes no commands, as it cannot be rebuilt. See the worker's log."
+            key = f"{underlying} {head_of(underlying).number}"
+            raise_alert("class_stopped", key, message, underlying=underlying)
 
-    def _serve(self, writer: ClassWriter, requests: list[Request]) -> None:
+    def _open(self, underlying: str, stale: bool) -> None:
+        with self._alone(underlying):
+            writer = self._writers[underlying] = self._open_writer(underlying)
+            if stale and writer.engine.number:
+                writer.write_own(DropQuotes())
+            self._settle(writer)
+
+    def _serve(self, underlying: str, requests: list[Request]) -> None:
+        if underlying not in self._writers:
+            stopped_at = self._stopped_at.get(underlying, 0)
+            if clock.now() - stopped_at >= RETRY_SECONDS * clock.SECOND:
+                self._open(underlying, stale=bool(stopped_at))
+        if writer := self._writers.get(underlying):
+            with self._alone(underlying):
+                self._answer(writer, requests)
+                self._settle(writer)
+                return
+        self._turn_away(requests, _STOPPED)
+
+    def _turn_away(self, requests: list[Request], why: str) -> None:
+        self._inbox.reply([(each, Reply([Raw(NOT_TAKEN)] * len(each.commands), why)) for each in requests])
+
+    def _answer(self, writer: ClassWriter, requests: list[Request]) -> None:
         waiting = [Waiting(command, request.sent_at) for request in requests for command in request.commands]
         answers = iter(writer.write(waiting))
         replies = []
@@ -98,7 +133,6 @@ class Lane:
             replies.append((request, Reply([*map(Raw, own)], _TOO_OLD if NOT_TAKEN in own else "")))
         self._inbox.reply(replies)
         metrics.note_served(self._number, requests)
-        self._settle(writer)
 
     def _fire_timers(self) -> None:
         now = clock.now()
@@ -106,9 +140,10 @@ class Lane:
             metrics.TIMER_LATENESS.observe((clock.now() - self._timers[underlying]) / clock.SECOND)
             writer = self._writers[underlying]
             silent = [market for market, ends in silence_ends(writer.engine).items() if ends <= now]
-            # Any command fires the engine's own timers.
-            writer.write_own(DropAway(market=silent[0]) if silent else Tick())
-            self._settle(writer)
+            with self._alone(underlying):
+                # Any command fires the engine's own timers.
+                writer.write_own(DropAway(market=silent[0]) if silent else Tick())
+                self._settle(writer)
 
     def _settle(self, writer: ClassWriter) -> None:
         writer.checkpoint_if_due()

@@ -20,6 +20,10 @@ logger = logging.getLogger(__name__)
 LANE_LOCKS = 0x46424D53
 WORKER_LOCKS = LANE_LOCKS + 1
 SILENCE_SECONDS = 3
+RENEW_SECONDS = 0.25
+# A lane that makes no progress first stops beating, which fails the health check, and then counts as stuck.
+_BUSY_SECONDS = 2
+STUCK_SECONDS = 60
 
 HELD_LOCKS = f"""
 SELECT classid::bigint, objid::bigint FROM pg_locks
@@ -37,6 +41,11 @@ class Lease:
     lane: int
     held: bool = True
     serving: bool = False
+    # Counted in renewals, not by the clock, so that a worker woken from a freeze is not taken for stuck.
+    stalled_seconds: float = 0
+
+    def note_progress(self) -> None:
+        self.serving, self.stalled_seconds = True, 0
 
 
 class Leases:
@@ -67,6 +76,8 @@ class Leases:
     def renew(self) -> list[int]:
         """Keep our locks, give up a lane if we have more than our share, and list the unserved lanes."""
         with self._guard:
+            for lease in self._leases.values():
+                lease.stalled_seconds += RENEW_SECONDS * lease.serving
             locks = self._ask(HELD_LOCKS)
             if not locks or self._closing:
                 return []
@@ -74,9 +85,14 @@ class Leases:
             held = [lease for lease in self._leases.values() if lease.held]
             for lease in held[self._fair_share :]:
                 lease.held = False
-            serving = [lease.lane for lease in held if lease.serving]
+            serving = [
+                lease.lane for lease in held if lease.serving and lease.stalled_seconds <= _BUSY_SECONDS
+            ]
             self._ask(_BEAT, serving, clock.now(), f"{socket.gethostname()} {os.getpid()}")
             return [lane for lane in range(settings.LANES) if (LANE_LOCKS, lane) not in locks]
+
+    def stuck_lanes(self) -> list[int]:
+        return [lease.lane for lease in [*self._leases.values()] if lease.stalled_seconds > STUCK_SECONDS]
 
     def close(self) -> None:
         self._closing = True

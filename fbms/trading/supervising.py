@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from fbms.members.models import Firm
 from fbms.members.roles import Role
 from fbms.trading.directory import Actor
 from fbms.trading.errors import BadRequest
+from fbms.trading.ids import qualify
 from fbms.trading.models import Order, Ticket
 
 
@@ -17,17 +19,22 @@ def find_others_ids(payload: Any, actor: Actor) -> Any:
 def _with_full_id(fields: Any) -> Any:
     match fields:
         case {"type": "cancel", "id": str(given), "underlying": str(underlying)} if (
-            ":" not in given and (given + underlying).isprintable()
-        ):
-            where = {"underlying": underlying, "live": True, "key__endswith": f":{given}"}
-            keys = [
-                key
-                for model in (Order, Ticket)
-                for key in model.objects.filter(**where).values_list("key", flat=True)
-            ]
-            if len(keys) > 1:
-                raise BadRequest(
-                    {"id": [f"Several firms use this id. Give one of {', '.join(sorted(keys))}."]}
-                )
-            return fields | {"id": keys[0]} if keys else fields
+            given + underlying
+        ).isprintable():
+            return fields | {"id": _full_id(given, underlying)}
     return fields
+
+
+def _full_id(given: str, underlying: str) -> str:
+    """With none open it is the last to finish, so that a cancel sent again is the same request."""
+    keys = [given, *(qualify(code, given) for code in Firm.objects.values_list("code", flat=True))]
+    found = [
+        row
+        for model in (Order, Ticket)
+        for row in model.objects.filter(underlying=underlying, key__in=keys).only("key", "live", "number")
+    ]
+    if not found or any(row.key == given for row in found):
+        return given
+    if len(live := sorted(row.key for row in found if row.live)) > 1:
+        raise BadRequest({"id": [f"Several firms use this id. Give one of {', '.join(live)}."]})
+    return max(found, key=lambda row: (row.live, row.number)).key

@@ -1,25 +1,24 @@
 """The matching task. It stays with its lane; whichever worker finds a lane unserved dispatches it again."""
 
 import logging
+import os
+import sys
 import threading
 import time
-from typing import Any
+import traceback
+from typing import Any, NoReturn
 
-import psycopg
 import redis
 from celery.signals import worker_ready, worker_shutting_down
-from django import db
 from kombu.exceptions import OperationalError
 
 from fbms.celery import app
 from fbms.trading import lane
-from fbms.trading.leases import Leases
-from fbms.trading.writer import Superseded
+from fbms.trading.leases import RENEW_SECONDS, Leases
+from fbms.trading.writer import OUTAGES
 
 logger = logging.getLogger(__name__)
 
-_WATCH_SECONDS = 0.25
-_OUTAGES = (Superseded, redis.RedisError, psycopg.OperationalError, db.OperationalError)
 _leases = Leases()
 
 
@@ -32,7 +31,7 @@ def serve_lane(number: int) -> None:
     if lease := _leases.acquire(number):
         try:
             lane.serve(lease)
-        except _OUTAGES as error:
+        except OUTAGES as error:
             logger.warning("Lane %d stopped: %r", number, error)
         finally:
             _leases.release(lease)
@@ -51,10 +50,20 @@ def _stop_serving(**_: Any) -> None:
 
 def _watch() -> None:
     while True:
-        for number in _leases.renew():
-            try:
+        try:
+            for number in _leases.renew():
                 serve_lane.apply_async([number], queue=lane_queue(number), retry=False)
-            except (OperationalError, redis.RedisError, OSError) as error:
-                logger.warning("Cannot dispatch lane %d: %s", number, error)
-                break
-        time.sleep(_WATCH_SECONDS)
+        except (OperationalError, redis.RedisError, OSError) as error:
+            logger.warning("Cannot dispatch a lane: %s", error)
+        except Exception:
+            logger.exception("Cannot watch the lanes")
+        if stuck := _leases.stuck_lanes():
+            _give_up(stuck)
+        time.sleep(RENEW_SECONDS)
+
+
+def _give_up(stuck: list[int]) -> NoReturn:
+    """A thread cannot be stopped, and all that was answered is committed, so the worker ends."""
+    stacks = ["".join(traceback.format_stack(frame)) for frame in sys._current_frames().values()]
+    logger.critical("Ending, as lanes %s are stuck. The threads are at:\n%s", stuck, "\n".join(stacks))
+    os._exit(1)

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Sequence
 
 import psycopg
+import redis
 from django import db
 
 from book.refusal import Refusal
@@ -25,7 +26,6 @@ logger = logging.getLogger(__name__)
 # Bounds the replay after a crash to about a second.
 CHECKPOINT_EVERY_COMMANDS = 10_000
 
-_DATABASE_DOWN = (psycopg.OperationalError, psycopg.InterfaceError, db.OperationalError, db.InterfaceError)
 _SET_ASIDE = Refusal(
     "set_aside", "A fault in the system stopped this command. The supervisors have been told."
 )
@@ -33,6 +33,13 @@ _SET_ASIDE = Refusal(
 
 class Superseded(Exception):
     """Another writer has used our next number, so this one has lost the class."""
+
+
+# These stop a lane, and are no class's or command's fault.
+OUTAGES = (
+    *(Superseded, redis.RedisError, OSError),
+    *(psycopg.OperationalError, psycopg.InterfaceError, db.OperationalError, db.InterfaceError),
+)
 
 
 class ClassWriter:
@@ -58,22 +65,30 @@ class ClassWriter:
 
     def checkpoint_if_due(self) -> None:
         if self._checkpoint_due or self.engine.number - self._checkpointed >= CHECKPOINT_EVERY_COMMANDS:
-            versions = {"version": checkpoint.CHECKPOINT_VERSION, "rules": RULES_VERSION}
-            saved = {"number": self.engine.number, "data": checkpoint.save(self.engine), **versions}
-            Checkpoint.objects.bulk_create(
-                [Checkpoint(underlying=self.underlying, **saved)],
-                update_conflicts=True,
-                unique_fields=["underlying"],
-                update_fields=[*saved],
-            )
             self._checkpointed, self._checkpoint_due = self.engine.number, False
+            try:
+                self._save_checkpoint()
+            except OUTAGES:
+                raise
+            except Exception:
+                logger.exception("%s cannot be checkpointed, so its next start is slower", self.underlying)
+
+    def _save_checkpoint(self) -> None:
+        versions = {"version": checkpoint.CHECKPOINT_VERSION, "rules": RULES_VERSION}
+        saved = {"number": self.engine.number, "data": checkpoint.save(self.engine), **versions}
+        Checkpoint.objects.bulk_create(
+            [Checkpoint(underlying=self.underlying, **saved)],
+            update_conflicts=True,
+            unique_fields=["underlying"],
+            update_fields=[*saved],
+        )
 
     def _attempt(self, waiting: Sequence[Waiting]) -> list[bytes] | None:
         batch = Batch(self.underlying, self.engine, self._hash)
         try:
             answers = batch.apply_all(waiting, self._store)
             self._commit(batch)
-        except (Superseded, *_DATABASE_DOWN):
+        except OUTAGES:
             raise
         except Exception:
             logger.exception("%s: a batch of %d failed, and was discarded", self.underlying, len(waiting))
@@ -105,7 +120,7 @@ class ClassWriter:
         head = recovery.head_of(self.underlying)
         try:
             self.engine = recovery.load_engine(self.underlying, head, self._store)
-        except _DATABASE_DOWN:
+        except OUTAGES:
             raise
         except Exception as error:
             logger.exception("%s cannot be replayed", self.underlying)
@@ -143,6 +158,9 @@ class ClassWriter:
             if recovery.head_of(self.underlying).number != batch.committed.after:
                 raise Superseded(self.underlying) from error
             raise
+        except psycopg.errors.ProgramLimitExceeded as error:
+            # psycopg counts this among its outages, but the same rows would fail for ever.
+            raise ValueError("A row is too big for the database") from error
         self._hash = batch.hash
 
     def _announce(self, batch: Batch) -> None:

@@ -1,5 +1,9 @@
+from fbms import limits
+from fbms.trading import inbox
 from fbms.trading.models import JournalEntry
 from tests.support.client import entry, of_type
+from tests.support.pit import Pit
+from tests.support.stack import eventually
 
 
 def test_an_order_fills_and_each_firm_sees_only_its_own_side(pit):
@@ -63,3 +67,37 @@ def test_the_api_page_and_its_schema_are_served_from_here(pit):
     assert "/api/v1/commands/" in schema["paths"]
     assert "price" in schema["components"]["schemas"]["NewOrder"]["properties"]
     assert "https://" not in pit.broker.http.get("/api/docs/").text
+
+
+def test_a_paper_ticket_is_keyed_in_once_even_within_one_batch(pit):
+    first, twice, anew = (entry("ticket", "buy", 5, pit.call(30), "1.00", paper="7") for _ in range(3))
+    cancel = {"type": "cancel", "underlying": pit.underlying, "id": first["id"]}
+    events = pit.broker.post([first, twice, cancel, anew]).json()["events"]
+    assert [(each["id"], each["reason"]) for each in of_type(events, "rejected")] == [
+        (twice["id"], "duplicate_paper")
+    ]
+
+
+def test_a_supervisor_cancels_by_a_firms_own_id_and_can_send_that_again(pit):
+    for name in ("desk:7", "8"):
+        pit.broker.order("buy", 5, pit.call(30), "1.00", id=name)
+    assert pit.supervisor.send("cancel", id="7")[0]["reason"] == "unknown_order"
+    first = pit.supervisor.send("cancel", id="desk:7", request_id="r")
+    assert first[0]["id"] == f"{pit.broker.firm}:desk:7"
+    assert pit.supervisor.send("cancel", id="desk:7", request_id="r") == first
+
+    pit.broker2.order("buy", 5, pit.call(30), "1.00", id="8")
+    assert pit.supervisor.post({"type": "cancel", "underlying": pit.underlying, "id": "8"}).status_code == 400
+    pit.supervisor.send("cancel", id=f"{pit.broker2.firm}:8")
+    assert pit.supervisor.send("cancel", id="8")[0]["id"] == f"{pit.broker.firm}:8"
+
+
+def test_a_list_that_passes_the_rate_half_way_says_what_was_done(pit):
+    with Pit(pit.url) as other:
+        pit.broker.user.crowds.add(other.crowd)
+        eventually(lambda: pit.broker.post({"type": "show", "symbol": other.call(30)}).status_code == 200)
+    inbox.client().set(f"fbms:rate:{pit.broker.name}", limits.COMMANDS_PER_USER_PER_SECOND - 1, ex=60)
+    orders = [entry("order", "buy", 5, each.call(30), "1.00") for each in (pit, other)]
+    response = pit.broker.post(orders)
+    assert (response.status_code, response.json()["not_taken"]) == (503, [1])
+    assert [state["id"] for state in response.json()["events"]] == [orders[0]["id"]]

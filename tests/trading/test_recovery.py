@@ -155,3 +155,10 @@ def test_one_firms_flood_does_not_hold_back_anothers_cancel():
     assert [backlog.add(request) for request in (*flood, cancel)] == [True] * 10 + [False, True]
     assert backlog.next_round() == [flood[0], cancel]
     assert backlog.next_round() == [flood[1]]
+
+
+def test_a_command_too_big_for_the_database_is_set_aside_and_not_taken_for_an_outage(unserved):
+    [refusal], [state] = unserved.write(
+        commands.Risk(member=secrets.token_hex(3000), percent=100, window_ms=1000), unserved.order("after")
+    )
+    assert (refusal.reason, state.status) == ("set_aside", "open")

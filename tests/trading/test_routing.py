@@ -4,22 +4,20 @@ import os
 import re
 import signal
 import threading
-import time
 from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
 from django.test import override_settings
+from msgspec.structs import replace
 
 from fbms import clock
 from fbms.engine.commands import Away, Configure, EndDay, List
 from fbms.trading import reading
-from fbms.trading.inbox import Request
-from fbms.trading.lane import Lane
 from fbms.trading.models import JournalEntry
 from fbms.trading.store import Store
-from fbms.trading.writer import ClassWriter
 from tests.support.client import of_type
+from tests.support.own_lane import OwnLane
 from tests.support.stack import eventually
 
 
@@ -103,27 +101,6 @@ def test_a_bad_result_changes_nothing(pit, terms):
     assert (refusal["reason"], polled(pit), filled(pit)) == ("bad_route_result", [route], {"r": 0})
 
 
-class OwnLane:
-    """A lane in this process, with its own inbox, for a class that the floor does not serve."""
-
-    def __init__(self, underlying, store):
-        self.underlying, self._waiting = underlying, []
-        self._lane = Lane(-1, self, lambda name: ClassWriter(name, store, lambda _: None))
-
-    def step(self, *commands):
-        if commands:
-            self._waiting = [Request("", self.underlying, "", clock.now(), [*commands])]
-        self._lane.step()
-
-    def take(self, wait_seconds):
-        taken, self._waiting = self._waiting, []
-        time.sleep(0 if taken else wait_seconds)
-        return taken
-
-    def reply(self, replies):
-        pass
-
-
 def test_a_silent_market_is_dropped_once_and_on_time_across_a_restart(pit, monkeypatch):
     underlying = f"S{pit.underlying[1:]}"
     call, put = (f"{underlying}270115{right}00030000" for right in "CP")
@@ -132,7 +109,7 @@ def test_a_silent_market_is_dropped_once_and_on_time_across_a_restart(pit, monke
     def at(seconds, lane, *commands):
         with monkeypatch.context() as patch:
             patch.setattr(clock, "now", lambda: start + seconds * clock.SECOND)
-            lane.step(*commands)
+            lane.step(*(replace(command, underlying=underlying) for command in commands))
         return {
             (depth.symbol, quote.name) for depth in reading.depths_of([call, put]) for quote in depth.away
         }
@@ -142,12 +119,12 @@ def test_a_silent_market_is_dropped_once_and_on_time_across_a_restart(pit, monke
 
     everything = {(call, "QUIET"), (call, "BUSY"), (put, "BUSY")}
     with closing(Store("test")) as store, override_settings(AWAY_SILENCE_SECONDS=20):
-        lane = OwnLane(underlying, store)
+        lane = OwnLane(store)
         at(0, lane, Configure(underlying=underlying), List(symbols=[call, put]))
         at(0, lane, away("QUIET", call), away("BUSY", call), EndDay())  # the day's end checkpoints
         assert at(15, lane, away("BUSY", put)) == everything
 
-        lane = OwnLane(underlying, store)
+        lane = OwnLane(store)
         assert at(19, lane, Configure()) == everything
         assert at(20, lane) == at(34, lane) == everything - {(call, "QUIET")}
         assert at(35, lane) == at(99, lane) == set()

@@ -16,7 +16,10 @@ _TITLES = {
     "set_aside": "Command set aside",
 }
 # Until someone acts on one of these, an order or a class is stuck.
-URGENT_KINDS = ("route_unanswered", "bad_route_result", "class_rebuilt", "set_aside", "surveillance_stuck")
+URGENT_KINDS = (
+    *("route_unanswered", "bad_route_result"),
+    *("class_rebuilt", "class_stopped", "set_aside", "surveillance_stuck"),
+)
 
 
 def title_of(kind: str) -> str:
