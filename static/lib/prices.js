@@ -26,6 +26,11 @@ export function toText(cents) {
   return `${cents < 0 ? "-" : ""}${digits.slice(0, -2)}.${digits.slice(-2)}`;
 }
 
+/** A net price as it is for the reverse of its legs. No price stays none. */
+export function negated(price) {
+  return price && toText(0 - toCents(price));
+}
+
 /**
  * @param {number | string} figure
  * @returns {string} such as "12,500"

@@ -2,9 +2,9 @@
 
 import { newId } from "../lib/connection.js";
 import { h, oncePerFrame, render } from "../lib/dom.js";
-import { toCents, toText, withCommas } from "../lib/prices.js";
+import { withCommas } from "../lib/prices.js";
 import { SECOND } from "../lib/time.js";
-import { describeLegs, describeOrder } from "../shorthand/index.js";
+import { describeLegs, describeOrder, namedMarket } from "../shorthand/index.js";
 import { button, byId, marketText, numberField, sideWord } from "./parts.js";
 import { sweepsFor } from "./sweeps.js";
 
@@ -148,7 +148,11 @@ export class Auctions {
           { class: "cluster" },
           offers.filter((each) => each.seen === seen).map(offer),
           h("span", { class: "spacer" }),
-          h("span", { class: "dim", title: "cPBBO" }, netMarket(auction, book)),
+          h(
+            "span",
+            { class: "dim", title: "cPBBO" },
+            marketText(...namedMarket(auction.legs, book?.net_bid, book?.net_ask)),
+          ),
         ),
       ],
       answers.map((answer) => outcome(answer, view)),
@@ -158,13 +162,6 @@ export class Auctions {
 
 function isRunning({ view, auction }) {
   return view.auctions.get(auction.symbol)?.ends_at === auction.ends_at;
-}
-
-/** The cPBBO of the strategy as it is named, which may be the reverse of its stored form. */
-function netMarket({ legs }, book) {
-  const prices = [book?.net_bid, book?.net_ask];
-  const turned = (price) => price && toText(0 - toCents(price));
-  return marketText(...(describeLegs(legs).reversed ? prices.map(turned).reverse() : prices));
 }
 
 function outcome({ command, problem }, view) {

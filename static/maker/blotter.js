@@ -14,7 +14,7 @@ const TERMS = [
   { title: "Time", width: "72px" },
   { title: "Side", width: "44px" },
   figure("Size", "56px"),
-  wide("Series"),
+  { title: "Series", width: "var(--series, minmax(0, 1fr))" },
   figure("Price", "92px"),
 ];
 

@@ -1,8 +1,8 @@
 /** The tickets that brokers are representing, and the maker's answers, which inform and do not bind. */
 
 import { h, render } from "../lib/dom.js";
-import { toCents, withCommas } from "../lib/prices.js";
-import { describeOrder } from "../shorthand/index.js";
+import { negated, toCents, withCommas } from "../lib/prices.js";
+import { describeLegs, describeOrder, namedMarket } from "../shorthand/index.js";
 import { byId, marketText, sideWord } from "./parts.js";
 import { OPPOSITE } from "./positions.js";
 import { toSize } from "./quotes.js";
@@ -44,7 +44,11 @@ export class Crowd {
     if (!this.#replies.has(ticket.key)) this.#replies.set(ticket.key, {});
     const reply = this.#replies.get(ticket.key);
     const quantity = reply.quantity ?? String(ticket.left);
-    const price = reply.price ?? ticket.price ?? "";
+    // The maker types the price of the strategy as it is named, which the ticket's legs may reverse.
+    const turn = (net) =>
+      ticket.legs && describeLegs(ticket.legs).reversed && toCents(net) !== null ? negated(net) : net;
+    const typed = reply.price ?? turn(ticket.price) ?? "";
+    const price = turn(typed);
     const said = describeOrder(ticket, view.state?.date);
     const answer = describeOrder({ ...ticket, side: OPPOSITE[ticket.side], price });
     const words = `${answer.side === "buy" ? "Bid" : "Offer"} ${answer.price}`;
@@ -62,7 +66,7 @@ export class Crowd {
       const command = { type: "respond", underlying: view.underlying, ...terms };
       if (await this.#desk.act(command, `${ticket.broker} has your answer.`)) reply.given = given;
     };
-    const market = marketText(ticket.bid, ticket.ask);
+    const market = marketText(...namedMarket(ticket.legs, ticket.bid, ticket.ask));
     const details = [ticket.broker, ticket.origin?.replaceAll("_", " "), market && `market was ${market}`];
     return h(
       "li",
@@ -81,7 +85,7 @@ export class Crowd {
         { class: "cluster", onsubmit },
         field("quantity", "Your size", quantity),
         "at",
-        field("price", "Your price", price),
+        field("price", "Your price", typed),
         h("button", { disabled: !toSize(quantity) || toCents(price) === null }, words),
       ),
       reply.given && h("p", { class: "answer" }, `You answered: ${reply.given}`),

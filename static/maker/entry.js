@@ -3,7 +3,7 @@
 import { newId } from "../lib/connection.js";
 import { h, render } from "../lib/dom.js";
 import { toCents } from "../lib/prices.js";
-import { todayAt } from "../lib/time.js";
+import { writtenMoment } from "../lib/time.js";
 import { parse, readBack } from "../shorthand/index.js";
 import { button, byId } from "./parts.js";
 import { toSize } from "./quotes.js";
@@ -114,7 +114,7 @@ export class Entry {
     const sizes = otherMakers.map((id) => [id, this.#form[`with ${id}`]?.trim()]).filter(([, size]) => size);
     const contras = sizes.map(([id, size]) => ({ id, origin: "market_maker", quantity: toSize(size) }));
     const total = contras.reduce((sum, contra) => sum + contra.quantity, 0);
-    const written_at = time.trim() ? todayAt(time, this.#desk.connection.now()) : undefined;
+    const written_at = time.trim() ? writtenMoment(time, this.#desk.connection.now()) : undefined;
     const leg_prices = legs && legPrices.trim() ? legPrices.trim().split(/[\s,]+/) : undefined;
     if (!otherMakers.length) return stop("No other market maker is in this crowd.");
     if (price === null) return stop("Give the price that was agreed.");

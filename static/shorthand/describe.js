@@ -1,6 +1,6 @@
 /** Names for instruments and orders, from their legs alone. */
 
-import { SHARES_PER_CONTRACT, toCents, toText, withCommas } from "../lib/prices.js";
+import { negated, SHARES_PER_CONTRACT, toCents, toText, withCommas } from "../lib/prices.js";
 import { expiryName, isStrategy, keyToLegs, parseSymbol, seriesName, strikeText } from "../lib/symbols.js";
 import { cashFlow } from "./price.js";
 import { recognise } from "./shapes.js";
@@ -40,6 +40,14 @@ export function describeLegs(legsOrKey, today) {
     reversed,
     spelledOut: isRatio || shape.spelledOut,
   };
+}
+
+/**
+ * The net bid and offer of these legs, for the strategy as the floor names it.
+ * @returns {[string | null | undefined, string | null | undefined]}
+ */
+export function namedMarket(legs, bid, ask) {
+  return legs && describeLegs(legs).reversed ? [negated(ask), negated(bid)] : [bid, ask];
 }
 
 function expiriesName(options, today) {

@@ -10,6 +10,7 @@
  *   describeOrder(order, today?)  {side, instrument, price} for a blotter row. Show all three from it: a
  *                                 strategy stored in reverse is turned round, side and all.
  *   describeLegs(legsOrKey, today?)  {text, title, name, reversed}, where there is no side
+ *   namedMarket(legs, bid, ask)   [bid, ask] of the strategy that `title` names
  *   payoff(legs, netCents, side)  {points, breakEvensCents, maxGainCents, maxLossCents, approximate}, per unit
  *   TEMPLATES                     [{id, label, legs(selectedSymbol, symbols, underlying)}]; null if not listed
  *   GRAMMAR, EXAMPLES             [{topic, words, meaning}] and [{line, meaning}], for the ? help
@@ -73,7 +74,7 @@
  * @typedef {{id?: string, origin?: string, ticket?: string, quantity: number, facilitating?: boolean}} Contra
  */
 
-export { describeLegs, describeOrder } from "./describe.js";
+export { describeLegs, describeOrder, namedMarket } from "./describe.js";
 export { EXAMPLES, GRAMMAR } from "./help.js";
 export { parse } from "./parse.js";
 export { payoff } from "./payoff.js";

@@ -4,7 +4,7 @@ import { h } from "../lib/dom.js";
 import { bindKeys, showHelp } from "../lib/keys.js";
 import { EXAMPLES, GRAMMAR } from "../shorthand/index.js";
 import { cancelAll } from "./blotter/orders.js";
-import { focusTab, pressOnRow, tabs } from "./blotter/panel.js";
+import { focusFound, focusTab, pressOnRow, tabs } from "./blotter/panel.js";
 import { desk, focus, isBroker } from "./desk.js";
 import { complete, focusLine, lineInput, recallLine } from "./entry/command-line.js";
 import { clear } from "./entry/draft.js";
@@ -102,7 +102,7 @@ function ticketKey(action) {
 }
 
 function enter({ target }) {
-  if (target.matches("#search")) return focusTab();
+  if (target.matches("#search")) return focusFound();
   if (target.matches("#class select")) return focusLine();
   if (!target.matches("body, #line, #work :is(input, select)")) return false;
   const ticket = workedTicket();

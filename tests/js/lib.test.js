@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { dollars, toCents, toText } from "../../static/lib/prices.js";
 import * as symbols from "../../static/lib/symbols.js";
+import { writtenMoment, writtenTime } from "../../static/lib/time.js";
 import { legs, osi } from "./market.js";
 
 test("every price survives the trip to text and back", () => {
@@ -76,4 +77,22 @@ test("the stored form sorts the options, puts the stock last and begins with a p
   assert.equal(stored.key, "+1*AAPL190830C00215000,-2*AAPL190830P00200000,-1*AAPL");
   assert.equal(stored.reversed, true);
   assert.deepEqual(symbols.keyToLegs(stored.key), stored.legs);
+});
+
+test("a written time is Eastern, today or on a recent date, across a change of the clocks", () => {
+  const at = (text) => Date.parse(text) * 1000;
+  const now = at("2026-11-02T14:30:00-05:00");
+  const written = {
+    "9:45": "2026-11-02T09:45:00-05:00",
+    "2:05 pm": "2026-11-02T14:05:00-05:00",
+    "12:05:30p": "2026-11-02T12:05:30-05:00",
+    "10/30 15:59": "2026-10-30T15:59:00-04:00",
+    "11/01 3:59 PM": "2026-11-01T15:59:00-05:00",
+  };
+  for (const [text, moment] of Object.entries(written))
+    assert.equal(writtenMoment(text, now), at(moment), text);
+  for (const text of ["24:00", "14:05 pm", "11/3 9:45", "2/30 9:45", "10/30", "soon"])
+    assert.equal(writtenMoment(text, now), null, text);
+  assert.equal(writtenTime(at(written["10/30 15:59"]), now), "10/30 15:59:00");
+  assert.equal(writtenTime(at(written["9:45"]), now), "09:45:00");
 });

@@ -45,6 +45,32 @@ def test_a_two_leg_cross_takes_one_line_and_a_few_keys(pit, visit):
     assert len(pit.broker.rows("crosses")) == 1
 
 
+def test_a_sold_spread_takes_the_crowds_better_price_and_reads_as_entered(pit, visit):
+    """The legs are typed the other way round from their stored form, and make no named strategy."""
+    pit.maker.quote(pit.put(30), "0.50", "0.60")
+    screen = Screen(visit, pit.broker)
+    screen.line.fill("b 10 -1 30c +1 35c .90 cr")
+    expect(screen.work.get_by_role("radio", name="Sell")).to_be_checked()
+    expect(screen.work).to_contain_text("cPBBO0.80 × 1.20")
+
+    screen.enter("x b 10 -1 30c -1 35c +1 30p 2.50 cr", "REPRESENTED")
+    key = f"{pit.broker.firm}:{pit.broker.rows('tickets')[0]['id']}"
+    pit.maker.send("respond", ticket=key, quantity=10, price="-2.55")
+    pit.maker2.send("respond", ticket=key, quantity=10, price="-2.60")
+    expect(screen.work).to_contain_text("10 at 2.60 credit")
+    screen.press("Alt+a")
+    expect(screen.work.get_by_label("Net price")).to_have_value("2.60")
+    screen.press("Enter")
+    fill = screen.page.locator("#latest-fill")
+    expect(fill).to_contain_text(re.compile("Bought 10 .* -1 15 Jan 30 C, -1 35 C, .1 30 P at 2.60 credit"))
+    assert pit.maker.rows("trades") == []
+
+    screen.button("needs account").click()
+    screen.dialog.get_by_label("Account").fill("A1")
+    screen.button("Save").click()
+    expect(screen.button("A1 · 0123")).to_be_visible()
+
+
 def test_a_two_leg_cross_by_touch_with_a_pinned_leg(pit, visit):
     screen = Screen(visit, pit.broker, TABLET)
     screen.work.get_by_label("Cross", exact=True).tap()
@@ -54,7 +80,7 @@ def test_a_two_leg_cross_by_touch_with_a_pinned_leg(pit, visit):
     screen.work.get_by_label("Size").fill("10")
     screen.work.get_by_label("Net price").fill("1.50")
     expect(screen.work).to_contain_text("cPBBO0.80 × 1.20")
-    screen.button("1.20").tap()
+    screen.button("1.20 debit").tap()
     expect(screen.read_back).to_contain_text("30/35 call spread at 1.20 debit")
     screen.work.get_by_label("Net price").fill("1.05")
     screen.work.get_by_label("Price of 15 Jan 30 C").fill("2.08")
@@ -64,7 +90,9 @@ def test_a_two_leg_cross_by_touch_with_a_pinned_leg(pit, visit):
     screen.button("Record and represent").tap()
     screen.button(f"+ {pit.maker2.name}").tap()
     expect(screen.in_the_way).to_contain_text("It would cross now")
-    expect(screen.button("Cross")).to_be_in_viewport(ratio=1)
+    screen.button("Cancel ticket").scroll_into_view_if_needed()
+    for needed in (screen.button("Cross"), screen.work.get_by_label("Net price")):
+        expect(needed).to_be_in_viewport(ratio=1)
     screen.button("Cross").tap()
     expect(screen.outcome).to_contain_text("EXECUTED")
     assert traded(pit.broker) == [(pit.call(30), 10, "2.08"), (pit.call(35), 10, "1.03")]
@@ -122,7 +150,7 @@ def test_a_clerks_paper_ticket_is_found_reported_split_and_busted(pit, visit):
 
     pit.broker.ticket("buy", 5, pit.call(35), "1.10")
     screen = Screen(visit, pit.broker)
-    screen.press("Alt+q")
+    screen.press("Alt+3", "Alt+q")
     screen.type("p-77")
     screen.press("Enter")
     expect(screen.rows).to_have_count(1)
@@ -161,9 +189,15 @@ def test_a_fill_without_an_account_stands_out_after_five_minutes(pit, visit):
     screen = Screen(visit, pit.broker, prepare=wire.attach)
     expect(screen.tab("Fills")).to_contain_text(["needs account"])
     # The page takes the time from the heartbeat.
-    news = {"numbers": {}, "failing": [], "malfunction": {"reason": "Power cut", "since": ticket["at"]}}
-    wire.tell({"type": "heartbeat", "at": ticket["at"] + 360_000_000, **news})
-    expect(screen.page.locator("floor-banners")).to_contain_text(re.compile("Malfunction since .*Power cut"))
+    news = {
+        "numbers": {},
+        "failing": ["worker"],
+        "malfunction": {"reason": "Power cut", "since": ticket["at"]},
+    }
+    wire.tell({"type": "heartbeat", "at": ticket["at"] + 360_000_000, "stopped": True, **news})
+    banners = ["Not answering: worker", "stopped your firm", re.compile("Malfunction since .*Power cut")]
+    expect(screen.page.locator("floor-banners p")).to_contain_text(banners)
+    expect(screen.light).to_have_text("stale")
     expect(screen.rows).to_contain_text(["OVERDUE"])
     expect(screen.page.get_by_role("tab", name="Fills")).to_contain_text("1 overdue")
 

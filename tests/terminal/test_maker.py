@@ -254,14 +254,14 @@ def test_a_cola_is_answered_by_one_key_and_the_sweep_is_unseen_until_the_end(pit
 
 def test_answering_the_crowd_an_order_and_a_verbal_trade(pit, open_page):
     page = open_page()
-    pit.broker.ticket("buy", 100, pit.call(30), "1.05", id="t")
+    pit.broker.ticket("sell", 100, [(pit.call(30), -1), (pit.call(35), 1)], "-1.05", id="t")
     with pit.broker.socket() as socket:
         socket.subscribe(pit.underlying)
         pit.broker.send("represent", ticket="t")
         expect(page.locator("#crowd")).to_contain_text("Buy100 at 1.05")
-        press(page, "c", "40", "Enter")
+        press(page, "c", "40", "Tab", "1.04", "Enter")
         (answer,) = of_type(socket.events_until("responded"), "responded")
-    assert (answer["member"], answer["quantity"], answer["price"]) == (pit.maker.name, 40, "1.05")
+    assert (answer["member"], answer["quantity"], answer["price"]) == (pit.maker.name, 40, "-1.04")
 
     press(page, "Escape", "e")
     page.keyboard.type("b 5 30p .50\n")

@@ -56,6 +56,8 @@ def test_orders_are_entered_replaced_and_cancelled_by_keyboard_alone(pit, visit)
     for strike in (20, 25):
         screen.enter(f"b 1 {strike}c .50", f"{strike} C")
     expect(screen.rows.filter(has_text="working")).to_have_count(3)
+    screen.press("Alt+2", "Delete")
+    expect(screen.rows.filter(has_text="25 C")).to_contain_text("cancelled")
     screen.press("Alt+Shift+x", "Tab", "Tab", "Enter")
     expect(screen.rows.filter(has_text="working")).to_contain_text([f"by {pit.colleague.name}"])
     screen.page.get_by_label("Open only").check()

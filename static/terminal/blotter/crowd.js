@@ -3,7 +3,7 @@
 import { ORIGIN_NAMES } from "../../shorthand/index.js";
 import { everyClass, member } from "../desk.js";
 import { edit, startTrade, switchClass } from "../entry/draft.js";
-import { joined, longCell, market, OPPOSITE, sentence } from "../parts/words.js";
+import { joined, longCell, marketThen, OPPOSITE, sentence } from "../parts/words.js";
 import { newestFirst, notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
 
 export const crowdTab = {
@@ -30,8 +30,8 @@ export const crowdTab = {
   empty: "No order is being represented in the crowd.",
 };
 
-function terms({ origin, aon, bid, ask }) {
-  return joined(ORIGIN_NAMES[origin], aon && "AON", `market was ${market(bid, ask)}`);
+function terms(heard) {
+  return joined(ORIGIN_NAMES[heard.origin], heard.aon && "AON", `market was ${marketThen(heard)}`);
 }
 
 function oppose(heard) {

@@ -1,12 +1,23 @@
 /** The firm's fills, each with why it got what it did, and how it clears. */
 
 import { h } from "../../lib/dom.js";
-import { withCommas } from "../../lib/prices.js";
+import { negated, withCommas } from "../../lib/prices.js";
+import { storedForm } from "../../lib/symbols.js";
 import { clockTime, SECOND } from "../../lib/time.js";
 import { connection, views } from "../desk.js";
 import { corrected, isBusted, legQuantity } from "../market/tape.js";
 import { button } from "../parts/fields.js";
-import { joined, longCell, OPPOSITE, plural, sentence, VENUES, wordsOf } from "../parts/words.js";
+import {
+  joined,
+  longCell,
+  OPPOSITE,
+  plural,
+  priceFor,
+  sentence,
+  turnedRound,
+  VENUES,
+  wordsOf,
+} from "../parts/words.js";
 import { newestFirst, notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
 import { split } from "./split.js";
 
@@ -91,7 +102,7 @@ function fills() {
   return known;
 }
 
-function ownSides(trade, { splits }) {
+function ownSides(trade, view) {
   const sideOf = (side) => ({
     side,
     id: trade[side],
@@ -103,8 +114,15 @@ function ownSides(trade, { splits }) {
     trade.type === "away_trade" ? [trade] : ["buy", "sell"].map(sideOf).filter(({ party }) => party);
   return sides.map((own) => {
     const key = `${trade.reference} ${own.side}`;
-    return { ...trade, ...own, key, parts: splits.get(key)?.parts };
+    const fill = { ...trade, ...own, key, storedSide: own.side, parts: view.splits.get(key)?.parts };
+    return wasReversed(fill, view) ? { ...turnedRound(fill), firstPrice: negated(fill.firstPrice) } : fill;
   });
+}
+
+/** A trade is in its strategy's stored form, but what the broker bought must never read as sold. */
+function wasReversed({ id, legs }, { orders, tickets }) {
+  const ticket = tickets.get(id);
+  return legs && (ticket?.legs ? storedForm(ticket.legs).reversed : orders.get(id)?.reversed);
 }
 
 function maySplit(fill) {
@@ -134,7 +152,8 @@ function clearingCell(fill) {
 function why(fill) {
   const { correction, firstPrice, market, venue, contra } = fill;
   return joined(
-    correction && `${isBusted(fill) ? "busted" : `repriced from ${firstPrice}`}: ${correction.reason}`,
+    correction &&
+      `${isBusted(fill) ? "busted" : `repriced from ${priceFor(fill, firstPrice)}`}: ${correction.reason}`,
     market ? `on ${market}` : venue !== "book" && VENUES[venue],
     contra && `with ${contra}`,
     fill.why,

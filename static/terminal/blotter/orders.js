@@ -31,7 +31,7 @@ export const ordersTab = {
   title: "Orders",
   columns: [...TRADE_COLUMNS, FILLED, { title: "Status", width: "112px" }, notesColumn("Terms")],
   rows,
-  key: (row) => `${row.type} ${keyInClass(row)}`,
+  key: (row) => `${isRoute(row) ? "route" : "order"} ${keyInClass(row)}`,
   cells: (row) => (isRoute(row) ? routeCells(row) : orderCells(row)),
   isOpen: (row) => isWorking(row) || row.status === "pending",
   badge: (all) => [all.filter(isWorking).length, "customer"],

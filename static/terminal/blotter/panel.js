@@ -28,15 +28,29 @@ export function tabs() {
   return { tickets: ticketsTab, orders: ordersTab, fills: fillsTab, crowd: crowdTab, auctions: auctionsTab };
 }
 
-export function showTab(name) {
+function showTab(name) {
   if (name !== state.name) table.scrollTop = 0;
   state.name = name;
+}
+
+/** Selects what the broker has just sent, so that the next Delete cannot mean an older row. Not under their hands. */
+export function showSent(name, record) {
+  if (document.activeElement === table) return;
+  showTab(name);
+  search.value = "";
+  table.scrollTop = 0;
+  state.selected[name] = tabs()[name].key(record);
 }
 
 export function focusTab(name = state.name) {
   showTab(name);
   focus("#blotter");
   table.move(0);
+}
+
+/** Goes to what the search found, on this tab or else the first that has any. */
+export function focusFound() {
+  focusTab([state.name, ...Object.keys(tabs())].find((name) => rowsOf(tabs()[name]).length));
 }
 
 /** Does what this key does to the selected row. */
@@ -62,7 +76,7 @@ export function paintBlotter() {
     columns: fitted(tab.columns),
     cells: (each) => fitted(tab.cells(each)),
     rows,
-    empty: search.value.trim() || openOnly.checked ? "Nothing matches." : tab.empty,
+    empty: isSearching() || openOnly.checked ? "Nothing on this tab matches." : tab.empty,
     selected: state.selected[state.name],
     onselect: (each) => select(tab, each),
     onenter: () => pressOnRow("Enter"),
@@ -76,13 +90,18 @@ export function paintBlotter() {
 }
 
 function heading([name, tab], place) {
-  const [count, tone] = tab.badge(tab.rows());
+  const found = isSearching() && rowsOf(tab).length;
+  const [count, tone] = isSearching() ? [found && `${found} found`, "good"] : tab.badge(tab.rows());
   return button([tab.title, count ? tag(count, tone) : null], () => showTab(name), {
     role: "tab",
     "aria-selected": name === state.name,
     title: `Alt+${place + 1}`,
     tabindex: -1,
   });
+}
+
+function isSearching() {
+  return search.value.trim() !== "";
 }
 
 function rowsOf(tab) {

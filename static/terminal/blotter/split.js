@@ -18,7 +18,7 @@ export function split(fill) {
     body: (values, set) => partFields(fill, values.parts, set("parts")),
     action: "Save",
     submit: (values) =>
-      post({ trade: fill.reference, side: fill.side, parts: readParts(fill, values.parts) }),
+      post({ trade: fill.reference, side: fill.storedSide, parts: readParts(fill, values.parts) }),
   });
 }
 

@@ -1,7 +1,7 @@
 /** The firm's tickets today. Selecting one opens it. */
 
 import { withCommas } from "../../lib/prices.js";
-import { clockTime } from "../../lib/time.js";
+import { writtenTime } from "../../lib/time.js";
 import { ORIGIN_NAMES } from "../../shorthand/index.js";
 import { everyClass, member } from "../desk.js";
 import { focusLine } from "../entry/command-line.js";
@@ -60,7 +60,7 @@ export function ticketTerms(ticket) {
     party.clearing !== member.clearing && `clearing ${party.clearing}`,
     broker !== member.name && `with ${broker}`,
     paper && `paper ${paper}`,
-    written_at && `written ${clockTime(written_at)}`,
+    written_at && `written ${writtenTime(written_at, ticket.received_at)}`,
     consents?.length && `consent to ${consents.join(", ")}`,
   );
 }

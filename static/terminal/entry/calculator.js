@@ -3,11 +3,12 @@
 import { h } from "../../lib/dom.js";
 import { toCents } from "../../lib/prices.js";
 import { isOption, legsToKey } from "../../lib/symbols.js";
+import { namedMarket } from "../../shorthand/index.js";
 import { desk, isBroker } from "../desk.js";
 import { bestHere } from "../market/quotes.js";
-import { attempt, button, input, readPrice } from "../parts/fields.js";
+import { attempt, button, input, readPrice, splitSign } from "../parts/fields.js";
 import { Question } from "../parts/question.js";
-import { market, nameInClass, OPPOSITE, SIDES } from "../parts/words.js";
+import { market, nameInClass, OPPOSITE, priceFor, SIDES } from "../parts/words.js";
 
 export const MOST_LEGS_CROSSED = 15;
 
@@ -36,11 +37,15 @@ export function calculate(legs, price, pins) {
   return { net_bid, net_ask, non_conforming, ...solved, pinned, prices: agreed ?? solved?.prices };
 }
 
-/** With `setRatio` and `removeLeg`, the legs can be changed too. Those `atFault` are marked. */
+/**
+ * With `setRatio` and `removeLeg`, the legs can be changed too. Those `atFault` are marked. An order that `mayRest`
+ * needs no leg prices yet.
+ */
 export function calculator(terms) {
-  const { legs, result, setNet } = terms;
+  const { legs, side = "buy", result, setNet, mayRest } = terms;
   const titles = ["", "Ratio", "Leg", "Market", "Price", ""];
-  const net = (price) => price && button(price, () => setNet(toCents(price)), { class: "chip" });
+  const net = (price) =>
+    price && button(priceFor({ side, legs }, price), () => setNet(toCents(price)), { class: "chip" });
   const nearest = (result.below || result.above) && [net(result.below), net(result.above)];
   return h(
     "section",
@@ -68,10 +73,17 @@ export function calculator(terms) {
         "p",
         { class: "chips" },
         h("span", { class: "dim", title: "The net market that the legs make" }, "cPBBO"),
-        h("b", { class: "live-data" }, market(result.net_bid, result.net_ask)),
+        h("b", { class: "live-data" }, market(...namedMarket(legs, result.net_bid, result.net_ask))),
         result.non_conforming && h("span", { class: "warn" }, "non-conforming ratio"),
         h("span", { class: "spacer" }),
-        nearest && [h("span", { class: "warn" }, "No leg prices. Nearest nets:"), nearest],
+        nearest && [
+          h(
+            "span",
+            { class: mayRest ? "dim" : "warn" },
+            mayRest ? "Nearest in the market:" : "No leg prices. Nearest:",
+          ),
+          nearest,
+        ],
       ),
     [result.problem, ...(result.remarks ?? [])].map((text) => text && h("p", { class: "warn" }, text)),
   );
@@ -83,7 +95,8 @@ function legRow(
   { side = "buy", pins, result, atFault, setPins, setRatio, removeLeg },
 ) {
   const name = nameInClass({ symbol });
-  const legSide = ratio < 0 ? OPPOSITE[side] : side;
+  const { sign, otherSign, figure: size } = splitSign(String(ratio));
+  const legSide = sign ? OPPOSITE[side] : side;
   const pin = input(pins[symbol] ?? "", (text) => setPins({ ...pins, [symbol]: text.trim() }), {
     class: ["figure suggested", pins[symbol] && "pinned"],
     placeholder: result.prices?.[place] ?? "",
@@ -91,16 +104,24 @@ function legRow(
     "aria-label": `Price of ${name}`,
     title: "Type a price to pin this leg",
   });
+  // The side says the sign, so that a sold strategy never reads "Buy -2".
+  const setSize = (text) => setRatio(place, text.startsWith("-") ? otherSign + text.slice(1) : sign + text);
   const ratioInput = () =>
-    input(ratio, (text) => setRatio(place, text.trim()), {
+    input(size, (text) => setSize(text.trim()), {
       class: "figure",
+      inputmode: "numeric",
       "aria-label": `Ratio of ${name}`,
+    });
+  const sideButton = () =>
+    button(SIDES[legSide], () => setRatio(place, otherSign + size), {
+      class: ["quiet side", legSide],
+      title: `${SIDES[OPPOSITE[legSide]]} this leg instead`,
     });
   return h(
     "tr",
     { key: symbol, class: atFault?.includes(symbol) && "warn" },
-    h("td", { class: ["side", legSide] }, SIDES[legSide]),
-    h("td", null, setRatio ? ratioInput() : Math.abs(ratio)),
+    h("td", { class: ["side", legSide] }, setRatio ? sideButton() : SIDES[legSide]),
+    h("td", null, setRatio ? ratioInput() : size),
     h("td", null, name),
     h("td", { class: "live-data" }, legMarket(symbol)),
     h("td", null, isBroker && pin),

@@ -1,9 +1,11 @@
 /** What is being entered. The command line and the order form are two ways to fill the same fields. */
 
-import { parse, reduceRatios, warningsFor } from "../../shorthand/index.js";
+import { reverseLegs } from "../../lib/symbols.js";
+import { describeLegs, parse, reduceRatios, warningsFor } from "../../shorthand/index.js";
 import { desk, focus, isBroker, listing, member, showClass, today } from "../desk.js";
 import { currentPage } from "../market/pages.js";
-import { attempt, readPrice, readSize, readTime, Unusable } from "../parts/fields.js";
+import { attempt, readPrice, readSize, readTime, splitSign, Unusable } from "../parts/fields.js";
+import { OPPOSITE } from "../parts/words.js";
 
 const NO_TRADE = { side: undefined, quantity: "", price: "", symbol: undefined, legs: undefined };
 const PREFIXES = { ticket: "t ", cross: "x " };
@@ -26,7 +28,8 @@ export function fields() {
   if (!typed) return entry.form;
   const price = typed.price === null ? "mkt" : (typed.price ?? "");
   const action = isBroker ? typed.action : "ticket";
-  return { ...entry.form, ...NO_TRADE, ...typed, action, price, quantity: String(typed.quantity ?? "") };
+  const quantity = String(typed.quantity ?? "");
+  return rightWayRound({ ...entry.form, ...NO_TRADE, ...typed, action, price, quantity });
 }
 
 /** The fields as a draft: `{draft, problem, warnings}`. It may be sent only if `problem` is null. */
@@ -56,7 +59,8 @@ export function typeLine(line) {
 export function edit(changes) {
   const typed = { ...NO_TRADE, ...reading()?.draft };
   const overrules = Object.keys(changes).some((name) => name in typed);
-  entry.form = { ...(overrules ? { ...fields(), reducedBy: undefined } : entry.form), ...changes };
+  const before = overrules ? { ...fields(), reducedBy: undefined } : entry.form;
+  entry.form = rightWayRound({ ...before, ...changes });
   if (overrules) entry.line = "";
   desk.opened = null;
   if ("symbol" in changes || "legs" in changes) showItsBook();
@@ -126,6 +130,19 @@ function readLine() {
   const { problem, ...rest } = parse(prefix + entry.line, context);
   const span = problem?.word && { start: problem.start - prefix.length, end: problem.end - prefix.length };
   return { ...rest, problem: problem && { ...problem, ...span } };
+}
+
+/** To buy a reversed strategy is to sell it. The form must show the side that the read-back says. */
+function rightWayRound(given) {
+  const legs = attempt(() => given.legs?.map(readLeg)).value;
+  if (!given.side || !legs || !describeLegs(legs).reversed) return given;
+  const { otherSign, figure } = splitSign(given.price);
+  return {
+    ...given,
+    side: OPPOSITE[given.side],
+    legs: reverseLegs(legs),
+    price: figure && otherSign + figure,
+  };
 }
 
 function showItsBook() {

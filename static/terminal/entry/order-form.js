@@ -71,7 +71,7 @@ export function orderForm() {
 }
 
 function instrumentLine(given, draft) {
-  const { instrument } = wordsOf({ symbol: draft.symbol, legs: draft.legs });
+  const { instrument } = wordsOf(draft);
   const toggle = () => {
     entry.addingLegs = !entry.addingLegs;
   };
@@ -100,6 +100,7 @@ function legsCalculator(given, draft) {
     legs: given.legs,
     side: given.side,
     pins: given.pins,
+    mayRest: given.action === "order",
     result: draft.legs ? calculate(draft.legs, draft.price, given.pins) : {},
     setPins: set("pins"),
     // Prices found are for the ratios in lowest terms, which the fields may not be in.

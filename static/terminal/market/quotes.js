@@ -1,9 +1,8 @@
 /** Best prices, read from a book. A quote is `{price, size, customer}`. */
 
-import { toCents } from "../../lib/prices.js";
+import { negated, toCents } from "../../lib/prices.js";
 import { storedForm } from "../../lib/symbols.js";
 import { desk } from "../desk.js";
-import { negated } from "../parts/words.js";
 
 const LEVELS = { buy: "bids", sell: "asks" };
 

@@ -3,7 +3,7 @@
 import { h } from "../../lib/dom.js";
 import { keycap } from "../../lib/keys.js";
 import { toCents, toText } from "../../lib/prices.js";
-import { todayAt } from "../../lib/time.js";
+import { writtenMoment } from "../../lib/time.js";
 import { cashFlow } from "../../shorthand/index.js";
 import { connection } from "../desk.js";
 
@@ -37,8 +37,7 @@ export function sizeField(label, value, set) {
 export function priceField({ price, side, legs }, set, placeholder) {
   const attributes = { name: "price", inputmode: "decimal", class: "figure", placeholder };
   if (!legs) return textField("Price", price, set, attributes);
-  const [sign, otherSign] = price.startsWith("-") ? ["-", ""] : ["", "-"];
-  const figure = price.slice(sign.length);
+  const { sign, otherSign, figure } = splitSign(price);
   const type = (text) => set(text.startsWith("-") ? text : sign + text);
   const flow = cashFlow(side ?? "buy", sign ? -1 : 1);
   return h(
@@ -47,6 +46,12 @@ export function priceField({ price, side, legs }, set, placeholder) {
     textField("Net price", figure, type, attributes),
     button(flow, () => set(otherSign + figure), { title: "Switch between debit and credit" }),
   );
+}
+
+/** A signed figure that is still being typed. */
+export function splitSign(text) {
+  const [sign, otherSign] = text.startsWith("-") ? ["-", ""] : ["", "-"];
+  return { sign, otherSign, figure: text.slice(sign.length) };
 }
 
 /** `options` maps each value to its name. */
@@ -99,12 +104,12 @@ export function readPrice(text, what = "price") {
   return toText(cents);
 }
 
-/** A time written on paper today, or undefined if the field is empty. */
+/** A time written on paper, or undefined if the field is empty. */
 export function readTime(text) {
   if (!text.trim()) return undefined;
-  const moment = todayAt(text, connection.now());
+  const moment = writtenMoment(text, connection.now());
   if (moment === null)
-    throw new Unusable("Give the time written as Eastern on a 24-hour clock, such as 14:05:30.");
+    throw new Unusable("Give the time as Eastern, such as 14:05:30, 2:05 pm or 12/18 15:59.");
   return moment;
 }
 

@@ -1,9 +1,8 @@
 /** How records are put in words, the same in every panel. */
 
 import { h } from "../../lib/dom.js";
-import { toCents, toText, withCommas } from "../../lib/prices.js";
-import { reverseLegs } from "../../lib/symbols.js";
-import { describeLegs, describeOrder } from "../../shorthand/index.js";
+import { negated, withCommas } from "../../lib/prices.js";
+import { describeLegs, describeOrder, namedMarket } from "../../shorthand/index.js";
 import { desk, views } from "../desk.js";
 
 export const OPPOSITE = { buy: "sell", sell: "buy" };
@@ -24,13 +23,22 @@ const STATE_TONES = { open: "good", pre_open: "warn", halted: "bad", closed: "di
 
 export const spaced = (name) => name.replaceAll("_", " ");
 export const joined = (...parts) => parts.flat().filter(Boolean).join(" · ");
-export const negated = (price) => price && toText(0 - toCents(price));
 export const market = (bid, ask) => `${bid ?? "–"} × ${ask ?? "–"}`;
 export const plural = (count, noun) => `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 /** An order, ticket or fill as `{side, instrument, price}`. */
 export function wordsOf(record) {
   return describeOrder(record, (views.get(record.underlying) ?? desk.view).state?.date);
+}
+
+/** "0.18 credit": what another price would mean to this order or ticket. A bare net could be read either way. */
+export function priceFor({ side, symbol, legs }, price) {
+  return describeOrder({ side, symbol, legs, price }).price;
+}
+
+/** The market that a ticket was represented at. */
+export function marketThen({ legs, bid, ask }) {
+  return market(...namedMarket(legs, bid, ask));
 }
 
 /** "30 Aug 215 C": a series or strategy of the class on screen. */
@@ -72,7 +80,8 @@ export function stateTag(state) {
   return tag(state.replace("_", "-").toUpperCase(), STATE_TONES[state]);
 }
 
-function turnedRound(record) {
-  const { side, legs, price } = record;
-  return { ...record, side: OPPOSITE[side], legs: reverseLegs(legs), price: negated(price) };
+/** The same trade, said as the other side of the reversed legs. */
+export function turnedRound(record) {
+  const legs = record.legs.map((leg) => ({ ...leg, ratio: 0 - leg.ratio }));
+  return { ...record, side: OPPOSITE[record.side], legs, price: negated(record.price) };
 }

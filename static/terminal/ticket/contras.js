@@ -8,6 +8,7 @@ import { desk, listing, member } from "../desk.js";
 import { isBetter } from "../market/quotes.js";
 import { ask } from "../parts/dialog.js";
 import {
+  attempt,
   button,
   checkField,
   input,
@@ -17,7 +18,7 @@ import {
   textField,
   Unusable,
 } from "../parts/fields.js";
-import { OPPOSITE, wordsOf } from "../parts/words.js";
+import { OPPOSITE, priceFor, wordsOf } from "../parts/words.js";
 import { isLive, sizeAndPrice, termsOf } from "./terms.js";
 
 const FACILITATED_FROM = 500;
@@ -53,20 +54,32 @@ export function contraPicker(ticket, shares) {
 }
 
 /**
- * The makers who answered at the cross's price or better, at their sizes. If none did, the price becomes the best
- * answer's, for the broker to see before crossing. With no answers, every maker in the crowd.
+ * The makers who answered at the cross's price or better, at their sizes. The price first moves to the best that
+ * they give, for the broker to see before crossing. With no answers, every maker in the crowd.
  */
 export function takeCrowd(ticket) {
   const terms = termsOf(ticket);
-  const answers = answersTo(ticket).sort((a, b) =>
-    isBetter(a.price, b.price, OPPOSITE[ticket.side]) ? -1 : 1,
-  );
-  if (answers.length && !meetsPrice(ticket, answers[0])) terms.price = answers[0].price;
+  const others = terms.contras.filter(({ id }) => !listing().makers.includes(id));
+  const worse = (answer) => toCents(answer.price) * (ticket.side === "buy" ? 1 : -1);
+  const answers = answersTo(ticket).sort((a, b) => worse(a) - worse(b));
+  const willing = answers.filter((answer) => meetsPrice(ticket, answer));
+  if (answers.length && !willing.length) terms.price = answers[0].price;
+  // Other contras agreed to the price as it is.
+  else if (willing.length && !others.length) terms.price = lastNeeded(ticket, willing).price;
   const takers = answers.length
     ? answers.filter((answer) => meetsPrice(ticket, answer)).map((answer) => answer.member)
     : listing().makers;
-  const others = terms.contras.filter(({ id }) => !listing().makers.includes(id));
   terms.contras = [...others, ...takers.map((name) => makerOffer(ticket, name).contra)];
+}
+
+/** Going from the best answer, the one that makes up the cross's size. */
+function lastNeeded(ticket, answers) {
+  let needed = attempt(() => readSize(sizeAndPrice(ticket).quantity)).value ?? ticket.left;
+  for (const answer of answers) {
+    needed -= answer.quantity;
+    if (needed <= 0) return answer;
+  }
+  return answers.at(-1);
 }
 
 function answersTo({ id }) {
@@ -111,16 +124,22 @@ function ticketOffers(ticket) {
 function offerChip(ticket, { name, answer, contra }) {
   const terms = termsOf(ticket);
   const add = () => {
-    if (answer && !terms.contras.length && !meetsPrice(ticket, answer)) terms.price = answer.price;
+    if (answer && setsThePrice(ticket, answer)) terms.price = answer.price;
     terms.contras.push(contra);
   };
   const label = [`+ ${name}`, answer && answerWords(ticket, answer)];
   return button(label, add, { key: keyOf(contra), class: "chip", flash: answer?.command ?? 0 });
 }
 
+/** The first contra's answer does. A later one does if it is worse, and still within the ticket's limit. */
+function setsThePrice(ticket, answer) {
+  const withinLimit = !ticket.price || !isBetter(ticket.price, answer.price, OPPOSITE[ticket.side]);
+  return !termsOf(ticket).contras.length || (withinLimit && !meetsPrice(ticket, answer));
+}
+
 function answerWords(ticket, answer) {
   const tone = meetsPrice(ticket, answer) ? "good" : "warn";
-  return h("b", { class: tone }, `${withCommas(answer.quantity)} at ${answer.price}`);
+  return h("b", { class: tone }, `${withCommas(answer.quantity)} at ${priceFor(ticket, answer.price)}`);
 }
 
 function contraRow(ticket, contra, share) {

@@ -9,7 +9,7 @@ import { desk, isBroker, repaint } from "../desk.js";
 import { calculator } from "../entry/calculator.js";
 import { payoffChart } from "../entry/payoff-chart.js";
 import { button, checkField, priceField, sizeField } from "../parts/fields.js";
-import { joined, market, SIDES, spaced, wordsOf } from "../parts/words.js";
+import { joined, marketThen, SIDES, spaced, wordsOf } from "../parts/words.js";
 import { allows, TICKET_ACTIONS } from "./actions.js";
 import { contraPicker } from "./contras.js";
 import { cross, isCrossing, needsRepresenting, nextStep } from "./crossing.js";
@@ -27,6 +27,7 @@ import {
 
 const STEPS = ["recorded", "represented", "part_filled", "done"];
 const QCC_FROM = 1000;
+const MOST_LEGS_ABOVE_CONTRAS = 4;
 
 export function ticketPanel(ticket) {
   const tradable = isBroker && isLive(ticket) && ticket.left > 0;
@@ -43,13 +44,13 @@ export function ticketPanel(ticket) {
       button("New", close, { class: "quiet", shortcut: "Escape" }),
     ),
     summary(ticket),
+    // Outside what scrolls, because picking a contra may change the price.
+    tradable && crossFields(ticket),
     h(
       "div",
       { key: ticket.id, class: "body" },
       lastCross(ticket),
-      tradable && crossFields(ticket),
-      tradable && ticket.legs && legsCalculator(ticket, preview),
-      tradable && contraPicker(ticket, preview.shares),
+      tradable && legsAndContras(ticket, preview),
       h(
         "div",
         { class: "chips" },
@@ -65,14 +66,14 @@ export function ticketPanel(ticket) {
 
 function summary(ticket) {
   const { side, instrument, price } = wordsOf(ticket);
-  const { status, quantity, filled, working, left, represented_at, bid, ask } = ticket;
+  const { status, quantity, filled, working, left, represented_at } = ticket;
   const steps = status === "cancelled" ? ["recorded", status] : STEPS;
   const step = (name) => h("li", { "aria-current": name === status ? "step" : null }, spaced(name));
   const progress = joined(
     `${withCommas(filled)} filled`,
     working && `${withCommas(working)} on the book`,
     isLive(ticket) && `${withCommas(left)} left`,
-    represented_at && `represented ${clockTime(represented_at)} at ${market(bid, ask)}`,
+    represented_at && `represented ${clockTime(represented_at)} at ${marketThen(ticket)}`,
   );
   return h(
     "section",
@@ -104,7 +105,7 @@ function crossFields(ticket) {
   const set = (name) => (value) => Object.assign(terms, { [name]: value });
   return h(
     "div",
-    { class: "trade" },
+    { key: `terms ${ticket.id}`, class: "trade" },
     sizeField("Cross size", quantity, set("quantity")),
     priceField({ ...ticket, price }, set("price")),
     h(
@@ -123,6 +124,12 @@ function snapshotCountdown(ticket, terms, set) {
   setTimeout(repaint, (left % SECOND) / 1000 + 1);
   const label = h("b", { class: "warn", role: "timer" }, `Snapshot ${Math.ceil(left / SECOND)} s`);
   return checkField(label, terms.snapshot, set, "Test the cross against the market as it was");
+}
+
+/** Many legs would push the contras and their shares out of sight, so there the contras come first. */
+function legsAndContras(ticket, preview) {
+  const parts = [ticket.legs && legsCalculator(ticket, preview), contraPicker(ticket, preview.shares)];
+  return ticket.legs?.length > MOST_LEGS_ABOVE_CONTRAS ? parts.reverse() : parts;
 }
 
 function legsCalculator(ticket, preview) {

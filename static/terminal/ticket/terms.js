@@ -6,6 +6,7 @@ import { calculate, MOST_LEGS_CROSSED } from "../entry/calculator.js";
 import { rememberLine } from "../entry/command-line.js";
 import { clear } from "../entry/draft.js";
 import { attempt, readPrice, readSize, Unusable } from "../parts/fields.js";
+import { asNamed } from "../parts/words.js";
 
 const SNAPSHOT_LASTS = 30 * SECOND;
 
@@ -24,7 +25,7 @@ export function openTicket(ticket) {
   clear();
   showClass(ticket.underlying);
   desk.opened = ticket;
-  desk.instrument = ticket.legs ? { legs: ticket.legs } : { symbol: ticket.symbol };
+  desk.instrument = ticket.legs ? { legs: asNamed(ticket).legs } : { symbol: ticket.symbol };
 }
 
 export function isLive({ status }) {
