@@ -1,12 +1,15 @@
 """The Celery app. Tasks are in each Django app's `tasks` module."""
 
+import sys
 import threading
 from collections.abc import Callable
 from functools import wraps
 
 from celery import Celery
 
+_import_path = [*sys.path]
 app = Celery("fbms")
+sys.path[:] = _import_path  # Celery puts the current folder first, where any file could shadow a package
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 
