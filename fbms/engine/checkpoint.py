@@ -17,7 +17,7 @@ from fbms.engine.machine import Engine
 from fbms.engine.market import Settings
 
 # Raise it whenever the layout changes. A checkpoint of another version is ignored.
-CHECKPOINT_VERSION = 5
+CHECKPOINT_VERSION = 1
 
 
 class SavedSeries(Struct, array_like=True):

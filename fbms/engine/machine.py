@@ -10,7 +10,8 @@ from fbms.engine.events import Event, Rejected
 from fbms.engine.market import Market
 from fbms.engine.restore import Restore, rebuild
 
-# Raise it whenever the same commands would give other events. Journal rows carry it.
+# Raise it whenever the same commands would give other events, or a `Depth` would differ: both are on record,
+# and are checked against a replay. Journal rows carry it.
 RULES_VERSION = 1
 
 
