@@ -15,7 +15,7 @@ from knox.models import AuthToken
 from fbms.members.models import Crowd, Firm, User
 from fbms.practice import cast
 from fbms.practice.plans import Logins
-from fbms.stack.folder import write_private
+from fbms.stack.folder import StackError, write_private
 
 # No letter that is easily read as another: 14 of these are about 69 bits.
 _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
@@ -57,6 +57,8 @@ def enrol_sign_ins(path: Path) -> Logins:
 @transaction.atomic
 def enrol_simulated() -> dict[str, str]:
     """Gives each simulated user's new token. They have no passwords."""
+    if User.objects.exists() and not User.objects.filter(username=cast.CUSTOMERS.username).exists():
+        raise StackError("The database holds a real floor. Unset DATABASE_URL to run the demo beside it.")
     users = [_enrol(part) for part in cast.SIMULATED]
     AuthToken.objects.filter(user__in=users).delete()
     return {user.username: AuthToken.objects.create(user)[1] for user in users}

@@ -11,12 +11,14 @@ from fbms.trading import inbox
 from fbms.trading.leases import HELD_LOCKS, LANE_LOCKS, SILENCE_SECONDS
 from fbms.trading.models import LaneBeat
 
+_PING_SECONDS = 2
+
 
 def failing_parts() -> list[str]:
     """Any of `database`, `redis` and `worker`."""
     failing = []
     try:
-        inbox.client().ping()
+        inbox.client(socket_timeout=_PING_SECONDS).ping()
     except redis.RedisError:
         failing.append("redis")
     try:

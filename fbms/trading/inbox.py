@@ -61,9 +61,9 @@ def inbox_key(lane: int) -> str:
 
 
 @cache
-def client() -> redis.Redis:
+def client(**options: float) -> redis.Redis:
     # A retry could post a request twice; it is for the sender to decide on that.
-    return redis.Redis.from_url(settings.REDIS_URL, retry=Retry(NoBackoff(), 0), **CLIENT_OPTIONS)
+    return redis.Redis.from_url(settings.REDIS_URL, retry=Retry(NoBackoff(), 0), **CLIENT_OPTIONS | options)
 
 
 class Inbox:

@@ -1,10 +1,13 @@
 """What a lane tells the web servers after each commit, through the channel layer."""
 
 import asyncio
+from functools import cache
 
 import msgspec
 from channels.layers import channel_layers
+from django.conf import settings
 from msgspec import Raw, Struct
+from redis.connection import parse_url
 
 from fbms.engine.codec import AnyEvent, encode
 
@@ -33,7 +36,13 @@ receive = msgspec.json.Decoder(Received).decode
 
 
 def group_of(underlying: str) -> str:
-    return f"class.{underlying}"
+    """Channels span a Redis server, which another floor may share under another database number."""
+    return f"class.{_database_number(settings.REDIS_URL)}.{underlying}"
+
+
+@cache
+def _database_number(url: str) -> int:
+    return int(parse_url(url).get("db", 0))
 
 
 class Publisher:

@@ -58,6 +58,7 @@ def connect(purpose: str, **options: str) -> psycopg.Connection[Any]:
         settings.DATABASE_URL,
         autocommit=True,
         connect_timeout=3,
+        client_encoding="UTF8",  # a cluster made with no locale would give bytes
         application_name=f"fbms {purpose}",
         tcp_user_timeout=5000,
     )

@@ -11,7 +11,7 @@ import httpx
 from fbms.stack.folder import DataFolder
 from fbms.stack.processes import Child
 from tests.support.client import Client, of_type
-from tests.support.stack import RunningFloor, eventually, fbms
+from tests.support.stack import RunningFloor, clean_environment, eventually, fbms
 
 PROCESSES = ("postgres", "redis", "matching", "web", "jobs", "beat")
 
@@ -98,3 +98,9 @@ def test_a_backup_restores_whole_and_stopping_leaves_nothing_running(pit, floor,
     assert [pid for pid in pids if is_running(pid)] == []
     verified = fbms("verify", "--data", data, "--class", pit.underlying)
     assert verified.returncode == 0, verified.stdout + verified.stderr
+
+
+def test_the_demo_keeps_out_of_a_real_floors_database(pit, tmp_path):
+    environment = clean_environment() | {"DATABASE_URL": os.environ["DATABASE_URL"]}
+    refused = fbms("demo", "--quiet", "--data", tmp_path, "--port", 0, env=environment)
+    assert (refused.returncode, "holds a real floor" in refused.stderr) == (1, True)

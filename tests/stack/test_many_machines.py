@@ -43,8 +43,9 @@ def environment():
         home = stack.enter_context(tempfile.TemporaryDirectory(prefix="fbms-external-", dir="/tmp"))
         os.chown(home, as_user.get("user", -1), -1)
         quiet = {"cwd": home, "stdout": subprocess.DEVNULL, **as_user}
+        # With no locale, as in a bare container, its encoding is SQL_ASCII.
         subprocess.run(
-            [initdb, "-D", "data", "-U", "fbms", "-A", "trust", "-E", "UTF8", "-N"], check=True, **quiet
+            [initdb, "-D", "data", "-U", "fbms", "-A", "trust", "--no-locale", "-N"], check=True, **quiet
         )
         database, redis = str(free_port()), str(free_port())
         for command in (

@@ -6,6 +6,7 @@ from contextlib import closing
 
 import pytest
 import redis
+from django.test import override_settings
 
 from fbms import clock
 from fbms.engine import checkpoint, commands
@@ -14,6 +15,7 @@ from fbms.oversight.models import Alert
 from fbms.trading import inbox, lane, leases
 from fbms.trading.leases import Lease, Leases
 from fbms.trading.models import JournalEntry
+from fbms.trading.publishing import group_of
 from fbms.trading.store import Store
 from tests.support.own_lane import OwnLane
 
@@ -100,3 +102,11 @@ def test_a_lane_gives_up_on_a_redis_that_has_gone_silent(monkeypatch):
         monkeypatch.setattr(inbox, "client", lambda: client)
         with closing(client), pytest.raises(redis.TimeoutError):
             take_twice(inbox.Inbox(0))
+
+
+def test_floors_that_share_a_redis_server_do_not_hear_each_other():
+    def group(url):
+        with override_settings(REDIS_URL=url):
+            return group_of("XYZ")
+
+    assert group("redis://host") == group("redis://host/0") != group("redis://host/1")
