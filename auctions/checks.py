@@ -11,6 +11,7 @@ _MILLS_PER_CENT = 10
 
 
 def check_conforming(strategy: Strategy) -> None:
+    """House rule: other ratios trade only on the floor."""
     if not strategy.conforming:
         raise Refusal(
             "non_conforming",

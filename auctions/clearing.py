@@ -1,51 +1,11 @@
 """Clearing the book: what one side of a cross would first trade with the priority interest opposite it."""
 
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
-
-from auctions.leg_prices import NetMarket
-from auctions.views import Interest, step_one
+from auctions.complex_levels import ComplexLevel
 from book.allocation import Allocation, Entitlement, Rotation, Share
 from book.levels import Level
-from book.matching import Match, Plan, allocate, by_time, resting_interest
-from book.orders import OPPOSITE, SIGN, Order, Side
+from book.matching import Match, Plan, allocate, resting_interest, step_one
+from book.orders import OPPOSITE, SIGN, Side
 from book.series import Series
-
-
-class ComplexLevel(NamedTuple):
-    """The complex orders that would trade at one net price, oldest first."""
-
-    price: int
-    orders: list[Order]
-
-    def ranked(self) -> tuple[list[Order], list[Order], list[Order], list[Order]]:
-        """Customers, market makers, the others, and professionals' all-or-none orders."""
-        ranks: tuple[list[Order], list[Order], list[Order], list[Order]] = ([], [], [], [])
-        for order in self.orders:
-            origin = order.party.origin
-            ranks[
-                0 if origin == "customer" else 3 if order.whole else 1 if origin == "market_maker" else 2
-            ].append(order)
-        return ranks
-
-    def allocate(self, quantity: int, customers_only: bool = False) -> Allocation:
-        """Customers in time order, makers pro rata, then others pro rata (PHLX Rule 1080.07(d)(ii)(C)).
-
-        House rule: odd lots go in time order, and all-or-none orders that are not customers' come last.
-        """
-        customers, makers, others, last = self.ranked()
-        allocation = Allocation(quantity)
-        allocation.in_time_order(customers)
-        if not customers_only:
-            allocation.pro_rata(makers, "makers pro rata")
-            allocation.pro_rata(others)
-            allocation.in_time_order(last)
-        return allocation
-
-    def interest(self) -> Iterator[Interest]:
-        for orders in self.ranked():
-            for order in orders:
-                yield Interest(self.price, order.left, order.party.origin == "customer", order.aon)
 
 
 def clear_series(
@@ -69,15 +29,6 @@ def clear_series(
             matches.append(Match(level.price, allocation.shares, level))
         quantity, rotation = allocation.left, allocation.rotation
     return Plan(matches, quantity, rotation)
-
-
-def complex_levels(orders: Iterable[Order], side: Side, market: NetMarket) -> list[ComplexLevel]:
-    """House rule: each complex order stands at the nearest permitted price within its limit. Best first."""
-    by_price: dict[int, list[Order]] = {}
-    for order in sorted(orders, key=by_time):
-        if (price := market.within(side, order.limit)) is not None:
-            by_price.setdefault(price, []).append(order)
-    return [ComplexLevel(price, by_price[price]) for price in sorted(by_price, reverse=side == "buy")]
 
 
 def clear_complex_book(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from auctions.cbook import Auction, ComplexBook
-from auctions.clearing import ComplexLevel
+from auctions.complex_levels import ComplexLevel
 from auctions.complex_matching import Pricing
 from auctions.leg_prices import NetMarket
 from book.allocation import Share

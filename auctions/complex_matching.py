@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from auctions.clearing import ComplexLevel, complex_levels
+from auctions.complex_levels import ComplexLevel, complex_levels
 from auctions.leg_prices import NetMarket
 from book.allocation import Share
 from book.orders import OPPOSITE, Order

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from auctions.clearing import ComplexLevel
+from auctions.complex_levels import ComplexLevel
 from auctions.complex_matching import able_to_trade, find_leg_prices
 from auctions.leg_prices import NetMarket
 from auctions.uncrossing import uncross

@@ -154,8 +154,7 @@ class _LegTest:
     def _against_net(self, net: int) -> list[Obstacle]:
         """The bids and offers that a net price goes through, or else the customers that it would pass."""
         market = self.market
-        for side, edge in (("buy", market.bid), ("sell", market.ask)):
-            sign = 1 if side == "buy" else -1
+        for sign, edge in ((1, market.bid), (-1, market.ask)):
             if edge is not None and sign * (edge - net) > 0:
                 return [
                     each

@@ -72,9 +72,6 @@ class NetMarket:
         prices = self._closest(self._bounds, net, 1)
         return prices if prices is not None and self.net_of(prices) == net else None
 
-    def permits(self, net: int) -> bool:
-        return self.at_or_below(net) == net
-
     def at_or_below(self, net: int) -> int | None:
         """The highest permitted net price that is not above this one."""
         return self._nearest(net, "buy")

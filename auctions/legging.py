@@ -29,12 +29,12 @@ class LegOffer(NamedTuple):
 
 
 def may_leg(order: Order) -> bool:
-    """An all-or-none order never does, nor a sweep. House rule: nor a fill-or-kill order."""
+    """An AON order never does, nor a sweep (SR-Phlx-2015-49). House rule: nor a fill-or-kill order."""
     return order.kind == "order" and not order.whole
 
 
 def leg_offer(strategy: Strategy, side: Side, listed: Mapping[str, Series]) -> LegOffer | None:
-    """What an order on `side` could leg now. A strategy with stock never legs."""
+    """What an order on `side` could leg now. A strategy with stock never legs (SR-Phlx-2015-49)."""
     if strategy.has_stock:
         return None
     legs, price = [], 0
@@ -52,7 +52,7 @@ def leg_offer(strategy: Strategy, side: Side, listed: Mapping[str, Series]) -> L
 def plan_legs(
     order: Order, units: int, offer: LegOffer, first: LegOffer, rotation: Rotation, specialist: str | None
 ) -> tuple[Sequence[Match], Rotation]:
-    """The usual allocation in each leg. The specialist's entitlement holds at the `first` prices only."""
+    """House rule: the usual allocation in each leg, with the entitlement at the `first` prices only."""
     matches = []
     for (series, ratio, side, level), on_arrival in zip(offer.legs, first.legs, strict=True):
         entitlement = None

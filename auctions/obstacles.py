@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from auctions.views import BySide, Interest, LegView
-from book.orders import SIDES, SIGN, Side
+from book.orders import OPPOSITE, SIDES, SIGN, Side
 from book.prices import to_text
 
 ObstacleKind = Literal["customer", "aon", "better_price", "away", "complex_order", "not_open"]
@@ -74,7 +74,7 @@ def on_the_complex_book(key: str, book: BySide, net: int, reverse: bool) -> list
     obstacles = []
     for side, interest, fills_at in priority_interest(book, net):
         if reverse:
-            side, interest = "sell" if side == "buy" else "buy", interest._replace(price=-interest.price)
+            side, interest = OPPOSITE[side], interest._replace(price=-interest.price)
         words = f"{_in_words(side, interest)} on the complex book"
         obstacles.append(Obstacle("complex_order", key, words, side, interest.price, interest.size, fills_at))
     return obstacles

@@ -37,9 +37,15 @@ def book_is_crossed(series: Series) -> bool:
     return bid is not None and ask is not None and bid >= ask
 
 
+def may_uncross(series: Series) -> bool:
+    """False for the usual series, whose limit orders and quotes all stand apart."""
+    bids, offers = series.sides["buy"], series.sides["sell"]
+    return bool(bids.aons or offers.aons or bids.unpriced or offers.unpriced) or book_is_crossed(series)
+
+
 def opening_trade(series: Series, increments: Increments) -> Uncrossing | None:
     """Within the away bid and offer, and on a side with no away quote within the limits present."""
-    if not (book_is_crossed(series) or any(side.aons or side.unpriced for side in series.sides.values())):
+    if not may_uncross(series):
         return None
     orders = [*series]
     limits = [order.limit for order in orders if order.limit is not None]

@@ -92,6 +92,11 @@ def is_strategy(symbol: str) -> bool:
     return "*" in symbol
 
 
+def symbols_in(symbol: str) -> list[str]:
+    """A strategy's legs, or a series by itself."""
+    return [leg.symbol for leg in Strategy.from_key(symbol).legs] if is_strategy(symbol) else [symbol]
+
+
 def stored_form(legs: Iterable[LegLike]) -> Entered:
     """House rule: a strategy is stored one way, so that a reversed order meets the same book."""
     entered = [StrategyLeg(leg.symbol, leg.ratio) for leg in legs]
@@ -125,7 +130,7 @@ def read_strategy(legs: Sequence[LegLike], underlying: str, listed: Container[st
 
 
 def check_leg_count(count: int, max_legs: int) -> None:
-    """An electronic order has at most 6 legs, and a floor cross 15 (SR-Phlx-2015-37)."""
+    """An electronic order has at most 6 legs (a published rule), and a floor cross 15 (SR-Phlx-2015-37)."""
     if count > max_legs:
         raise Refusal("too_many_legs", f"The strategy has {count} legs, and the most here is {max_legs}.")
 

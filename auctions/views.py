@@ -1,19 +1,15 @@
 """The market as a floor trade is tested against it: plain values, so that a snapshot can keep them."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from heapq import merge
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from msgspec import Struct
 
-from book.levels import Level
-from book.matching import by_time, resting_interest
-from book.orders import SIDES, Order, Side
+from book.matching import resting_interest, step_one
+from book.orders import SIDES, Side
 from book.series import Series
 
 LEVELS_VIEWED = 10
-
-_STOPPED = {"pre_open": "has not opened", "open": "", "halted": "is halted", "closed": "is closed"}
 
 
 class Interest(NamedTuple):
@@ -51,12 +47,12 @@ class MarketView(Struct, frozen=True):
 
 
 def view_series(series: Series) -> LegView:
-    return _view(series, _STOPPED[series.state], LEVELS_VIEWED)
+    return _view(series, series.stopped, LEVELS_VIEWED)
 
 
 def view_option_leg(series: Series) -> LegView:
-    """A leg matters only as far as its best price, and does not trade while it is marked non-firm."""
-    return _view(series, _STOPPED[series.state] or ("is marked non-firm" if series.non_firm else ""), 1)
+    """A leg matters only as far as its best price."""
+    return _view(series, series.stopped_as_a_leg, 1)
 
 
 def view_stock(symbol: str, bid: int | None, ask: int | None) -> LegView:
@@ -70,11 +66,6 @@ def view_stock(symbol: str, bid: int | None, ask: int | None) -> LegView:
 
 def no_interest() -> BySide:
     return {side: [] for side in SIDES}
-
-
-def step_one(level: Level, aons: Sequence[Order]) -> Iterable[Order]:
-    """Customers and all-or-none professionals at one price, in time order (PHLX Advice A-9)."""
-    return merge(level.customers.values(), aons, key=by_time)
 
 
 def _view(series: Series, stopped: str, levels: int) -> LegView:

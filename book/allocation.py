@@ -81,7 +81,7 @@ class Allocation:
             self.give(order, quantity + odd, _pro_rata_why(step, order.left, total, pool, odd))
 
     def _specialist_claim(self, sizes: dict[str, int], entitlement: Entitlement) -> tuple[int, str] | None:
-        """Step 2: all of a small order (PHLX Rule 1014(g)(vii)), else a percentage (house figures)."""
+        """Step 2: all of a small order (a published rule), else a percentage (house rule)."""
         if entitlement.order_size <= SMALL_ORDER_CONTRACTS:
             return self.left, f"specialist, order of {SMALL_ORDER_CONTRACTS} or fewer: up to {self.left}"
         if len(sizes) == 1:

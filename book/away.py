@@ -22,14 +22,17 @@ class AwaySide:
         self.quotes: dict[str, AwayQuote] = {}  # in the order in which they last quoted
         self.best: int | None = None
 
-    def put(self, quote: AwayQuote) -> None:
-        self.quotes.pop(quote.market, None)
+    def add(self, quote: AwayQuote) -> None:
+        """The market must have no quote on this side: `drop` its last one first."""
         self.quotes[quote.market] = quote
-        self._find_best()
+        if self.best is None or self.sign * (quote.price - self.best) > 0:
+            self.best = quote.price
 
     def drop(self, market: str) -> None:
-        if self.quotes.pop(market, None):
-            self._find_best()
+        quote = self.quotes.pop(market, None)
+        if quote and quote.price == self.best:
+            ranks = [each.price * self.sign for each in self.quotes.values()]
+            self.best = max(ranks) * self.sign if ranks else None
 
     def first_in_line(self) -> AwayQuote:
         """House rule: markets at the best price are taken in the order in which they last quoted."""
@@ -40,7 +43,3 @@ class AwaySide:
         quote.size -= quantity
         if not quote.size:
             self.drop(quote.market)
-
-    def _find_best(self) -> None:
-        ranks = [quote.price * self.sign for quote in self.quotes.values()]
-        self.best = max(ranks) * self.sign if ranks else None

@@ -27,8 +27,15 @@ def check_not_negative(bid: int | None, ask: int | None) -> None:
 
 
 def check_not_crossed(bid: int, ask: int) -> None:
+    """House rule: a maker does not lock or cross its own quote."""
     if bid >= ask:
         raise Refusal("crossed_quote", f"The bid {to_text(bid)} must be below the offer {to_text(ask)}.")
+
+
+def check_new_total(quantity: int, filled: int) -> None:
+    """A published rule: a replace gives the new total, fills included."""
+    if quantity <= filled:
+        raise Refusal("quantity_filled", f"{filled} have filled. Give a larger total, or cancel.")
 
 
 def check_aon(origin: Origin, limit: int | None) -> None:

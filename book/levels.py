@@ -2,19 +2,23 @@
 
 from bisect import bisect_left, insort
 from collections.abc import Iterator
+from operator import attrgetter
 
 from book.orders import SIGN, Order, Side
 
 Queue = dict[int, Order]  # by `Order.time`, oldest first
 
+_rank = attrgetter("rank")
+
 
 class Level:
     """The displayed orders at one price."""
 
-    __slots__ = ("customer_size", "customers", "makers", "others", "price", "size")
+    __slots__ = ("customer_size", "customers", "makers", "others", "price", "rank", "size")
 
-    def __init__(self, price: int) -> None:
+    def __init__(self, price: int, rank: int = 0) -> None:
         self.price = price
+        self.rank = rank  # on a book, higher for a better price
         self.size = 0
         self.customer_size = 0
         self.customers: Queue = {}
@@ -40,7 +44,7 @@ class Level:
 class BookSide:
     """All-or-none orders are kept apart: they are not part of the best price, and their rank moves."""
 
-    __slots__ = ("_ranks", "aons", "best", "held", "levels", "sign", "unpriced")
+    __slots__ = ("_ladder", "aons", "best", "held", "levels", "sign", "unpriced")
 
     def __init__(self, side: Side) -> None:
         self.sign = SIGN[side]
@@ -49,17 +53,16 @@ class BookSide:
         self.held: Queue = {}  # these are in `levels` too
         self.unpriced: Queue = {}  # market orders, waiting for an opening
         self.best: int | None = None
-        self._ranks: list[int] = []  # signed prices, best last
+        self._ladder: list[Level] = []  # best last
 
     def __bool__(self) -> bool:
         return bool(self.levels or self.aons or self.unpriced)
 
     def best_first(self) -> Iterator[Level]:
-        for rank in reversed(self._ranks):
-            yield self.levels[rank * self.sign]
+        return reversed(self._ladder)
 
     def top(self, count: int) -> list[Level]:
-        return [self.levels[rank * self.sign] for rank in self._ranks[: -count - 1 : -1]]
+        return self._ladder[: -count - 1 : -1]
 
     def __iter__(self) -> Iterator[Order]:
         for level in self.best_first():
@@ -87,6 +90,15 @@ class BookSide:
             orders += level
         return orders + [order for order in self.aons.values() if order.accepts(price)]
 
+    def size_reaching(self, price: int) -> int:
+        """What the priced orders that lock or cross a price have left, all-or-none included."""
+        size = sum([order.left for order in self.aons.values() if order.accepts(price)])
+        for level in self.best_first():
+            if self.sign * (level.price - price) < 0:
+                break
+            size += level.size
+        return size
+
     def add(self, order: Order, price: int | None) -> None:
         """Orders must be added in time order."""
         order.resting_at = price
@@ -97,9 +109,9 @@ class BookSide:
             self.held[order.time] = order
         level = self.levels.get(price)
         if level is None:
-            level = self.levels[price] = Level(price)
-            insort(self._ranks, price * self.sign)
-            self.best = self._ranks[-1] * self.sign
+            level = self.levels[price] = Level(price, price * self.sign)
+            insort(self._ladder, level, key=_rank)
+            self.best = self._ladder[-1].price
         level.queue_for(order)[order.time] = order
         level.resize(order, order.left)
 
@@ -119,8 +131,8 @@ class BookSide:
         level.resize(order, -order.left)
         if not level.size:
             del self.levels[price]
-            del self._ranks[bisect_left(self._ranks, price * self.sign)]
-            self.best = self._ranks[-1] * self.sign if self._ranks else None
+            del self._ladder[bisect_left(self._ladder, level.rank, key=_rank)]
+            self.best = self._ladder[-1].price if self._ladder else None
 
     def resize(self, order: Order, change: int) -> None:
         """Change what an order has left. If it rests it keeps its place, until it has nothing."""

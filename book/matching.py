@@ -35,7 +35,7 @@ def plan(
     rotation: Rotation,
     entitlement: Entitlement | None = None,
 ) -> Plan:
-    """Trade at resting prices, best first. The specialist's entitlement holds at the best price only."""
+    """House rule: at resting prices, best first, with the specialist's entitlement at the best only."""
     matches = []
     sign = SIGN[side]
     best = series.sides[OPPOSITE[side]].best
@@ -53,12 +53,16 @@ def allocate(
 ) -> Allocation:
     """The four steps at one price (PHLX Rule 1014(g)(vii))."""
     allocation = Allocation(quantity, rotation)
-    first: Iterable[Order] = level.customers.values()
-    allocation.in_time_order(merge(first, aons, key=by_time) if aons else first)
+    allocation.in_time_order(step_one(level, aons))
     if allocation.left:
         allocation.to_makers(level.makers.values(), entitlement)
         allocation.pro_rata(level.others.values())
     return allocation
+
+
+def step_one(level: Level, aons: Sequence[Order]) -> Iterable[Order]:
+    """Customers and all-or-none professionals at one price, in time order (PHLX Advice A-9)."""
+    return merge(level.customers.values(), aons, key=by_time) if aons else level.customers.values()
 
 
 def resting_interest(series: Series, side: Side) -> Iterator[tuple[Level, Sequence[Order]]]:
@@ -78,9 +82,10 @@ def worst_price_here(series: Series, order: Order) -> int | None:
 
 
 def aons_within_reach(series: Series) -> list[Order]:
-    """The resting AON orders whose limits reach something opposite, oldest first."""
+    """The resting AON orders whose limits reach enough on the other side to fill them, oldest first."""
     orders: list[Order] = []
     for side, book in series.sides.items():
-        if book.aons and (nearest := next(resting_interest(series, OPPOSITE[side]), None)):
-            orders += [order for order in book.aons.values() if order.accepts(nearest[0].price)]
+        for limit, aons in book.aons_by_price().items():
+            if size := series.sides[OPPOSITE[side]].size_reaching(limit):
+                orders += [order for order in aons if order.left <= size]
     return sorted(orders, key=by_time)

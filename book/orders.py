@@ -70,7 +70,7 @@ class Order(Struct, eq=False, gc=False, array_like=True):
 
     @property
     def can_rest(self) -> bool:
-        return self.limit is not None and not self.immediate
+        return self.limit is not None and self.tif in ("day", "gtc")
 
     @property
     def cancelled(self) -> int:

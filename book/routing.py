@@ -25,6 +25,7 @@ class Route(Struct, gc=False):
 
 
 def default_routing(origin: Origin) -> Routing:
+    """A published rule."""
     return "srch" if origin in PUBLIC_ORIGINS else "find"
 
 
@@ -33,7 +34,7 @@ def never_routes(_: Order) -> bool:
 
 
 def routes_on_receipt(order: Order) -> bool:
-    """Anyone's FIND order does, and any order that routes at all times."""
+    """Anyone's FIND order does, and any order that routes at all times (SR-Phlx-2012-41)."""
     return routes_at_any_time(order) or (order.route == "find" and not (order.aon or order.immediate))
 
 
@@ -50,7 +51,7 @@ def routes_in_an_opening(order: Order) -> bool:
 
 
 def searching(series: Series, side: Side) -> list[Order]:
-    """The resting SRCH orders that an away quote locks or crosses: best price first, then oldest."""
+    """Resting SRCH orders that an away quote locks or crosses: best price, then oldest (SR-Phlx-2012-41)."""
     away = series.away[OPPOSITE[side]].best
     reached = [] if away is None else series.sides[side].reaching(away)
     return sorted(

@@ -10,6 +10,8 @@ from book.symbols import parse_symbol
 
 SeriesState = Literal["pre_open", "open", "halted", "closed"]
 
+_STOPPED = {"pre_open": "has not opened", "open": "", "halted": "is halted", "closed": "is closed"}
+
 
 class Series:
     __slots__ = (
@@ -40,6 +42,16 @@ class Series:
     def __iter__(self) -> Iterator[Order]:
         for side in self.sides.values():
             yield from side
+
+    @property
+    def stopped(self) -> str:
+        """Why it is not trading, as in "is halted". Empty if it is."""
+        return _STOPPED[self.state]
+
+    @property
+    def stopped_as_a_leg(self) -> str:
+        """A series marked non-firm trades alone, but not in a strategy (PHLX Rule 1080.07(c)(ii))."""
+        return _STOPPED[self.state] or ("is marked non-firm" if self.non_firm else "")
 
     @property
     def locked_by_away(self) -> bool:

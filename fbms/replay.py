@@ -29,7 +29,7 @@ def replay(lines: Iterable[bytes]) -> int:
             print(f"fbms replay: {message}", file=sys.stderr)
             engine.apply(Tick())  # changes nothing, and keeps later commands' numbers in step
             events = [Rejected(reason="malformed", message=message, command=engine.number)]
-        sys.stdout.buffer.writelines(printed(event) + b"\n" for event in events)
+        sys.stdout.buffer.write(b"".join([printed(event) + b"\n" for event in events]))
     return malformed
 
 

@@ -43,7 +43,7 @@ class Auctioneer:
         insort(self._timers, (auction.ends_at, auction.time, book.strategy.key))
 
     def join(self, book: ComplexBook, auction: Auction, order: Order) -> None:
-        """Everything waits for a COLA's end unseen. In a COOP, an order that can rest is booked at once."""
+        """House rule: all wait unseen for a COLA's end. In a COOP, an order that can rest is booked."""
         if auction.kind == "coop" and order.can_rest:
             self.trader.rest(book, order)
         else:

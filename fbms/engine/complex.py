@@ -25,6 +25,7 @@ class ComplexDesk:
         self.strategies = Strategies(market)
         self.trader = ComplexTrader(self.strategies)
         self.auctioneer = Auctioneer(self.trader, risk)
+        self._untried: dict[ComplexBook, list[Order]] = {}  # orders that may trade; empty between commands
 
     def read(self, command: NewOrder) -> Order:
         """The order that a command describes, in the stored form, if the rules accept it."""
@@ -60,6 +61,7 @@ class ComplexDesk:
             check_vertical(strategy, limit, order.reversed)
 
     def check_not_auctioned(self, order: Order) -> None:
+        """House rule: the order that started a COLA cannot be changed until it ends."""
         book = self.strategies.books.get(order.symbol)
         if book and book.auction and book.auction.time == order.time:
             raise Refusal("in_auction", "The order is in its auction. Try again when that has ended.")
@@ -106,18 +108,19 @@ class ComplexDesk:
         Between strategies, the one whose first order is a customer's goes first, and then the older.
         True if an order traded.
         """
-        strategies = self.strategies
+        strategies, untried = self.strategies, self._untried
         strategies.follow_legs(self.risk.jolted)
-        if not (strategies.unsettled or self.risk.jolted):
+        if not (strategies.unsettled or untried or self.risk.jolted):
             return False
-        queues = [(book, self._to_try(book)) for book in strategies.oldest_unsettled_first()]
+        for book in strategies.oldest_unsettled_first():
+            untried.pop(book, None)
+            if orders := self._to_try(book):
+                untried[book] = orders
+        strategies.unsettled.clear()
         self.risk.jolted.clear()
-        strategies.unsettled = {book.strategy.key: book for book, orders in queues if orders}
-        waiting = sorted((queue for queue in queues if queue[1]), key=lambda queue: _seniority(queue[1][0]))
-        for book, orders in waiting:
-            if any(self.trader.trade(book, order) for order in first_of_each_kind(orders)):
+        for book in sorted(untried, key=lambda book: _seniority(untried[book][0])):
+            if any(self.trader.trade(book, order) for order in first_of_each_kind(untried.pop(book))):
                 return True
-            del strategies.unsettled[book.strategy.key]
         return False
 
     def _to_try(self, book: ComplexBook) -> list[Order]:

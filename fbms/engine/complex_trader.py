@@ -60,7 +60,9 @@ class ComplexTrader:
         return opening.volume
 
     def fill(self, book: ComplexBook, order: Order, quantity: int) -> None:
-        self.market.fill_complex(book, order, quantity)
+        book.resize(order, -quantity)
+        order.filled += quantity
+        self.market.note(order)
         self.strategies.touch(book)
 
     def rest(self, book: ComplexBook, order: Order) -> None:
@@ -101,7 +103,11 @@ class ComplexTrader:
 
     def _meet_complex(self, book: ComplexBook, order: Order, in_cola: bool) -> None:
         side = OPPOSITE[order.side]
-        opposite = book.sides[side].reaching(order.limit) + (book.answers(side) if in_cola else [])
+        opposite = book.sides[side].reaching(order.limit)
+        if in_cola:
+            opposite += [
+                each for each in book.answers(side) if order.limit is None or each.accepts(order.limit)
+            ]
         if opposite:
             self._take(book, order, opposite, self.market.net_market(book.strategy), in_cola)
 

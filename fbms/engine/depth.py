@@ -1,7 +1,8 @@
 """The market in one series or strategy, as screens and the audit trail show it."""
 
 from collections import Counter
-from typing import NamedTuple
+from itertools import groupby
+from operator import attrgetter
 
 from msgspec import Struct
 
@@ -18,7 +19,7 @@ from fbms.engine.fields import Leg, legs_of
 LEVELS_SHOWN = 10
 
 
-class DepthLevel(NamedTuple):
+class DepthLevel(Struct, frozen=True, array_like=True, gc=False):
     """`size` is displayed and includes `customer`. `aon` is on top of it, and is not public."""
 
     price: str
@@ -27,7 +28,7 @@ class DepthLevel(NamedTuple):
     aon: int
 
 
-class QuoteSide(NamedTuple):
+class QuoteSide(Struct, frozen=True, array_like=True, gc=False):
     """One side of a maker's or an away market's quote."""
 
     name: str
@@ -64,11 +65,12 @@ class Depth(Struct, kw_only=True, omit_defaults=True, gc=False):
 
 
 def series_depth(series: Series, increments: Increments) -> Depth:
+    bids, asks = series.sides["buy"], series.sides["sell"]
     return Depth(
         symbol=series.symbol,
         state=series.state,
-        bids=_series_levels(series, "buy", increments),
-        asks=_series_levels(series, "sell", increments),
+        bids=_levels(bids, series.aons_by_price("buy") if bids.aons else {}, increments),
+        asks=_levels(asks, series.aons_by_price("sell") if asks.aons else {}, increments),
         away=[
             QuoteSide(quote.market, side, to_text(quote.price), quote.size)
             for side in SIDES
@@ -112,11 +114,6 @@ def public_levels(series: Series, side: Side, increments: Increments) -> list[tu
     return [(level.price, level.size) for level in levels]
 
 
-def _series_levels(series: Series, side: Side, increments: Increments) -> list[DepthLevel]:
-    book = series.sides[side]
-    return _levels(book, series.aons_by_price(side) if book.aons else {}, increments)
-
-
 def _levels(
     book: BookSide,
     aons: dict[int, list[Order]],
@@ -130,12 +127,13 @@ def _levels(
     customer: Counter[int] = Counter()
     for level in book.top(most + 1):
         size[level.price], customer[level.price] = level.size, level.customer_size
-    for order in book.held.values():
-        assert order.resting_at is not None
-        shown_at = one_increment_worse(order.resting_at, book.sign, increments)
-        for sizes in (size, customer) if order.party.origin == "customer" else (size,):
-            sizes[order.resting_at] -= order.left
-            sizes[shown_at] += order.left if shown_at else 0
+    for held_at, orders in groupby(book.held.values(), attrgetter("resting_at")):
+        held, shown_at = [*orders], one_increment_worse(held_at, book.sign, increments)
+        customers = [order for order in held if order.party.origin == "customer"]
+        for sizes, moving in ((size, held), (customer, customers)):
+            quantity = sum([order.left for order in moving])
+            sizes[held_at] -= quantity
+            sizes[shown_at] += quantity if shown_at else 0
     return [
         DepthLevel(to_text(price), size[price], customer[price], sum(aon.left for aon in aons.get(price, ())))
         for price in sorted({*+size, *aons}, reverse=book.sign > 0)[:most]

@@ -110,8 +110,6 @@ class Desks:
         market, book = self.market, Book(symbol=command.symbol, bids=[], asks=[])
         if command.symbol in market.series or not has_expired(command.symbol, market.settings.date):
             series, increments = market.find_series(command.symbol), market.settings.increments
-            book.bids, book.asks = (
-                public_levels(series, "buy", increments),
-                public_levels(series, "sell", increments),
-            )
+            book.bids = public_levels(series, "buy", increments)
+            book.asks = public_levels(series, "sell", increments)
         market.emit(book)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from auctions.strategy import is_strategy
-from book.checks import check_increment, check_not_crossed
+from book.checks import check_increment, check_new_total, check_not_crossed
 from book.orders import Order, Party, Side
 from book.prices import to_cents
 from book.refusal import Refusal
@@ -61,7 +61,7 @@ class EntryDesk:
         self.books.complex.receive(sweep)
 
     def quote(self, command: Quote) -> None:
-        """A quote replaces its maker's last in the series. Each side is a day order that does not route."""
+        """House rule: it replaces its maker's last in the series, as day orders that do not route."""
         market, member = self.market, command.member
         series = market.find_series(command.symbol)
         self.risk.check_may_quote(member)
@@ -91,7 +91,7 @@ class EntryDesk:
         desk = self.books.desk_for(order)
         quantity, limit = _new_terms(order, command)
         desk.check_limit(order, limit)
-        self.floor.check_replace(order, command, order.reversed)
+        self.floor.check_replace(order, quantity, limit)
         keeps_place = limit == order.limit and quantity <= order.quantity
         desk.resize(order, quantity - order.quantity)
         order.quantity = quantity
@@ -138,8 +138,7 @@ def _new_terms(order: Order, command: Replace) -> tuple[int, int | None]:
     if command.origin not in (None, order.party.origin):
         raise Refusal("not_allowed", "An order's origin cannot be changed. Cancel it and send another.")
     quantity = order.quantity if command.quantity is None else command.quantity
-    if quantity <= order.filled:
-        raise Refusal("quantity_filled", f"{order.filled} have filled. Give a larger total, or cancel.")
+    check_new_total(quantity, order.filled)
     if command.price is None:
         return quantity, order.limit
     return quantity, order.as_entered(to_cents(command.price))

@@ -7,7 +7,6 @@ from itertools import islice
 
 from msgspec import Struct
 
-from auctions.cbook import ComplexBook
 from auctions.leg_prices import LegMarket, NetMarket, leg_market
 from auctions.strategy import Strategy
 from book.allocation import Rotation, Share
@@ -89,10 +88,6 @@ class Market:
             )
         return series
 
-    def check_new_id(self, new_id: str) -> None:
-        if new_id in self.taken_ids or new_id in self.orders:
-            raise Refusal("duplicate_id", "That id has been used. Choose another.")
-
     def missing(self, wanted_id: str) -> Refusal:
         if wanted_id in self.taken_ids:
             return Refusal("too_late", "That order or ticket is already finished.")
@@ -124,11 +119,6 @@ class Market:
         elif monitor := self.monitors.get(order.id):
             monitor.count(order, series.contract.right, quantity, self.now)
             self.monitors_due[order.id] = monitor
-
-    def fill_complex(self, book: ComplexBook, order: Order, quantity: int) -> None:
-        book.resize(order, -quantity)
-        order.filled += quantity
-        self.note(order)
 
     def report_cancel(self, order: Order, quantity: int, why: str) -> None:
         if quantity:

@@ -1,6 +1,13 @@
 """Opening and reopening a series."""
 
-from auctions.opening import away_is_crossed, book_is_crossed, opening_shares, opening_trade, to_enter_again
+from auctions.opening import (
+    away_is_crossed,
+    book_is_crossed,
+    may_uncross,
+    opening_shares,
+    opening_trade,
+    to_enter_again,
+)
 from book.allocation import pair_off
 from book.matching import by_time
 from book.orders import SIDES, Order
@@ -21,7 +28,7 @@ def open_series(simple: SimpleDesk, series: Series) -> None:
         )
     series.state, series.reason = "open", ""
     simple.market.touch(series)
-    if not (series.sides["buy"] or series.sides["sell"]):
+    if not (may_uncross(series) or series.locked_by_away):
         return
     _uncross(simple, series)
     _enter_again(simple, series, to_enter_again(series))

@@ -11,7 +11,7 @@ from fbms.engine.market import Market
 class RiskDesk:
     def __init__(self, market: Market) -> None:
         self.market = market
-        self.jolted: set[str] = set()  # where a quote was just pulled from the best price; strategies stop
+        self.jolted: set[str] = set()  # series whose best price has just lost a quote to the monitor
 
     def set_limit(self, command: Risk) -> None:
         """A new limit applies at once to the fills already counted."""

@@ -23,7 +23,7 @@ class Router:
         for away in series.away.values():
             away.drop(command.market)
         for side, price, size in sides:
-            series.away[side].put(AwayQuote(command.market, price, size, self.market.next_time()))
+            series.away[side].add(AwayQuote(command.market, price, size, self.market.next_time()))
         self.market.touch(series)
 
     def drop_away(self, command: DropAway) -> None:
@@ -40,7 +40,7 @@ class Router:
                     self.market.touch(series)
 
     def send(self, series: Series, order: Order) -> None:
-        """Route to the next market at the away best, for the lesser of its size and what the order has."""
+        """To the next market at the away best, for up to its size (PHLX Rule 1080(m))."""
         market, away = self.market, series.away[OPPOSITE[order.side]]
         quote = away.first_in_line()
         quantity = min(quote.size, order.left)
@@ -67,7 +67,7 @@ class Router:
         )
         self._report(route, order, None)
 
-    def settle(self, command: RouteResult) -> tuple[Order, int]:
+    def close_route(self, command: RouteResult) -> tuple[Order, int]:
         """Record a route's fill. Gives its order, and the quantity that has come back unfilled."""
         route = self.routes.get(command.route)
         if route is None:

@@ -68,7 +68,7 @@ class SessionDesk:
         self.report()
 
     def open(self, command: commands.Open) -> None:
-        """A series that cannot open is refused by itself, and does not hold up the rest of its class."""
+        """House rule: a series that cannot open is refused alone, and the rest of its class opens."""
         openable = ("pre_open",) if command.keep_halts else ("pre_open", "halted", "closed")
         if command.keep_halts and self.market.settings.state in ("halted", "closed"):
             return

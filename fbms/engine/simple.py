@@ -95,7 +95,7 @@ class SimpleDesk:
 
     def route_result(self, command: RouteResult) -> None:
         """House rule: what comes back rejoins its order, in place if that rests. A FIND does not route."""
-        order, unfilled = self.router.settle(command)
+        order, unfilled = self.router.close_route(command)
         if not unfilled:
             return
         if order.withdrawn or order.limit is None:

@@ -10,8 +10,6 @@ from book.series import SeriesState
 from fbms.engine.depth import Depth, last_depth, strategy_depth
 from fbms.engine.market import Market
 
-_NOT_TRADING = {"pre_open": "has not opened", "halted": "is halted", "closed": "is closed"}
-
 
 class Strategies:
     def __init__(self, market: Market) -> None:
@@ -83,10 +81,8 @@ class Strategies:
             if series is None:
                 if market.stock_bid is None or market.stock_ask is None:
                     return "halted", "The stock is not open"
-            elif series.state != "open":
-                return series.state, f"{series.contract} {_NOT_TRADING[series.state]}"
-            elif series.non_firm:
-                return "halted", f"{series.contract} is marked non-firm"
+            elif why := series.stopped_as_a_leg:
+                return "halted" if series.state == "open" else series.state, f"{series.contract} {why}"
         return None
 
     def publish_all(self) -> None:

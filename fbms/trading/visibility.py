@@ -104,4 +104,4 @@ def _unqualify(seen: Seen, firm: str) -> None:
 
 
 def _without_aon(levels: list[DepthLevel]) -> list[DepthLevel]:
-    return [level._replace(aon=0) if level.aon else level for level in levels if level.size]
+    return [replace(level, aon=0) if level.aon else level for level in levels if level.size]

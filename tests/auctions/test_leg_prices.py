@@ -76,7 +76,7 @@ def check_against_brute_force(seed, open_ended):
     targets = range(floor - 12, floor + 13) if open_ended else range(market.bid - 2, market.ask + 3)
     for net in targets:
         prices = market.prices(net)
-        assert (prices is not None) == (net in nets) == market.permits(net), (seed, net)
+        assert (prices is not None) == (net in nets) == (market.at_or_below(net) == net), (seed, net)
         if prices:
             assert market.net_of(prices) == net
             assert lawful(spread.legs, markets, prices)

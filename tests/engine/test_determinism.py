@@ -1,5 +1,6 @@
 """The same commands give the same events: in any process, from any checkpoint, in either form."""
 
+import hashlib
 import os
 import subprocess
 import sys
@@ -12,9 +13,24 @@ from book.prices import to_cents, to_text
 from fbms.engine import checkpoint
 from fbms.engine.codec import encode, to_command
 from fbms.engine.events import AuctionStarted, OrderState, Rejected
-from fbms.engine.machine import Engine
+from fbms.engine.machine import RULES_VERSION, Engine
 from tests.engine.flows import MixedFlow, mixed_commands, play
 from tests.engine.shorthand import Floor, fields
+
+# One line for each version of the rules. Add a line; never change one.
+DECIDED_BY_VERSION = {1: "01ef77c60a762e87"}
+
+
+def test_a_change_of_behaviour_raises_the_rules_version():
+    """If only the flows have changed, take the new hash from the engine as it was."""
+    decided = hashlib.sha256()
+    for seed in range(3):
+        engine = Engine()
+        for command in mixed_commands(seed, 1500):
+            decided.update(encode([engine.apply(to_command(command)), engine.take_depths()]))
+    assert decided.hexdigest()[:16] == DECIDED_BY_VERSION[RULES_VERSION], (
+        "The same commands now give other events or depths. Raise RULES_VERSION, and add its hash."
+    )
 
 
 def test_any_hash_seed_gives_the_same_events():

@@ -1,6 +1,6 @@
 """The depths and states that screens are drawn from."""
 
-from fbms.engine.depth import Opening
+from fbms.engine.depth import DepthLevel, Opening
 from tests.engine.floor.helpers import of_type, only, send
 from tests.engine.shorthand import Floor, symbol
 
@@ -28,7 +28,7 @@ def test_a_held_order_shows_one_increment_worse_and_its_state_says_where_it_rest
     held = floor.send("order id=3 origin=customer side=buy quantity=5 price=1.20 symbol=@C30 route=dnr")
     assert (only(held, "order_state")["price"], only(held, "order_state")["held_at"]) == ("1.20", "1.15")
     [depth] = [depth for depth in floor.engine.take_depths() if depth.bids]
-    assert depth.bids == [("1.15", 0, 0, 9), ("1.14", 7, 5, 0)]
+    assert depth.bids == [DepthLevel("1.15", 0, 0, 9), DepthLevel("1.14", 7, 5, 0)]
     assert "held_at" not in only(floor.send("away market=CBOE symbol=@C30"), "order_state")
 
 
@@ -69,7 +69,7 @@ def test_a_series_listed_in_an_open_class_waits_to_be_opened():
 def test_a_strategy_follows_its_legs_and_ends_with_an_empty_depth():
     floor = Floor()
     [depth] = depths_after(floor, *LEGS, f"order id=1 origin=firm side=buy quantity=5 price=1.00 {VERTICAL}")
-    assert (depth.bids, depth.net_bid, depth.net_ask) == ([("1.00", 5, 0, 0)], "0.90", "1.10")
+    assert (depth.bids, depth.net_bid, depth.net_ask) == ([DepthLevel("1.00", 5, 0, 0)], "0.90", "1.10")
     _, depth = depths_after(floor, "quote member=B symbol=@C35 bid=1.02 bid_size=1")
     assert depth.net_ask == "1.08"
     assert len(depths_after(floor, "quote member=B symbol=@C40 bid=1.02 bid_size=1")) == 1

@@ -26,7 +26,8 @@ def quotes_of(member, *symbols):
     """By symbol, as (price, size) with the bid first."""
     depths = reading.depths_of(symbols)
     own = {
-        depth.symbol: [quote[2:] for quote in depth.quotes if quote.name == member.name] for depth in depths
+        depth.symbol: [(quote.price, quote.size) for quote in depth.quotes if quote.name == member.name]
+        for depth in depths
     }
     return {symbol: sides for symbol, sides in own.items() if sides}
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Protocol
 
-from auctions.clearing import ComplexLevel, complex_levels
+from auctions.complex_levels import ComplexLevel, complex_levels
 from auctions.strategy import Strategy
 from auctions.views import LegView, MarketView, no_interest, view_option_leg, view_series, view_stock
 from book.orders import SIDES, Order, Side

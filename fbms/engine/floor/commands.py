@@ -11,7 +11,7 @@ from fbms.engine.fields import MAX_LEGS_REPORTED, Label, Legs, Microseconds, Nam
 MAX_CONTRAS = 100
 
 Because = Literal["malfunction", "no_floor_broker", "over_15_legs"]
-LegPrices = Annotated[list[Price], Meta(max_length=MAX_LEGS_REPORTED)]
+GivenPrices = Annotated[list[Price], Meta(max_length=MAX_LEGS_REPORTED)]
 
 
 class Contra(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -79,7 +79,7 @@ class Agreement(Command, kw_only=True):
     quantity: Quantity
     price: Price
     contras: Annotated[list[Contra], Meta(max_length=MAX_CONTRAS)]
-    leg_prices: LegPrices | None = None
+    leg_prices: GivenPrices | None = None
 
 
 class Cross(Agreement, tag="cross", kw_only=True):
@@ -103,7 +103,7 @@ class Preview(Question, tag="preview", kw_only=True):
     quantity: Quantity
     price: Price
     contras: Annotated[list[Contra], Meta(max_length=MAX_CONTRAS)] = []
-    leg_prices: LegPrices | None = None
+    leg_prices: GivenPrices | None = None
     clear_book: bool = False
     snapshot: bool = False
     qcc: bool = False

@@ -6,7 +6,7 @@ from book.prices import to_cents, to_text
 from book.refusal import Refusal
 from fbms.engine.floor.commands import Agreement, Cross
 from fbms.engine.floor.events import CrossState, Returned
-from fbms.engine.floor.execution import Execution
+from fbms.engine.floor.execution import Executor
 from fbms.engine.floor.ticket import Ticket
 from fbms.engine.floor.tickets import Tickets
 from fbms.engine.floor.trial import check_cross, tested_once, try_cross
@@ -45,7 +45,7 @@ class Crosses:
 
     def cross(self, command: Cross) -> None:
         ticket = self.tickets.find(command.ticket, command.firm)
-        state = opening_state(command, ticket, self.market.now)
+        state = new_cross_state(command, ticket, self.market.now)
         state.kind = "qcc" if command.qcc else "cross"
         state.clear_book, state.snapshot = command.clear_book, command.snapshot
         pending = Pending(command, [*ticket.symbols, ticket.symbol], state)
@@ -96,7 +96,7 @@ class Crosses:
         outcome = try_cross(self.tickets.lookout, deal, command)
         reason, message, _, _ = outcome.finding
         if not reason:
-            Execution(self.tickets, deal, outcome, state.kind, command.id).run()
+            Executor(self.tickets, deal, outcome, state.kind, command.id).run()
             state.status = "executed"
         if not reason or (reason, message) != (state.reason, state.message):
             state.reason, state.message = reason, message
@@ -115,7 +115,7 @@ class Crosses:
         return moved
 
 
-def opening_state(command: Agreement, ticket: Ticket, now: int) -> CrossState:
+def new_cross_state(command: Agreement, ticket: Ticket, now: int) -> CrossState:
     return CrossState(
         firm=ticket.party.firm,
         id=command.id,

@@ -76,19 +76,22 @@ class FloorDesk:
         return ticket_id in self.tickets.open
 
     def check_new_id(self, new_id: str) -> None:
-        """In place of the market's check, because tickets and crosses have ids too."""
-        self.market.check_new_id(new_id)
-        if new_id in self.tickets.open or new_id in self.crosses.waiting:
+        """Orders, sweeps, tickets and crosses share one set of ids. `taken_ids` may leave out open ones."""
+        if (
+            new_id in self.market.taken_ids
+            or new_id in self.market.orders
+            or new_id in self.tickets.open
+            or new_id in self.crosses.waiting
+        ):
             raise Refusal("duplicate_id", "That id has been used. Choose another.")
 
     def check_order(self, command: NewOrder) -> None:
         if command.ticket is not None:
             check_new_order(self.tickets.find(command.ticket, command.firm), command)
 
-    def check_replace(self, order: Order, command: Replace, reversed_order: bool = False) -> None:
-        """`reversed_order` says that the command's price has the opposite sign to the order's limit."""
+    def check_replace(self, order: Order, quantity: int, limit: int | None) -> None:
         if order.ticket is not None:
-            check_replaced_order(self.tickets.find(order.ticket, firm=""), order, command, reversed_order)
+            check_replaced_order(self.tickets.find(order.ticket, firm=""), order, quantity, limit)
 
     def replace(self, command: Replace) -> None:
         self.tickets.replace(command)
@@ -117,7 +120,7 @@ class FloorDesk:
         self.tickets.open = {ticket.id: ticket for ticket in saved.tickets}
         self.crosses.waiting = {pending.state.id: pending for pending in saved.waiting}
 
-    def rebuild(self, tickets: Iterable[TicketState], crosses: Iterable[CrossState] = ()) -> None:
+    def rebuild(self, tickets: Iterable[TicketState], crosses: Iterable[CrossState]) -> None:
         """Start from each ticket's last recorded state. Crosses recorded as waiting are returned."""
         working: dict[str | None, list[Order]] = {}
         for order in self.market.orders.values():

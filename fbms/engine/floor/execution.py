@@ -23,7 +23,7 @@ class Fill(NamedTuple):
     why: str
 
 
-class Execution:
+class Executor:
     def __init__(self, tickets: Tickets, deal: Deal, outcome: Outcome, venue: Venue, cross_id: str) -> None:
         self.tickets = tickets
         self.lookout = tickets.lookout

@@ -18,10 +18,10 @@ from fbms.engine.floor.trial import (
     check_cross,
     examine,
     has_spread_priority,
-    settle,
     snapshot_fault,
     tested_once,
     view_for,
+    work_out,
 )
 
 OBSTACLES_LISTED = 50
@@ -71,8 +71,8 @@ def _add_outcome(
     answer: Previewed, tickets: Tickets, ticket: Ticket, terms: Preview, finding: Finding
 ) -> None:
     deal = read_deal(tickets, ticket, terms)
-    cleared = settle(tickets.lookout, deal, finding, clear_book=not tested_once(terms))
-    outcome = cleared if terms.clear_book else settle(tickets.lookout, deal, finding, clear_book=False)
+    cleared = work_out(tickets.lookout, deal, finding, clear_book=not tested_once(terms))
+    outcome = cleared if terms.clear_book else work_out(tickets.lookout, deal, finding, clear_book=False)
     answer.executes, answer.executes_if_cleared = not outcome.finding.reason, not cleared.finding.reason
     answer.reason, answer.message = outcome.finding.reason, outcome.finding.message
     answer.shares = [ContraShare(order.id, got, why) for order, got, why in outcome.sharing.shares]

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from auctions.leg_prices import leg_market
 from auctions.strategy import read_strategy
-from book.checks import check_aon, check_increment
+from book.checks import check_aon, check_increment, check_new_total
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
 from fbms.engine.commands import Cancel, Replace
@@ -142,8 +142,7 @@ class Tickets:
             limit=ticket.limit if command.price is None else to_cents(command.price),
             party=replace(ticket.party, origin=command.origin or ticket.party.origin),
         )
-        if amended.quantity <= ticket.filled:
-            raise Refusal("quantity_filled", f"{ticket.filled} have filled. Give a larger total, or cancel.")
+        check_new_total(amended.quantity, ticket.filled)
         self._check_terms(amended)
         check_orders_still_fit(amended)
         ticket.quantity, ticket.limit, ticket.party = amended.quantity, amended.limit, amended.party
@@ -191,11 +190,12 @@ class Tickets:
         self.changed.clear()
 
     def check_price(self, ticket: Ticket, price: int) -> None:
-        """A net price is any number of pennies."""
+        """A published rule: a net price is any number of pennies."""
         if ticket.entered is None:
             check_increment(price, self.market.settings.increments)
 
     def check_written_at(self, written_at: int | None) -> None:
+        """House rule: the time on a paper ticket is not in the future."""
         if written_at is not None and written_at > self.market.now + PAPER_CLOCK_SLACK_US:
             raise Refusal("bad_time", "The time written on the paper is in the future. Check it.")
 

@@ -35,7 +35,7 @@ class Outcome(NamedTuple):
 
 
 def check_cross(tickets: Tickets, ticket: Ticket, terms: CrossTerms, now: int) -> Deal:
-    """Everything that refuses a cross outright, whatever the market."""
+    """What refuses a cross whatever the market, such as not being represented first (SR-Phlx-2015-37)."""
     check_leg_count(len(ticket.symbols), MAX_LEGS_CROSSED)
     if terms.qcc:
         _check_qcc_size(ticket, terms.quantity)
@@ -51,7 +51,7 @@ def check_cross(tickets: Tickets, ticket: Ticket, terms: CrossTerms, now: int) -
 
 
 def snapshot_fault(ticket: Ticket, now: int) -> str | None:
-    """A snapshot holds the market for 30 seconds."""
+    """A published rule: a snapshot holds the market for 30 seconds."""
     if ticket.snapshot is None:
         return "The ticket has no snapshot. Take one, or cross in the live market."
     if now - ticket.snapshot.at > SNAPSHOT_LASTS_US:
@@ -84,10 +84,10 @@ def examine(ticket: Ticket, view: MarketView, price: int, leg_prices: list[int] 
 def try_cross(lookout: Lookout, deal: Deal, terms: CrossTerms) -> Outcome:
     view = view_for(lookout, deal.ticket, terms.snapshot)
     finding = examine(deal.ticket, view, deal.price, deal.leg_prices, terms.qcc)
-    return settle(lookout, deal, finding, terms.clear_book and not tested_once(terms))
+    return work_out(lookout, deal, finding, terms.clear_book and not tested_once(terms))
 
 
-def settle(lookout: Lookout, deal: Deal, finding: Finding, clear_book: bool) -> Outcome:
+def work_out(lookout: Lookout, deal: Deal, finding: Finding, clear_book: bool) -> Outcome:
     """House rule: each side clears what is opposite, and the quantity less the larger amount is crossed."""
     rotation, plans = lookout.market.rotation, {}
     if clear_book and finding.reason == "book_priority":
@@ -137,7 +137,7 @@ def _clear(lookout: Lookout, deal: Deal, side: Side, rotation: Rotation) -> Plan
 
 
 def _check_qcc_size(ticket: Ticket, quantity: int) -> None:
-    """A qualified contingent cross is for 1,000 contracts or more. House rule: in each option leg."""
+    """A published rule: a qualified contingent cross is for 1,000 or more. House rule: in each option leg."""
     contracts = quantity * (min(abs(leg.ratio) for leg in ticket.strategy.options) if ticket.strategy else 1)
     if contracts < QCC_LEAST_CONTRACTS:
         raise Refusal(

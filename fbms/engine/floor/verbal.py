@@ -3,13 +3,14 @@
 from auctions.cross_tests import Finding
 from auctions.crowd import Sharing, split_aons
 from auctions.leg_prices import LOWEST_PRICE
+from book.checks import check_increment
 from book.prices import to_text
 from book.refusal import Refusal
 from fbms.engine.floor.commands import Verbal
-from fbms.engine.floor.crosses import opening_state
+from fbms.engine.floor.crosses import new_cross_state
 from fbms.engine.floor.deal import Deal, limit_broken, read_deal
 from fbms.engine.floor.events import CrossState, Flagged
-from fbms.engine.floor.execution import Execution
+from fbms.engine.floor.execution import Executor
 from fbms.engine.floor.tickets import Tickets
 from fbms.engine.floor.trial import Outcome, aon_ticket_unmet, examine
 
@@ -33,9 +34,9 @@ def report_verbal(tickets: Tickets, command: Verbal) -> CrossState:
     elif unmet := aon_ticket_unmet(deal, deal.quantity, by_the_rules):
         finding = finding._replace(reason="aon_not_met", message=unmet)
 
-    Execution(tickets, deal, Outcome(finding, sharing, deal.quantity, {}), "verbal", command.id).run()
+    Executor(tickets, deal, Outcome(finding, sharing, deal.quantity, {}), "verbal", command.id).run()
     market.taken_ids.add(command.id)
-    state = opening_state(command, ticket, market.now)
+    state = new_cross_state(command, ticket, market.now)
     state.kind, state.status = "verbal", "reported"
     state.because, state.written_at = command.because, command.written_at
     state.reason, state.message = finding.reason, finding.message
@@ -54,7 +55,8 @@ def _examine(tickets: Tickets, deal: Deal, sharing: Sharing) -> Finding:
 
 
 def _check_possible(deal: Deal) -> None:
-    if deal.ticket.entered is None and deal.price < LOWEST_PRICE:
-        raise Refusal("bad_price", f"The price must be above zero, not {to_text(deal.price)}.")
+    """House rule: a reported price need not be a whole increment, but it is above zero."""
+    if deal.ticket.entered is None:
+        check_increment(deal.price, "all_penny")
     if deal.leg_prices and min(deal.leg_prices) < LOWEST_PRICE:
         raise Refusal("no_leg_prices", f"Every leg price must be at least {to_text(LOWEST_PRICE)}.")

@@ -4,7 +4,7 @@ from auctions.strategy import stored_form
 from book.orders import Order
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
-from fbms.engine.commands import NewOrder, Replace
+from fbms.engine.commands import NewOrder
 from fbms.engine.floor.ticket import Ticket
 
 
@@ -26,9 +26,7 @@ def check_new_order(ticket: Ticket, command: NewOrder) -> None:
     _check_size_and_limit(ticket, command.quantity, ticket.left, limit)
 
 
-def check_replaced_order(ticket: Ticket, order: Order, command: Replace, reversed_order: bool) -> None:
-    quantity = order.quantity if command.quantity is None else command.quantity
-    limit = order.limit if command.price is None else to_cents(command.price) * (-1 if reversed_order else 1)
+def check_replaced_order(ticket: Ticket, order: Order, quantity: int, limit: int | None) -> None:
     _check_size_and_limit(ticket, quantity, order.quantity + ticket.left, limit)
 
 
