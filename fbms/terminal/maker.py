@@ -11,7 +11,7 @@ from fbms.trading import directory
 
 @for_roles(Role.MAKER)
 def page(request: SignedInRequest) -> HttpResponse:
-    maker, known = directory.actor_of(request.user), directory.read()
+    known, maker = directory.read(), directory.actor_of(request.user)
     crowds = {
         underlying: sorted(
             other.name for other in known.crowd_members(underlying, Role.MAKER) if other != maker
