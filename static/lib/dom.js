@@ -21,8 +21,35 @@ export function h(tag, attributes, ...children) {
 }
 
 export function render(parent, ...children) {
-  const wanted = children.flat(Number.POSITIVE_INFINITY).map((child) => (isShown(child) ? child : ""));
+  const wanted = flatten(children, []);
   const names = wanted.map((child, place) => `${child.tag} ${child.attributes?.key ?? `#${place}`}`);
+  if (!holds(parent, names)) arrange(parent, wanted, names);
+  let node = parent.firstChild;
+  for (const [place, child] of wanted.entries()) {
+    update(node, child, names[place]);
+    node = node.nextSibling;
+  }
+}
+
+function flatten(children, into) {
+  for (const child of children) {
+    if (Array.isArray(child)) flatten(child, into);
+    else into.push(isShown(child) ? child : "");
+  }
+  return into;
+}
+
+/** Whether the parent's nodes are already these, in order, as on most frames. */
+function holds(parent, names) {
+  let node = parent.firstChild;
+  for (const name of names) {
+    if (!node || painted.get(node)?.name !== name) return false;
+    node = node.nextSibling;
+  }
+  return !node;
+}
+
+function arrange(parent, wanted, names) {
   const spare = new Map([...parent.childNodes].map((node) => [painted.get(node)?.name ?? node, node]));
   const nodes = names.map((name, place) => {
     const node = spare.get(name) ?? create(parent, wanted[place].tag);
@@ -31,10 +58,9 @@ export function render(parent, ...children) {
   });
   for (const node of spare.values()) node.remove();
   let next = parent.firstChild;
-  for (const [place, node] of nodes.entries()) {
+  for (const node of nodes) {
     if (node === next) next = node.nextSibling;
     else parent.insertBefore(node, next);
-    update(node, wanted[place], names[place]);
   }
 }
 

@@ -156,6 +156,9 @@ export class Grid {
     this.#shown = shown;
     this.cursor.moveTo(this.rows, below, this.cursor.column);
     this.table.reveal(this.cursor.row, true);
+    byId("expiries")
+      .querySelector("[aria-selected=true]")
+      ?.scrollIntoView({ inline: "center", block: "nearest" });
   }
 
   get #chain() {

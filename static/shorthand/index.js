@@ -25,6 +25,7 @@
  * @property {string} today the trading date, as "2019-08-12"
  * @property {Set<string>} symbols the class's listed series. Pass the same Set each time: it is indexed once.
  * @property {string} [expiry] the one on screen, as "2019-08-30"
+ * @property {string} [root] that of the chain on screen, as "SPXW"
  * @property {Iterable<string>} [makers] the names in the crowd
  */
 

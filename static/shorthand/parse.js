@@ -31,6 +31,8 @@ export function parse(line, context) {
   const scope = scopeOf(context);
   const { rest, typed } = takeContras(splitWords(line), scope.makers);
   const tokens = classify(rest, scope);
+  // The root on screen goes only with the expiry on screen.
+  if (tokens.some(({ kind }) => kind === "expiry")) scope.root = undefined;
   const reading = { line, scope, tokens, contras: typed, draft: { action: "order" }, troubles: [] };
   const attempt = (step) => {
     try {
@@ -52,13 +54,14 @@ export function parse(line, context) {
 }
 
 /** @returns {Scope} */
-function scopeOf({ underlying, underlyings, today, symbols, expiry, makers }) {
+function scopeOf({ underlying, underlyings, today, symbols, expiry, root, makers }) {
   const listing = listingOf(symbols ?? NO_SYMBOLS);
   return {
     underlying,
     underlyings: [...(underlyings ?? [])],
     today: today ?? "",
     expiry,
+    root,
     makers: [...(makers ?? [])],
     listing,
   };

@@ -52,9 +52,10 @@ export function listedSymbol(token, scope) {
 }
 
 /** The class's own name serves for any root, unless a root of that name shares the expiry. */
-function rootFor(token, expiry, { listing, underlying, today }) {
+function rootFor(token, expiry, { listing, underlying, today, root }) {
   const roots = [...listing.strikes.get(expiry).keys()].sort();
   if (roots.includes(token?.value)) return token.value;
+  if (!token && roots.includes(root)) return root;
   const day = expiryName(expiry, today);
   const hints = roots.map((root) => root.toLowerCase());
   if (token && token.value !== underlying) {

@@ -4,10 +4,10 @@ import { h, render } from "../lib/dom.js";
 import { keycap } from "../lib/keys.js";
 import { toText } from "../lib/prices.js";
 import { strikeText } from "../lib/symbols.js";
-import { connection, desk, isBroker } from "./desk.js";
+import { connection, isBroker } from "./desk.js";
 import { focusLine } from "./entry/command-line.js";
 import { clear, current, isBlank, typeLine } from "./entry/draft.js";
-import { currentPage, pages, rowAtTheMoney } from "./market/pages.js";
+import { currentPage, rowAtTheMoney } from "./market/pages.js";
 import { middleCents } from "./market/quotes.js";
 import { button } from "./parts/fields.js";
 import { needsRepresenting } from "./ticket/crossing.js";
@@ -87,8 +87,5 @@ function exampleLine() {
     1,
     Math.round(Number.isNaN(middle) ? (high.strikeMills - low.strikeMills) / 25 : middle),
   );
-  const root = pages().some((each) => each.root !== desk.view.underlying)
-    ? `${page.root.toLowerCase()} `
-    : "";
-  return `x b 20 ${root}${strikeText(low.strikeMills)}/${strikeText(high.strikeMills)} cs ${toText(cents)} cust open`;
+  return `x b 20 ${strikeText(low.strikeMills)}/${strikeText(high.strikeMills)} cs ${toText(cents)} cust open`;
 }

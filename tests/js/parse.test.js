@@ -101,6 +101,11 @@ const DRAFTS = [
   ["b 10 9/6 9/10 cs .30", net("+1 9C 2019-09-06 F, -1 10C 2019-09-06 F", "0.30"), F],
   ["b 10 9/20 cs .30", net("+1 9C 2019-08-30 F, -1 20C 2019-08-30 F", "0.30"), F],
   ["b 10 2905c 1.05", { ...CALL, symbol: osi("2905C", undefined, "SPXW") }, SPX],
+  [
+    "b 10 2900c 1.05",
+    { ...CALL, symbol: osi("2900C", SEP20, "SPXW") },
+    { ...SPX, expiry: SEP20, root: "SPXW" },
+  ],
   ["b 10 spx sep 2900c 1.05", { ...CALL, symbol: osi("2900C", SEP20, "SPX") }, SPX],
   ["b 10 spxw sep 2900c 1.05", { ...CALL, symbol: osi("2900C", SEP20, "SPXW") }, SPX],
 ];
@@ -184,7 +189,7 @@ const INCOMPLETE = [
   ["b 10 +1 215c -1 sep 215c .62", /debit or credit/],
   ["x b 10 215c 1.05 vs", /a contra/],
   ["b 10 215c 1.05", /an expiry/, { ...AAPL, expiry: undefined }],
-  ["b 10 sep 2900c 1.05", /SPX and SPXW/, SPX],
+  ["b 10 sep 2900c 1.05", /SPX and SPXW/, { ...SPX, expiry: SEP20, root: "SPXW" }],
 ];
 
 for (const [line, message, context = AAPL] of INCOMPLETE) {

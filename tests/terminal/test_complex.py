@@ -45,3 +45,7 @@ def test_a_put_spread_keeps_the_brokers_signs_on_the_book_and_in_the_way(pit, vi
     buyer.press("F9")
     expect(buyer.work.locator(".fills td:nth-child(2)")).to_have_text(["4 at 1.02 debit", "6 at 1.05 debit"])
     expect(seller.rows).to_contain_text(["filled"])
+
+    buyer.enter("b 2 35/30 ps 1.25 dna", "FILLED")
+    for leg in ("Bought 2 .* 35 P at 2.25", "Sold 2 .* 30 P at 1.00"):
+        expect(buyer.page.locator("#latest-fill")).to_contain_text(re.compile(leg))

@@ -24,6 +24,7 @@ import { split } from "./split.js";
 const PARTIES = { buy: "buyer", sell: "seller" };
 const PAST = { buy: "Bought", sell: "Sold" };
 const FLOOR_VENUES = ["cross", "qcc", "verbal"];
+const SAID_BY_WHY = ["book", "legging"];
 const CLEARING_DUE = 5 * 60 * SECOND;
 
 let known = null;
@@ -47,21 +48,19 @@ export const fillsTab = {
   empty: "No fills today.",
 };
 
-/** The latest fill, added up with those that its order got at the same moment. */
+/** The latest fill, added up with those that its order got at the same moment: every leg's, if it legged. */
 export function latestFill() {
   const [latest] = fills();
   if (!latest) return null;
-  const shared = ["at", "id", "symbol", "side"];
-  const together = fills().filter((fill) => shared.every((name) => fill[name] === latest[name]));
-  const quantity = together.reduce((sum, fill) => sum + fill.quantity, 0);
-  const others = new Set(
-    together.filter(({ price }) => price !== latest.price).map((fill) => wordsOf(fill).price),
-  );
-  return {
-    key: latest.key,
-    at: latest.at,
-    words: [fillSentence({ ...latest, quantity }), ...others].join(", "),
-  };
+  const together = fills().filter(({ at, id }) => at === latest.at && id === latest.id);
+  const bySeries = Map.groupBy(together, ({ symbol, side }) => `${symbol} ${side}`);
+  return { key: latest.key, at: latest.at, words: [...bySeries.values()].map(addedUp).join("; ") };
+}
+
+function addedUp([first, ...rest]) {
+  const quantity = rest.reduce((sum, fill) => sum + fill.quantity, first.quantity);
+  const others = rest.filter(({ price }) => price !== first.price).map((fill) => wordsOf(fill).price);
+  return [fillSentence({ ...first, quantity }), ...new Set(others)].join(", ");
 }
 
 export function fillSentence(fill) {
@@ -154,7 +153,7 @@ function why(fill) {
   return joined(
     correction &&
       `${isBusted(fill) ? "busted" : `repriced from ${priceFor(fill, firstPrice)}`}: ${correction.reason}`,
-    market ? `on ${market}` : venue !== "book" && VENUES[venue],
+    market ? `on ${market}` : !SAID_BY_WHY.includes(venue) && VENUES[venue],
     contra && `with ${contra}`,
     fill.why,
   );

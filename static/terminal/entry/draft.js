@@ -122,6 +122,7 @@ function readLine() {
     today: today(),
     symbols: desk.view.symbols,
     expiry: currentPage()?.expiry,
+    root: currentPage()?.root,
     makers: listing().makers,
   };
   const plain = parse(entry.line, context);

@@ -22,7 +22,7 @@ export function paintOutcome() {
     document.getElementById("latest-fill"),
     h(
       "span",
-      { flash: fill?.key ?? "" },
+      { flash: fill?.key ?? "", title: fill?.words },
       fill && [h("span", { class: "dim" }, `${clockTime(fill.at)} `), fill.words],
     ),
   );

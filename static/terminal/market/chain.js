@@ -37,6 +37,7 @@ expiries.addEventListener("wheel", ({ deltaY }) => expiries.scrollBy(deltaY, 0),
 export function paintChain() {
   const page = currentPage();
   const money = page && moneyMills(page);
+  const middle = page && selectAtTheMoney(page, money);
   const inUse = new Set(symbolsOf(workedTicket() ?? fields()));
   const fitted = (cells) => (narrow.matches ? cells.slice(1, -1) : cells);
   const half = (row, right) => halfRow(row, right, money, inUse);
@@ -50,7 +51,9 @@ export function paintChain() {
     onselect: select,
     empty: desk.view.number === null ? "Loading…" : "No series are listed in this class.",
   });
-  if (page) centre(page, money);
+  if (!middle) return;
+  table.reveal(page.rows.indexOf(middle), true);
+  expiries.querySelector("[aria-selected=true]").scrollIntoView({ inline: "center", block: "nearest" });
 }
 
 /** Starts to buy or sell the selected series at the price shown, or adds it as a leg. */
@@ -61,19 +64,17 @@ export function tradeSelected(side, asLeg) {
   else startTrade({ side, symbol, price: bestHere(desk.view.books.get(symbol), OPPOSITE[side])?.price });
 }
 
-/** On a new page, and once more if its prices come later and the broker has not moved. */
-function centre(page, money) {
+/** On a new page, and once more if its prices come later and the broker has not moved. Gives the row. */
+function selectAtTheMoney(page, money) {
   const key = `${desk.view.underlying} ${page.key}`;
   const isNew = centred.page !== key;
-  if (!isNew && (centred.onPrices || !money || centred.strikeMills !== place().strikeMills)) return;
+  if (!isNew && (centred.onPrices || !money || centred.strikeMills !== place().strikeMills)) return null;
   const row = rowAtTheMoney(page);
   centred = { page: key, onPrices: !!money, strikeMills: row.strikeMills };
   const instrument = symbolsOf(workedTicket() ?? fields()).length ? desk.instrument : null;
   select(row);
   desk.instrument = instrument ?? desk.instrument;
-  paintChain();
-  table.reveal(page.rows.indexOf(row), true);
-  expiries.querySelector("[aria-selected=true]").scrollIntoView({ inline: "center", block: "nearest" });
+  return row;
 }
 
 function expiryTab(page) {
@@ -123,7 +124,7 @@ function priceLook(book, side) {
   const stopped = book && (book.state !== "open" || book.non_firm);
   return {
     flash: book && (here?.price ?? ""),
-    class: ["price", here && !stopped ? side : "dim", away && "beaten"].filter(Boolean).join(" "),
+    class: ["price", here && !stopped ? side : "dim", away && !stopped && "beaten"].filter(Boolean).join(" "),
     title: away && `${away.name} is better: ${away.price}`,
   };
 }
@@ -142,8 +143,8 @@ function sizeLook(book, side) {
 
 function awayLook(book) {
   if (book?.non_firm) return ["non-firm", { class: "warn" }];
-  if (book?.state === "halted") return ["halted", { class: "bad", title: book.reason }];
   if (book?.opening?.price) return [`opens ${book.opening.price}`, { class: "warn" }];
+  if (book?.state === "halted") return ["halted", { class: "bad", title: book.reason }];
   const [bid, ask] = ["buy", "sell"].map((side) => bestAway(book, side)?.price);
   return [(bid || ask) && market(bid, ask), { class: "dim" }];
 }

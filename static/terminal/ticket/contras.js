@@ -133,12 +133,15 @@ function offerChip(ticket, { name, answer, contra }) {
 
 /** The first contra's answer does. A later one does if it is worse, and still within the ticket's limit. */
 function setsThePrice(ticket, answer) {
-  const withinLimit = !ticket.price || !isBetter(ticket.price, answer.price, OPPOSITE[ticket.side]);
-  return !termsOf(ticket).contras.length || (withinLimit && !meetsPrice(ticket, answer));
+  return !termsOf(ticket).contras.length || (meetsLimit(ticket, answer) && !meetsPrice(ticket, answer));
+}
+
+function meetsLimit({ side, price }, answer) {
+  return !price || !isBetter(price, answer.price, OPPOSITE[side]);
 }
 
 function answerWords(ticket, answer) {
-  const tone = meetsPrice(ticket, answer) ? "good" : "warn";
+  const tone = meetsPrice(ticket, answer) && meetsLimit(ticket, answer) ? "good" : "warn";
   return h("b", { class: tone }, `${withCommas(answer.quantity)} at ${priceFor(ticket, answer.price)}`);
 }
 
