@@ -18,7 +18,7 @@ lint: .venv/.development node_modules/.package-lock.json
 	$(BIN)/lint-imports
 	npx biome ci
 
-bench: .venv/.development
+bench: .venv/.development .venv/.peers
 	$(BIN)/python -m benchmarks $(ARGS)
 
 faults: .venv/.development
@@ -35,6 +35,14 @@ tools:
 .venv/.development: .venv/.runtime requirements-dev.txt
 	$(BIN)/pip install --quiet --requirement requirements-dev.txt
 	@touch $@
+
+# One at a time, so that a peer that cannot be installed leaves the others. It is tried again next time.
+.venv/.peers: .venv/.development benchmarks/requirements.txt
+	@touch $@
+	@grep -v '^#' benchmarks/requirements.txt | while read -r peer; do \
+		$(BIN)/pip install --quiet --constraint requirements.txt "$$peer" \
+			|| { echo "$$peer could not be installed, so it will not be measured."; rm -f $@; }; \
+	done
 
 node_modules/.package-lock.json: package-lock.json
 	npm ci --no-audit --no-fund

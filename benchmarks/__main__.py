@@ -6,7 +6,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks.wire import Figure
+from benchmarks.wire import Figure, show
 from tests.support.own_floor import leave_database, point_django_at
 from tests.support.stack import RunningFloor
 
@@ -23,15 +23,14 @@ def main() -> None:
     options = parser.parse_args()
     names = options.names or ["engine", *ON_A_FLOOR]
     if "engine" in names:
-        subprocess.run([sys.executable, "-m", "benchmarks.engine"], check=True)
+        subprocess.run([sys.executable, "-m", "benchmarks.engine", f"--scale={options.scale}"], check=True)
     if on_a_floor := [name for name in names if name != "engine"]:
         with tempfile.TemporaryDirectory(prefix="fbms-bench-") as data:
             point_django_at(Path(data), "benchmarks.bare.settings")
             with RunningFloor("up", data, environment=os.environ) as floor:
                 _make_bare_table()
                 for name in on_a_floor:
-                    for what, value, target in _measure(name, floor, options):
-                        print(f"{what:76}{value:12,.2f}  {target}", flush=True)
+                    show(_measure(name, floor, options))
                 leave_database()
 
 

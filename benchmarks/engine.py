@@ -1,7 +1,6 @@
-"""Times the engine alone, on simulated markets: python -m benchmarks.engine [--full]
+"""Times the engine alone, on simulated markets: python -m benchmarks.engine [--scale 0.2]
 
-Every figure is a ratio of this process's CPU time, from the best of several alternating rounds in one run.
-To time the peers, run it in an environment that has benchmarks/requirements.txt installed.
+Times are this process's CPU time, and each ratio is from the best of several alternating rounds in one run.
 """
 
 import argparse
@@ -17,6 +16,8 @@ from importlib.util import find_spec
 from itertools import count, islice
 
 from benchmarks import price_time
+from benchmarks.price_time import Peer, Step
+from benchmarks.wire import Figure, show
 from book.orders import SIDES, SIGN, Origin
 from book.prices import to_text
 from book.symbols import Contract
@@ -28,6 +29,7 @@ from fbms.engine.machine import Engine
 
 FAIR_CENTS = 200
 ROUNDS = 5
+PEER_ROUNDS = 3
 BATCH = 100  # commands that the worker commits together
 
 
@@ -53,9 +55,8 @@ class SimulatedClass:
             ]
         )
         self._set_up([self.quote(symbol, member) for symbol in self.symbols for member in "AB"])
-        started = time.process_time()
-        self._set_up([commands.Open()])
-        self.opening_seconds = time.process_time() - started
+        gc.collect()  # or the collection that the set-up has made due is charged to the opening
+        self.opening_seconds = cpu_seconds(partial(self._set_up, [commands.Open()]))
         resting = [self.order] * orders + [self.spread] * strategies
         self.rng.shuffle(resting)
         self._set_up([make() for make in resting])
@@ -129,21 +130,16 @@ def cpu_seconds(work: Callable[[], object]) -> float:
     return time.process_time() - started
 
 
-def compare(
-    title: str, target: float, pair: Sequence[SimulatedClass], make: Callable[[SimulatedClass], list[Command]]
-) -> None:
+def cost_ratio(pair: Sequence[SimulatedClass], make: Callable[[SimulatedClass], list[Command]]) -> float:
     """What the commands cost in the second class, as a multiple of what they cost in the first."""
-    best = [float("inf")] * 2
-    for _ in range(ROUNDS):
-        for place, each in enumerate(pair):
-            sent = make(each)
-            best[place] = min(best[place], cpu_seconds(partial(each.run, sent)) / len(sent))
-    ratio = best[1] / best[0]
-    verdict = f"at most {target}: {'met' if ratio <= target else 'MISSED'}"
-    print(f"  {title:<56}{ratio:5.2f}×  ({verdict}; {best[0] * 1e6:.0f} to {best[1] * 1e6:.0f} µs)")
+    rounds = [[cpu_seconds(partial(each.run, make(each))) for each in pair] for _ in range(ROUNDS)]
+    small, large = map(min, zip(*rounds, strict=True))
+    return large / small
 
 
-def scaling(sample: int) -> None:
+def scaling(sample: int) -> Iterator[Figure]:
+    """The cost of a command and its depths as the class grows."""
+
     def makers(each: SimulatedClass) -> list[Command]:
         return [each.quote(symbol) for symbol in each.rng.choices(each.symbols, k=sample)]
 
@@ -156,20 +152,21 @@ def scaling(sample: int) -> None:
     def mixed(each: SimulatedClass) -> list[Command]:
         return [*islice(flows[each], sample)]
 
-    print("Cost of a command and its depths as the class grows")
     pair = SimulatedClass(190), SimulatedClass(19_000)
-    compare("maker's quote, 19,000 series against 190", 1.5, pair, makers)
-    compare("away quote, 19,000 series against 190", 1.5, pair, away)
-    print(f"  opening 19,000 quoted series, depths included: {pair[1].opening_seconds:.2f} s")
+    yield "Cost of a maker's quote, 19,000 series / 190", cost_ratio(pair, makers), "at most 1.5"
+    yield "Cost of an away quote, 19,000 series / 190", cost_ratio(pair, away), "at most 1.5"
+    yield "Opening 19,000 quoted series, depths included, s", pair[1].opening_seconds, ""
     pair = SimulatedClass(1000, spare_series=100), SimulatedClass(1000, strategies=10_200, spare_series=100)
     strategies = len(pair[1].engine.desks.complex.strategies.books)
-    compare(f"quote beside {strategies:,} unrelated strategies, against none", 1.2, pair, unrelated)
+    ratio = cost_ratio(pair, unrelated)
+    yield f"Cost of a quote beside {strategies:,} unrelated strategies / none", ratio, "at most 1.2"
     pair = SimulatedClass(400, 2000, 400), SimulatedClass(4000, 20_000, 4000)
     flows = {each: each.mixed() for each in pair}
-    compare("mixed flow, 10 times the orders, series and strategies", 1.5, pair, mixed)
+    ratio = cost_ratio(pair, mixed)
+    yield "Cost of a mixed flow at 10 times the orders, series and strategies", ratio, "at most 1.5"
 
 
-def memory(total: int) -> None:
+def memory(total: int) -> Iterator[Figure]:
     simulated = SimulatedClass(400, 2000, 1000)
     flow, readings = simulated.mixed(), []
     for _ in range(10):
@@ -177,40 +174,43 @@ def memory(total: int) -> None:
         gc.collect()
         readings.append((sys.getallocatedblocks(), len(simulated.engine.market.orders)))
     (early, open_early), (late, open_late) = readings[0], readings[-1]
-    print(f"Memory blocks in use after {total:,} commands, against after {total // 10:,}")
-    print(f"  {late / early:.2f}×, with {open_late:,} open orders against {open_early:,}")
+    yield f"Memory blocks after {total:,} commands / after {total // 10:,}", late / early, "as open orders"
+    yield "Open orders, the same", open_late / open_early, ""
 
 
-def beside_peers(total: int, resting: int) -> None:
-    steps = price_time.simulated_flow(total, resting)
-    print(
-        f"Price-time flow of {total:,} orders and cancels, about {resting:,} resting: our speed over theirs"
-    )
+def beside_peers(peers: Sequence[Peer], steps: list[Step], resting: int) -> Iterator[Figure]:
+    """Our speed over theirs. The peers only match, as `book` does; the engine also checks and records."""
+    runs = [price_time.run_book, price_time.run_engine, *(peer.run for peer in peers)]
+    if len({run(steps) for run in runs}) > 1:
+        raise RuntimeError("The order books ended with different quantities resting.")
+    rounds = [[cpu_seconds(partial(run, steps)) for run in runs] for _ in range(PEER_ROUNDS)]
+    book, engine, *theirs = map(min, zip(*rounds, strict=True))
+    flow = f"{len(steps):,} orders and cancels, up to about {resting:,} resting"
+    yield f"{flow}: engine, µs each", engine / len(steps) * 1e6, ""
+    for peer, seconds in zip(peers, theirs, strict=True):
+        target = "over 1" if peer.pure_python else ""
+        yield f"  Speed of `book` alone / {peer.name}", seconds / book, target
+        yield f"  Speed of the whole engine / {peer.name}", seconds / engine, target
+
+
+def measure(scale: float) -> Iterator[Figure]:
+    peers = [peer for peer in price_time.PEERS if find_spec(peer.module)]
     for peer in price_time.PEERS:
-        if find_spec(peer.module) is None:
-            print(f"  {peer.name:<24}not installed, so not measured")
-            continue
-        flow, runs = steps[: peer.most_steps], (peer.run, price_time.run_book, price_time.run_engine)
-        if len({run(flow) for run in runs}) > 1:
-            raise RuntimeError(f"{peer.name} and our book ended with different quantities resting.")
-        rounds = [[cpu_seconds(partial(run, flow)) for run in runs] for _ in range(3)]
-        theirs, book, engine = (min(seconds) / len(flow) * 1e6 for seconds in zip(*rounds, strict=True))
-        print(
-            f"  {peer.name:<24}book {theirs / book:6.2f}×, whole engine {theirs / engine:6.2f}×  "
-            f"({theirs:.1f}, {book:.1f} and {engine:.1f} µs each, over {len(flow):,})"
-        )
+        if peer not in peers:
+            print(f"{peer.name} is not installed, so it is not measured. See benchmarks/requirements.txt.")
+    for resting in (500, 10_000):
+        steps = price_time.simulated_flow(int(200_000 * scale), resting)
+        for most in dict.fromkeys(peer.most_steps for peer in peers):
+            alike = [peer for peer in peers if peer.most_steps == most]
+            yield from beside_peers(alike, steps[:most], resting)
+    yield from memory(int(1_000_000 * scale))
+    yield from scaling(int(10_000 * scale))
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Time the engine alone.")
-    parser.add_argument(
-        "--full", action="store_true", help="200,000 orders and cancels, and a million for memory"
-    )
-    full = parser.parse_args().full
-    for resting in (500, 10_000):
-        beside_peers(200_000 if full else 40_000, resting)
-    memory(1_000_000 if full else 50_000)
-    scaling(20_000 if full else 3000)
+    parser = argparse.ArgumentParser("python -m benchmarks.engine", description="Time the engine alone.")
+    parser.add_argument("--scale", type=float, default=1.0, help="of the flows' lengths")
+    show(measure(parser.parse_args().scale))
 
 
 if __name__ == "__main__":

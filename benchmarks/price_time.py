@@ -35,6 +35,7 @@ class Peer(NamedTuple):
     module: str
     run: Callable[[list[Step]], int]
     most_steps: int | None = None
+    pure_python: bool = True
 
 
 def simulated_flow(count: int, resting: int, seed: int = 2015) -> list[Step]:
@@ -172,5 +173,5 @@ PEERS = (
     Peer("pyorderbook", "pyorderbook", run_pyorderbook),
     Peer("lightmatchingengine", "lightmatchingengine", run_lightmatchingengine),
     Peer("order-matching", "order_matching", run_order_matching, most_steps=3000),
-    Peer("limit-order-book (C++)", "limit_order_book", run_limit_order_book),
+    Peer("limit-order-book (C++)", "limit_order_book", run_limit_order_book, pure_python=False),
 )

@@ -1,7 +1,7 @@
 """Lean clients and plain statistics, so that the figures are the server's and not the client's."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection
 from statistics import quantiles
@@ -10,6 +10,11 @@ from typing import Any
 from msgspec.json import encode
 
 Figure = tuple[str, float, str]  # what, its value, its target
+
+
+def show(figures: Iterable[Figure]) -> None:
+    for what, value, target in figures:
+        print(f"{what:76}{value:12,.2f}  {target}", flush=True)
 
 
 class Poster:
