@@ -121,7 +121,7 @@ def _restored_series(saved: SavedSeries) -> Series:
     series.last, series.volume, series.quotes = saved.last, saved.volume, saved.quotes
     for side, quotes in zip(SIDES, saved.away, strict=True):
         for quote in quotes:
-            series.away[side].put(quote)
+            series.away[side].add(quote)
     return series
 
 
