@@ -5,7 +5,11 @@ import threading
 from collections.abc import Callable
 from functools import wraps
 
+import redis
 from celery import Celery
+from kombu.exceptions import OperationalError
+
+QUEUE_ERRORS = (OperationalError, redis.RedisError, OSError)
 
 _import_path = [*sys.path]
 app = Celery("fbms")

@@ -1,7 +1,7 @@
 """Times are whole microseconds since 1970 UTC inside, and Eastern on screens."""
 
 import time
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 EASTERN = ZoneInfo("America/New_York")
@@ -13,6 +13,10 @@ _MICROSECOND = timedelta(microseconds=1)
 
 def now() -> int:
     return time.time_ns() // 1000
+
+
+def today() -> date:
+    return to_datetime(now()).date()
 
 
 def to_datetime(at: int) -> datetime:

@@ -1,6 +1,8 @@
 from collections.abc import Callable
 
-from django.http import HttpRequest, HttpResponse
+from django.db import DataError
+from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
+from django.utils.deprecation import MiddlewareMixin
 
 _POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
@@ -23,3 +25,12 @@ def content_security_policy(get_response: View) -> View:
         return response
 
     return middleware
+
+
+class RefuseNullCharacters(MiddlewareMixin):
+    """Forms refuse them, but the admin's filters and addresses reach the database with no form between."""
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, DataError) and "NUL" in str(error):
+            return HttpResponseBadRequest("Null characters are not allowed.", content_type="text/plain")
+        return None

@@ -36,11 +36,8 @@ class TrailedAdmin(ModelAdmin):
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
-        who, subject, after = (
-            request.user.get_username(),
-            self.subject(form.instance),
-            facts_of(form.instance),
-        )
+        who, subject = request.user.get_username(), self.subject(form.instance)
+        after = facts_of(form.instance)
         if not change:
             trail.record(who, "added", subject, after=after)
         elif changed := [name for name in after if after[name] != form.before[name]]:

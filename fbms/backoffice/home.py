@@ -20,7 +20,7 @@ _PARTS = {"worker": "No matching worker is running", "redis": "Redis does not an
 
 def add_floor(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     steps = [] if Trade.objects.exists() else checklist.steps()
-    today = clock.to_datetime(clock.now()).date()
+    today = clock.today()
     classes = _classes()
     return context | {
         "title": "Home",

@@ -75,7 +75,7 @@ def first_live_expiry(underlying: str) -> date:
     """House rule: a series trades through its expiry date, by its class's trading date or else by today's."""
     state = reading.class_state(underlying)
     if state is None or state.date is None:
-        return clock.to_datetime(clock.now()).date()
+        return clock.today()
     return state.date + timedelta(days=state.state == "closed")
 
 
@@ -104,7 +104,7 @@ def open_now(option_class: OptionClass, actor: Actor) -> None:
         raise gateway.Refused(f"{underlying} is open already, or halted.")
     steps: list[Command] = [Open(underlying=underlying, keep_halts=True)]
     if state.date is None or state.state == "closed":
-        today = clock.to_datetime(clock.now()).date()
+        today = clock.today()
         steps.insert(
             0, StartDay(underlying=underlying, date=today, rotation=draw_rotation(underlying, today))
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from auctions.strategy import Strategy, is_strategy
+from auctions.strategy import symbols_in
 from fbms.engine.commands import Delist
 from fbms.listings.classes import in_turns
 from fbms.oversight import trail
@@ -20,7 +20,7 @@ def at_stake(symbols_by_class: Mapping[str, Collection[str]]) -> list[Entered]:
         entered
         for model in (Ticket, Order)
         for entered in model.objects.filter(underlying__in=symbols_by_class, live=True).order_by("pk")
-        if not going.isdisjoint(_symbols_in(entered.symbol))
+        if not going.isdisjoint(symbols_in(entered.symbol))
     ]
 
 
@@ -34,7 +34,3 @@ def delist(underlying: str, symbols: list[str], actor: Actor) -> None:
         if done:
             before = {"series": len(done), "symbols": done[:_SYMBOLS_IN_TRAIL]}
             trail.record(actor.name, "delisted", f"series in {underlying}", before=before)
-
-
-def _symbols_in(symbol: str) -> list[str]:
-    return [leg.symbol for leg in Strategy.from_key(symbol).legs] if is_strategy(symbol) else [symbol]

@@ -40,11 +40,13 @@ def import_chain(chain: Chain, name: str = "chain") -> str:
     plan = plan_import(chain)
     if plan.problems:
         raise NotImported("\n".join([*map(str, plan.problems), "Nothing was imported."]))
+    if advice := plan.why_all_expired(name):
+        return advice
     listed = 0
     if plan.rows("new"):
         job = SeriesImport(name=name, actor=SYSTEM.name, symbols_by_class=plan.symbols_by_class())
         job.to_list = len(plan.rows("new"))
-        with one_at_a_time("listing", wait=True):
+        with sole_worker("listing", wait=True):
             commit(job, SYSTEM.name)
             _finish(job)
         job.refresh_from_db(fields=["status", "listed", "message"])
@@ -82,13 +84,13 @@ def commit(job: SeriesImport, actor: str, crowd: Crowd | None = None) -> None:
 def finish_imports() -> None:
     unfinished = SeriesImport.objects.filter(status=Status.LISTING).order_by("pk")
     if unfinished.exists() and not failing_parts():
-        with one_at_a_time("listing") as mine:
+        with sole_worker("listing") as mine:
             while mine and (job := unfinished.first()) and _finish(job):
                 pass
 
 
 @contextmanager
-def one_at_a_time(work: str, wait: bool = False) -> Iterator[bool]:
+def sole_worker(work: str, wait: bool = False) -> Iterator[bool]:
     """Whether this process has the work to itself. The lock is on its own connection, and dies with it."""
     with connect(f"chain {work}") as session:
         lock = "pg_advisory_lock" if wait else "pg_try_advisory_lock"

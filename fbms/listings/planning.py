@@ -1,5 +1,6 @@
 """What importing a chain would do, found without changing anything."""
 
+import shlex
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cache
@@ -25,6 +26,19 @@ class Plan:
     def rows(self, kind: str) -> list[ChainRow]:
         """The `new`, `known` or `expired` rows of every class."""
         return [row for each in self.classes.values() for row in getattr(each, kind)]
+
+    def why_all_expired(self, file_name: str) -> str:
+        """What to tell someone whose file has only expired series. Empty for any other file."""
+        expired = self.rows("expired")
+        if not expired or any(each.new or each.known for each in self.classes.values()):
+            return ""
+        last = max(row.contract.expiry for row in expired)
+        first_live = min(map(first_live_expiry, self.classes))
+        return (
+            f"Every series in this file has expired, so there is nothing to list. Its last expiry is {last}, "
+            f"and the earliest that can be listed is {first_live}. Use a current chain, or trade this one on "
+            f"its own date in a practice market: fbms demo --chain {shlex.quote(file_name)}"
+        )
 
     def symbols_by_class(self) -> dict[str, list[str]]:
         """Known series too, since one may be delisted before the plan is carried out."""

@@ -61,7 +61,7 @@ def discard(upload: SeriesImport, actor: str) -> None:
 def read_uploads() -> None:
     unread = SeriesImport.objects.filter(status=Status.READING).order_by("pk")
     if unread.exists():
-        with importing.one_at_a_time("reading") as mine:
+        with importing.sole_worker("reading") as mine:
             while mine and (upload := unread.first()):
                 unread.filter(pk=upload.pk).update(read_attempts=F("read_attempts") + 1)
                 unread.filter(pk=upload.pk).update(**_read(upload))
@@ -91,7 +91,7 @@ def _read(upload: SeriesImport) -> dict[str, Any]:
         logger.exception("Chain file %d cannot be read", upload.pk)
         return _unreadable(_READER_FAULT)
     plan = plan_import(chain)
-    preview = _preview(chain, plan)
+    preview = _preview(chain, plan) | {"all_expired": plan.why_all_expired(upload.name)}
     found = {"preview": preview, "symbols_by_class": plan.symbols_by_class()}
     return {"status": Status.PREVIEWED, "message": "", "to_list": preview["new"]["count"], **found}
 

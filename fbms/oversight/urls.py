@@ -1,5 +1,6 @@
-from django.urls import include, path
+from django.urls import path
 
+from fbms.oversight.audit.views import books, history, searching, verifying
 from fbms.oversight.control import views as control
 from fbms.oversight.corrections import views as corrections
 from fbms.oversight.reports import views as reports
@@ -14,5 +15,15 @@ urlpatterns = [
     path("trades/<str:reference>/correct/", corrections.correct, name="correct"),
     path("reports/", reports.end_of_day, name="reports"),
     path("reports/clearing.csv", reports.clearing_file, name="clearing-file"),
-    path("", include("fbms.oversight.audit.urls")),
+    path("search/", searching.search, name="audit-search"),
+    path("search/<slug:kind>/", searching.search, name="audit-search"),
+    path("timeline/", history.timeline, name="audit-timeline"),
+    path("trades/<slug:reference>/", history.trade, name="audit-trade"),
+    path("journal/<slug:underlying>/<int:number>/", history.journal_row, name="audit-journal-row"),
+    path("journal/<slug:underlying>.jsonl", searching.journal_file, name="audit-journal-file"),
+    path("book/", books.book, name="audit-book"),
+    path("trail/", searching.trail, name="audit-trail"),
+    path("verify/", verifying.verify, name="audit-verify"),
+    path("verify/<int:pk>/", verifying.verify, name="audit-verification"),
+    path("verify/closing-hashes.csv", verifying.closing_hashes, name="audit-closing-hashes"),
 ]

@@ -1,11 +1,12 @@
-"""Times, prices and series as a supervisor reads them."""
+"""Times, series and terms as a supervisor reads them, in pages, timelines and alerts alike."""
 
+from collections.abc import Iterable
 from datetime import datetime
 
+from auctions.strategy import LegLike, is_strategy
 from book.symbols import is_option, parse_symbol
 from fbms import clock
-from fbms.engine.events import OrderState
-from fbms.engine.floor.events import TicketState
+from fbms.trading.models import Trade
 
 
 def moment(at: int | datetime | None) -> str:
@@ -24,24 +25,41 @@ def to_the_second(at: int | datetime | None) -> str:
     return time_of_day(at).partition(".")[0]
 
 
-def instrument(state: OrderState | TicketState) -> str:
-    """With the legs that its side and price refer to: a ticket's are as entered."""
-    return ", ".join(f"{leg.ratio:+d} {series_name(leg.symbol)}" for leg in state.legs or ()) or series_name(
-        state.symbol
-    )
+def duration(microseconds: int) -> str:
+    minutes, seconds = divmod(microseconds // clock.SECOND, 60)
+    hours, minutes = divmod(minutes, 60)
+    if hours:
+        return f"{hours} h {minutes} min"
+    return f"{minutes} min {seconds} s" if minutes else f"{seconds} s"
 
 
 def series_name(symbol: str | None) -> str:
     """A series, the stock, or a strategy's key, in words. What was never a symbol stays as it was sent."""
     if not symbol:
         return ""
-    if "*" in symbol:
+    if is_strategy(symbol):
         legs = (leg.partition("*") for leg in symbol.split(","))
         return ", ".join(f"{ratio} {series_name(leg)}" for ratio, _, leg in legs)
     try:
         return str(parse_symbol(symbol)) if is_option(symbol) else f"{symbol} stock"
     except ValueError:
         return symbol
+
+
+def instrument(symbol: str | None, legs: Iterable[LegLike] | None = None) -> str:
+    """By its legs if they are given, since a ticket's side and price refer to its legs as entered."""
+    return ", ".join(f"{leg.ratio:+d} {series_name(leg.symbol)}" for leg in legs or ()) or series_name(symbol)
+
+
+def terms(quantity: int, what: str, price: str | None) -> str:
+    """`what` is an instrument in words."""
+    named = f"of [{what}]" if what.startswith(("+", "-")) else what
+    return f"{quantity:,} {named} at {price or 'the market'}"
+
+
+def terms_traded(trade: Trade, quantity: int | None = None) -> str:
+    """Of a complex trade, the whole."""
+    return terms(quantity or trade.event.quantity, series_name(trade.event.symbol), trade.event.price)
 
 
 def words(code: object) -> str:

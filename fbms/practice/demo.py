@@ -19,7 +19,7 @@ _CLASSES_NAMED = 10
 
 def main(arguments: list[str]) -> int:
     options = _parser().parse_args(arguments)
-    today = clock.to_datetime(clock.now()).date()
+    today = clock.today()
     asked = read_plans(options.chain, today) if options.chain else generate_plans(today)
     with open_floor(options.data, options.port, practice=True) as floor:
         script_path = floor.folder.path / _SCRIPT_FILE

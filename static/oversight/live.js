@@ -34,7 +34,7 @@ addEventListener("htmx:afterRequest", ({ detail }) => {
   else if (!detail.successful) dialog.querySelector("[data-unsent]")?.removeAttribute("hidden");
 });
 
-dialog?.addEventListener("htmx:afterSwap", () => {
+dialog.addEventListener("htmx:afterSwap", () => {
   if (!dialog.open) dialog.showModal();
   const fields = ["[aria-invalid]", "input:not([type=hidden]), select", "[data-close]"];
   fields
@@ -43,6 +43,6 @@ dialog?.addEventListener("htmx:afterSwap", () => {
     .focus();
 });
 
-dialog?.addEventListener("click", ({ target }) => {
+dialog.addEventListener("click", ({ target }) => {
   if (target.closest("[data-close]")) dialog.close();
 });

@@ -19,6 +19,7 @@ class AdminDesk:
             follow_redirects=True,
             timeout=60,
             trust_env=False,
+            verify=False,  # plain HTTP: loading the certificates would only cost time
         )
 
     def __enter__(self):

@@ -5,8 +5,12 @@ from http.client import HTTPResponse
 from urllib.parse import urlsplit
 
 import pytest
+from playwright.sync_api import expect
 
+from fbms import limits
 from fbms.body_limit import FORM_BYTES
+from fbms.listings.chains import read_chain
+from fbms.listings.importing import import_chain
 from fbms.listings.models import OptionClass, SeriesImport
 from fbms.listings.planning import listed_symbols
 from fbms.trading.models import JournalEntry
@@ -54,6 +58,33 @@ def test_an_upload_is_previewed_then_listed_and_is_harmless_to_repeat(pit, desk)
     assert JournalEntry.objects.filter(underlying=ours, kind="list", sender=desk.name).count() == 1
     assert [row[0] for row in desk.trail()] == ["uploaded", "added", "imported"]
     assert "There is nothing to list" in settled(desk, upload(desk, text))
+
+
+def test_a_wholly_expired_file_says_why_it_lists_nothing_and_what_to_do(pit, desk):
+    new = f"N{pit.underlying[1:]}"
+    text = HEADER + rows(new, 30, expiry="2019-06-21") + rows(new, 30, expiry="2019-07-19")
+    by_the_page = settled(desk, upload(desk, text, "old chain.csv"))
+    by_the_command = import_chain(read_chain(text.encode()), "old chain.csv")
+    for said in (by_the_page, by_the_command):
+        assert "has expired, so there is nothing to list. Its last expiry is 2019-07-19" in said
+        assert "fbms demo --chain 'old chain.csv'" in said
+    assert not OptionClass.objects.filter(underlying=new).exists()
+
+
+def test_the_browser_refuses_a_huge_file_and_follows_a_good_one_to_its_listing(pit, visit, tmp_path):
+    page, file = visit(pit.admin, "/admin/listings/seriesimport/add/"), tmp_path / "chain.csv"
+    with file.open("wb") as huge:
+        huge.truncate(limits.UPLOAD_BYTES + 1)
+    chooser = page.locator("[name=file]")
+    chooser.set_input_files(file)
+    expect(chooser).to_be_focused()
+    assert "over 64 MB" in chooser.evaluate("input => input.validationMessage")
+
+    text = HEADER + rows(pit.underlying, 30, 35)
+    chooser.set_input_files({"name": "good.csv", "mimeType": "text/csv", "buffer": text.encode()})
+    page.get_by_text("Upload and preview").click()
+    page.get_by_text("List 2 new series").click()
+    expect(page.get_by_role("status")).to_contain_text("Listed 2 new series")
 
 
 def test_one_bad_row_stops_the_whole_file(pit, desk):
@@ -122,11 +153,10 @@ def test_the_command_lists_a_file_by_the_classs_own_trading_date(pit, floor, tmp
     file.write_text(
         HEADER + "".join(rows(pit.underlying, 30, expiry=f"2026-{day}") for day in ("11-30", "12-01"))
     )
-    said = [fbms("import_series", file, "--data", floor.data).stdout for _ in range(2)]
-    assert said == [
-        f"Listed 1 new series in {pit.underlying}. Already listed: 0. Expired, and left out: 1.\n",
-        "Listed 0 new series. Already listed: 1. Expired, and left out: 1.\n",
-    ]
+    said = fbms("import_series", file, "--data", floor.data).stdout
+    assert said == f"Listed 1 new series in {pit.underlying}. Already listed: 0. Expired, and left out: 1.\n"
+    again = import_chain(read_chain(file.read_bytes()))
+    assert again == "Listed 0 new series. Already listed: 1. Expired, and left out: 1."
 
 
 def test_an_import_whose_process_is_killed_is_finished_by_the_jobs_worker(pit, floor, tmp_path):

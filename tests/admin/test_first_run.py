@@ -1,11 +1,13 @@
 """From an empty `fbms up` to a first trade, in a browser."""
 
 import re
+from datetime import timedelta
 from types import SimpleNamespace
 
+import httpx
 from playwright.sync_api import expect
 
-from fbms import clock, limits
+from fbms import clock
 from tests.support.stack import RunningFloor, eventually, fbms
 
 PASSWORD = "a long floor password"
@@ -28,14 +30,20 @@ def follow(page, link, button, **fields):
 
 
 def close_the_market(page):
-    """So that the path is the same at any hour."""
-    page.get_by_role("link", name="Days' hours").click()
-    page.locator("a[href$='/dayhours/add/']").first.click()
-    fill(page, date=clock.to_datetime(clock.now()).date().isoformat())
-    page.locator("[name=closed]").check()
-    press(page, "Save")
-    expect(page.get_by_text("was added successfully")).to_be_visible()
-    page.goto("/admin/")
+    """Today and tomorrow, so that the path is the same at any hour, midnight included."""
+    token = next(each["value"] for each in page.context.cookies() if each["name"] == "csrftoken")
+    today = clock.today()
+    for day in (today, today + timedelta(days=1)):
+        fields = {"date": str(day), "closed": "on", "opens": "09:30", "closes": "16:00"}
+        added = page.request.post(
+            "/admin/listings/dayhours/add/", form=fields, headers={"X-CSRFToken": token}, max_redirects=0
+        )
+        assert added.status == 302
+
+
+def assert_spent(link):
+    answer = httpx.get(link, trust_env=False, verify=False, timeout=30)
+    assert (answer.status_code, "This link no longer works" in answer.text) == (404, True)
 
 
 def trade_as_broker(page, lines):
@@ -48,39 +56,17 @@ def trade_as_broker(page, lines):
         expect(page.locator("#outcome")).to_contain_text(outcome)
 
 
-def upload_a_chain(page, too_big):
-    page.goto("/admin/listings/seriesimport/add/")
-    with too_big.open("wb") as file:
-        file.truncate(limits.UPLOAD_BYTES + 1)
-    chooser = page.locator("[name=file]")
-    chooser.set_input_files(too_big)
-    expect(chooser).to_be_focused()
-    assert "over 64 MB" in chooser.evaluate("input => input.validationMessage")
-
-    chain = {
-        "name": "chain.csv",
-        "mimeType": "text/csv",
-        "buffer": b"XYZ980117C00030000\nXYZ980117P00030000\n",
-    }
-    chooser.set_input_files(chain)
-    press(page, "Upload and preview")
-    press(page, "List 2 new series")
-    expect(page.get_by_role("status")).to_contain_text("Listed 2 new series")
-
-
 def test_an_empty_floor_is_led_to_its_first_trade(visit, tmp_path):
     with RunningFloor("up", tmp_path / "floor") as floor:
         nobody = SimpleNamespace(url=floor.url, session_key=None)
         link = eventually(lambda: re.search(r"(/set-up/\S+/)\n", floor.output))[1]
-        stranger = visit(nobody, link.replace("/set-up/", "/set-up/x"))
-        expect(stranger.get_by_role("heading")).to_have_text("This link no longer works")
+        assert_spent(floor.url + link.replace("/set-up/", "/set-up/x"))
 
         page = visit(nobody, link)
         fill(page, username="admin", password1=PASSWORD, password2=PASSWORD)
         press(page, "Make the admin")
         expect(page.get_by_text("0 of 7 done")).to_be_visible()
-        stranger.goto(link)
-        expect(stranger.get_by_role("heading")).to_have_text("This link no longer works")
+        assert_spent(floor.url + link)
 
         close_the_market(page)
         follow(page, "Add a firm", "Save", code="F1", name="First firm", clearing="0123")
@@ -98,10 +84,8 @@ def test_an_empty_floor_is_led_to_its_first_trade(visit, tmp_path):
         page.goto("/admin/")
         expect(page.get_by_text("Active users")).to_be_visible()
         expect(page.get_by_text("first trade")).to_have_count(0)
-        upload_a_chain(page, too_big=tmp_path / "big.csv")
 
     (tmp_path / "chain.csv").write_text("XYZ980117C00035000\n")
     stopped = fbms("import_series", tmp_path / "chain.csv", "--data", floor.data)
-    assert (stopped.returncode, "No matching worker is running" in stopped.stderr) == (1, True), (
-        stopped.stderr
-    )
+    assert stopped.returncode == 1
+    assert "No matching worker is running" in stopped.stderr

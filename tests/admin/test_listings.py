@@ -1,7 +1,6 @@
 import datetime
 import json
 
-from fbms import clock
 from fbms.engine.commands import EndDay, Halt
 from fbms.listings.classes import list_series
 from fbms.listings.ladders import monthly_expiries
@@ -10,6 +9,7 @@ from fbms.listings.planning import listed_symbols
 from fbms.trading import reading
 from fbms.trading.models import JournalEntry, Order, Ticket
 from tests.support.client import of_type
+from tests.support.stack import settled_today
 
 SETTINGS = {"increments": "penny", "cola_ms": 500, "coop_ms": 1000, "price_protection": "on"}
 
@@ -53,12 +53,12 @@ def test_open_now_starts_a_closed_class_today_and_never_lifts_a_halt(pit, desk):
     assert "was not opened" in desk.post(page)
     assert reading.class_state(pit.underlying).state == "halted"
 
-    name = f"N{pit.underlying[1:]}"
+    name, today = f"N{pit.underlying[1:]}", settled_today()
     desk.post("listings/optionclass/add/", SETTINGS, underlying=name, crowd=pit.crowd.pk)
     new = OptionClass.objects.get(underlying=name)
     assert f"{name} is open" in desk.post(f"listings/optionclass/{new.pk}/open/")
     state = reading.class_state(name)
-    assert (state.state, state.date) == ("open", clock.to_datetime(clock.now()).date())
+    assert (state.state, state.date) == ("open", today)
 
 
 def test_a_ladder_lists_each_strike_in_each_expiry_and_is_harmless_to_repeat(pit, desk):

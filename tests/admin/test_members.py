@@ -48,6 +48,15 @@ def test_a_list_with_rows_still_offers_to_add_one(desk):
         assert f'href="/admin/{page}add/"' in desk.http.get(page).text
 
 
+def test_a_null_character_in_an_address_is_refused(desk):
+    for page in (
+        "members/user/?role__exact=%00",
+        "listings/series/?right=%00",
+        "listings/series/%00/change/",
+    ):
+        assert desk.http.get(page).status_code == 400
+
+
 def test_a_firms_limits_are_in_dollars_bind_at_once_and_go_to_the_trail(pit, desk):
     firm = pit.broker.user.firm
     page = f"members/firm/{firm.pk}/change/"

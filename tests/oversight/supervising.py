@@ -1,4 +1,4 @@
-"""Steps that the tests of control, surveillance, corrections and reports share."""
+"""Steps that the console's tests share."""
 
 import re
 from contextlib import contextmanager
@@ -14,7 +14,7 @@ from fbms.oversight.surveillance.survey import survey
 from fbms.trading import directory
 from fbms.trading.splits import split_fill
 from tests.support.client import of_type
-from tests.support.stack import eventually
+from tests.support.stack import eventually, settled_today
 
 MINUTE = 60 * clock.SECOND
 _CSRF = "a" * 32
@@ -26,7 +26,7 @@ def page(member, path, form=None, **params):
     return httpx.request(
         "GET" if form is None else "POST",
         f"{member.url}/oversight/{path}",
-        params=params,
+        params=params or None,
         data=form,
         headers={"Cookie": f"sessionid={member.session_key}; csrftoken={_CSRF}", "X-CSRFToken": _CSRF},
         timeout=30,
@@ -47,6 +47,7 @@ def alerts(pit, kind, now=None):
 
 @contextmanager
 def malfunctions_undone(pit):
+    settled_today()
     try:
         yield
     finally:

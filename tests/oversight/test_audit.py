@@ -1,22 +1,22 @@
 import csv
-import html
 import json
 import re
 
-import httpx
 import pytest
 from django.db import ProgrammingError
-from django.test import Client
+from django.test import Client, override_settings
 
 from fbms.engine.codec import decode_events
 from fbms.oversight import trail
 from fbms.oversight.audit.forms import MomentField, SeriesField
 from fbms.oversight.audit.search import SEARCHES, Criteria
 from fbms.oversight.models import TrailEntry
-from fbms.oversight.wording import moment
+from fbms.oversight.wording import moment, time_of_day
 from fbms.replay import printed
 from fbms.trading.models import JournalEntry, Order
+from tests.admin.desk import words
 from tests.oversight.audit_day import trade_a_day
+from tests.oversight.supervising import page
 from tests.support.client import entry
 from tests.support.pit import Pit
 from tests.support.stack import fbms
@@ -29,27 +29,18 @@ def pit(floor):
         yield made
 
 
-def fetch(member, path, **query):
-    cookies = {"sessionid": member.session_key}
-    return httpx.get(
-        f"{member.url}/oversight/{path}",
-        params=query or None,
-        cookies=cookies,
-        timeout=30,
-        trust_env=False,
-        verify=False,
-    )
+@pytest.fixture
+def quick_hashes():
+    with override_settings(PASSWORD_HASHERS=["django.contrib.auth.hashers.MD5PasswordHasher"]):
+        yield
 
 
 def read(pit, path, **query):
-    """A page's words."""
-    response = fetch(pit.supervisor, path, **query)
-    assert response.status_code == 200, response.text
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", response.text)).split())
+    return words(page(pit.supervisor, path, **query))
 
 
 def exported(pit, path, **query):
-    response = fetch(pit.supervisor, path, format="jsonl", **query)
+    response = page(pit.supervisor, path, format="jsonl", **query)
     assert response.status_code == 200, response.text
     return [json.loads(line) for line in response.text.splitlines()]
 
@@ -107,7 +98,7 @@ def test_paging_gives_every_row_once_whatever_the_page_size(pit, kind):
         pages = [stream.page(size=size)]
         while pages[-1].older:
             pages.append(stream.page(pages[-1].older, size))
-        assert [row for page in pages for row in page.rows] == everything
+        assert [row for each in pages for row in each.rows] == everything
     assert "Newest first" in read(pit, f"search/{kind}/", underlying=pit.underlying)
 
 
@@ -118,15 +109,17 @@ def test_an_export_is_whole_though_it_spans_pages(floor):
 
 
 def test_a_formula_stays_text_in_a_csv(pit):
-    response = fetch(pit.supervisor, "search/orders/", format="csv", underlying=pit.underlying, origin="firm")
+    response = page(pit.supervisor, "search/orders/", format="csv", underlying=pit.underlying, origin="firm")
     accounts = [row["account"] for row in csv.DictReader(response.text.splitlines())]
     assert accounts == ["", "'=HYPERLINK(1)"]
 
 
 def test_an_exported_journal_replays_to_the_recorded_events(pit):
-    journal = fetch(pit.supervisor, f"journal/{pit.underlying}.jsonl").text
+    journal = page(pit.supervisor, f"journal/{pit.underlying}.jsonl").text
     replayed = fbms("replay", "-", input=journal)
-    rows = JournalEntry.objects.filter(underlying=pit.underlying).order_by("number")
+    # The away market may be dropped for its silence after the export.
+    rows = JournalEntry.objects.filter(underlying=pit.underlying).order_by("number")[: journal.count("\n")]
+    assert pit.day.spread.split("-")[1] in {str(row.number) for row in rows}
     recorded = [printed(event).decode() for row in rows for event in decode_events(row.events)]
     assert (replayed.returncode, replayed.stdout.splitlines()) == (0, recorded)
 
@@ -166,7 +159,16 @@ def test_an_orders_timeline_has_its_routes_auctions_and_refused_attempts(pit):
 def test_a_resting_orders_timeline_shows_only_its_own_fill(pit):
     text = read(pit, "timeline/", key=pit.day.key("small", pit.broker2))
     assert [reference in text for reference in pit.day.shared] == [True, False, False]
-    assert moment(Order.objects.get(key=pit.day.key("taker")).received_at) in text
+    assert time_of_day(Order.objects.get(key=pit.day.key("taker")).received_at) in text
+
+
+def test_an_all_or_none_orders_timeline_shows_when_it_was_passed_over(pit):
+    whole = pit.day.key("whole", pit.broker2)
+    passed = f"At 1.10, {whole} was passed over: all-or-none for 50, only 25 left"
+    text = read(pit, "timeline/", key=whole)
+    assert_in_order(text, "Order to sell 50", f"{pit.broker.name} Order to buy 25", passed)
+    assert not any(reference in text for reference in pit.day.shared)
+    assert "passed over" not in read(pit, "timeline/", key=pit.day.key("small", pit.broker2))
 
 
 def test_a_trade_says_who_stood_at_the_price_and_who_was_passed_over(pit):
@@ -201,7 +203,7 @@ def test_every_journal_row_reads_in_words(pit):
         assert not re.search(r"[{}]|None|UNSET|False", story), story
 
 
-def test_the_trail_has_sign_ins_changes_and_staff_commands(pit):
+def test_the_trail_has_sign_ins_changes_and_staff_commands(pit, quick_hashes):
     user, browser = pit.colleague.user, Client(headers={"host": "127.0.0.1"})
     user.set_password("the right one")
     user.save()
@@ -233,12 +235,12 @@ def test_only_supervisors_may_look(pit):
     paths = ["search/", "search/trades/?format=csv", "timeline/", "book/", "trail/", "verify/"]
     paths += ["verify/closing-hashes.csv", f"trades/{pit.day.crossed}/"]
     paths += [f"journal/{pit.underlying}/1/", f"journal/{pit.underlying}.jsonl"]
-    assert {fetch(pit.broker, path).status_code for path in paths} == {403}
-    assert {fetch(pit.supervisor, path).status_code for path in paths} == {200}
+    assert {page(pit.broker, path).status_code for path in paths} == {403}
+    assert {page(pit.supervisor, path).status_code for path in paths} == {200}
 
 
 @pytest.mark.parametrize(
-    ("path", "status", "words"),
+    ("path", "status", "said"),
     [
         ("search/?since=25:61", 400, "Write a time as"),
         ("search/?until=9999-12-31", 200, "Newest first"),
@@ -255,10 +257,10 @@ def test_only_supervisors_may_look(pit):
         (f"journal/NONE/{10**30}/", 404, ""),
     ],
 )
-def test_bad_input_gets_a_clear_answer(pit, path, status, words):
-    response = fetch(pit.supervisor, path)
+def test_bad_input_gets_a_clear_answer(pit, path, status, said):
+    response = page(pit.supervisor, path)
     assert response.status_code == status
-    assert words in response.text
+    assert said in response.text
 
 
 @pytest.mark.parametrize(

@@ -1,20 +1,19 @@
-from contextlib import suppress
-from datetime import timedelta
-
-from django.utils import timezone
+from itertools import chain
 
 from fbms import clock
 from fbms.engine.commands import EndDay, Halt, Open, StartDay
 from fbms.listings.classes import ensure_class, list_series
-from fbms.oversight.control import trading
+from fbms.oversight.control import glance, marks, trading
 from fbms.oversight.control.glance import floor_at_a_glance
 from fbms.oversight.models import Malfunction, TrailEntry
-from fbms.trading import directory, gateway, reading
+from fbms.trading import gateway, reading
 from fbms.trading.models import JournalEntry
 from tests.oversight.supervising import alerts, malfunctions_undone, new_ticket, page, problems, route
 from tests.support.client import of_type
 from tests.support.pit import TODAY
 from tests.support.stack import eventually
+
+MONDAY, TUESDAY = "2020-06-01T10:00:00", "2020-06-02T10:00:00"
 
 
 def act(pit, name, target="", **form):
@@ -31,7 +30,7 @@ def change_series(pit, change, strike="30", reason="News"):
 
 
 def marked(pit):
-    depths = floor_at_a_glance(clock.now())["marked"]
+    depths = marks.marked_series(reading.class_states())
     return [(each.symbol, each.state, each.non_firm) for each in depths if each.symbol in pit.symbols]
 
 
@@ -60,27 +59,41 @@ def test_halting_a_class_needs_a_reason_which_terminals_are_told(pit):
         [told] = of_type(socket.events_until("class_state"), "class_state")
     assert (told["state"], told["reason"]) == ("halted", "<b>News</b> pending")
     assert JournalEntry.objects.get(underlying=pit.underlying, kind="halt").sender == pit.supervisor.name
-    assert "&lt;b&gt;News&lt;/b&gt; pending" in page(pit.supervisor, "").text
+    assert "&lt;b&gt;News&lt;/b&gt; pending" in page(pit.supervisor, "", find=pit.underlying).text
     assert act(pit, "open", pit.underlying, reason="News out") == []
     assert reading.class_state(pit.underlying).state == "open"
 
 
-def test_halting_the_floor_leaves_closed_and_halted_classes_as_they_are(pit):
+def test_opening_the_floor_lifts_only_the_halts_that_are_ticked(pit):
     other, _ = second_class(pit)
+    alarm, news = f"Fire alarm {other}", f"News in {pit.underlying}"
+
+    def states():
+        return [(now.state, now.reason) for now in map(reading.class_state, (pit.underlying, other))]
+
     pit.system(EndDay())
-    assert pit.underlying not in trading.classes_to("halt") + trading.classes_to("open")
-    pit.system(StartDay(date=TODAY), Halt(reason="Its own news"))
-    were_open = [name for name, state in reading.class_states().items() if state.state == "open"]
+    assert pit.underlying not in chain(trading.classes_to_halt(), *trading.waiting_to_open().values())
+    pit.system(StartDay(date=TODAY), Halt(reason=news))
     try:
-        assert act(pit, "halt", reason="Fire alarm") == []
-        states = reading.class_states()
-        assert {(states[name].state, states[name].reason) for name in were_open} == {("halted", "Fire alarm")}
-        assert states[pit.underlying].reason == "Its own news"
-        assert {other, pit.underlying} <= {*trading.classes_to("open")}
+        assert act(pit, "halt", reason=alarm) == []
+        assert states() == [("halted", news), ("halted", alarm)]
+        asked = page(pit.supervisor, "control/open/").text
+        assert f"Halted: {news} ({pit.underlying})" in asked
+        assert "checked" not in asked
+        assert act(pit, "open", reason="Clear") == ["Tick the classes to open."]
+        assert "have changed since you looked" in act(pit, "open", reason="Clear", causes="Halted: once")[0]
     finally:
-        with suppress(gateway.Refused):  # another test's series with a crossed away market
-            trading.move_classes("open", were_open, "", directory.SYSTEM)
-    assert reading.class_state(other).state == "open"
+        # It may say that another test's series, whose away market is crossed, did not open.
+        act(pit, "open", reason="Clear", causes=f"Halted: {alarm}")
+    assert states() == [("halted", news), ("open", "Clear")]
+
+
+def test_the_floor_page_lists_a_screenful_and_finds_the_rest_by_name(pit, monkeypatch):
+    monkeypatch.setattr(glance, "_ROWS_SHOWN", 3)
+    found = floor_at_a_glance(clock.now(), pit.underlying)
+    assert [row["name"] for row in found["classes"]] == [pit.underlying]
+    assert ([row["firm"].code[-1] for row in found["firms"]], found["firms_found"]) == (["A", "B", "M"], 4)
+    assert "No class starts with &lt;B&gt;." in page(pit.supervisor, "", find="<b>").text
 
 
 def test_a_series_is_halted_and_marked_non_firm_by_itself(pit):
@@ -151,10 +164,6 @@ def heartbeat_with(socket, wanted):
     return eventually(lambda: wanted(beat := socket.next("heartbeat")) and beat)
 
 
-def eastern(**ago):
-    return f"{timezone.localtime() - timedelta(**ago):%Y-%m-%dT%H:%M:%S}"
-
-
 def test_terminals_hear_of_a_malfunction_while_it_lasts_and_after_the_fact(pit):
     def past(beat):
         return [each["reason"] for each in beat["past_malfunctions"]]
@@ -170,9 +179,7 @@ def test_terminals_hear_of_a_malfunction_while_it_lasts_and_after_the_fact(pit):
         lasting = Malfunction.objects.get(declared_by=pit.supervisor.name)
         assert act(pit, "end", lasting.pk) == []
         assert act(pit, "end", lasting.pk) == ["This malfunction has already been ended."]
-        assert (
-            act(pit, "declare", reason="Earlier", started_at=eastern(days=2), ended_at=eastern(days=1)) == []
-        )
+        assert act(pit, "declare", reason="Earlier", started_at=MONDAY, ended_at=TUESDAY) == []
         beat = heartbeat_with(socket, lambda beat: "Earlier" in past(beat))
         assert beat["malfunction"] is None
         assert "Network down" in past(beat)
@@ -183,11 +190,9 @@ def test_a_malfunctions_times_must_make_sense(pit):
     def declare(**times):
         return act(pit, "declare", reason="Down", **times)
 
-    assert declare(started_at=eastern(days=-1)) == ["That is in the future. Times are Eastern."]
-    assert declare(ended_at=eastern(days=1)) == ["Say when it started, too."]
-    assert declare(started_at=eastern(days=1), ended_at=eastern(days=2)) == [
-        "The end must come after the start."
-    ]
+    assert declare(started_at="2099-01-05T10:00:00") == ["That is in the future. Times are Eastern."]
+    assert declare(ended_at=TUESDAY) == ["Say when it started, too."]
+    assert declare(started_at=TUESDAY, ended_at=MONDAY) == ["The end must come after the start."]
     assert declare(started_at="noon") == ["Enter a valid date/time."]
     assert not Malfunction.objects.filter(declared_by=pit.supervisor.name).exists()
 

@@ -11,7 +11,7 @@ from tests.oversight.supervising import agree, malfunctions_undone, new_ticket
 
 
 def test_halting_and_stopping_while_the_page_stays_live(pit, visit):
-    page = visit(pit.supervisor)
+    page = visit(pit.supervisor, f"/oversight/?find={pit.underlying}")
     dialog = page.get_by_role("dialog")
     row = page.get_by_role("region", name="Classes").get_by_role("row").filter(has_text=pit.underlying)
 

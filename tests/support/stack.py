@@ -13,6 +13,8 @@ from pathlib import Path
 
 import httpx
 
+from fbms import clock
+
 _OURS = ("DATABASE_URL", "REDIS_URL", "FBMS_", "DJANGO_")
 
 
@@ -27,6 +29,12 @@ def eventually(check, seconds=30):
         assert time.monotonic() < deadline, f"still {found!r} after {seconds} s"
         time.sleep(0.05)
     return found
+
+
+def settled_today():
+    """The Eastern date, once it is sure to last another minute."""
+    eventually(lambda: clock.to_datetime(clock.now() + 60 * clock.SECOND).date() == clock.today(), seconds=90)
+    return clock.today()
 
 
 def fbms(*arguments, **options):

@@ -1,7 +1,6 @@
 import logging
 from typing import Any
 
-import redis
 from django import forms
 from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
@@ -9,13 +8,13 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
-from kombu.exceptions import OperationalError
 from unfold.admin import ModelAdmin
 from unfold.decorators import display
 from unfold.widgets import UnfoldAdminFileFieldWidget, UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
 from fbms import limits
 from fbms.backoffice.pages import page
+from fbms.celery import QUEUE_ERRORS
 from fbms.listings import uploads
 from fbms.listings.importing import NotImported
 from fbms.listings.models import OptionClass, SeriesImport
@@ -150,6 +149,6 @@ def _shown(upload: SeriesImport) -> dict[str, Any]:
 def _work_on(upload: SeriesImport) -> HttpResponse:
     try:
         work_on_chain_files.apply_async(retry=False)
-    except (OperationalError, redis.RedisError, OSError) as error:
+    except QUEUE_ERRORS as error:
         logger.warning("The chain file must wait for the schedule: %s", error)
     return redirect("admin:listings_seriesimport_change", upload.pk)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from auctions.strategy import Strategy, is_strategy
+from auctions.strategy import is_strategy, symbols_in
 from book.prices import to_cents
 from fbms.engine.depth import Depth
 from fbms.trading.models import BookState, Trade
@@ -61,15 +61,15 @@ def book_after(symbol: str, number: int) -> Instant:
 
 def _prints(symbol: str, since: int, until: int) -> dict[int, list[Print]]:
     """A strategy's trades are found by their first leg, and are at the net price."""
-    trades = Trade.objects.filter(at__range=(since, until), market="").order_by("at", "pk")
+    trades = Trade.objects.filter(at__range=(since, until), symbol=symbols_in(symbol)[0], market="")
+    trades = trades.order_by("at", "pk")
     by_number = defaultdict(list)
     if is_strategy(symbol):
-        first_leg = Strategy.from_key(symbol).legs[0].symbol
-        for trade in trades.filter(symbol=first_leg, state__contains=f'"symbol":"{symbol}"')[:_MOST_PRINTS]:
+        for trade in trades.filter(state__contains=f'"symbol":"{symbol}"')[:_MOST_PRINTS]:
             by_number[trade.number].append(
                 Print(trade.reference, trade.event.quantity, to_cents(trade.event.price))
             )
     else:
-        for trade in trades.filter(symbol=symbol).defer("state")[:_MOST_PRINTS]:
+        for trade in trades.defer("state")[:_MOST_PRINTS]:
             by_number[trade.number].append(Print(trade.reference, trade.quantity, trade.price))
     return by_number

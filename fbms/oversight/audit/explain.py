@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fbms.engine.codec import decode_events
-from fbms.engine.events import Allocated, Event, Execution
+from fbms.engine.events import Allocated, Event, Execution, Standing
 from fbms.trading.ids import with_references
 from fbms.trading.models import JournalEntry
 
@@ -31,6 +31,11 @@ def sharings_of(reference: str, entry: JournalEntry) -> list[Sharing]:
             return [*_bearing_on(event, run)]
         previous = event
     return []
+
+
+def passed_over(allocated: Allocated) -> list[Standing]:
+    """The all-or-none orders whose turn came, and which did not fit."""
+    return [each for each in allocated.standing if not each.got and "all-or-none for" in each.why]
 
 
 def _bearing_on(trade: Execution, run: list[Allocated]) -> Iterator[Sharing]:

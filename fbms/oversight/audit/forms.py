@@ -51,7 +51,7 @@ class MomentField(forms.CharField):
         left_out = (23, 59, 59) if self._through else (0, 0, 0)
         hour, minute, second = (int(part or default) for part, default in zip(parts, left_out, strict=True))
         microsecond = int((fraction or "").ljust(6, "9" if self._through else "0"))
-        on = date.fromisoformat(day) if day else clock.to_datetime(clock.now()).date()
+        on = date.fromisoformat(day) if day else clock.today()
         return clock.to_microseconds(
             datetime.combine(on, time(hour, minute, second, microsecond), clock.EASTERN)
         )

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from auctions.strategy import Strategy, is_strategy
 from book.prices import to_cents
 from fbms.engine.depth import Depth, DepthLevel
+from fbms.trading.models import JournalEntry
 from fbms.trading.reading import depths_of
 
 
@@ -24,6 +25,12 @@ def top_of(depth: Depth) -> Top:
     away = {side: [quote.price for quote in depth.away if quote.side == side] for side in ("buy", "sell")}
     best_away = max(away["buy"], key=_cents, default=None), min(away["sell"], key=_cents, default=None)
     return Top(depth.symbol, depth.state, bid, ask, *best_away)
+
+
+def number_at(underlying: str, at: int) -> int:
+    """The class's last command at or before a time."""
+    earlier = JournalEntry.objects.filter(underlying=underlying, at__lte=at)
+    return earlier.order_by("-at", "-number").values_list("number", flat=True).first() or 0
 
 
 def market_after(symbol: str, number: int) -> list[Top]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, get_args
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from auctions.cbook import AuctionKind
-from auctions.strategy import Strategy, is_strategy
+from auctions.strategy import is_strategy, symbols_in
 from book.orders import OrderStatus
 from book.symbols import root_of
 from fbms.engine.events import Venue
@@ -35,7 +35,7 @@ class Criteria(NamedTuple):
 
 
 def class_of(symbol: str) -> str:
-    root = root_of(Strategy.from_key(symbol).legs[0].symbol if is_strategy(symbol) else symbol)
+    root = root_of(symbols_in(symbol)[0])
     listing = directory.current().roots.get(root) or directory.read().roots.get(root)
     return listing.underlying if listing else root
 
@@ -49,13 +49,11 @@ def _in_series_or_its_strategies(symbol: str) -> list[Q]:
 def _traded_in(symbol: str) -> list[Q]:
     if not is_strategy(symbol):
         return [Q(symbol=symbol)]
-    legs = Strategy.from_key(symbol).legs
-    return [Q(symbol=leg.symbol, state__contains=f'"symbol":"{symbol}"') for leg in legs]
+    return [Q(symbol=leg, state__contains=f'"symbol":"{symbol}"') for leg in symbols_in(symbol)]
 
 
 def _naming(symbol: str) -> list[Q]:
-    names = [leg.symbol for leg in Strategy.from_key(symbol).legs] if is_strategy(symbol) else [symbol]
-    return [Q(*(Q(command__contains=name) for name in names), underlying=class_of(symbol))]
+    return [Q(*(Q(command__contains=name) for name in symbols_in(symbol)), underlying=class_of(symbol))]
 
 
 @dataclass(frozen=True)

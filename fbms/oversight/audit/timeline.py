@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
+from auctions.strategy import symbols_in
 from fbms.engine import events, records
-from fbms.engine.codec import decode_events
+from fbms.engine.codec import decode_events, encode
 from fbms.engine.events import Event
 from fbms.engine.floor import events as floor
 from fbms.members.models import Firm
-from fbms.oversight.audit.markets import Top, market_after
+from fbms.oversight.audit.explain import passed_over
+from fbms.oversight.audit.markets import Top, market_after, number_at
 from fbms.oversight.audit.narration import Line, attempt_of, tell_command, tell_events
 from fbms.trading import models
 from fbms.trading.ids import mentioned_by, qualify, with_references
@@ -42,6 +44,7 @@ class Timeline:
             followed |= found
             self._read(models.Mention.objects.filter(key__in=found).values_list("underlying", "number"))
             self._find_offspring()
+        self._find_passings_over()
         self._find_trades()
         amendments = models.Amendment.objects.filter(reference__in=self._trades)
         self._read(amendments.values_list("underlying", "number"))
@@ -51,12 +54,8 @@ class Timeline:
         steps = [step for entry, caused in rows for step in self._steps_of(entry, caused)]
         if isinstance(self.subject, models.Ticket) and (written_at := self.subject.event.written_at):
             paper = f"Written on paper ticket {self.subject.paper}".strip()
-            steps.insert(
-                0,
-                Step(
-                    written_at, number_at(self.subject.underlying, written_at), self.subject.broker, paper, []
-                ),
-            )
+            number = number_at(self.subject.underlying, written_at)
+            steps.insert(0, Step(written_at, number, self.subject.broker, paper, []))
         return steps
 
     def markets(self, step: Step) -> tuple[list[Top], list[Top]]:
@@ -90,6 +89,22 @@ class Timeline:
                     ):
                         self._keys.add(event.id)
 
+    def _find_passings_over(self) -> None:
+        """Being passed over changes no order, so it is looked for in the trades made while one rested."""
+        for order in models.Order.objects.filter(key__in=self._keys):
+            if order.event.aon:
+                trades = models.Trade.objects.filter(
+                    symbol=symbols_in(order.symbol)[0], at__gte=order.received_at
+                )
+                if not order.live:
+                    trades = trades.filter(at__lte=order.at)
+                naming_it = models.JournalEntry.objects.filter(
+                    underlying=order.underlying,
+                    number__in=trades.values("number"),
+                    events__contains=encode(order.key).decode(),
+                )
+                self._read(naming_it.values_list("underlying", "number"))
+
     def _find_trades(self) -> None:
         for entry, caused in self._rows.values():
             referenced = with_references(entry.underlying, caused)
@@ -112,42 +127,23 @@ class Timeline:
         if fired and not own and all(isinstance(event, _STATES) for event, _ in ours[len(fired) :]):
             fired = ours  # states are reported at the command's end, whatever changed them
         direct = ours[len(fired) :]
+        before = entry.number - 1
         if fired:
-            yield Step(
-                fired[0][0].at,
-                entry.number - 1,
-                "(timer)",
-                "Time ran out",
-                tell_events(fired),
-                entry,
-                own=False,
-            )
+            yield Step(fired[0][0].at, before, "(timer)", "Time ran out", tell_events(fired), entry, False)
         if own or direct:
-            yield Step(
-                entry.at,
-                entry.number - 1,
-                entry.sender,
-                tell_command(command),
-                tell_events(direct),
-                entry,
-                own,
-            )
+            yield Step(entry.at, before, entry.sender, tell_command(command), tell_events(direct), entry, own)
 
     def _concerns(self, event: Event) -> bool:
         if isinstance(event, (records.FillSplit, records.Corrected)):
             return event.trade in self._trades
+        if isinstance(event, events.Allocated):
+            return self._is_ours(*(each.id for each in passed_over(event)))
         if isinstance(event, (events.AuctionStarted, events.AuctionEnded)):
             return self.subject is not None and event.symbol == self.subject.symbol
         return self._is_ours(*(getattr(event, name, None) for name in _KEY_FIELDS))
 
     def _is_ours(self, *keys: str | None) -> bool:
         return not self._keys.isdisjoint(keys)
-
-
-def number_at(underlying: str, at: int) -> int:
-    """The class's last command at or before a time."""
-    earlier = models.JournalEntry.objects.filter(underlying=underlying, at__lte=at)
-    return earlier.order_by("-at", "-number").values_list("number", flat=True).first() or 0
 
 
 def keys_for(typed: str) -> Collection[str]:

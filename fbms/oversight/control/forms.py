@@ -1,7 +1,7 @@
 """The dialogs of the floor page. Each asks its questions, and then calls one service."""
 
 from datetime import date
-from typing import Any, ClassVar
+from typing import Any
 
 from django import forms
 from django.shortcuts import get_object_or_404
@@ -13,9 +13,8 @@ from fbms.members.models import Firm
 from fbms.oversight.acting import ActionForm, ReasonField
 from fbms.oversight.control import malfunctions, trading
 from fbms.oversight.models import Malfunction
-from fbms.oversight.wording import instrument
+from fbms.oversight.wording import instrument, terms
 from fbms.trading.directory import Actor
-from fbms.trading.gateway import Refused
 from fbms.trading.models import Order, Ticket
 
 _CLASSES_NAMED = 12
@@ -37,48 +36,66 @@ class Dialog(ActionForm):
         """Look the target up, and word the dialog for it."""
 
 
-class _MoveClasses(Dialog):
+def _named(underlyings: list[str]) -> str:
+    count = len(underlyings)
+    return f"{count} classes" if count > _CLASSES_NAMED else ", ".join(underlyings) or "no class"
+
+
+def _class_called(name: str) -> str:
+    return get_object_or_404(OptionClass, underlying=name).underlying
+
+
+class HaltClasses(Dialog):
     """With no target, the whole floor."""
 
-    move: ClassVar[trading.Move]
-    done = ""
+    button, dangerous = "Halt", True
+    consequence = "Trading stops and quotes are removed. Orders stay on the book."
     reason = ReasonField(help_text="Every terminal shows it.")
 
     def aim_at(self, target: str) -> None:
-        self.title = f"{self.button} {target or 'the whole floor'}"
-        if target:
-            self.underlyings = [get_object_or_404(OptionClass, underlying=target).underlying]
-        else:
-            self.underlyings = trading.classes_to(self.move)
-            self.consequence = f"It applies to {self._named()}. {self.consequence}"
+        self.title = f"Halt {target or 'the whole floor'}"
+        self.underlyings = [_class_called(target)] if target else trading.classes_to_halt()
+        if not target:
+            self.consequence = f"It applies to {_named(self.underlyings)}. {self.consequence}"
 
     def carry_out(self, actor: Actor) -> str:
-        if not self.underlyings:
-            raise Refused(f"There is no class to {self.move}.")
-        trading.move_classes(self.move, self.underlyings, self.cleaned_data["reason"], actor)
-        return f"{self.done} {self._named()}."
-
-    def _named(self) -> str:
-        count = len(self.underlyings)
-        return f"{count} classes" if count > _CLASSES_NAMED else ", ".join(self.underlyings) or "no class"
+        trading.move_classes("halt", self.underlyings, self.cleaned_data["reason"], actor)
+        return f"Halted {_named(self.underlyings)}."
 
 
-class HaltClasses(_MoveClasses):
-    move, button, done, dangerous = "halt", "Halt", "Halted", True
-    consequence = "Trading stops and quotes are removed. Orders stay on the book."
+class OpenClasses(Dialog):
+    """With no target it asks which halts to lift, so that ending one halt never ends another unseen."""
 
-
-class OpenClasses(_MoveClasses):
-    move, button, done = "open", "Open", "Opened"
+    button = "Open"
     consequence = "Each series opens with an uncrossing, any that was halted by itself included."
+    causes = forms.MultipleChoiceField(
+        label="Open the classes that are",
+        widget=forms.CheckboxSelectMultiple,
+        error_messages={
+            "required": "Tick the classes to open.",
+            "invalid_choice": "These classes have changed since you looked. Check them, then send again.",
+        },
+    )
+    reason = ReasonField(help_text="Every terminal shows it.")
+
+    def aim_at(self, target: str) -> None:
+        self.title = f"Open {target or 'the floor'}"
+        self.underlyings = [_class_called(target)] if target else []
+        self.waiting = {} if target else trading.waiting_to_open()
+        if self.waiting:
+            causes: Any = self.fields["causes"]
+            causes.choices = [(cause, f"{cause} ({_named(names)})") for cause, names in self.waiting.items()]
+            causes.initial = [*self.waiting] if len(self.waiting) == 1 else []
+        else:
+            del self.fields["causes"]
+            if not target:
+                self.consequence = "No class is halted or waiting to open."
 
     def carry_out(self, actor: Actor) -> str:
-        try:
-            return super().carry_out(actor)
-        except Refused as refusal:
-            if not self.underlyings:
-                raise
-            raise Refused(f"Not every series opened. {refusal}") from None
+        ticked = self.cleaned_data.get("causes", ())
+        underlyings = self.underlyings or sorted({name for cause in ticked for name in self.waiting[cause]})
+        trading.move_classes("open", underlyings, self.cleaned_data["reason"], actor)
+        return f"Opened {_named(underlyings)}."
 
 
 class ChangeSeries(Dialog):
@@ -95,9 +112,9 @@ class ChangeSeries(Dialog):
     def aim_at(self, target: str) -> None:
         """A class, or one of its series to start from."""
         if series := Series.objects.filter(symbol=target).first():
-            target, terms = series.underlying, series.contract
-            self.initial.update(expiry=f"{terms.root} {terms.expiry}", strike=terms.strike, right=terms.right)
-        self.underlying = get_object_or_404(OptionClass, underlying=target).underlying
+            target, given = series.underlying, series.contract
+            self.initial.update(expiry=f"{given.root} {given.expiry}", strike=given.strike, right=given.right)
+        self.underlying = _class_called(target)
         self.title = f"Change a series of {target}"
         self.listed = Series.objects.filter(underlying=target, listed=True)
         expiries = self.listed.order_by("expiry", "root").values_list("root", "expiry").distinct()
@@ -132,10 +149,8 @@ class CancelOrder(Dialog):
         self.row = Order.objects.filter(key=target).first() or get_object_or_404(Ticket, key=target)
         state = self.row.event
         self.title = f"Cancel {type(self.row).__name__.lower()} {target}"
-        self.consequence = (
-            f"{state.side.capitalize()} {state.quantity:,} {instrument(state)} at "
-            f"{state.price or 'the market'}, of which {state.filled:,} filled."
-        )
+        what = terms(state.quantity, instrument(state.symbol, state.legs), state.price)
+        self.consequence = f"{state.side.capitalize()} {what}, of which {state.filled:,} filled."
 
     def carry_out(self, actor: Actor) -> str:
         trading.cancel(self.row.underlying, self.row.key, actor)

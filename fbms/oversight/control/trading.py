@@ -1,5 +1,6 @@
 """A supervisor's commands to the market. Each raises `Refused` or a `GatewayError` if it was not done."""
 
+from collections import defaultdict
 from typing import Literal
 
 from django.db import transaction
@@ -11,21 +12,36 @@ from fbms.oversight import trail
 from fbms.oversight.control import marks
 from fbms.trading import gateway, reading
 from fbms.trading.directory import Actor
+from fbms.trading.gateway import Refused
 
 Move = Literal["open", "halt"]
 
-# A class whose day has ended is left closed, and one that is halted keeps its own reason.
-_MOVES_FROM: dict[Move, tuple[str, ...]] = {"open": ("pre_open", "halted"), "halt": ("pre_open", "open")}
 _COMMANDS: dict[Move, type[Open | Halt]] = {"open": Open, "halt": Halt}
 
 
-def classes_to(move: Move) -> list[str]:
-    """Those that opening or halting the whole floor would change."""
-    return sorted(name for name, state in reading.class_states().items() if state.state in _MOVES_FROM[move])
+def classes_to_halt() -> list[str]:
+    """House rule: halting the floor leaves a closed class closed, and a halted one with its own reason."""
+    return sorted(name for name, now in reading.class_states().items() if now.state in ("pre_open", "open"))
+
+
+def waiting_to_open() -> dict[str, list[str]]:
+    """The classes that opening the floor could open, by what keeps them shut."""
+    waiting = defaultdict(list)
+    for name, now in sorted(reading.class_states().items()):
+        if now.state == "halted":
+            waiting[f"Halted: {now.reason or 'no reason given'}"].append(name)
+        elif now.state == "pre_open":
+            waiting["Not yet opened"].append(name)
+    return dict(waiting)
 
 
 def move_classes(move: Move, underlyings: list[str], reason: str, actor: Actor) -> None:
-    gateway.send(*(_COMMANDS[move](underlying=name, reason=reason) for name in underlyings), actor=actor)
+    if not underlyings:
+        raise Refused(f"There is no class to {move}.")
+    try:
+        gateway.send(*(_COMMANDS[move](underlying=name, reason=reason) for name in underlyings), actor=actor)
+    except Refused as refusal:
+        raise Refused(f"Not every series {move}ed. {refusal}") from None
 
 
 def move_series(move: Move, underlying: str, symbol: str, reason: str, actor: Actor) -> None:

@@ -16,7 +16,8 @@ _ORDERS_SHOWN = 200
 
 @for_roles(Role.SUPERVISOR)
 def floor(request: SignedInRequest) -> HttpResponse:
-    return render_polled(request, "control/floor", floor_at_a_glance(clock.now()))
+    find = request.GET.get("find", "").strip().upper()
+    return render_polled(request, "control/floor", floor_at_a_glance(clock.now(), find) | {"find": find})
 
 
 @for_roles(Role.SUPERVISOR)

@@ -20,4 +20,4 @@ def correct(request: SignedInRequest, reference: str) -> HttpResponse:
         return redirect(request.path)
     rows = [(row, whole.price_of(row), whole.standing[row.reference].status) for row in whole.rows]
     context = {"reference": reference, "whole": whole, "rows": rows, "bust": bust, "reprice": reprice}
-    return render(request, "oversight/correct.html", context)
+    return render(request, "oversight/corrections/correct.html", context)

@@ -6,8 +6,8 @@ from django.core.exceptions import BadRequest
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
-from django.utils import timezone
 
+from fbms import clock
 from fbms.downloads import csv_download
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
@@ -22,7 +22,7 @@ class DayForm(forms.Form):
     def chosen(self) -> date:
         """By default the latest on which anything traded."""
         given: date | None = self.cleaned_data.get("day")
-        return given or volume.latest_trading_date() or timezone.localdate()
+        return given or volume.latest_trading_date() or clock.today()
 
 
 @for_roles(Role.SUPERVISOR)
@@ -40,7 +40,7 @@ def end_of_day(request: SignedInRequest) -> HttpResponse:
         "parties": [("Firm", _in_order(report.by_firm)), ("Origin", _in_order(report.by_origin))],
         "firmless": volume.NO_FIRM in report.by_firm,
     }
-    return render(request, "oversight/reports.html", context, status=status)
+    return render(request, "oversight/reports/end_of_day.html", context, status=status)
 
 
 @for_roles(Role.SUPERVISOR)

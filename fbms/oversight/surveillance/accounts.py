@@ -3,8 +3,8 @@
 from django.db.models import F, Q
 
 from fbms.oversight.alerts import raise_alert
-from fbms.oversight.surveillance.phrases import terms
 from fbms.oversight.surveillance.stretch import Stretch
+from fbms.oversight.wording import terms_traded
 from fbms.trading.amendments import Standing, standing_of
 from fbms.trading.models import Trade
 
@@ -30,7 +30,7 @@ def _check(trade: Trade, standing: Standing) -> None:
         raise_alert(
             "same_account",
             f"{trade.underlying} {trade.number} {trade.buy_firm} {account}",
-            f"The account {account} both bought and sold {terms(trade)}.",
+            f"The account {account} both bought and sold {terms_traded(trade)}.",
             underlying=trade.underlying,
             firm=trade.buy_firm,
             subject=next((key for key in (trade.buy_key, trade.sell_key) if ":" in key), ""),

@@ -8,9 +8,8 @@ from book.orders import SIDES
 from fbms import clock
 from fbms.oversight.alerts import note_once, raise_alert
 from fbms.oversight.models import Alert, AwaitedClearing
-from fbms.oversight.surveillance.phrases import duration, terms
 from fbms.oversight.surveillance.stretch import Stretch
-from fbms.oversight.wording import to_the_second
+from fbms.oversight.wording import duration, terms_traded, to_the_second
 from fbms.trading.amendments import Standing
 from fbms.trading.models import Amendment, Trade
 from fbms.trading.splits import CLEARING_DUE, FLOOR_VENUES, lacks_clearing_details
@@ -60,7 +59,7 @@ def _check(awaited: AwaitedClearing) -> None:
     raise_alert(
         _KIND,
         _key(trade, awaited.side),
-        f"The {awaited.side}er of {terms(trade)}, filled at {to_the_second(trade.at)}, {outcome}.",
+        f"The {awaited.side}er of {terms_traded(trade)}, filled at {to_the_second(trade.at)}, {outcome}.",
         underlying=trade.underlying,
         firm=getattr(trade, f"{awaited.side}_firm"),
         subject=getattr(trade, f"{awaited.side}_key"),

@@ -12,6 +12,7 @@ from fbms.engine.codec import decode_command
 from fbms.engine.commands import Stock
 from fbms.engine.depth import Depth, DepthLevel
 from fbms.engine.floor.events import TicketState
+from fbms.oversight.audit.markets import number_at
 from fbms.oversight.wording import series_name
 from fbms.trading import reading
 from fbms.trading.models import JournalEntry, Ticket, Trade
@@ -43,21 +44,21 @@ def _any_aon(trades: Sequence[Trade]) -> bool:
 
 
 def _view_at(underlying: str, at: int, symbols: list[str], strategy: str | None) -> MarketView:
-    journal = JournalEntry.objects.filter(underlying=underlying, at__lte=at).order_by("-at", "-number")
-    number = journal.values_list("number", flat=True).first() or 0
+    number = number_at(underlying, at)
     depths = {depth.symbol: depth for depth in reading.depths_of([*symbols, strategy or ""], number)}
     legs = []
     for symbol in symbols:
         if symbol == underlying:
-            quoted = journal.filter(kind="stock", refused="", at__gt=at - _STOCK_QUOTE_LASTS).first()
-            legs.append(_stock_view(underlying, quoted))
+            legs.append(_stock_view(underlying, at))
         else:
             unlisted = Depth(symbol=symbol, state="pre_open", bids=[], asks=[])
             legs.append(_series_view(depths.get(symbol, unlisted), as_a_leg=bool(strategy)))
     return MarketView(legs, _book(depths[strategy]) if strategy in depths else no_interest())
 
 
-def _stock_view(underlying: str, quoted: JournalEntry | None) -> LegView:
+def _stock_view(underlying: str, at: int) -> LegView:
+    recent = JournalEntry.objects.filter(underlying=underlying, at__range=(at - _STOCK_QUOTE_LASTS, at))
+    quoted = recent.filter(kind="stock", refused="").order_by("at", "number").last()
     quote = decode_command(quoted.command) if quoted else Stock()
     assert isinstance(quote, Stock)
     return view_stock(underlying, to_cents(quote.bid) or None, to_cents(quote.ask) or None)

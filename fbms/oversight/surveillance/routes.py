@@ -10,7 +10,7 @@ from fbms.engine.events import Rejected
 from fbms.oversight.alerts import note_once, raise_alert
 from fbms.oversight.models import Alert
 from fbms.oversight.surveillance.stretch import Stretch
-from fbms.oversight.wording import series_name, to_the_second
+from fbms.oversight.wording import series_name, terms, to_the_second
 from fbms.trading.models import Route
 
 ANSWER_DUE = 10 * clock.SECOND
@@ -27,7 +27,7 @@ def check_unanswered(now: int, underlyings: Collection[str]) -> None:
             _UNANSWERED,
             route.key,
             f"{route.market} has not answered the route {route.key}, sent at {to_the_second(sent.sent_at)}: "
-            f"{sent.side} {sent.quantity:,} {series_name(sent.symbol)} at {sent.price}. It may have filled.",
+            f"{sent.side} {terms(sent.quantity, series_name(sent.symbol), sent.price)}. It may have filled.",
             underlying=route.underlying,
             firm=route.firm,
             subject=route.order,

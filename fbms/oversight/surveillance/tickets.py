@@ -4,9 +4,8 @@ from fbms import clock
 from fbms.engine.codec import decode_command
 from fbms.oversight.alerts import raise_alert
 from fbms.oversight.surveillance import excuses
-from fbms.oversight.surveillance.phrases import duration
 from fbms.oversight.surveillance.stretch import Stretch
-from fbms.oversight.wording import to_the_second, words
+from fbms.oversight.wording import duration, to_the_second, words
 from fbms.trading.models import JournalEntry, Mention
 
 TICKET_DUE = 10 * 60 * clock.SECOND

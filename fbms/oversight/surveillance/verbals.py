@@ -7,9 +7,8 @@ from fbms.members.roles import Role
 from fbms.oversight.alerts import raise_alert
 from fbms.oversight.surveillance import excuses
 from fbms.oversight.surveillance.past_market import fault_at
-from fbms.oversight.surveillance.phrases import terms
 from fbms.oversight.surveillance.stretch import Stretch
-from fbms.oversight.wording import to_the_second
+from fbms.oversight.wording import terms_traded, to_the_second
 from fbms.trading.models import Cross, Ticket, Trade
 
 
@@ -17,11 +16,8 @@ class _Report:
     def __init__(self, row: Cross) -> None:
         self.state: CrossState = row.event
         self.ticket = Ticket.objects.get(key=row.ticket, underlying=row.underlying)
-        self.trades = [
-            *Trade.objects.filter(at=row.at, underlying=row.underlying, cross=row.key, leg__lte=1).order_by(
-                "pk"
-            )
-        ]
+        trades = Trade.objects.filter(at=row.at, underlying=row.underlying, cross=row.key, leg__lte=1)
+        self.trades = [*trades.order_by("pk")]
         self.traded_at = self.state.received_at if self.state.written_at is None else self.state.written_at
 
     def alert(self, kind: str, finding: str, happened_at: int | None = None) -> None:
@@ -29,7 +25,7 @@ class _Report:
         raise_alert(
             kind,
             self.state.id,
-            f"{self.state.sender} reported {terms(first, self.state.quantity)}, "
+            f"{self.state.sender} reported {terms_traded(first, self.state.quantity)}, "
             f"traded by voice at {to_the_second(self.traded_at)}. {finding}",
             underlying=first.underlying,
             firm=self.state.firm,

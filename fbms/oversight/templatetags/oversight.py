@@ -1,20 +1,30 @@
+"""Wording, tags and links for every page of the console."""
+
 from typing import Any
 
 from django import template
+from django.urls import reverse
 from django.utils.html import format_html
 
+from auctions.strategy import is_strategy
 from book.prices import to_text
-from fbms.oversight import wording
+from book.symbols import is_option
+from fbms.oversight.wording import instrument, moment, series_name, time_of_day, to_the_second, words
 
 _CONSOLE = "/oversight/"
+_ACRONYMS = ("cola", "coop", "qcc", "cbook")
+_TONES = {
+    **dict.fromkeys(("filled", "done", "executed", "traded", "stands", "reported", "agrees"), "good"),
+    **dict.fromkeys(("part_filled", "waiting", "pending", "returned", "repriced", "interrupted"), "warn"),
+    **dict.fromkeys(("stopped", "running"), "warn"),
+    **dict.fromkeys(("busted", "differs"), "bad"),
+    **dict.fromkeys(("cancelled", "no_trade"), "dim"),
+}
+_STATE_TONES = {"open": "good", "halted": "bad", "pre_open": "warn", "closed": "dim"}
 
 register = template.Library()
-register.filter("moment", wording.moment)
-register.filter("time_of_day", wording.time_of_day)
-register.filter("series_name", wording.series_name)
-register.filter("to_the_second", wording.to_the_second)
-register.filter("instrument", wording.instrument)
-register.filter("words", wording.words)
+for wording in (instrument, moment, series_name, time_of_day, to_the_second, words):
+    register.filter(wording.__name__, wording)
 
 
 @register.filter
@@ -35,3 +45,58 @@ def section_link(context: dict[str, Any], label: str, page: str, *also: str) -> 
     return format_html(
         '<a href="{}{}" aria-current="{}">{}</a>', _CONSOLE, page and f"{page}/", current, label
     )
+
+
+@register.filter
+def timeline_link(key: str | None) -> str:
+    """A maker's quote and a crowd member go by name, and have no timeline."""
+    if not key or ":" not in key:
+        return key or ""
+    return _link(reverse("audit-timeline", query={"key": key}), key)
+
+
+@register.filter
+def trade_link(reference: str) -> str:
+    return _link(reverse("audit-trade", args=[reference]), reference, "nowrap")
+
+
+@register.simple_tag
+def book_url(symbol: str, number: int | None = None) -> str:
+    return reverse("audit-book", query={"series": symbol} | ({"number": number} if number else {}))
+
+
+@register.simple_tag
+def book_link(symbol: str, number: int | None = None) -> str:
+    if not (is_option(symbol) or is_strategy(symbol)):
+        return series_name(symbol)
+    return _link(book_url(symbol, number), series_name(symbol))
+
+
+@register.simple_tag
+def journal_link(underlying: str, number: int) -> str:
+    url = reverse("audit-journal-row", args=[underlying, number])
+    return _link(url, f"{underlying} {number}", "nowrap")
+
+
+@register.filter
+def outcome_tag(outcome: str) -> str:
+    return _tag(outcome, _TONES)
+
+
+@register.filter
+def state_tag(state: str) -> str:
+    """Of a class or series."""
+    return _tag(state, _STATE_TONES)
+
+
+@register.filter
+def code_name(code: str) -> str:
+    return code.upper() if code in _ACRONYMS else words(code)
+
+
+def _link(url: str, text: str, style: str = "") -> str:
+    return format_html('<a class="{}" href="{}">{}</a>', style, url, text)
+
+
+def _tag(code: str, tones: dict[str, str]) -> str:
+    return format_html('<span class="tag {}">{}</span>', tones.get(code, ""), words(code))

@@ -6,8 +6,8 @@ from fbms.engine.commands import Command
 from fbms.engine.floor import commands as floor
 from fbms.engine.restore import Restore
 from fbms.oversight.audit.narration import phrases
-from fbms.oversight.audit.narration.phrases import instrument, listed, terms
-from fbms.oversight.wording import moment, series_name, words
+from fbms.oversight.audit.narration.phrases import listed
+from fbms.oversight.wording import instrument, moment, series_name, terms, words
 
 
 def attempt_of(recorded: str) -> Command:
@@ -78,7 +78,7 @@ def _on_the_book(command: Command) -> str:
             )
         case commands.Sweep():
             strategy = instrument(None, command.legs)
-            return f"Sweep to {terms(command.side, command.quantity, strategy, command.price)}"
+            return f"Sweep to {command.side} {terms(command.quantity, strategy, command.price)}"
         case commands.Replace():
             return f"Change {command.id} to " + listed(
                 command.quantity is not None and f"{command.quantity:,} in all",
@@ -122,7 +122,7 @@ def _about_the_class(command: Command) -> str:
 
 def _entry(entry: commands.Entry) -> str:
     return listed(
-        terms(entry.side, entry.quantity, instrument(entry.symbol, entry.legs), entry.price),
+        f"{entry.side} {terms(entry.quantity, instrument(entry.symbol, entry.legs), entry.price)}",
         entry.aon and "all-or-none",
         words(entry.origin),
         entry.open_close and f"to {entry.open_close}",

@@ -8,9 +8,10 @@ from book.prices import to_cents, to_text
 from fbms.engine import events, records
 from fbms.engine.events import Event
 from fbms.engine.floor import events as floor
+from fbms.oversight.audit.explain import passed_over
 from fbms.oversight.audit.narration import phrases
 from fbms.oversight.audit.narration.phrases import listed
-from fbms.oversight.wording import series_name, words
+from fbms.oversight.wording import series_name, terms, words
 
 
 class Line(NamedTuple):
@@ -23,24 +24,30 @@ class Line(NamedTuple):
 
 
 def tell_events(referenced: Iterable[tuple[Event, str]]) -> list[Line]:
-    """Events paired with their trades' references. Allocations are left for the trade's own page."""
-    told = (
-        _dealt(event, reference) or _state(event) or _notice(event) or Line(phrases.plainly(event))
-        for event, reference in referenced
-        if not isinstance(event, (events.Allocated, events.Routed, floor.Returned))  # a state says as much
-    )
-    return [*told]
+    """Events paired with their trades' references. Who got what share is left for the trade's own page."""
+    lines = []
+    for event, reference in referenced:
+        if isinstance(event, events.Allocated):
+            lines += [
+                Line(f"At {event.price}, {each.id} was {each.why}", "warn", key=each.id)
+                for each in passed_over(event)
+            ]
+        elif not isinstance(event, (events.Routed, floor.Returned)):  # a state says as much
+            lines.append(
+                _dealt(event, reference) or _state(event) or _notice(event) or Line(phrases.plainly(event))
+            )
+    return lines
 
 
 def _dealt(event: Event, reference: str) -> Line | None:
     match event:
         case events.Execution():
-            bought = phrases.terms("bought", event.quantity, series_name(event.symbol), event.price)
-            return Line(f"{event.buy} {bought} from {event.sell}", "good", reference)
+            dealt = terms(event.quantity, series_name(event.symbol), event.price)
+            return Line(f"{event.buy} bought {dealt} from {event.sell}", "good", reference)
         case events.AwayTrade():
             verb = "bought" if event.side == "buy" else "sold"
-            dealt = phrases.terms(verb, event.quantity, series_name(event.symbol), event.price)
-            return Line(f"{event.id} {dealt} on {event.market}", "good", reference)
+            dealt = terms(event.quantity, series_name(event.symbol), event.price)
+            return Line(f"{event.id} {verb} {dealt} on {event.market}", "good", reference)
         case records.FillSplit():
             return Line(f"The {event.side} clears as {phrases.split_parts(event.parts)}", trade=event.trade)
         case records.Corrected():
@@ -111,6 +118,8 @@ def _notice(event: Event) -> Line | None:
             return Line(f"Flagged ({words(event.reason)}). {event.message}", "warn", key=event.id)
         case events.Cancelled():
             return Line(f"Cancelled {event.quantity:,} of {event.id}{event.why and f': {event.why}'}", "warn")
+        case floor.Announced(status="open", left=0):
+            return Line("Nothing is left for the crowd", "dim")
         case floor.Announced(status="open"):
             market = phrases.two_sided(event.bid, event.ask)
             return Line(

@@ -8,7 +8,6 @@ from msgspec.structs import fields
 from fbms.engine.codec import type_of
 from fbms.engine.commands import Command
 from fbms.engine.events import Event
-from fbms.engine.fields import Leg
 from fbms.engine.records import Correct, Corrected, Part
 from fbms.oversight.wording import series_name, words
 
@@ -18,16 +17,6 @@ _ITEMS_NAMED = 5
 
 def listed(*parts: object) -> str:
     return ", ".join(str(part) for part in parts if part)
-
-
-def instrument(symbol: str | None, legs: Iterable[Leg] | None = None) -> str:
-    if legs is None:
-        return series_name(symbol)
-    return ", ".join(f"{leg.ratio:+d} {series_name(leg.symbol)}" for leg in legs)
-
-
-def terms(side: str, quantity: int, what: str, price: str | None) -> str:
-    return f"{side} {quantity:,} {f'of [{what}]' if what[:1] in '+-' else what} at {price or 'the market'}"
 
 
 def two_sided(bid: str | None, ask: str | None) -> str:

@@ -12,9 +12,9 @@ from fbms.members.roles import Role
 from fbms.oversight.audit.book import book_after
 from fbms.oversight.audit.chart import Chart
 from fbms.oversight.audit.forms import CodeField, MomentField, SeriesField
+from fbms.oversight.audit.markets import number_at
 from fbms.oversight.audit.narration import attempt_of, tell_command, tell_events
 from fbms.oversight.audit.search import class_of
-from fbms.oversight.audit.timeline import number_at
 from fbms.trading.ids import with_references
 from fbms.trading.models import JournalEntry
 

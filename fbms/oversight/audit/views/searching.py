@@ -11,7 +11,7 @@ from fbms.listings.models import OptionClass
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.models import Crowd, Firm
 from fbms.members.roles import Role
-from fbms.oversight.audit import exports, people
+from fbms.oversight.audit import exports, trail_search
 from fbms.oversight.audit.forms import CodeField, PagedForm, SeriesField, any_of
 from fbms.oversight.audit.paging import Stream
 from fbms.oversight.audit.records import Record
@@ -54,7 +54,7 @@ class SearchForm(PagedForm):
 
 class TrailForm(PagedForm):
     actor = forms.CharField(label="Who", required=False)
-    source = forms.ChoiceField(label="What", choices=any_of(*people.SOURCES), required=False)
+    source = forms.ChoiceField(label="What", choices=any_of(*trail_search.SOURCES), required=False)
 
 
 @for_roles(Role.SUPERVISOR)
@@ -79,8 +79,9 @@ def trail(request: SignedInRequest) -> HttpResponseBase:
     form, stream = TrailForm(request.GET), None
     if form.is_valid():
         asked = form.cleaned_data
-        stream = people.trail_stream(asked["source"], asked["actor"]).between(asked["since"], asked["until"])
-    return _show(request, "trail", "trail", form, stream, people.trail_records, {})
+        stream = trail_search.trail_stream(asked["source"], asked["actor"])
+        stream = stream.between(asked["since"], asked["until"])
+    return _show(request, "trail", "trail", form, stream, trail_search.trail_records, {})
 
 
 @for_roles(Role.SUPERVISOR)

@@ -1,14 +1,13 @@
 import msgspec
-import redis
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from kombu.exceptions import OperationalError
 
 from fbms import clock, downloads, limits
+from fbms.celery import QUEUE_ERRORS
 from fbms.listings.models import OptionClass
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
@@ -66,9 +65,7 @@ def verify(request: SignedInRequest, pk: int | None = None) -> HttpResponse:
 def closing_hashes(request: SignedInRequest) -> HttpResponseBase:
     record(request.user.username, "exported", "the closing hashes")
     hashes = closing.closing_hashes([*OptionClass.objects.values_list("underlying", flat=True)])
-    return downloads.csv_download(
-        f"closing-hashes-{clock.to_datetime(clock.now()).date()}.csv", closing.HEADER, hashes
-    )
+    return downloads.csv_download(f"closing-hashes-{clock.today()}.csv", closing.HEADER, hashes)
 
 
 def _start(request: HttpRequest, asked: Verification) -> HttpResponse:
@@ -82,7 +79,7 @@ def _start(request: HttpRequest, asked: Verification) -> HttpResponse:
     asked.save()
     try:
         run_verification.apply_async([asked.pk], retry=False)
-    except (OperationalError, redis.RedisError, OSError):
+    except QUEUE_ERRORS:
         asked.error, asked.finished_at = "The job queue cannot be reached. Try again shortly.", clock.now()
         asked.save()
     record(asked.requested_by, "started", f"a verification of {asked.underlying or 'every class'}")

@@ -26,30 +26,22 @@ def trail_stream(source: str, actor: str) -> Stream:
 
 
 def trail_records(rows: Sequence[TrailEntry | JournalEntry]) -> Iterator[Record]:
-    for row in rows:
-        if isinstance(row, TrailEntry):
-            did = {
-                "actor": row.actor,
-                "did": f"{row.action[:1].upper()}{row.action[1:]} {row.subject}".strip(),
-            }
-            yield {
-                "at": row.at,
-                **did,
-                "class": "",
-                "number": None,
-                "before": row.before,
-                "after": row.after,
-                "failed": row.action == sign_ins.FAILED,
-            }
-        else:
-            refused = f" (refused: {words(row.refused)})" if row.refused else ""
-            did = {"actor": row.sender, "did": tell_command(attempt_of(row.command)) + refused}
-            yield {
-                "at": row.at,
-                **did,
-                "class": row.underlying,
-                "number": row.number,
-                "before": None,
-                "after": None,
-                "failed": bool(refused),
-            }
+    return (_of_entry(row) if isinstance(row, TrailEntry) else _of_command(row) for row in rows)
+
+
+def _of_entry(row: TrailEntry) -> Record:
+    did = f"{row.action[:1].upper()}{row.action[1:]} {row.subject}".strip()
+    change = {"before": row.before, "after": row.after}
+    return _record(row.at, row.actor, did, failed=row.action == sign_ins.FAILED) | change
+
+
+def _of_command(row: JournalEntry) -> Record:
+    did = tell_command(attempt_of(row.command)) + (f" (refused: {words(row.refused)})" if row.refused else "")
+    place = {"class": row.underlying, "number": row.number}
+    return _record(row.at, row.sender, did, failed=bool(row.refused)) | place
+
+
+def _record(at: int, actor: str, did: str, failed: bool) -> Record:
+    """An export needs the same columns in every row."""
+    unset = {"class": "", "number": None, "before": None, "after": None}
+    return {"at": at, "actor": actor, "did": did, **unset, "failed": failed}

@@ -1,0 +1,86 @@
+"""The headings and cells of a search's records."""
+
+from typing import Any
+
+from django import template
+from django.utils.html import format_html
+
+from fbms.oversight.audit.records import Record
+from fbms.oversight.templatetags import oversight
+from fbms.oversight.wording import moment, words
+
+register = template.Library()
+
+_HEADINGS = {
+    "at": "Time (Eastern)",
+    "symbol": "Series",
+    "number": "Journal",
+    "reference": "Trade",
+    "venue": "How",
+    "buy_key": "Buyer",
+    "sell_key": "Seller",
+    "buy_origin": "Origin",
+    "sell_origin": "Origin",
+    "message": "Why",
+}
+_KEYS = ("id", "ticket", "order", "buy_key", "sell_key")
+_FIGURES = ("quantity", "filled", "price", "volume")
+_SENTENCES = ("asked", "message", "symbol")
+_CODES = ("origin", "buy_origin", "sell_origin", "venue", "kind")
+
+
+@register.filter
+def differences(record: Record) -> list[tuple[str, Any, Any]]:
+    """Each field of a change on the trail that was not left as it was."""
+    before, after = record["before"] or {}, record["after"] or {}
+    return [
+        (words(name), _shown(before.get(name)), _shown(after.get(name)))
+        for name in before | after
+        if before.get(name) != after.get(name)
+    ]
+
+
+@register.simple_tag
+def heading(column: str) -> str:
+    name = _HEADINGS.get(column, column.capitalize())
+    return format_html('<th class="{}">{}</th>', "figure" if column in _FIGURES else "", name)
+
+
+@register.simple_tag
+def cell(record: Record, column: str) -> str:
+    style = "figure" if column in _FIGURES else "prose" if column in _SENTENCES else "nowrap"
+    return format_html('<td class="{}">{}</td>', style, _content(record, column))
+
+
+def _content(record: Record, column: str) -> str:
+    value = record[column]
+    match column:
+        case "at":
+            return format_html('<span class="dim">{}</span> {}', *moment(value).split())
+        case "symbol":
+            return oversight.book_link(value, record["number"])
+        case "number":
+            return oversight.journal_link(record["class"], value)
+        case "reference":
+            return oversight.trade_link(value)
+        case "outcome":
+            return oversight.outcome_tag(value)
+        case "reason" if value:
+            return format_html('<span class="tag bad">{}</span>', words(value))
+        case "side":
+            return format_html('<span class="{0}">{0}</span>', value)
+        case "price":
+            return str(value or "market")
+    if column in _KEYS:
+        return oversight.timeline_link(value) or record.get("market", "")
+    if column in _CODES:
+        return oversight.code_name(value)
+    return f"{value:,}" if isinstance(value, int) else value or ""
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(str, value)) or "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "none" if value in (None, "") else str(value)
