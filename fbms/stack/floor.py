@@ -3,7 +3,6 @@
 import argparse
 import errno
 import os
-import signal
 import socket
 import sys
 from collections.abc import Iterator
@@ -11,15 +10,13 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection
 from pathlib import Path
-from typing import NoReturn
 
 import django
 
 from fbms.stack.folder import DataFolder, StackError
 from fbms.stack.processes import Child, Family
 from fbms.stack.servers import start_servers
-
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+from fbms.stack.stopping import note_stopping, stop_on_signals
 
 
 @dataclass
@@ -77,8 +74,7 @@ def floor_arguments(command: str, description: str, default_data: Path) -> argpa
 @contextmanager
 def open_floor(data: Path, port: int, practice: bool = False) -> Iterator[Floor]:
     """Starts the servers, sets Django up and migrates. A stop signal unwinds it all, and exits with 0."""
-    for number in _STOP_SIGNALS:
-        signal.signal(number, _stop)
+    stop_on_signals()
     folder = DataFolder(data)
     with ExitStack() as cleanup:
         if not folder.claim():
@@ -96,7 +92,7 @@ def open_floor(data: Path, port: int, practice: bool = False) -> Iterator[Floor]
         os.environ.setdefault("FBMS_HTTPS", "0")
         family = start_servers(folder, cleanup)
         folder.save_environment()
-        cleanup.callback(_ignore_stop_signals)
+        cleanup.callback(note_stopping)
         _migrate()
         yield Floor(folder, family, listener)
 
@@ -114,13 +110,3 @@ def _migrate() -> None:
     from django.core.management import call_command
 
     call_command("migrate", verbosity=0, skip_checks=True)
-
-
-def _ignore_stop_signals() -> None:
-    for number in _STOP_SIGNALS:
-        signal.signal(number, signal.SIG_IGN)
-
-
-def _stop(*_: object) -> NoReturn:
-    _ignore_stop_signals()
-    raise SystemExit(0)

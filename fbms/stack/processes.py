@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from fbms.stack.folder import StackError
+from fbms.stack.stopping import pause
 
 _PR_SET_PDEATHSIG = 1
 _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
@@ -120,13 +121,13 @@ class Family:
                     raise child.failure()
             if time.monotonic() > deadline:
                 raise StackError(f"The floor did not start within {_START_SECONDS} s: {found}")
-            time.sleep(0.05)
+            pause()
 
     def keep_alive(self) -> None:
         while True:
             for child in self._children():
                 child.restart_if_dead()
-            time.sleep(0.05)
+            pause()
 
     def _children(self) -> list[Child]:
         return [child for group in self._groups for child in group]

@@ -3,6 +3,7 @@ import os
 import signal
 import socket
 import subprocess
+import sys
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -39,6 +40,20 @@ def test_a_data_folder_is_claimed_only_once_its_earlier_processes_have_ended(tmp
     assert leftover.log.read_text() == "ended\n"
     leftover.finish()
     folder.release()
+
+
+def test_a_stop_signal_that_comes_during_a_fork_still_stops_the_floor(tmp_path):
+    program = """
+import os, pathlib, signal
+from fbms.stack import processes, stopping
+stopping.stop_on_signals()
+os.register_at_fork(after_in_parent=lambda: signal.raise_signal(signal.SIGTERM))
+with processes.Family() as family:
+    family.start(processes.Child("child", ["sleep", "60"], pathlib.Path()))
+    family.keep_alive()
+"""
+    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True, timeout=30)
+    assert not (tmp_path / "child.pid").exists()
 
 
 def test_a_busy_port_and_a_data_folder_in_use_are_named(floor, tmp_path):
