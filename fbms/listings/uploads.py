@@ -91,7 +91,8 @@ def _read(upload: SeriesImport) -> dict[str, Any]:
         logger.exception("Chain file %d cannot be read", upload.pk)
         return _unreadable(_READER_FAULT)
     plan = plan_import(chain)
-    preview = _preview(chain, plan) | {"all_expired": plan.why_all_expired(upload.name)}
+    preview = _preview(chain, plan)
+    preview["all_expired"] = plan.why_all_expired(upload.name)
     found = {"preview": preview, "symbols_by_class": plan.symbols_by_class()}
     return {"status": Status.PREVIEWED, "message": "", "to_list": preview["new"]["count"], **found}
 

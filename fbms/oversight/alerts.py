@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -56,12 +57,22 @@ def add_note(alert: Alert, text: str, actor: str) -> None:
     _change(alert, actor, "noted", text)
 
 
+@transaction.atomic
 def close(alert: Alert, finding: str, actor: str) -> None:
+    _expect(alert, closed=False)
     _change(alert, actor, "closed", f"Closed: {finding}", closed_at=timezone.now())
 
 
+@transaction.atomic
 def reopen(alert: Alert, why: str, actor: str) -> None:
+    _expect(alert, closed=True)
     _change(alert, actor, "reopened", f"Reopened: {why}", closed_at=None)
+
+
+def _expect(alert: Alert, closed: bool) -> None:
+    """Another supervisor may have got there first."""
+    if bool(Alert.objects.select_for_update().get(pk=alert.pk).closed_at) != closed:
+        raise ValidationError(f"This alert is already {'open' if closed else 'closed'}. Add a note instead.")
 
 
 @transaction.atomic

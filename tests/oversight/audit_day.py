@@ -3,7 +3,7 @@
 from types import SimpleNamespace
 
 from fbms import clock
-from fbms.engine.commands import Configure
+from fbms.engine.commands import Configure, DropAway
 from fbms.engine.records import Correct, Part, Split
 from fbms.trading import directory, gateway
 from fbms.trading.models import Cross
@@ -64,6 +64,7 @@ def _route_an_order(pit):
     pit.router.send("away", market="CBOE", symbol=symbol, bid="2.50", bid_size=10, ask="2.60", ask_size=10)
     pit.broker.order("buy", 8, symbol, "2.60", id="routed", route="find")
     events = pit.router.send("route_result", route=f"{pit.broker.firm}:routed.1", quantity=8)
+    pit.system(DropAway(market="CBOE"))  # or its silence would add a row to the journal in mid-test
     return f"{pit.underlying}-{events[0]['command']}-1"
 
 

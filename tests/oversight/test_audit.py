@@ -117,9 +117,7 @@ def test_a_formula_stays_text_in_a_csv(pit):
 def test_an_exported_journal_replays_to_the_recorded_events(pit):
     journal = page(pit.supervisor, f"journal/{pit.underlying}.jsonl").text
     replayed = fbms("replay", "-", input=journal)
-    # The away market may be dropped for its silence after the export.
-    rows = JournalEntry.objects.filter(underlying=pit.underlying).order_by("number")[: journal.count("\n")]
-    assert pit.day.spread.split("-")[1] in {str(row.number) for row in rows}
+    rows = JournalEntry.objects.filter(underlying=pit.underlying).order_by("number")
     recorded = [printed(event).decode() for row in rows for event in decode_events(row.events)]
     assert (replayed.returncode, replayed.stdout.splitlines()) == (0, recorded)
 

@@ -1,10 +1,11 @@
 """A supervisor's path through the pages."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 from django.utils import timezone
 from playwright.sync_api import expect
 
+from fbms.engine.commands import StartDay
 from fbms.oversight.control import malfunctions
 from fbms.oversight.models import TrailEntry
 from tests.oversight.supervising import agree, malfunctions_undone, new_ticket
@@ -56,6 +57,8 @@ def test_from_an_alert_to_a_bust_and_the_days_report(pit, visit):
         ticket = new_ticket(pit.broker, "buy", 5, pit.call(30), price)
         return agree(pit.broker, "verbal", ticket, 5, price, pit.maker.name, because="malfunction")[0]
 
+    day = date(2003, 4, 1)  # on which no other test trades, so that its report is short
+    pit.system(StartDay(date=day))
     page = visit(pit.supervisor, f"/oversight/alerts/?about={pit.underlying}&kind=verbal_flagged")
     queue = page.get_by_role("region", name="Queue").get_by_role(
         "link", name="Verbal trade flagged", exact=True
@@ -88,7 +91,7 @@ def test_from_an_alert_to_a_bust_and_the_days_report(pit, visit):
     done = TrailEntry.objects.filter(actor=pit.supervisor.name, subject__startswith="alert").order_by("pk")
     assert [entry.action for entry in done] == ["assigned", "noted", "closed"]
 
-    page.goto("/oversight/reports/?day=2026-12-01")
+    page.goto(f"/oversight/reports/?day={day}")
     volume = page.get_by_role("region", name="By class").get_by_role("row").filter(has_text=pit.underlying)
     expect(volume.get_by_role("cell")).to_have_text(["1", "5", "5", "0", "0", "800.00", "0"])
     with page.expect_download() as download:

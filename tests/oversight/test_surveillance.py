@@ -22,6 +22,8 @@ from tests.oversight.supervising import (
     cross,
     malfunctions_undone,
     new_ticket,
+    page,
+    problems,
     route,
     split,
 )
@@ -146,6 +148,18 @@ def test_a_late_ticket(pit):
     [alert] = alerts(pit, "late_ticket")
     assert alert.subject == late
     assert "11 min" in alert.message
+
+
+def test_an_alert_is_closed_once_and_reopened_only_if_closed(pit):
+    paper(pit, 11)
+    [alert] = alerts(pit, "late_ticket")
+    said = [
+        problems(page(pit.supervisor, f"alerts/{alert.pk}/", {"action": action, "text": "Seen"}))
+        for action in ("close", "close", "reopen", "reopen")
+    ]
+    refusal = "This alert is already {}. Add a note instead.".format
+    assert said == [[], [refusal("closed")], [], [refusal("open")]]
+    assert notes(alert) == ["Closed: Seen", "Reopened: Seen"]
 
 
 def test_a_ticket_written_in_a_malfunction_is_late_only_from_its_end(pit, declare):

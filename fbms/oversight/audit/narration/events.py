@@ -13,6 +13,9 @@ from fbms.oversight.audit.narration import phrases
 from fbms.oversight.audit.narration.phrases import listed
 from fbms.oversight.wording import series_name, terms, words
 
+# By the state that comes with them, or by their command.
+_SAID_ALREADY = (events.Routed, floor.Returned, floor.Responded)
+
 
 class Line(NamedTuple):
     """`tone` is a class of the style sheet. `trade` and `key` lead to a trade's page and a timeline."""
@@ -32,7 +35,7 @@ def tell_events(referenced: Iterable[tuple[Event, str]]) -> list[Line]:
                 Line(f"At {event.price}, {each.id} was {each.why}", "warn", key=each.id)
                 for each in passed_over(event)
             ]
-        elif not isinstance(event, (events.Routed, floor.Returned)):  # a state says as much
+        elif not isinstance(event, _SAID_ALREADY):
             lines.append(
                 _dealt(event, reference) or _state(event) or _notice(event) or Line(phrases.plainly(event))
             )
@@ -127,8 +130,6 @@ def _notice(event: Event) -> Line | None:
             )
         case floor.Announced():
             return Line(f"{event.key} has left the crowd", "dim")
-        case floor.Responded():
-            return Line(f"{event.member} would trade {event.quantity:,} at {event.price}")
         case events.AuctionStarted():
             return Line(f"A {event.kind.upper()} began, for {(event.ends_at - event.at) // 1000:,} ms")
         case events.AuctionEnded():
