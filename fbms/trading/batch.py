@@ -1,5 +1,6 @@
 """A run of one class's commands, applied in memory and not yet committed."""
 
+import time
 from collections.abc import Sequence
 from hashlib import blake2b
 from typing import NamedTuple
@@ -45,6 +46,7 @@ class Batch:
     def __init__(self, underlying: str, engine: Engine, previous_hash: str) -> None:
         self.engine = engine
         self.hash = previous_hash
+        self.engine_seconds = 0.0
         self.rows = Projection(underlying)
         self.committed = Committed(underlying, engine.number, engine.number, [], {})
 
@@ -65,7 +67,9 @@ class Batch:
         engine, underlying = self.engine, self.committed.underlying
         at = max(clock.now(), engine.market.now)
         command = replace(command, at=at)
+        began = time.thread_time()
         caused = engine.apply(command)
+        self.engine_seconds += time.thread_time() - began
         number, day = engine.number, engine.market.settings.date
         command_json, events_json = encode(command), encode(caused)
         row = {

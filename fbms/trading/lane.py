@@ -52,6 +52,7 @@ def serve(lease: Lease) -> None:
         while lease.held:
             lease.note_progress()
             lane.step()
+            connection.close()  # back to the pool, if it was used
 
 
 class Lane:
@@ -107,7 +108,7 @@ class Lane:
             writer = self._writers[underlying] = self._open_writer(underlying)
             if stale and writer.engine.number:
                 writer.write_own(DropQuotes())
-            self._settle(writer)
+            self._note_timer(writer)
 
     def _serve(self, underlying: str, requests: list[Request]) -> None:
         if underlying not in self._writers:
@@ -147,7 +148,9 @@ class Lane:
 
     def _settle(self, writer: ClassWriter) -> None:
         writer.checkpoint_if_due()
-        connection.close()  # back to the pool, if it was used
+        self._note_timer(writer)
+
+    def _note_timer(self, writer: ClassWriter) -> None:
         timers = (writer.engine.next_timer, *silence_ends(writer.engine).values())
         if (due := min(filter(None, timers), default=None)) is None:
             self._timers.pop(writer.underlying, None)

@@ -1,6 +1,7 @@
 """The one writer of a class: applies its commands, and commits them before anyone is told."""
 
 import logging
+import time
 from collections.abc import Callable, Sequence
 
 import psycopg
@@ -23,8 +24,9 @@ from fbms.trading.store import Store
 
 logger = logging.getLogger(__name__)
 
-# Bounds the replay after a crash to about a second.
+# Whichever comes first bounds the replay after a crash, however costly the commands are.
 CHECKPOINT_EVERY_COMMANDS = 10_000
+CHECKPOINT_EVERY_ENGINE_SECONDS = 0.4
 
 _SET_ASIDE = Refusal(
     "set_aside", "A fault in the system stopped this command. The supervisors have been told."
@@ -47,6 +49,7 @@ class ClassWriter:
         self.underlying = underlying
         self._store, self._publish = store, publish
         self._checkpointed, self._checkpoint_due = 0, False
+        self._engine_seconds = 0.0  # spent on the commands since the checkpoint
         self._load()
 
     def write(self, waiting: Sequence[Waiting]) -> list[bytes]:
@@ -64,8 +67,12 @@ class ClassWriter:
         self.write([Waiting(command, clock.now())])
 
     def checkpoint_if_due(self) -> None:
-        if self._checkpoint_due or self.engine.number - self._checkpointed >= CHECKPOINT_EVERY_COMMANDS:
-            self._checkpointed, self._checkpoint_due = self.engine.number, False
+        if (
+            self._checkpoint_due
+            or self.engine.number - self._checkpointed >= CHECKPOINT_EVERY_COMMANDS
+            or self._engine_seconds >= CHECKPOINT_EVERY_ENGINE_SECONDS
+        ):
+            self._checkpointed, self._checkpoint_due, self._engine_seconds = self.engine.number, False, 0.0
             try:
                 self._save_checkpoint()
             except OUTAGES:
@@ -94,6 +101,7 @@ class ClassWriter:
             logger.exception("%s: a batch of %d failed, and was discarded", self.underlying, len(waiting))
             self._load()
             return None
+        self._engine_seconds += batch.engine_seconds
         self._checkpoint_due |= any(isinstance(each.command, EndDay) for each in waiting)
         self._announce(batch)
         return answers
@@ -117,7 +125,7 @@ class ClassWriter:
         return answers
 
     def _load(self) -> None:
-        head = recovery.head_of(self.underlying)
+        head, began = recovery.head_of(self.underlying), time.thread_time()
         try:
             self.engine = recovery.load_engine(self.underlying, head, self._store)
         except OUTAGES:
@@ -127,7 +135,7 @@ class ClassWriter:
             cause = error if isinstance(error, recovery.Diverged) else "its replay raised an error"
             self._rebuild(head, str(cause))
             return
-        self._hash = head.hash
+        self._hash, self._engine_seconds = head.hash, time.thread_time() - began
         saved = Checkpoint.objects.filter(underlying=self.underlying).values_list("number", flat=True)
         self._checkpointed = saved.first() or 0
 

@@ -56,6 +56,12 @@ with processes.Family() as family:
     assert not (tmp_path / "child.pid").exists()
 
 
+def odd_lot_goes_to(supervisor, broker, symbol):
+    [trade] = of_type(broker.order("buy", 1, symbol, "1.00"), "trade")
+    [row] = supervisor.rows("trades", reference=trade["reference"])
+    return row["sides"][1]["id"].partition(":")[2]
+
+
 def test_a_busy_port_and_a_data_folder_in_use_are_named(floor, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
@@ -93,6 +99,9 @@ def test_health_names_the_part_that_does_not_answer(floor):
 def test_a_backup_restores_whole_and_stopping_leaves_nothing_running(pit, floor, tmp_path):
     pit.broker.order("buy", 10, pit.call(30), "1.00", id="first")
     pit.broker2.order("buy", 10, pit.call(30), "1.00", id="second")
+    for maker in (pit.maker, pit.maker2):
+        maker.order("sell", 10, pit.put(30), "1.00", origin="market_maker", id=maker.name)
+    assert odd_lot_goes_to(pit.supervisor, pit.broker, pit.put(30)) == pit.maker.name
     # Too long for a socket's path, and with a space in it.
     data, backup = tmp_path / ("a long name " * 8), tmp_path / "floor.backup"
     assert fbms("backup", backup, "--data", floor.data).returncode == 0
@@ -106,6 +115,7 @@ def test_a_backup_restores_whole_and_stopping_leaves_nothing_running(pit, floor,
         assert broker.rows("orders") == pit.broker.rows("orders")
         [trade] = of_type(broker.order("sell", 4, pit.call(30), "1.00"), "trade")
         assert trade["buy"] == "first"
+        assert odd_lot_goes_to(Client(copy.url, pit.supervisor.token), broker, pit.put(30)) == pit.maker2.name
         eventually(lambda: (data / "logs" / "beat.pid").exists())
         pids = [copy.pid(name) for name in PROCESSES]
         assert {json.loads(line)["level"] for line in copy.log("matching").splitlines()} >= {"INFO"}

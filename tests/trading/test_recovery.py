@@ -81,8 +81,9 @@ def test_an_old_order_is_not_traded_but_an_old_cancel_is_taken(unserved):
     assert unserved.write(unserved.order("late"))[0][0].status == "open"
 
 
-def test_priority_and_used_ids_survive_a_checkpoint_and_a_restart(unserved, monkeypatch):
-    monkeypatch.setattr(writer, "CHECKPOINT_EVERY_COMMANDS", 1)
+@pytest.mark.parametrize("bound", ["CHECKPOINT_EVERY_COMMANDS", "CHECKPOINT_EVERY_ENGINE_SECONDS"])
+def test_priority_and_used_ids_survive_a_checkpoint_and_a_restart(unserved, monkeypatch, bound):
+    monkeypatch.setattr(writer, bound, 1e-9)
     gone = unserved.order("gone")
     unserved.write(gone, commands.Cancel(id=gone.id))
     unserved.write(unserved.order("first"))
