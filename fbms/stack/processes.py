@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from fbms.stack.folder import StackError
+from fbms.stack.folder import StackError, write_private
 from fbms.stack.stopping import pause
 
 _PR_SET_PDEATHSIG = 1
@@ -56,7 +56,7 @@ class Child:
                 **self.options,
             )
         self._started_at = time.monotonic()
-        (self.logs / f"{self.name}.pid").write_text(f"{self._process.pid}\n")
+        write_private(self.logs / f"{self.name}.pid", str(self._process.pid))
 
     def restart_if_dead(self) -> None:
         if (
