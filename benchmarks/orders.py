@@ -42,6 +42,7 @@ def measure(url: str, scale: float = 1.0, chain: Path | None = None) -> list[Fig
 
         watchers = [each.token for each in (pit.broker2, pit.maker2)] * 50
         others = load.Load(url, pit.underlying, watchers, pit.maker.token, pit.symbols[2:], order_rate / 4)
+        idle = [seconds_of(fill) for _ in range(turns)]
         with load.running(others) as pipe:
             loaded = [seconds_of(fill) for _ in range(turns)]
             loaded_lateness = _auction_lateness_ms(pit, socket, int(30 * scale) + 2)
@@ -58,7 +59,8 @@ def measure(url: str, scale: float = 1.0, chain: Path | None = None) -> list[Fig
         ("Quotes committed a second, one class", quote_rate, ""),
         ("Slowest cancel while another firm floods its class, s", max(flooded), ""),
         ("Load: quotes a second / the order rate", reached / order_rate, "0.25"),
-        ("Order to fill, 100 watching, median / idle", median(loaded) / median(fills), "at most 3"),
+        ("Order to fill, 100 watching, median / idle", median(loaded) / median(idle), "at most 3"),
+        ("The same, 99th percentile / idle's median", p99(loaded) / median(idle), ""),
         ("Trades that a watcher missed", sum(turns - seen for seen in trades_seen), "0"),
         ("A 500 ms auction ends late, idle, median ms", median(idle_lateness), "at most 10"),
         ("The same, 99th percentile ms", p99(idle_lateness), ""),

@@ -37,6 +37,7 @@ def web(arguments: list[str]) -> int:
         server_header=False,
         ws_max_size=limits.MESSAGE_BYTES,
         ws_per_message_deflate=False,
+        timeout_keep_alive=75,  # longer than clients keep theirs, so they never reuse a closed one
         timeout_graceful_shutdown=2,
     )
     uvicorn.Server(config).run(None if options.fd is None else [socket.socket(fileno=options.fd)])
