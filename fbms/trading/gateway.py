@@ -75,7 +75,7 @@ class Errand:
             return
         reply = inbox.decode_reply(popped[1])
         self._problem = reply.problem or self._problem
-        for place, answer in zip(self.awaited.pop(popped[0].decode()), reply.answers, strict=True):
+        for place, answer in zip(self.awaited.pop(popped[0].decode()), reply.answers, strict=False):
             if (text := bytes(answer)) != b"null":
                 self._answers[place] = decode_events(text)
 

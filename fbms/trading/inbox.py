@@ -16,8 +16,8 @@ from fbms import limits
 from fbms.engine.codec import AnyCommand, encode
 
 _REPLY_KEPT_SECONDS = 30
-_POP_SECONDS = 0.5
-_POP_COUNT = 200
+_WAIT_SECONDS = 0.5
+_TAKE_COUNT = 200
 _SILENCE_SECONDS = 3.0
 CLIENT_OPTIONS: dict[str, Any] = {
     "socket_timeout": limits.ANSWER_SECONDS + 2,
@@ -33,6 +33,12 @@ if sent > tonumber(ARGV[3]) then return 'rate' end
 if redis.call('LLEN', KEYS[1]) >= tonumber(ARGV[4]) then return 'full' end
 redis.call('RPUSH', KEYS[1], ARGV[1])
 """
+# Keys: the inbox, the reply keys of requests taken. A request's JSON begins with its reply key.
+_TAKE = """
+local requests = redis.call('LPOP', KEYS[1], ARGV[1]) or {}
+for _, text in ipairs(requests) do redis.call('SADD', KEYS[2], string.match(text, '"(.-)"')) end
+return requests
+"""
 
 
 class Request(Struct, array_like=True):
@@ -46,7 +52,7 @@ class Request(Struct, array_like=True):
 
 
 class Reply(Struct, array_like=True):
-    """Each command's events as JSON, or null for one that was not taken, and then why."""
+    """Each command's events as JSON, or null for one not taken, and then why. Empty if none is known."""
 
     answers: list[msgspec.Raw]
     problem: str = ""
@@ -67,42 +73,48 @@ def client(**options: float) -> redis.Redis:
 
 
 class Inbox:
-    """A lane's end. Redis ends a blocking pop up to 100 ms late, so timers wait on the socket instead."""
+    """A lane's end.
+
+    It waits without taking, so a dead or frozen worker swallows nothing. Redis ends such a wait up to 100 ms
+    late, so timers wait on the socket instead.
+    """
 
     def __init__(self, lane: int) -> None:
         self._key = inbox_key(lane)
+        self._taken_key = f"fbms:taken:{lane}"
         self._connection = client().connection_pool.get_connection()
-        self._popping = False
+        self._waiting = False
         self._answer_due = 0.0
 
     def take(self, wait_seconds: float) -> list[Request]:
-        if not self._popping:
-            self._connection.send_command("BLMPOP", _POP_SECONDS, 1, self._key, "LEFT", "COUNT", _POP_COUNT)
-            self._popping, self._answer_due = True, time.monotonic() + _SILENCE_SECONDS
+        if not self._waiting:
+            self._connection.send_command("BLMOVE", self._key, self._key, "LEFT", "LEFT", _WAIT_SECONDS)
+            self._waiting, self._answer_due = True, time.monotonic() + _SILENCE_SECONDS
         overdue = time.monotonic() > self._answer_due
         if not self._connection.can_read(timeout=wait_seconds):
             if overdue:
-                raise redis.TimeoutError("Redis has not ended a pop")
+                raise redis.TimeoutError("Redis has not ended a wait")
             return []
-        self._popping = False
-        popped: Any = self._connection.read_response()
-        return [_decode_request(text) for text in popped[1]] if popped else []
+        self._waiting = False
+        if self._connection.read_response() is None:
+            return []
+        self._connection.send_command("EVAL", _TAKE, 2, self._key, self._taken_key, _TAKE_COUNT)
+        taken: Any = self._connection.read_response()
+        return [*map(_decode_request, taken)]
 
-    def reply(self, replies: Iterable[tuple[Request, Reply]]) -> None:
+    def reply(self, replies: Iterable[tuple[str, Reply]]) -> None:
         pipeline = client().pipeline(transaction=False)
-        for request, reply in replies:
-            if request.reply_to:
-                pipeline.rpush(request.reply_to, encode(reply))
-                pipeline.expire(request.reply_to, _REPLY_KEPT_SECONDS)
+        for reply_to, reply in replies:
+            pipeline.rpush(reply_to, encode(reply))
+            pipeline.expire(reply_to, _REPLY_KEPT_SECONDS)
+            pipeline.srem(self._taken_key, reply_to)
         pipeline.execute()
 
-    def close(self, unserved: list[Request]) -> None:
-        """Put back what was taken and not served, for the lane's next owner."""
-        try:
-            if self._popping:
-                unserved = unserved + self.take(2 * _POP_SECONDS)
-            if unserved:
-                client().lpush(self._key, *[encode(request) for request in reversed(unserved)])
-        finally:
-            self._connection.disconnect()
-            client().connection_pool.release(self._connection)
+    def release_abandoned(self) -> None:
+        """Tell the senders of what the last owner took and never answered, so they need not time out."""
+        abandoned: Any = client().smembers(self._taken_key)
+        self.reply((reply_to.decode(), Reply([])) for reply_to in abandoned)
+
+    def close(self) -> None:
+        self._connection.disconnect()
+        client().connection_pool.release(self._connection)

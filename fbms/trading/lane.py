@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from itertools import islice
 
 from django.db import connection
@@ -42,11 +42,11 @@ def serve(lease: Lease) -> None:
     with ExitStack() as stack:
         drop_broken_connections()
         stack.callback(connection.close)
-        store, publisher = Store(f"lane {lease.lane}"), Publisher()
-        stack.callback(store.close)
-        stack.callback(publisher.close)
-        lane = Lane(lease.lane, Inbox(lease.lane), lambda name: ClassWriter(name, store, publisher.publish))
-        stack.callback(lane.close)
+        store = stack.enter_context(closing(Store(f"lane {lease.lane}")))
+        publisher = stack.enter_context(closing(Publisher()))
+        inbox = stack.enter_context(closing(Inbox(lease.lane)))
+        inbox.release_abandoned()
+        lane = Lane(lease.lane, inbox, lambda name: ClassWriter(name, store, publisher.publish))
         lane.load()
         logger.info("Serving lane %d", lease.lane)
         while lease.held:
@@ -84,9 +84,6 @@ class Lane:
             self._serve(underlying, requests)
             self._fire_timers()
 
-    def close(self) -> None:
-        self._inbox.close(self._backlog.requests)
-
     @contextmanager
     def _alone(self, underlying: str) -> Iterator[None]:
         """A fault that its writer cannot get past stops the class, and not the rest of the lane."""
@@ -123,7 +120,7 @@ class Lane:
         self._turn_away(requests, _STOPPED)
 
     def _turn_away(self, requests: list[Request], why: str) -> None:
-        self._inbox.reply([(each, Reply([Raw(NOT_TAKEN)] * len(each.commands), why)) for each in requests])
+        self._inbox.reply((request.reply_to, Reply([], why)) for request in requests)
 
     def _answer(self, writer: ClassWriter, requests: list[Request]) -> None:
         waiting = [Waiting(command, request.sent_at) for request in requests for command in request.commands]
@@ -131,7 +128,7 @@ class Lane:
         replies = []
         for request in requests:
             own = [*islice(answers, len(request.commands))]
-            replies.append((request, Reply([*map(Raw, own)], _TOO_OLD if NOT_TAKEN in own else "")))
+            replies.append((request.reply_to, Reply([*map(Raw, own)], _TOO_OLD if NOT_TAKEN in own else "")))
         self._inbox.reply(replies)
         metrics.note_served(self._number, requests)
 

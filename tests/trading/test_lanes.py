@@ -10,6 +10,7 @@ from django.test import override_settings
 
 from fbms import clock
 from fbms.engine import checkpoint, commands
+from fbms.engine.codec import encode
 from fbms.engine.machine import Engine
 from fbms.oversight.models import Alert
 from fbms.trading import inbox, lane, leases
@@ -87,6 +88,22 @@ def test_a_stuck_lane_stops_beating_and_then_ends_its_worker(floor, monkeypatch)
     assert worker.stuck_lanes() == []
     beats_after(leases.STUCK_SECONDS)
     assert worker.stuck_lanes() == [0]
+
+
+def test_a_dead_worker_swallows_no_request_and_strands_no_sender(floor):
+    number, client = 1000 + secrets.randbelow(10**6), inbox.client()
+    answered, stranded, later = (
+        inbox.Request(f"reply:{number}:{place}", "XYZ", "", 0, [commands.Tick()]) for place in range(3)
+    )
+    client.rpush(inbox.inbox_key(number), encode(answered), encode(stranded))
+    with closing(inbox.Inbox(number)) as dead, closing(inbox.Inbox(number)) as successor:
+        assert dead.take(10) == [answered, stranded]
+        dead.reply([(answered.reply_to, inbox.Reply([], "answered"))])
+        assert dead.take(0) == []  # and it is left waiting
+        client.rpush(inbox.inbox_key(number), encode(later))
+        successor.release_abandoned()
+        assert successor.take(10) == [later]
+    assert [client.llen(request.reply_to) for request in (answered, stranded, later)] == [1, 1, 0]
 
 
 def take_twice(lanes_inbox):
