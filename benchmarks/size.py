@@ -2,11 +2,16 @@
 
 import datetime
 import os
+import random
 import signal
 import threading
 import time
+from collections import defaultdict
+from functools import partial
+from itertools import islice, product
 from pathlib import Path
 
+from benchmarks.load import quotes
 from benchmarks.wire import Figure, Poster, seconds_of
 from book.symbols import Contract
 from fbms.engine.commands import Halt, Open
@@ -18,7 +23,7 @@ from tests.support.stack import RunningFloor, eventually
 
 
 def measure(floor: RunningFloor, scale: float = 1.0) -> list[Figure]:
-    return [*_long_day(floor, int(1_000_000 * scale)), _large_opening(floor.url)]
+    return [*_long_day(floor, int(1_000_000 * scale)), _large_opening(floor.url), *_quote_costs(floor.url)]
 
 
 def _large_opening(url: str) -> Figure:
@@ -26,17 +31,50 @@ def _large_opening(url: str) -> Figure:
     while lane_of(neighbour.option_class.pk) != lane_of(large.option_class.pk):
         neighbour = Pit(url)
     large.system(Halt())
-    expiries = [datetime.date(2027, 3, 5) + datetime.timedelta(weeks=week) for week in range(38)]
-    terms = [
-        (expiry, right, strike * 5000) for expiry in expiries for right in "CP" for strike in range(1, 251)
-    ]
-    list_series(large.option_class, [Contract(large.underlying, *each).symbol for each in terms])
+    _list(large, 19_000)
     opening = threading.Thread(target=large.system, args=[Open()])
     opening.start()
     waits = []
     while opening.is_alive() or not waits:
         waits.append(seconds_of(lambda: neighbour.broker.order("buy", 1, neighbour.call(30), "1.00")))
     return "Slowest order in the same lane while 19,000 series open, s", max(waits), "at most 1"
+
+
+def _list(pit: Pit, series: int) -> list[str]:
+    expiries = [datetime.date(2027, 3, 5) + datetime.timedelta(weeks=week) for week in range(38)]
+    terms = islice(product(expiries, range(5_000, 1_255_000, 5_000), "CP"), series)
+    symbols = [Contract(pit.underlying, expiry, right, strike).symbol for expiry, strike, right in terms]
+    list_series(pit.option_class, symbols)
+    return symbols
+
+
+def _quote_costs(url: str) -> list[Figure]:
+    """From sent to committed, checkpoints included, in series drawn at random from a fully quoted class."""
+    chance, seconds = random.Random(1), defaultdict(float)
+    classes = [(pit := Pit(url), _list(pit, series)) for series in (190, 19_000)]
+
+    def send(pit: Pit, symbols: list[str], turn: int, away: bool) -> None:
+        commands = quotes(symbols, turn, len(symbols))
+        if away:
+            commands = [
+                each | {"type": "away", "market": "AWAY", "bid": "0.90", "ask": "1.40"} for each in commands
+            ]
+        Poster(url, "/api/v1/commands/", (pit.router if away else pit.maker).token)(commands)
+
+    for (pit, symbols), away in product(classes, (False, True)):
+        for start in range(0, len(symbols), 1000):
+            send(pit, symbols[start : start + 1000], 0, away)
+    for turn, away, (pit, symbols) in product(range(40), (False, True), classes):
+        drawn = chance.choices(symbols, k=1000)
+        seconds[away, len(symbols)] += seconds_of(partial(send, pit, drawn, turn, away))
+    return [
+        (
+            f"Cost of {what} end to end, 19,000 series / 190",
+            seconds[away, 19_000] / seconds[away, 190],
+            "at most 1.5",
+        )
+        for away, what in ((False, "a maker's quote"), (True, "an away quote"))
+    ]
 
 
 def _long_day(floor: RunningFloor, commands: int) -> list[Figure]:
