@@ -26,10 +26,12 @@ class Screen:
     def press(self, *keys):
         for key in keys:
             self.page.keyboard.press(key)
+            self._wait_for_paint()
         self.keys_pressed += len(keys)
 
     def type(self, text):
         self.page.keyboard.type(text)
+        self._wait_for_paint()
 
     def enter(self, line, outcome):
         self.line.fill(line)
@@ -41,12 +43,17 @@ class Screen:
 
     def tab(self, name):
         self.page.get_by_role("tab", name=name).click()
+        self._wait_for_paint()
         return self.rows
 
     def price(self, strike, place):
         """Places 0 to 3 are the call's bid and offer, then the put's."""
         row = self.page.locator(f"#chain .rows > :has(.strike:text-is('{strike}'))")
         return row.locator(".price").nth(place)
+
+    def _wait_for_paint(self):
+        """The screen paints once a frame, and until then shows the rows of before."""
+        self.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
 
 
 class Wire:
