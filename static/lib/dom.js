@@ -15,6 +15,10 @@ const FLASH = [{ backgroundColor: "color-mix(in srgb, var(--accent) 30%, transpa
 const FLASH_MS = 600;
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
 const painted = new WeakMap();
+const owed = new Set();
+
+// Handlers send what was last painted, so a key that beats the frame must not find the figures of before.
+addEventListener("keydown", paintOwed, { capture: true });
 
 export function h(tag, attributes, ...children) {
   return { tag, attributes: attributes ?? {}, children };
@@ -66,15 +70,20 @@ function arrange(parent, wanted, names) {
 
 /** Gives a function that runs `paint` before the next frame, however often it is called meanwhile. */
 export function oncePerFrame(paint) {
-  let asked = false;
-  return () => {
-    if (asked) return;
-    asked = true;
-    requestAnimationFrame(() => {
-      asked = false;
-      paint();
-    });
+  let frame = 0;
+  const pay = () => {
+    cancelAnimationFrame(frame);
+    if (owed.delete(pay)) paint();
   };
+  return () => {
+    if (owed.has(pay)) return;
+    owed.add(pay);
+    frame = requestAnimationFrame(pay);
+  };
+}
+
+function paintOwed() {
+  for (const pay of [...owed]) pay();
 }
 
 function isShown(child) {

@@ -260,7 +260,10 @@ def test_answering_the_crowd_an_order_and_a_verbal_trade(pit, open_page):
         socket.subscribe(pit.underlying)
         pit.broker.send("represent", ticket="t")
         expect(page.locator("#crowd")).to_contain_text("Buy100 at 1.05")
+        # No frame comes between these keys, and still the price sent is the one typed.
+        page.evaluate("window.frame = requestAnimationFrame; window.requestAnimationFrame = () => 0; 0")
         press(page, "c", "40", "Tab", "1.04", "Enter")
+        page.evaluate("window.requestAnimationFrame = window.frame; 0")
         (answer,) = of_type(socket.events_until("responded"), "responded")
     assert (answer["member"], answer["quantity"], answer["price"]) == (pit.maker.name, 40, "-1.04")
 
