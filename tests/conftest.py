@@ -33,6 +33,9 @@ def floor():
 @pytest.fixture
 def pit(floor):
     from tests.support.pit import Pit
+    from tests.support.stack import eventually
 
+    # An earlier test may have killed a process, and waited only for its own lane to come back.
+    eventually(floor.healthy, seconds=120)
     with Pit(floor.url) as made:
         yield made
