@@ -13,6 +13,7 @@ from fbms.engine.commands import Configure, Open, StartDay
 from fbms.listings.classes import ensure_class, list_series
 from fbms.members.models import Crowd, Firm, User
 from fbms.trading import gateway
+from fbms.trading.errors import NotTaken
 from tests.support.client import Client
 from tests.support.stack import eventually
 
@@ -54,7 +55,10 @@ class Pit:
             for strike in range(20, 55, 5)
             for right in "CP"
         ]
-        self.system(Configure(increments="penny"))
+        try:
+            self.system(Configure(increments="penny"))
+        except NotTaken:  # as any sender must, send it again
+            self.system(Configure(increments="penny"))
         list_series(self.option_class, self.symbols)
         self.system(StartDay(date=TODAY, rotation=[self.maker.name, self.maker2.name]), Open())
         # An unknown user makes the web server read the directory again.
