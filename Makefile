@@ -4,10 +4,10 @@ BIN := .venv/bin
 .PHONY: run test lint bench faults tools
 
 # ARGS goes to the command: make run ARGS="--port 8080 --chain FILE"
-run: .venv/.runtime
+run: servers
 	@$(BIN)/fbms demo $(ARGS)
 
-test: .venv/.development tools
+test: .venv/.development servers tools
 	node --test tests/js
 	$(BIN)/pytest $(ARGS)
 
@@ -46,3 +46,5 @@ tools:
 
 node_modules/.package-lock.json: package-lock.json
 	npm ci --no-audit --no-fund
+
+include servers.mk

@@ -15,7 +15,7 @@ import httpx
 from django.db import connection, transaction
 
 from benchmarks.importing import trade_during
-from fbms import clock
+from fbms.common import clock
 from fbms.oversight.models import Verification
 from fbms.oversight.tasks import run_verification
 from fbms.oversight.wording import moment

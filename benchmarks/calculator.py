@@ -16,13 +16,13 @@ from pathlib import Path
 
 from book.prices import to_text
 from book.symbols import Contract
+from fbms.chains import ChainError, ChainRow, read_chain
 from fbms.engine import commands
 from fbms.engine.events import Rejected
 from fbms.engine.fields import Leg
 from fbms.engine.floor.commands import PriceLegs
 from fbms.engine.floor.events import LegPrices
 from fbms.engine.machine import Engine
-from fbms.listings.chains import ChainError, ChainRow, read_chain
 
 LEGS = 15
 SEED = 2015

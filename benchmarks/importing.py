@@ -10,10 +10,10 @@ from statistics import median
 
 from django.db import connection
 
-from fbms.listings.chains import read_chain
-from fbms.listings.importing import import_chain
+from fbms.chains import read_chain
 from fbms.listings.models import OptionClass
-from fbms.listings.planning import listed_symbols
+from fbms.marketops.importing import import_chain
+from fbms.marketops.planning import listed_symbols
 from fbms.trading.directory import lane_of
 from tests.support.pit import Pit
 

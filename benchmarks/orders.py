@@ -13,7 +13,7 @@ from typing import Any
 from benchmarks import calculator, load
 from benchmarks.wire import Figure, Poster, bare, p99, rate, seconds_of
 from book.prices import to_text
-from fbms import clock
+from fbms.common import clock
 from tests.support.client import Socket, entry, of_type
 from tests.support.pit import Pit
 

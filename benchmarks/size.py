@@ -15,7 +15,7 @@ from benchmarks.load import quotes
 from benchmarks.wire import Figure, Poster, seconds_of
 from book.symbols import Contract
 from fbms.engine.commands import Halt, Open
-from fbms.listings.classes import list_series
+from fbms.marketops.classes import list_series
 from fbms.trading.directory import lane_of
 from tests.support.client import entry
 from tests.support.pit import Pit

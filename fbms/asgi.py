@@ -4,7 +4,7 @@ import os
 
 from django.core.asgi import get_asgi_application
 
-from fbms.body_limit import limit_bodies
+from fbms.web.body_limit import limit_bodies
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fbms.settings")
 _http = limit_bodies(get_asgi_application())

@@ -9,9 +9,8 @@ from typing import Any
 import django_stubs_ext
 from psycopg.conninfo import conninfo_to_dict
 
-from fbms import limits
 from fbms.backoffice.theme import THEME
-from fbms.schedule import SCHEDULE
+from fbms.common import limits
 
 django_stubs_ext.monkeypatch()
 
@@ -59,13 +58,14 @@ INSTALLED_APPS = [
     "fbms.api",
     "fbms.terminal",
     "fbms.oversight",
-    "fbms.stack",
+    "fbms.marketops",
+    "fbms.backoffice",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "fbms.middleware.content_security_policy",
-    "fbms.middleware.RefuseNullCharacters",
+    "fbms.web.middleware.content_security_policy",
+    "fbms.web.middleware.RefuseNullCharacters",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -126,7 +126,17 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_TIMEZONE = TIME_ZONE
-CELERY_BEAT_SCHEDULE = SCHEDULE
+# Every task is safe to run twice or late.
+_EVERY_SECONDS = {
+    "fbms.listings.tasks.keep_days": 1,
+    "fbms.listings.tasks.work_on_chain_files": 5,
+    "fbms.terminal.tasks.reap_quote_leases": 1,
+    "fbms.oversight.tasks.survey_floor": 2,
+}
+CELERY_BEAT_SCHEDULE = {
+    task: {"task": task, "schedule": seconds, "options": {"expires": seconds}}
+    for task, seconds in _EVERY_SECONDS.items()
+}
 
 AUTH_USER_MODEL = "members.User"
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
@@ -175,7 +185,7 @@ UNFOLD = THEME
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"json": {"()": "fbms.logs.JsonFormatter"}},
+    "formatters": {"json": {"()": "fbms.common.logs.JsonFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {"fbms": {"level": "INFO"}},

@@ -5,7 +5,7 @@ from rest_framework.views import APIView
 
 from fbms.api import schema
 from fbms.api.users import actor_of
-from fbms.listings.classes import prepare_for
+from fbms.marketops.classes import prepare_for
 from fbms.trading import gateway
 from fbms.trading.supervising import find_others_ids
 

@@ -3,8 +3,8 @@ from datetime import datetime
 from django.db.models import Q, QuerySet
 from django_filters import rest_framework as filters
 
-from fbms import clock
 from fbms.api.users import actor_of
+from fbms.common import clock
 from fbms.trading.ids import qualify
 
 

@@ -16,9 +16,9 @@ from fbms.api.users import actor_of
 from fbms.engine.events import OrderState, RouteState
 from fbms.engine.floor.events import CrossState, TicketState
 from fbms.listings.models import Series
+from fbms.members.actors import Actor
 from fbms.members.roles import FIRM_ROLES, Role
 from fbms.trading import directory, models
-from fbms.trading.directory import Actor
 
 
 class NewestFirst(CursorPagination):

@@ -12,10 +12,10 @@ from book.series import SeriesState
 from fbms.engine.depth import Depth, DepthLevel
 from fbms.engine.records import Part
 from fbms.listings.models import Series
+from fbms.members.actors import Actor
 from fbms.members.roles import Role
+from fbms.posttrade.amendments import Standing, standing_of
 from fbms.trading import reading
-from fbms.trading.amendments import Standing, standing_of
-from fbms.trading.directory import Actor
 from fbms.trading.ids import own_id
 from fbms.trading.models import Tracked, Trade
 from fbms.trading.visibility import Seen, mask

@@ -5,7 +5,7 @@ from typing import Any
 import msgspec
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 
-from fbms import limits
+from fbms.common import limits
 from fbms.engine.codec import COMMANDS
 from fbms.engine.records import Split
 from fbms.members.roles import MAY_SEND

@@ -7,8 +7,8 @@ from fbms.api import schema
 from fbms.api.users import actor_of
 from fbms.engine.codec import Malformed, to_command
 from fbms.engine.records import Split
+from fbms.posttrade.splits import split_fill
 from fbms.trading.errors import BadRequest, Forbidden
-from fbms.trading.splits import split_fill
 
 
 class SplitsView(APIView):

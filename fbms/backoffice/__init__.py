@@ -1,1 +1,1 @@
-"""What the apps' admins share, and the admin's own pages: first run, home and API tokens."""
+"""The admin's pages."""

@@ -8,7 +8,7 @@ from django.shortcuts import redirect
 from unfold.admin import ModelAdmin
 
 from fbms.backoffice.pages import GUIDED
-from fbms.oversight import trail
+from fbms.trail.recording import record
 
 _NEVER_RECORDED = ("id", "password", "last_login")
 
@@ -39,13 +39,13 @@ class TrailedAdmin(ModelAdmin):
         who, subject = request.user.get_username(), self.subject(form.instance)
         after = facts_of(form.instance)
         if not change:
-            trail.record(who, "added", subject, after=after)
+            record(who, "added", subject, after=after)
         elif changed := [name for name in after if after[name] != form.before[name]]:
             sides = ({name: side[name] for name in changed} for side in (form.before, after))
-            trail.record(who, "changed", subject, *sides)
+            record(who, "changed", subject, *sides)
 
     def delete_model(self, request: HttpRequest, obj: Model) -> None:
-        trail.record(request.user.get_username(), "deleted", self.subject(obj), before=facts_of(obj))
+        record(request.user.get_username(), "deleted", self.subject(obj), before=facts_of(obj))
         super().delete_model(request, obj)
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:

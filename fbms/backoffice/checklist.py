@@ -6,8 +6,8 @@ from urllib.parse import urlencode
 from django.urls import reverse
 
 from fbms.backoffice.pages import GUIDED
-from fbms.listings.classes import can_open_now
 from fbms.listings.models import OptionClass, Series
+from fbms.marketops.classes import can_open_now
 from fbms.members.models import Crowd, Firm, User
 from fbms.members.roles import Role
 from fbms.trading import reading

@@ -15,7 +15,7 @@ from django.views.decorators.cache import never_cache
 from fbms.backoffice.base import facts_of
 from fbms.members.models import User
 from fbms.members.roles import Role
-from fbms.oversight import trail
+from fbms.trail.recording import record
 
 _LINK_LIFE = timedelta(days=1)
 _SALT = "first admin"
@@ -43,7 +43,7 @@ def set_up(request: HttpRequest, secret: str) -> HttpResponse:
     if not form.is_valid():
         return render(request, "admin/fbms/set_up.html", {"form": form})
     user = form.save()
-    trail.record(user.username, "added", f"user {user}", after=facts_of(user))
+    record(user.username, "added", f"user {user}", after=facts_of(user))
     login(request, user, "django.contrib.auth.backends.ModelBackend")
     return redirect("admin:index")
 

@@ -5,11 +5,11 @@ from typing import Any
 from django.db.models import Count
 from django.http import HttpRequest
 
-from fbms import clock
 from fbms.backoffice import checklist
+from fbms.common import clock
 from fbms.listings.calendar import hours_of
-from fbms.listings.classes import can_open_now
 from fbms.listings.models import OptionClass, Series
+from fbms.marketops.classes import can_open_now
 from fbms.members.models import Firm, User
 from fbms.trading import reading
 from fbms.trading.health import failing_parts

@@ -8,7 +8,8 @@ from django.contrib import admin, messages
 from django.http import HttpRequest
 from django.template.response import TemplateResponse
 
-from fbms.listings.classes import RootTaken
+from fbms.listings.roots import RootTaken
+from fbms.members.actors import Actor
 from fbms.members.models import User
 from fbms.trading import directory, gateway
 from fbms.trading.errors import GatewayError
@@ -22,7 +23,7 @@ def page(request: HttpRequest, template: str, title: str, **context: Any) -> Tem
     return TemplateResponse(request, f"admin/fbms/{template}.html", context)
 
 
-def actor(request: HttpRequest) -> directory.Actor:
+def actor(request: HttpRequest) -> Actor:
     return directory.actor_of(cast(User, request.user))
 
 

@@ -12,10 +12,10 @@ from django.views.decorators.http import require_POST
 from knox.models import AuthToken
 from unfold.widgets import UnfoldAdminIntegerFieldWidget, UnfoldAdminSelectWidget
 
-from fbms import limits
 from fbms.backoffice.pages import page
+from fbms.common import limits
 from fbms.members.models import User
-from fbms.oversight import trail
+from fbms.trail.recording import record
 
 
 class TokenForm(forms.Form):
@@ -37,7 +37,7 @@ def tokens(request: HttpRequest) -> HttpResponse:
         with transaction.atomic():
             life = timedelta(days=form.cleaned_data["days"])
             issued, secret = AuthToken.objects.create(form.cleaned_data["user"], life)
-            trail.record(request.user.get_username(), "issued", _subject(issued), after=_facts(issued))
+            record(request.user.get_username(), "issued", _subject(issued), after=_facts(issued))
         form = TokenForm()
     rows = AuthToken.objects.exclude(expiry__lt=timezone.now()).select_related("user").order_by("-created")
     return page(request, "tokens", "API tokens", form=form, issued=issued, secret=secret, tokens=rows)
@@ -48,7 +48,7 @@ def tokens(request: HttpRequest) -> HttpResponse:
 def revoke(request: HttpRequest) -> HttpResponse:
     digest = request.POST.get("digest", "")
     if digest.isalnum() and (token := AuthToken.objects.filter(pk=digest).first()):
-        trail.record(request.user.get_username(), "revoked", _subject(token), before=_facts(token))
+        record(request.user.get_username(), "revoked", _subject(token), before=_facts(token))
         token.delete()
         messages.success(request, f"The token of {token.user} no longer works.")
     return redirect("tokens")

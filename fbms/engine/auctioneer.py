@@ -61,10 +61,10 @@ class Auctioneer:
         if book.auction:
             self._close(book, book.auction, 0, interrupted=True)
 
-    def jolted(self, book: ComplexBook) -> bool:
+    def lost_best_quote(self, book: ComplexBook) -> bool:
         """Whether the risk monitor has just pulled a quote from a leg's best price."""
-        jolted = self.risk.jolted
-        return bool(jolted) and any(symbol in jolted for symbol, _ in book.strategy.legs)
+        lost_best_quote = self.risk.lost_best_quote
+        return bool(lost_best_quote) and any(symbol in lost_best_quote for symbol, _ in book.strategy.legs)
 
     def _settle_cola(self, book: ComplexBook, auction: Auction) -> int:
         """House rule: the auctioned side trades in turn, sweeps expire, and opposite orders are entered."""
@@ -88,7 +88,7 @@ class Auctioneer:
     def _take_turns(self, book: ComplexBook, orders: Iterable[Order], in_cola: bool = False) -> int:
         volume = 0
         for order in orders:
-            if self.jolted(book):
+            if self.lost_best_quote(book):
                 break
             volume += self.trader.trade(book, order, in_cola)
             if order.time in book.joined:

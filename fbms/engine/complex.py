@@ -109,15 +109,15 @@ class ComplexDesk:
         True if an order traded.
         """
         strategies, untried = self.strategies, self._untried
-        strategies.follow_legs(self.risk.jolted)
-        if not (strategies.unsettled or untried or self.risk.jolted):
+        strategies.follow_legs(self.risk.lost_best_quote)
+        if not (strategies.unsettled or untried or self.risk.lost_best_quote):
             return False
         for book in strategies.oldest_unsettled_first():
             untried.pop(book, None)
             if orders := self._to_try(book):
                 untried[book] = orders
         strategies.unsettled.clear()
-        self.risk.jolted.clear()
+        self.risk.lost_best_quote.clear()
         for book in sorted(untried, key=lambda book: _seniority(untried[book][0])):
             if any(self.trader.trade(book, order) for order in first_of_each_kind(untried.pop(book))):
                 return True
@@ -135,7 +135,7 @@ class ComplexDesk:
     def _follow_stops(self, book: ComplexBook) -> None:
         """When what stopped a strategy ends, it starts a COOP if it has orders (PHLX Rule 1080.07(c)(ii))."""
         stopped = self.strategies.stop(book.strategy) is not None
-        if stopped or self.auctioneer.jolted(book):
+        if stopped or self.auctioneer.lost_best_quote(book):
             book.stopped = True
             self.auctioneer.interrupt(book)
         if book.stopped and not stopped:

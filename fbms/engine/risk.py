@@ -11,7 +11,7 @@ from fbms.engine.market import Market
 class RiskDesk:
     def __init__(self, market: Market) -> None:
         self.market = market
-        self.jolted: set[str] = set()  # series whose best price has just lost a quote to the monitor
+        self.lost_best_quote: set[str] = set()  # series whose best price has just lost a quote to the monitor
 
     def set_limit(self, command: Risk) -> None:
         """A new limit applies at once to the fills already counted."""
@@ -72,7 +72,7 @@ class RiskDesk:
         if any(
             side.left and side.resting_at == series.sides[side.side].best for side in series.quotes[member]
         ):
-            self.jolted.add(series.symbol)
+            self.lost_best_quote.add(series.symbol)
         self.remove_quote(series, member)
 
     def _report(self, member: str, settings: RiskSettings) -> None:

@@ -57,12 +57,12 @@ class Strategies:
         """An order that owes nothing to how they were found, which a checkpoint does not keep."""
         return sorted(self.unsettled.values(), key=lambda book: self._ages[book.strategy.key])
 
-    def follow_legs(self, jolted: Container[str]) -> None:
+    def follow_legs(self, lost_best_quote: Container[str]) -> None:
         """Touch the strategies whose series have changed in a way that bears on them, and no others."""
         for symbol, series in self._legs_moved.items():
             if users := self._by_leg.get(symbol):
                 top = series.state, series.non_firm, leg_market(series)
-                moved = top != self._tops.get(symbol) or symbol in jolted
+                moved = top != self._tops.get(symbol) or symbol in lost_best_quote
                 self._tops[symbol] = top
                 for book in users.values():
                     if moved or book.size_matters:

@@ -1,1 +1,1 @@
-"""Classes, series, the trading day and chain files."""
+"""Classes, roots, series and the calendar."""

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
 
-from fbms import limits
+from fbms.common import limits
 from fbms.members.roles import FIRM_ROLES, Role
 
 

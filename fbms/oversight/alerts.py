@@ -1,47 +1,12 @@
-"""Raising alerts, and what supervisors do with them."""
-
-from collections.abc import Iterable
+"""What supervisors do with alerts."""
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from fbms import clock
-from fbms.oversight import trail
-from fbms.oversight.models import Alert, AlertNote
-from fbms.trading.directory import SYSTEM
-
-
-def raise_alert(
-    kind: str,
-    key: str,
-    message: str,
-    *,
-    underlying: str = "",
-    firm: str = "",
-    subject: str = "",
-    trade: str = "",
-    happened_at: int | None = None,
-) -> None:
-    """Raising the same `kind` and `key` again does nothing."""
-    alert = Alert(
-        kind=kind,
-        key=key,
-        message=message,
-        underlying=underlying,
-        firm=firm,
-        subject=subject,
-        trade=trade,
-        happened_at=None if happened_at is None else clock.to_datetime(happened_at),
-    )
-    Alert.objects.bulk_create([alert], ignore_conflicts=True)
-
-
-def note_once(alerts: Iterable[Alert], key: str, text: str) -> None:
-    """The system's word on what has happened since. It closes nothing: that is a supervisor's call."""
-    notes = [AlertNote(alert=alert, key=key, author=SYSTEM.name, text=text) for alert in alerts]
-    AlertNote.objects.bulk_create(notes, ignore_conflicts=True)
+from fbms.alerts.models import Alert, AlertNote
+from fbms.trail.recording import record
 
 
 def open_alerts() -> QuerySet[Alert]:
@@ -79,4 +44,4 @@ def _expect(alert: Alert, closed: bool) -> None:
 def _change(alert: Alert, actor: str, action: str, note: str, **fields: object) -> None:
     Alert.objects.filter(pk=alert.pk).update(**fields)
     AlertNote.objects.create(alert=alert, author=actor, text=note)
-    trail.record(actor, action, f"alert {alert.pk} ({alert.title})", after={"note": note})
+    record(actor, action, f"alert {alert.pk} ({alert.title})", after={"note": note})

@@ -6,7 +6,7 @@ class OversightConfig(AppConfig):
     name = "fbms.oversight"
 
     def ready(self) -> None:
-        from fbms.oversight.audit import sign_ins
+        from fbms.trail import sign_ins
 
         signals.user_logged_in.connect(sign_ins.signed_in)
         signals.user_logged_out.connect(sign_ins.signed_out)

@@ -1,14 +1,9 @@
-from fbms import clock
 from fbms.celery import app
-from fbms.oversight.audit.verify.run import carry_out
-from fbms.oversight.models import Verification
+from fbms.common import clock
+from fbms.oversight.audit.verify.run import run_verification
 from fbms.oversight.surveillance.survey import survey
 
-
-@app.task
-def run_verification(pk: int) -> None:
-    if asked := Verification.objects.filter(pk=pk, finished_at=None).first():
-        carry_out(asked)
+__all__ = ["run_verification", "survey_floor"]
 
 
 @app.task

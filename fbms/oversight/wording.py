@@ -5,7 +5,7 @@ from datetime import datetime
 
 from auctions.strategy import LegLike, is_strategy
 from book.symbols import is_option, parse_symbol
-from fbms import clock
+from fbms.common import clock
 from fbms.trading.models import Trade
 
 

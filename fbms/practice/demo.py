@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
 
-from fbms import clock
+from fbms.common import clock
 from fbms.practice.from_chain import read_plans
 from fbms.practice.generated import generate_plans
 from fbms.practice.plans import ClassPlan, Logins, Script

@@ -7,8 +7,8 @@ from statistics import median
 
 from book.prices import Increments, increment_at
 from book.symbols import Contract
+from fbms.chains import Chain, ChainError, ChainRow, read_chain
 from fbms.engine.fields import MAX_QUANTITY
-from fbms.listings.chains import Chain, ChainError, ChainRow, read_chain
 from fbms.practice.marks import USUAL_SIZE, model_mark, nearest_first
 from fbms.practice.plans import ClassPlan, Mark
 from fbms.practice.pricing import strike_cents

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from fbms import limits
+from fbms.common import limits
 from fbms.engine.commands import (
     CancelFirm,
     Command,
@@ -18,9 +18,10 @@ from fbms.engine.commands import (
     Quote,
     StartDay,
 )
-from fbms.listings.classes import RootTaken, can_open_now, ensure_class, list_series
-from fbms.listings.planning import listed_symbols
-from fbms.listings.trading_day import draw_rotation
+from fbms.listings.roots import RootTaken, ensure_class
+from fbms.marketops.classes import can_open_now, list_series
+from fbms.marketops.planning import listed_symbols
+from fbms.marketops.trading_day import draw_rotation
 from fbms.practice import cast, people
 from fbms.practice.marks import maker_quote, stock_quote
 from fbms.practice.plans import ClassPlan

@@ -14,7 +14,7 @@ from pathlib import Path
 import django
 
 from fbms.stack.folder import DataFolder, StackError
-from fbms.stack.processes import Child, Family
+from fbms.stack.processes import Child, ProcessGroup
 from fbms.stack.servers import start_servers
 from fbms.stack.stopping import note_stopping, stop_on_signals
 
@@ -22,7 +22,7 @@ from fbms.stack.stopping import note_stopping, stop_on_signals
 @dataclass
 class Floor:
     folder: DataFolder
-    family: Family
+    processes: ProcessGroup
     listener: socket.socket
 
     @property
@@ -37,23 +37,23 @@ class Floor:
     def start_matching(self) -> None:
         from fbms.trading.health import failing_parts
 
-        self.family.start(self.child("matching", "matching"))
-        self.family.wait_out(lambda: ", ".join(failing_parts()))
+        self.processes.start(self.child("matching", "matching"))
+        self.processes.wait_out(lambda: ", ".join(failing_parts()))
 
     def start_web(self) -> None:
         """The web server inherits the port, so a restart refuses no connection."""
         web = self.child("web", "web", "--fd", str(self.listener.fileno()))
         web.options["pass_fds"] = [self.listener.fileno()]
-        self.family.start(web)
-        self.family.wait_out(self._web_problem)
+        self.processes.start(web)
+        self.processes.wait_out(self._web_problem)
 
     def serve(self, *others: Child) -> None:
         from django.db import connection
 
         connection.close()
         connection.close_pool()  # type: ignore[attr-defined]
-        self.family.start(self.child("jobs", "jobs"), self.child("beat", "beat"), *others)
-        self.family.keep_alive()
+        self.processes.start(self.child("jobs", "jobs"), self.child("beat", "beat"), *others)
+        self.processes.keep_alive()
 
     def _web_problem(self) -> str:
         try:
@@ -90,11 +90,11 @@ def open_floor(data: Path, port: int, practice: bool = False) -> Iterator[Floor]
         os.environ["FBMS_PRACTICE"] = "1" if practice else saved.get("FBMS_PRACTICE", "")
         os.environ.setdefault("FBMS_SECRET_KEY", folder.secret_key())
         os.environ.setdefault("FBMS_HTTPS", "0")
-        family = start_servers(folder, cleanup)
+        processes = start_servers(folder, cleanup)
         folder.save_environment()
         cleanup.callback(note_stopping)
         _migrate()
-        yield Floor(folder, family, listener)
+        yield Floor(folder, processes, listener)
 
 
 def _bind(port: int) -> socket.socket:

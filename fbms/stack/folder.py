@@ -10,6 +10,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from fbms.common.errors import Explained
+
 DEFAULT_FLOOR = Path(".data/floor")
 DEFAULT_DEMO = Path(".data/demo")
 
@@ -19,7 +21,7 @@ _PLAIN_SHORT_PATH = re.compile(r"[A-Za-z0-9_./-]{1,70}")
 _LEFTOVER_SECONDS = 20
 
 
-class StackError(Exception):
+class StackError(Explained):
     """The floor cannot start. The message says why, and what to do."""
 
 

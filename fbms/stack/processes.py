@@ -90,13 +90,13 @@ class Child:
             _prctl(_PR_SET_PDEATHSIG, self.stop_signal)
 
 
-class Family:
+class ProcessGroup:
     """Groups start in order, and stop in the reverse."""
 
     def __init__(self) -> None:
         self._groups: list[Sequence[Child]] = []
 
-    def __enter__(self) -> "Family":
+    def __enter__(self) -> "ProcessGroup":
         return self
 
     def __exit__(self, *_: object) -> None:

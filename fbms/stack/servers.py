@@ -8,10 +8,10 @@ import redis
 
 from fbms.stack import embedded
 from fbms.stack.folder import DataFolder, StackError
-from fbms.stack.processes import Family
+from fbms.stack.processes import ProcessGroup
 
 
-def start_servers(folder: DataFolder, cleanup: ExitStack) -> Family:
+def start_servers(folder: DataFolder, cleanup: ExitStack) -> ProcessGroup:
     """The caller has claimed the folder. Afterwards `DATABASE_URL` and `REDIS_URL` are set, and answer."""
     cleanup.callback(folder.release)
     own = {
@@ -21,14 +21,14 @@ def start_servers(folder: DataFolder, cleanup: ExitStack) -> Family:
     children = [embedded.valkey(folder)] if "REDIS_URL" in own else []
     if "DATABASE_URL" in own:
         children.append(embedded.postgres(folder, cleanup))
-    family = cleanup.enter_context(Family())
-    family.start(*children)
+    processes = cleanup.enter_context(ProcessGroup())
+    processes.start(*children)
     for name, problem in (("DATABASE_URL", _database_problem), ("REDIS_URL", _redis_problem)):
         if name in own:
-            family.wait_out(problem)
+            processes.wait_out(problem)
         elif found := problem():
             raise StackError(f"The server named by {name} does not answer: {found}")
-    return family
+    return processes
 
 
 def _database_problem() -> str:

@@ -7,7 +7,7 @@ import os
 import socket
 import tempfile
 
-from fbms import limits
+from fbms.common import limits
 from fbms.stack.folder import StackError
 
 _QUIET_WORKER = ("--without-gossip", "--without-mingle", "--without-heartbeat", "--pool=threads")
@@ -20,15 +20,14 @@ def web(arguments: list[str]) -> int:
     parser.add_argument("--fd", type=int, metavar="N", help="listen on an inherited socket instead")
     options = parser.parse_args(arguments)
     _require("DATABASE_URL", "REDIS_URL", "FBMS_SECRET_KEY")
+    import django
     import uvicorn
     from django.urls import get_resolver
 
-    from fbms.asgi import application
-
+    django.setup()
     get_resolver().check()  # imports every view now, rather than during the first order
-    _settle_memory()
     config = uvicorn.Config(
-        application,
+        "fbms.asgi:application",
         options.host,
         options.port,
         lifespan="off",
@@ -40,6 +39,8 @@ def web(arguments: list[str]) -> int:
         timeout_keep_alive=75,  # longer than clients keep theirs, so they never reuse a closed one
         timeout_graceful_shutdown=2,
     )
+    config.load()
+    _settle_memory()
     uvicorn.Server(config).run(None if options.fd is None else [socket.socket(fileno=options.fd)])
     return 0
 

@@ -5,7 +5,7 @@ from django.shortcuts import render
 
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
-from fbms.terminal.positions import positions_of
+from fbms.posttrade.positions import positions_of
 from fbms.trading import directory
 
 

@@ -10,10 +10,10 @@ from django.db.models import F
 from django.db.models.functions import Now
 
 from fbms.engine.commands import PullQuotes
+from fbms.members.actors import SYSTEM, Actor
 from fbms.members.roles import Role
 from fbms.terminal.models import QuoteLease
 from fbms.trading import directory, gateway
-from fbms.trading.directory import SYSTEM, Actor
 from fbms.trading.errors import GatewayError
 
 logger = logging.getLogger(__name__)

@@ -1,12 +1,12 @@
 from django.urls import path
 
-from fbms.terminal import maker, paperwork, views
+from fbms.terminal import downloads, maker, views
 
 urlpatterns = [
     path("maker/", maker.page, name="maker"),
     path("maker/positions/<str:underlying>/", maker.positions),
     path("terminal/", views.terminal, name="terminal"),
-    path("terminal/paper/", paperwork.paper, name="paper"),
-    path("terminal/tickets.csv", paperwork.tickets_csv),
-    path("terminal/fills.csv", paperwork.fills_csv),
+    path("terminal/paper/", downloads.paper, name="paper"),
+    path("terminal/tickets.csv", downloads.tickets_csv),
+    path("terminal/fills.csv", downloads.fills_csv),
 ]

@@ -3,13 +3,14 @@
 from typing import Any
 
 from book.symbols import root_of
-from fbms import limits
+from fbms.common import limits
 from fbms.engine import commands
 from fbms.engine.codec import COMMANDS, Malformed, to_command
 from fbms.engine.commands import Command
 from fbms.engine.floor import commands as floor
+from fbms.members.actors import Actor
 from fbms.members.roles import MAY_SEND, Role
-from fbms.trading.directory import Actor, Directory, Listing
+from fbms.trading.directory import Directory, Listing
 from fbms.trading.errors import BadRequest, Forbidden
 from fbms.trading.ids import MAKES_AN_ID, qualify
 

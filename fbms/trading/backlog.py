@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from fbms import limits
+from fbms.common import limits
 from fbms.trading.inbox import Request
 
 

@@ -9,7 +9,7 @@ from msgspec import Raw
 from msgspec.structs import replace
 
 from book.refusal import Refusal
-from fbms import clock, limits
+from fbms.common import clock, limits
 from fbms.engine import commands
 from fbms.engine.codec import encode, type_of
 from fbms.engine.commands import Command, Question

@@ -6,22 +6,12 @@ from dataclasses import dataclass, field
 from django.conf import settings
 
 from fbms.listings.models import OptionClass, Root
+from fbms.members.actors import Actor
 from fbms.members.models import User
 from fbms.members.roles import FIRM_ROLES, Role
 
 # An edit made through another web server takes this long to be seen. One made here is seen at once.
 _FRESH_SECONDS = 1.0
-
-
-@dataclass(frozen=True, slots=True)
-class Actor:
-    name: str
-    role: str
-    firm: str = ""
-    crowds: frozenset[int] = frozenset()
-
-
-SYSTEM = Actor("(system)", Role.ADMIN)
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,13 +11,14 @@ import redis.asyncio
 from django.conf import settings
 from django.db import connection
 
-from fbms import clock, limits
+from fbms.common import clock, limits
 from fbms.engine.codec import Malformed, decode_command, decode_events, encode
 from fbms.engine.commands import Command
 from fbms.engine.events import Event, Rejected
+from fbms.members.actors import SYSTEM, Actor
 from fbms.trading import directory, inbox
 from fbms.trading.admission import admit_all
-from fbms.trading.directory import SYSTEM, Actor, Directory
+from fbms.trading.directory import Directory
 from fbms.trading.errors import BadRequest, NotTaken, TooMany
 from fbms.trading.visibility import visible
 
@@ -31,7 +32,7 @@ class Refused(Exception):
     """The rules rejected a command that a service sent."""
 
 
-class Errand:
+class Submission:
     """A list of admitted commands, split by class, on its way to the lanes and back."""
 
     def __init__(self, commands: Sequence[Command], actor: Actor, known: Directory) -> None:
@@ -103,9 +104,9 @@ def submit(payload: object, actor: Actor) -> list[dict[str, Any]]:
     except BadRequest:
         # The class may be newer than our copy of the directory.
         commands = admit_all(payload, actor, known := directory.read())
-    errand = Errand(commands, actor, known)
-    _run(errand)
-    return errand.seen_by_sender()
+    submission = Submission(commands, actor, known)
+    _run(submission)
+    return submission.seen_by_sender()
 
 
 def send(*commands: Command, actor: Actor = SYSTEM, patience_seconds: float = 0) -> list[Event]:
@@ -122,10 +123,10 @@ def send(*commands: Command, actor: Actor = SYSTEM, patience_seconds: float = 0)
             decode_command(encode(command))  # only decoding checks the fields' limits
         except Malformed as error:
             raise Refused(str(error)) from None
-    errand = Errand(commands, actor, known)
-    errand.wait_longer(patience_seconds)
-    _run(errand)
-    events = errand.events()
+    submission = Submission(commands, actor, known)
+    submission.wait_longer(patience_seconds)
+    _run(submission)
+    events = submission.events()
     for event in events:
         if isinstance(event, Rejected):
             raise Refused(event.message)
@@ -138,35 +139,35 @@ class AsyncGateway:
     def __init__(self) -> None:
         self._redis = redis.asyncio.Redis.from_url(settings.REDIS_URL, retry=None, **inbox.CLIENT_OPTIONS)
 
-    async def post(self, payload: object, actor: Actor, known: Directory) -> Errand:
-        errand = Errand(admit_all(payload, actor, known), actor, known)
+    async def post(self, payload: object, actor: Actor, known: Directory) -> Submission:
+        submission = Submission(admit_all(payload, actor, known), actor, known)
         with _reaching_redis():
-            for reply_to, arguments in errand.posts():
-                errand.note_posted(reply_to, await self._redis.execute_command("EVAL", *arguments))
-        return errand
+            for reply_to, arguments in submission.posts():
+                submission.note_posted(reply_to, await self._redis.execute_command("EVAL", *arguments))
+        return submission
 
-    async def answer(self, errand: Errand) -> list[dict[str, Any]]:
+    async def answer(self, submission: Submission) -> list[dict[str, Any]]:
         with _reaching_redis():
-            while errand.awaited:
-                errand.receive(
-                    await self._redis.execute_command("BLPOP", *errand.awaited, errand.seconds_left)
+            while submission.awaited:
+                submission.receive(
+                    await self._redis.execute_command("BLPOP", *submission.awaited, submission.seconds_left)
                 )
-        return errand.seen_by_sender()
+        return submission.seen_by_sender()
 
 
-def _run(errand: Errand) -> None:
+def _run(submission: Submission) -> None:
     client = inbox.client()
     with _reaching_redis():
-        for reply_to, arguments in errand.posts():
-            errand.note_posted(reply_to, client.execute_command("EVAL", *arguments))
+        for reply_to, arguments in submission.posts():
+            submission.note_posted(reply_to, client.execute_command("EVAL", *arguments))
         if not connection.in_atomic_block:
             connection.close()  # back to the pool while we wait
-        while errand.awaited:
+        while submission.awaited:
             # In spells, each shorter than the client's read timeout.
-            spell = min(errand.seconds_left, limits.ANSWER_SECONDS)
-            popped = client.execute_command("BLPOP", *errand.awaited, spell)
+            spell = min(submission.seconds_left, limits.ANSWER_SECONDS)
+            popped = client.execute_command("BLPOP", *submission.awaited, spell)
             if popped or spell < limits.ANSWER_SECONDS:
-                errand.receive(popped)
+                submission.receive(popped)
 
 
 @contextmanager

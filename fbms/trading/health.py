@@ -6,7 +6,7 @@ import redis
 from django import db
 from django.conf import settings
 
-from fbms import clock
+from fbms.common import clock
 from fbms.trading import inbox
 from fbms.trading.leases import HELD_LOCKS, LANE_LOCKS, SILENCE_SECONDS
 from fbms.trading.models import LaneBeat

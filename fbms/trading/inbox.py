@@ -12,7 +12,7 @@ from msgspec import Struct
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from fbms import limits
+from fbms.common import limits
 from fbms.engine.codec import AnyCommand, encode
 
 _REPLY_KEPT_SECONDS = 30

@@ -8,10 +8,10 @@ from itertools import islice
 from django.db import connection
 from msgspec import Raw
 
-from fbms import clock, limits
+from fbms.alerts.raising import raise_alert
+from fbms.common import clock, limits
 from fbms.engine.commands import DropAway, DropQuotes, Tick
 from fbms.listings.models import OptionClass
-from fbms.oversight.alerts import raise_alert
 from fbms.trading import metrics
 from fbms.trading.backlog import Backlog
 from fbms.trading.batch import NOT_TAKEN, Waiting
@@ -22,7 +22,7 @@ from fbms.trading.leases import Lease
 from fbms.trading.models import LaneBeat
 from fbms.trading.publishing import Publisher
 from fbms.trading.recovery import head_of
-from fbms.trading.silence import silence_ends
+from fbms.trading.silent_markets import silence_ends
 from fbms.trading.store import Store
 from fbms.trading.writer import OUTAGES, ClassWriter
 

@@ -11,7 +11,7 @@ from typing import Any
 import psycopg
 from django.conf import settings
 
-from fbms import clock
+from fbms.common import clock
 from fbms.trading.store import connect
 
 logger = logging.getLogger(__name__)

@@ -8,7 +8,7 @@ import redis
 from django.conf import settings
 from prometheus_client import Counter, Gauge, Histogram, start_http_server
 
-from fbms import clock
+from fbms.common import clock
 from fbms.trading import inbox
 
 _SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5)

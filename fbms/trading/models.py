@@ -7,28 +7,16 @@ prices cents, and ids are qualified by firm. `number` is the command's, within i
 from functools import cached_property
 from typing import Any
 
-import pgtrigger
 from django.db import models
 from django.db.models import Index, Q, UniqueConstraint
 
 from book.orders import Party
 from fbms.engine.codec import decode_event
+from fbms.trail.triggers import append_only
 
 # What supervisors and admins sent: they have no firm, and nor have the system and the routers.
 BY_STAFF = Q(firm="") & ~Q(sender="(system)") & ~Q(kind__in=["away", "stock", "route_result"])
 ON_A_STRATEGY = Q(symbol__startswith="+")
-
-
-def append_only() -> list[pgtrigger.Trigger]:
-    return [
-        pgtrigger.Trigger(
-            name="append_only",
-            when=pgtrigger.Before,
-            level=pgtrigger.Statement,
-            operation=pgtrigger.Update | pgtrigger.Delete | pgtrigger.Truncate,
-            func="RAISE EXCEPTION 'Rows of % are never changed or removed', TG_TABLE_NAME;",
-        )
-    ]
 
 
 class JournalEntry(models.Model):

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from fbms.members.actors import Actor
 from fbms.members.models import Firm
 from fbms.members.roles import Role
-from fbms.trading.directory import Actor
 from fbms.trading.errors import BadRequest
 from fbms.trading.ids import qualify
 from fbms.trading.models import Order, Ticket

@@ -9,8 +9,8 @@ from msgspec.structs import replace
 from book.orders import SIDES
 from fbms.engine import events
 from fbms.engine.depth import Depth, DepthLevel
+from fbms.members.actors import Actor
 from fbms.members.roles import Role
-from fbms.trading.directory import Actor
 from fbms.trading.ids import firm_of, own_id, with_references
 
 Seen = dict[str, Any]

@@ -9,15 +9,15 @@ import redis
 from django import db
 
 from book.refusal import Refusal
-from fbms import clock
+from fbms.alerts.raising import raise_alert
+from fbms.common import clock
 from fbms.engine import checkpoint
 from fbms.engine.codec import type_of
 from fbms.engine.commands import Command, EndDay
 from fbms.engine.machine import RULES_VERSION, Engine
-from fbms.oversight.alerts import raise_alert
+from fbms.members.actors import SYSTEM
 from fbms.trading import recovery
 from fbms.trading.batch import Batch, Waiting
-from fbms.trading.directory import SYSTEM
 from fbms.trading.models import Checkpoint
 from fbms.trading.publishing import Committed
 from fbms.trading.store import Store

@@ -6,7 +6,7 @@ import secrets
 
 import httpx
 
-from fbms.oversight.models import TrailEntry
+from fbms.trail.models import TrailEntry
 
 
 class AdminDesk:

@@ -7,13 +7,13 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from fbms import limits
-from fbms.body_limit import FORM_BYTES
-from fbms.listings.chains import read_chain
-from fbms.listings.importing import import_chain
+from fbms.chains import read_chain
+from fbms.common import limits
 from fbms.listings.models import OptionClass, SeriesImport
-from fbms.listings.planning import listed_symbols
+from fbms.marketops.importing import import_chain
+from fbms.marketops.planning import listed_symbols
 from fbms.trading.models import JournalEntry
+from fbms.web.body_limit import FORM_BYTES
 from tests.admin.desk import words
 from tests.support.stack import clean_environment, eventually, fbms
 

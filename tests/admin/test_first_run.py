@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import httpx
 from playwright.sync_api import expect
 
-from fbms import clock
+from fbms.common import clock
 from tests.support.stack import RunningFloor, eventually, fbms
 
 PASSWORD = "a long floor password"

@@ -2,10 +2,10 @@ import datetime
 import json
 
 from fbms.engine.commands import EndDay, Halt
-from fbms.listings.classes import list_series
-from fbms.listings.ladders import monthly_expiries
 from fbms.listings.models import OptionClass, Series
-from fbms.listings.planning import listed_symbols
+from fbms.marketops.classes import list_series
+from fbms.marketops.ladders import monthly_expiries
+from fbms.marketops.planning import listed_symbols
 from fbms.trading import reading
 from fbms.trading.models import JournalEntry, Order, Ticket
 from tests.support.client import of_type

@@ -8,11 +8,11 @@ import pytest
 from django.urls import get_resolver
 from websockets.exceptions import InvalidStatus
 
-from fbms import limits
+from fbms.common import limits
 from fbms.engine import events
 from fbms.engine.codec import COMMANDS, EVENTS
+from fbms.members.actors import Actor
 from fbms.terminal.live import messages
-from fbms.trading.directory import Actor
 from fbms.trading.visibility import may_see
 from tests.support.client import entry, of_type
 from tests.support.pit import Pit

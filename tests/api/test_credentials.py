@@ -6,7 +6,7 @@ from django.utils import timezone
 from knox.models import AuthToken
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
-from fbms import limits
+from fbms.common import limits
 from tests.support.client import Socket
 
 

@@ -4,12 +4,12 @@ import asyncio
 import threading
 from types import SimpleNamespace
 
+from fbms.feed.subscription import Commit, Subscription
+from fbms.members.actors import Actor
 from fbms.terminal.live import consumer, hub
+from fbms.terminal.live.floor_status import FloorStatus
 from fbms.terminal.live.guard import QuoteGuard
 from fbms.terminal.live.messages import Subscribe
-from fbms.terminal.live.pulse import Pulse
-from fbms.terminal.live.subscription import Commit, Subscription
-from fbms.trading.directory import Actor
 from fbms.trading.publishing import Received
 
 
@@ -23,17 +23,17 @@ def run(work):
 
 
 def test_heartbeats_go_on_after_one_fails(monkeypatch):
-    pulses = iter([None, Pulse([])])
+    readings = iter([None, FloorStatus([])])
     monkeypatch.setattr(hub, "HEARTBEAT_SECONDS", 0)
-    monkeypatch.setattr(hub, "read_pulse", lambda *_: next(pulses) or 1 / 0)
+    monkeypatch.setattr(hub, "read_status", lambda *_: next(readings) or 1 / 0)
 
-    async def first_pulse():
+    async def first_status():
         heard = asyncio.Queue()
-        socket = type("Socket", (), {"credential": "", "guard": QuoteGuard(), "on_pulse": heard.put_nowait})
+        socket = type("Socket", (), {"credential": "", "guard": QuoteGuard(), "on_status": heard.put_nowait})
         hub.Hub().sockets.add(socket)
         return await heard.get()
 
-    assert run(first_pulse()) == Pulse([])
+    assert run(first_status()) == FloorStatus([])
 
 
 def test_a_socket_that_hits_a_fault_is_closed_and_forgotten(pit, monkeypatch):
@@ -57,7 +57,7 @@ def test_a_socket_that_hits_a_fault_is_closed_and_forgotten(pit, monkeypatch):
 
 
 def test_a_reader_that_falls_far_behind_holds_little_and_is_told_of_the_gap():
-    reader = Subscription(Subscribe(underlying="XYZ"), Actor("a", "broker", "A"))
+    reader = Subscription(Subscribe(underlying="XYZ").interest, Actor("a", "broker", "A"))
     reader.through = 0
     for after in range(0, 100_000, 1000):
         reader.add(Commit(Received("XYZ", after, after + 1000, [], {})))

@@ -1,4 +1,4 @@
-from fbms.listings.import_series import main
+from fbms.cli.import_series import main
 
 CHAIN = "symbol,bid,ask\nXYZ   270115C00030000,1.1,1.25\nXYZ190118P00030000,0,0.05\n"
 PRINTED = "symbol,bid,ask\nXYZ270115C00030000,1.10,1.25\nXYZ190118P00030000,,0.05\n"

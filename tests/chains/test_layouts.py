@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from fbms.listings.chains import read_chain
+from fbms.chains import read_chain
 
 HERE = Path(__file__).parent
 QUOTES = {

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from book.symbols import Contract, parse_symbol
-from fbms.listings.chains import ChainError, read_chain
+from fbms.chains import ChainError, read_chain
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
 one_of = st.sampled_from

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from fbms.listings.chains import ChainError, read_chain
+from fbms.chains import ChainError, read_chain
 
 CALL = "XYZ270115C00030000"
 COLUMNS = "underlying,expiry,strike,type,bid,ask\n"

@@ -11,14 +11,14 @@ from fbms.engine.codec import decode_command, decode_events
 from fbms.trading import directory
 from fbms.trading.models import JournalEntry, Trade
 from fbms.trading.visibility import visible
-from tests.faults.injuries import Injuries
+from tests.faults.faults import Faults
 from tests.faults.mirror import Mirror
 from tests.faults.traffic import Sender
 from tests.support.pit import Pit
 from tests.support.stack import eventually, fbms
 
 
-def run(floor, seed, faults):
+def run(floor, seed, count):
     chance = random.Random(seed)
     with ExitStack() as stack:
         pits = [stack.enter_context(Pit(floor.url)) for _ in range(2)]
@@ -31,7 +31,7 @@ def run(floor, seed, faults):
         mirrors = [Mirror(member) for pit in pits for member in (pit.colleague, pit.supervisor)]
         for thread in (*senders, *mirrors):
             thread.start()
-        recoveries = _injure(floor, Injuries(floor, mirrors, chance), senders, faults)
+        recoveries = _inject(floor, Faults(floor, mirrors, chance), senders, count)
         _stop(senders)
         _check_terminals(mirrors)
         _stop(mirrors)
@@ -41,18 +41,18 @@ def run(floor, seed, faults):
     _report(recoveries, senders, mirrors)
 
 
-def _injure(floor, injuries, senders, faults):
+def _inject(floor, faults, senders, count):
     """Every kind comes once in each round. Gives the seconds until the floor was healthy, by kind."""
     recoveries, waiting = defaultdict(list), []
-    for _ in range(faults):
-        waiting = waiting or injuries.random.sample(injuries.kinds, len(injuries.kinds))
-        time.sleep(injuries.random.uniform(0.3, 1))
-        injure, began = waiting.pop(), time.monotonic()
-        injure()
+    for _ in range(count):
+        waiting = waiting or faults.random.sample(faults.kinds, len(faults.kinds))
+        time.sleep(faults.random.uniform(0.3, 1))
+        inject, began = waiting.pop(), time.monotonic()
+        inject()
         eventually(floor.healthy, seconds=90)
-        recoveries[injure.__name__].append(time.monotonic() - began)
+        recoveries[inject.__name__].append(time.monotonic() - began)
         # Some faults land on clients that are still recovering, and the rest on full traffic.
-        if injuries.random.random() < 0.5:
+        if faults.random.random() < 0.5:
             _wait_for_answers(senders)
     _wait_for_answers(senders)
     return recoveries

@@ -9,13 +9,13 @@ from django.core.exceptions import ValidationError
 from django.db import connection
 
 from book.symbols import Contract
-from fbms import clock
+from fbms.common import clock
 from fbms.engine.commands import Delist, EndDay, StartDay
-from fbms.listings import trading_day
 from fbms.listings.calendar import Hours, usual_hours
-from fbms.listings.classes import list_series
 from fbms.listings.models import DayHours, OptionClass
-from fbms.listings.trading_day import draw_rotation, keep_day, keep_days
+from fbms.marketops import trading_day
+from fbms.marketops.classes import list_series
+from fbms.marketops.trading_day import draw_rotation, keep_day, keep_days
 from fbms.trading import reading
 from fbms.trading.models import Checkpoint, JournalEntry
 from tests.support.client import of_type

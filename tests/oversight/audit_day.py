@@ -2,7 +2,7 @@
 
 from types import SimpleNamespace
 
-from fbms import clock
+from fbms.common import clock
 from fbms.engine.commands import Configure, DropAway
 from fbms.engine.records import Correct, Part, Split
 from fbms.trading import directory, gateway

@@ -7,12 +7,12 @@ from itertools import count
 
 import httpx
 
-from fbms import clock
+from fbms.alerts.models import Alert, Malfunction
+from fbms.common import clock
 from fbms.engine.records import Part, Split
-from fbms.oversight.models import Alert, Malfunction
 from fbms.oversight.surveillance.survey import survey
+from fbms.posttrade.splits import split_fill
 from fbms.trading import directory
-from fbms.trading.splits import split_fill
 from tests.support.client import of_type
 from tests.support.stack import eventually, settled_today
 

@@ -7,13 +7,13 @@ from django.db import ProgrammingError
 from django.test import Client, override_settings
 
 from fbms.engine.codec import decode_events
-from fbms.oversight import trail
 from fbms.oversight.audit.forms import MomentField, SeriesField
 from fbms.oversight.audit.search import SEARCHES, Criteria
-from fbms.oversight.models import TrailEntry
 from fbms.oversight.wording import moment, time_of_day
 from fbms.replay import printed
 from fbms.trading.models import JournalEntry, Order
+from fbms.trail.models import TrailEntry
+from fbms.trail.recording import record
 from tests.admin.desk import words
 from tests.oversight.audit_day import trade_a_day
 from tests.oversight.supervising import page
@@ -216,7 +216,7 @@ def test_the_trail_has_sign_ins_changes_and_staff_commands(pit, quick_hashes):
     assert done == [f"{action} from 127.0.0.1" for action in ("Signed out", "Signed in", "Failed to sign in")]
     assert not TrailEntry.objects.filter(actor__startswith="secret").exists()
 
-    trail.record(
+    record(
         pit.admin.name, "changed", "firm A", {"stopped": False, "name": "A"}, {"stopped": True, "name": "A"}
     )
     assert "Changed firm A stopped no → yes CSV" in read(

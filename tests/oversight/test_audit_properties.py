@@ -9,7 +9,7 @@ import pytest
 from fbms.engine.codec import decode_events, to_command
 from fbms.engine.commands import Configure, Question
 from fbms.engine.events import Execution
-from fbms.listings.classes import list_series
+from fbms.marketops.classes import list_series
 from fbms.oversight.audit.book import book_after
 from fbms.oversight.audit.chart import Chart
 from fbms.oversight.audit.explain import sharings_of

@@ -1,13 +1,17 @@
 from itertools import chain
 
-from fbms import clock
+from fbms.alerts.models import Malfunction
+from fbms.common import clock
 from fbms.engine.commands import EndDay, Halt, Open, StartDay
-from fbms.listings.classes import ensure_class, list_series
-from fbms.oversight.control import glance, marks, trading
-from fbms.oversight.control.glance import floor_at_a_glance
-from fbms.oversight.models import Malfunction, TrailEntry
+from fbms.listings.roots import ensure_class
+from fbms.marketops import control
+from fbms.marketops.classes import list_series
+from fbms.oversight.control import overview
+from fbms.oversight.control.overview import floor_overview
+from fbms.oversight.surveillance import marks
 from fbms.trading import gateway, reading
 from fbms.trading.models import JournalEntry
+from fbms.trail.models import TrailEntry
 from tests.oversight.supervising import alerts, malfunctions_undone, new_ticket, page, problems, route
 from tests.support.client import of_type
 from tests.support.pit import TODAY
@@ -72,7 +76,7 @@ def test_opening_the_floor_lifts_only_the_halts_that_are_ticked(pit):
         return [(now.state, now.reason) for now in map(reading.class_state, (pit.underlying, other))]
 
     pit.system(EndDay())
-    assert pit.underlying not in chain(trading.classes_to_halt(), *trading.waiting_to_open().values())
+    assert pit.underlying not in chain(control.classes_to_halt(), *control.waiting_to_open().values())
     pit.system(StartDay(date=TODAY), Halt(reason=news))
     try:
         assert act(pit, "halt", reason=alarm) == []
@@ -89,8 +93,8 @@ def test_opening_the_floor_lifts_only_the_halts_that_are_ticked(pit):
 
 
 def test_the_floor_page_lists_a_screenful_and_finds_the_rest_by_name(pit, monkeypatch):
-    monkeypatch.setattr(glance, "_ROWS_SHOWN", 3)
-    found = floor_at_a_glance(clock.now(), pit.underlying)
+    monkeypatch.setattr(overview, "_ROWS_SHOWN", 3)
+    found = floor_overview(clock.now(), pit.underlying)
     assert [row["name"] for row in found["classes"]] == [pit.underlying]
     assert ([row["firm"].code[-1] for row in found["firms"]], found["firms_found"]) == (["A", "B", "M"], 4)
     assert "No class starts with &lt;B&gt;." in page(pit.supervisor, "", find="<b>").text
@@ -198,11 +202,11 @@ def test_a_malfunctions_times_must_make_sense(pit):
 
 
 def test_a_pending_route_is_counted_until_it_is_answered(pit):
-    before = floor_at_a_glance(clock.now())["route_count"]
+    before = floor_overview(clock.now())["route_count"]
     sent = route(pit)
-    assert floor_at_a_glance(clock.now())["route_count"] == before + 1
+    assert floor_overview(clock.now())["route_count"] == before + 1
     pit.router.send("route_result", route=sent, quantity=10)
-    assert floor_at_a_glance(clock.now())["route_count"] == before
+    assert floor_overview(clock.now())["route_count"] == before
 
 
 def test_only_supervisors_get_in_and_what_does_not_exist_is_not_found(pit):

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from fbms.engine.commands import StartDay
 from fbms.oversight.control import malfunctions
-from fbms.oversight.models import TrailEntry
+from fbms.trail.models import TrailEntry
 from tests.oversight.supervising import agree, malfunctions_undone, new_ticket
 
 

@@ -9,13 +9,13 @@ from operator import mul
 import pytest
 
 from book.prices import to_text
-from fbms import downloads
 from fbms.engine.commands import StartDay
+from fbms.members.actors import SYSTEM
 from fbms.members.models import Firm
-from fbms.oversight.corrections.service import bust, find_whole, reprice
-from fbms.oversight.reports.clearing import clearing_rows
 from fbms.oversight.reports.volume import AWAY_MARKETS, NO_FIRM, day_report
-from fbms.trading.directory import SYSTEM
+from fbms.posttrade.clearing import clearing_rows
+from fbms.posttrade.corrections import bust, find_whole, reprice
+from fbms.web import downloads
 from tests.oversight.supervising import cross, page, route, split
 from tests.support.client import of_type
 

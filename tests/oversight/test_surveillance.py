@@ -7,13 +7,14 @@ import pytest
 from django.db import transaction
 from django.utils import timezone
 
-from fbms import clock
+from fbms.alerts.models import Alert
+from fbms.common import clock
 from fbms.engine.commands import StartDay
+from fbms.members.actors import SYSTEM
 from fbms.oversight.control import malfunctions
-from fbms.oversight.corrections.service import bust, find_whole
-from fbms.oversight.models import AccountDay, Alert, SurveyCursor
+from fbms.oversight.models import AccountDay, SurveyCursor
 from fbms.oversight.surveillance import clearing, survey, tickets
-from fbms.trading import directory
+from fbms.posttrade.corrections import bust, find_whole
 from fbms.trading.models import Route
 from tests.oversight.supervising import (
     MINUTE,
@@ -176,7 +177,7 @@ def test_late_clearing_details(pit):
     cross(pit, 5, pit.call(30), "1.00", account="A1")
     split(pit.broker, cross(pit, 5, pit.call(30), "1.00"), "buy", (5, "A1", "0123"))
     busted = cross(pit, 5, pit.call(30), "1.00")
-    bust(find_whole(busted["reference"]), "Error", directory.SYSTEM)
+    bust(find_whole(busted["reference"]), "Error", SYSTEM)
     pit.maker.quote(pit.put(30), None, "1.00")
     assert of_type(pit.broker.order("buy", 5, pit.put(30), "1.00"), "trade")
 

@@ -5,7 +5,7 @@ import pytest
 
 from book.prices import increment_at
 from book.symbols import Contract, parse_symbol
-from fbms.listings.chains import Chain, ChainRow
+from fbms.chains import Chain, ChainRow
 from fbms.practice import pricing
 from fbms.practice.from_chain import plans_of
 from fbms.practice.generated import expiries_after, generate_plans

@@ -13,8 +13,8 @@ LISTS = ("series", "orders", "tickets", "crosses", "routes", "trades")
 
 
 def make_history(floor):
+    from fbms.alerts.models import Alert
     from fbms.engine.records import Correct
-    from fbms.oversight.models import Alert
     from tests.faults.traffic import Sender
     from tests.support.pit import Pit
 

@@ -2,7 +2,7 @@
 
 import time
 
-from fbms import clock
+from fbms.common import clock
 from fbms.trading.inbox import Request
 from fbms.trading.lane import Lane
 from fbms.trading.writer import ClassWriter

@@ -10,7 +10,8 @@ from knox.models import AuthToken
 
 from book.symbols import Contract
 from fbms.engine.commands import Configure, Open, StartDay
-from fbms.listings.classes import ensure_class, list_series
+from fbms.listings.roots import ensure_class
+from fbms.marketops.classes import list_series
 from fbms.members.models import Crowd, Firm, User
 from fbms.trading import gateway
 from fbms.trading.errors import NotTaken

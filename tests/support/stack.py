@@ -13,7 +13,7 @@ from pathlib import Path
 
 import httpx
 
-from fbms import clock
+from fbms.common import clock
 
 _OURS = ("DATABASE_URL", "REDIS_URL", "FBMS_", "DJANGO_")
 

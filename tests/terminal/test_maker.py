@@ -13,9 +13,9 @@ from websockets.exceptions import ConnectionClosed
 from book.symbols import Contract
 from fbms.engine.commands import Configure
 from fbms.engine.records import Correct
-from fbms.listings.classes import list_series
+from fbms.feed.snapshot import FINISHED_SHOWN
+from fbms.marketops.classes import list_series
 from fbms.members.models import Firm
-from fbms.terminal.live.snapshot import FINISHED_SHOWN
 from fbms.terminal.models import QuoteLease
 from fbms.trading import reading
 from tests.support.client import entry, of_type

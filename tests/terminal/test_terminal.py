@@ -6,7 +6,8 @@ from playwright.sync_api import expect
 
 from book.symbols import Contract
 from fbms.engine.commands import Configure, Open, StartDay
-from fbms.listings.classes import ensure_class, list_series
+from fbms.listings.roots import ensure_class
+from fbms.marketops.classes import list_series
 from tests.support.client import of_type
 from tests.support.pit import EXPIRIES, TODAY
 from tests.support.stack import eventually

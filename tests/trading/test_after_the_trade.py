@@ -3,7 +3,7 @@ import csv
 import httpx
 import pytest
 
-from fbms import clock
+from fbms.common import clock
 from tests.support.client import of_type
 
 

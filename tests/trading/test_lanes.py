@@ -8,11 +8,11 @@ import pytest
 import redis
 from django.test import override_settings
 
-from fbms import clock
+from fbms.alerts.models import Alert
+from fbms.common import clock
 from fbms.engine import checkpoint, commands
 from fbms.engine.codec import encode
 from fbms.engine.machine import Engine
-from fbms.oversight.models import Alert
 from fbms.trading import inbox, lane, leases
 from fbms.trading.leases import Lease, Leases
 from fbms.trading.models import JournalEntry

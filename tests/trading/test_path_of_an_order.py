@@ -1,4 +1,4 @@
-from fbms import limits
+from fbms.common import limits
 from fbms.trading import inbox
 from fbms.trading.models import JournalEntry
 from tests.support.client import entry, of_type

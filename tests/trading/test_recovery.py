@@ -5,12 +5,12 @@ import secrets
 import pytest
 from django.db import DatabaseError
 
-from fbms import clock
+from fbms.alerts.models import Alert
+from fbms.common import clock
 from fbms.engine import commands
 from fbms.engine.codec import decode_events
 from fbms.engine.events import Trade
 from fbms.engine.machine import Engine
-from fbms.oversight.models import Alert
 from fbms.trading import batch, recovery, writer
 from fbms.trading.backlog import Backlog
 from fbms.trading.batch import NOT_TAKEN, Waiting

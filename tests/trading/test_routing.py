@@ -11,7 +11,7 @@ import pytest
 from django.test import override_settings
 from msgspec.structs import replace
 
-from fbms import clock
+from fbms.common import clock
 from fbms.engine.commands import Away, Configure, EndDay, List
 from fbms.trading import reading
 from fbms.trading.models import JournalEntry

@@ -26,7 +26,7 @@ class Books(Protocol):
         """Take a fill off one of those orders. The floor prints the trade."""
 
 
-class Lookout:
+class MarketReader:
     """Reads the market for the floor. Changes nothing."""
 
     def __init__(self, market: Market, books: Books) -> None:

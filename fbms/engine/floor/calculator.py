@@ -8,14 +8,14 @@ from auctions.strategy import MAX_LEGS_CROSSED, Entered, read_strategy
 from auctions.views import LegView
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
-from fbms.engine.floor.books import Lookout
+from fbms.engine.floor.books import MarketReader
 from fbms.engine.floor.commands import PriceLegs
 from fbms.engine.floor.events import LegPrices, LegQuote
 
 
-def price_legs(lookout: Lookout, command: PriceLegs) -> LegPrices:
+def price_legs(reader: MarketReader, command: PriceLegs) -> LegPrices:
     """House rule: prices that a cross could use if there are any, else the nearest nets that have some."""
-    market = lookout.market
+    market = reader.market
     entered = read_strategy(command.legs, market.settings.underlying, market.series, MAX_LEGS_CROSSED)
     strategy, net, pins = entered.strategy, entered.net(to_cents(command.price)), None
     if command.pins is not None:
@@ -24,7 +24,7 @@ def price_legs(lookout: Lookout, command: PriceLegs) -> LegPrices:
                 "bad_pins", f"Give {len(command.legs)} pins, one for each leg, empty if it is free."
             )
         pins = entered.in_stored_order([to_cents(pin) for pin in command.pins])
-    legs = lookout.legs(strategy)
+    legs = reader.legs(strategy)
     shown, lawful = shown_market(strategy, legs), floor_market(strategy, legs, strategy.conforming, pins)
     prices = lawful.prices(net)
     below, above = (None, None) if prices else nearest_nets(entered, lawful, net)

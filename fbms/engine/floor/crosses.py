@@ -5,11 +5,11 @@ from msgspec import Struct
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
 from fbms.engine.floor.commands import Agreement, Cross
+from fbms.engine.floor.cross_checks import check_cross, tested_once, try_cross
 from fbms.engine.floor.events import CrossState, Returned
 from fbms.engine.floor.execution import Executor
 from fbms.engine.floor.ticket import Ticket
 from fbms.engine.floor.tickets import Tickets
-from fbms.engine.floor.trial import check_cross, tested_once, try_cross
 
 CROSS_WAITS_US = 1_000_000
 # Every change tries the waiting crosses again, so each firm has only so much room for them in a class.
@@ -93,7 +93,7 @@ class Crosses:
         command, state = pending.command, pending.state
         ticket = self.tickets.find(command.ticket, command.firm)
         deal = check_cross(self.tickets, ticket, command, self.market.now)
-        outcome = try_cross(self.tickets.lookout, deal, command)
+        outcome = try_cross(self.tickets.reader, deal, command)
         reason, message, _, _ = outcome.finding
         if not reason:
             Executor(self.tickets, deal, outcome, state.kind, command.id).run()

@@ -14,7 +14,7 @@ from book.orders import Order
 from book.refusal import Refusal
 from fbms.engine.commands import Cancel, Command, NewOrder, Replace
 from fbms.engine.floor import commands
-from fbms.engine.floor.books import Books, Lookout
+from fbms.engine.floor.books import Books, MarketReader
 from fbms.engine.floor.calculator import price_legs
 from fbms.engine.floor.crosses import Crosses, Pending
 from fbms.engine.floor.events import CrossState, TicketState
@@ -34,8 +34,8 @@ class SavedFloor(Struct):
 class FloorDesk:
     def __init__(self, market: Market, books: Books) -> None:
         self.market = market
-        lookout = Lookout(market, books)
-        tickets = self.tickets = Tickets(lookout)
+        reader = MarketReader(market, books)
+        tickets = self.tickets = Tickets(reader)
         self.crosses = Crosses(tickets)
         self.handlers: dict[type[Command], Callable[[Any], None]] = {
             commands.NewTicket: self._record,
@@ -47,7 +47,7 @@ class FloorDesk:
             commands.Cross: self._cross,
             commands.Verbal: self._verbal,
             commands.Preview: lambda command: market.emit(preview(tickets, command)),
-            commands.PriceLegs: lambda command: market.emit(price_legs(lookout, command)),
+            commands.PriceLegs: lambda command: market.emit(price_legs(reader, command)),
         }
 
     @property

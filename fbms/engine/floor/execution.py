@@ -9,9 +9,9 @@ from auctions.strategy import Strategy
 from book.matching import Match
 from book.orders import OPPOSITE, Order
 from fbms.engine.events import Venue
+from fbms.engine.floor.cross_checks import Outcome
 from fbms.engine.floor.deal import Deal
 from fbms.engine.floor.tickets import Tickets
-from fbms.engine.floor.trial import Outcome
 
 
 class Fill(NamedTuple):
@@ -26,7 +26,7 @@ class Fill(NamedTuple):
 class Executor:
     def __init__(self, tickets: Tickets, deal: Deal, outcome: Outcome, venue: Venue, cross_id: str) -> None:
         self.tickets = tickets
-        self.lookout = tickets.lookout
+        self.reader = tickets.reader
         self.market = tickets.market
         self.deal = deal
         self.outcome = outcome
@@ -87,7 +87,7 @@ class Executor:
             )
         else:
             if booked:
-                self.lookout.books.fill_complex(fill.order, fill.quantity)
+                self.reader.books.fill_complex(fill.order, fill.quantity)
             prices = self.leg_prices[fill.price]
             market.print_complex_trade(
                 strategy, party, fill.order, fill.quantity, prices, whys, self.venue, self.cross_id
@@ -97,7 +97,7 @@ class Executor:
         """A complex order cleared at another net gets prices that respect booked AON orders, if any do."""
         prices = self.outcome.finding.leg_prices
         if net != self.deal.price:
-            floor = floor_market(strategy, self.lookout.legs(strategy), spread_priority=True)
+            floor = floor_market(strategy, self.reader.legs(strategy), spread_priority=True)
             market = floor if floor.within("buy", net) == net else self.market.net_market(strategy)
             prices = market.prices(net)
         assert prices is not None

@@ -10,11 +10,7 @@ from book.prices import to_cents, to_text
 from book.refusal import Refusal
 from fbms.engine.floor.calculator import cpbbo_as_entered, leg_quotes, prices_as_entered
 from fbms.engine.floor.commands import Preview
-from fbms.engine.floor.deal import read_deal, read_leg_prices
-from fbms.engine.floor.events import ContraShare, InTheWay, Previewed
-from fbms.engine.floor.ticket import Ticket
-from fbms.engine.floor.tickets import Tickets
-from fbms.engine.floor.trial import (
+from fbms.engine.floor.cross_checks import (
     check_cross,
     examine,
     has_spread_priority,
@@ -23,16 +19,20 @@ from fbms.engine.floor.trial import (
     view_for,
     work_out,
 )
+from fbms.engine.floor.deal import read_deal, read_leg_prices
+from fbms.engine.floor.events import ContraShare, InTheWay, Previewed
+from fbms.engine.floor.ticket import Ticket
+from fbms.engine.floor.tickets import Tickets
 
 OBSTACLES_LISTED = 50
 
 
 def preview(tickets: Tickets, terms: Preview) -> Previewed:
     """A cross that would be refused is still shown what is in its way, and its shares if it has any."""
-    lookout = tickets.lookout
+    reader = tickets.reader
     ticket = tickets.find(terms.ticket, terms.firm)
-    now = max(lookout.market.now, terms.at or 0)
-    view = view_for(lookout, ticket, terms.snapshot and not snapshot_fault(ticket, now))
+    now = max(reader.market.now, terms.at or 0)
+    view = view_for(reader, ticket, terms.snapshot and not snapshot_fault(ticket, now))
     finding = _examine(ticket, view, terms)
     answer = Previewed(
         ticket=ticket.id,
@@ -71,8 +71,8 @@ def _add_outcome(
     answer: Previewed, tickets: Tickets, ticket: Ticket, terms: Preview, finding: Finding
 ) -> None:
     deal = read_deal(tickets, ticket, terms)
-    cleared = work_out(tickets.lookout, deal, finding, clear_book=not tested_once(terms))
-    outcome = cleared if terms.clear_book else work_out(tickets.lookout, deal, finding, clear_book=False)
+    cleared = work_out(tickets.reader, deal, finding, clear_book=not tested_once(terms))
+    outcome = cleared if terms.clear_book else work_out(tickets.reader, deal, finding, clear_book=False)
     answer.executes, answer.executes_if_cleared = not outcome.finding.reason, not cleared.finding.reason
     answer.reason, answer.message = outcome.finding.reason, outcome.finding.message
     answer.shares = [ContraShare(order.id, got, why) for order, got, why in outcome.sharing.shares]

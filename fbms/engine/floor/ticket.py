@@ -21,7 +21,7 @@ class Representation(Struct):
     heard: Announced | None = None
 
 
-class Snapped(Struct, frozen=True):
+class MarketSnapshot(Struct, frozen=True):
     at: int
     view: MarketView
 
@@ -44,7 +44,7 @@ class Ticket(Struct, kw_only=True, eq=False):
     written_at: int | None = None
     consents: list[str] = []
     represented: Representation | None = None
-    snapshot: Snapped | None = None
+    snapshot: MarketSnapshot | None = None
     cancelled: bool = False
     # Its figures are read from the orders that work it, so the two can never drift apart.
     orders: dict[str, Order] = {}

@@ -12,12 +12,12 @@ from book.refusal import Refusal
 from fbms.engine.commands import Cancel, Replace
 from fbms.engine.events import Cancelled
 from fbms.engine.fields import MAX_LEGS_REPORTED
-from fbms.engine.floor.books import Lookout
+from fbms.engine.floor.books import MarketReader
 from fbms.engine.floor.calculator import cpbbo_as_entered
 from fbms.engine.floor.commands import Consent, HandOver, NewTicket, Represent, Respond, Snapshot
 from fbms.engine.floor.events import Responded
 from fbms.engine.floor.ids import as_typed, is_foreign
-from fbms.engine.floor.ticket import Representation, Snapped, Ticket
+from fbms.engine.floor.ticket import MarketSnapshot, Representation, Ticket
 from fbms.engine.floor.working import check_orders_still_fit
 
 # A time written by hand is read from another clock, and rounded.
@@ -25,9 +25,9 @@ PAPER_CLOCK_SLACK_US = 60_000_000
 
 
 class Tickets:
-    def __init__(self, lookout: Lookout) -> None:
-        self.market = lookout.market
-        self.lookout = lookout
+    def __init__(self, reader: MarketReader) -> None:
+        self.market = reader.market
+        self.reader = reader
         self.open: dict[str, Ticket] = {}  # a cancelled one stays while it has a route out
         self.changed: dict[str, Ticket] = {}
 
@@ -104,7 +104,7 @@ class Tickets:
     def snapshot(self, command: Snapshot) -> None:
         """House rule: a new snapshot replaces the ticket's last."""
         ticket = self.find(command.ticket, command.firm)
-        ticket.snapshot = Snapped(self.market.now, self.lookout.view(ticket.symbol, ticket.strategy))
+        ticket.snapshot = MarketSnapshot(self.market.now, self.reader.view(ticket.symbol, ticket.strategy))
         self.note(ticket)
 
     def hand_over(self, command: HandOver) -> None:
@@ -153,14 +153,14 @@ class Tickets:
         ticket = self.find_own(command.id, command.firm, command.member)
         for order in ticket.orders.values():
             if order.left:
-                self.lookout.books.check_cancellable(order)
+                self.reader.books.check_cancellable(order)
         self.end(ticket, "cancelled on request")
 
     def end(self, ticket: Ticket, why: str) -> None:
         """House rule: the orders that work a ticket go with it, and what they had goes back to it first."""
         for order in [*ticket.orders.values()]:
             if order.left or order.routed:
-                self.lookout.books.withdraw(order, why)
+                self.reader.books.withdraw(order, why)
         self.close(ticket, why)
 
     def close(self, ticket: Ticket, why: str) -> None:

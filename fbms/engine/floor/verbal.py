@@ -7,12 +7,12 @@ from book.checks import check_increment
 from book.prices import to_text
 from book.refusal import Refusal
 from fbms.engine.floor.commands import Verbal
+from fbms.engine.floor.cross_checks import Outcome, aon_ticket_unmet, examine
 from fbms.engine.floor.crosses import new_cross_state
 from fbms.engine.floor.deal import Deal, limit_broken, read_deal
 from fbms.engine.floor.events import CrossState, Flagged
 from fbms.engine.floor.execution import Executor
 from fbms.engine.floor.tickets import Tickets
-from fbms.engine.floor.trial import Outcome, aon_ticket_unmet, examine
 
 
 def report_verbal(tickets: Tickets, command: Verbal) -> CrossState:
@@ -48,7 +48,7 @@ def report_verbal(tickets: Tickets, command: Verbal) -> CrossState:
 def _examine(tickets: Tickets, deal: Deal, sharing: Sharing) -> Finding:
     """PHLX Advice A-9: in the crowd, an all-or-none order has standing only against another."""
     ticket = deal.ticket
-    view = tickets.lookout.view(ticket.symbol, ticket.strategy)
+    view = tickets.reader.view(ticket.symbol, ticket.strategy)
     if not (ticket.aon or any(share.order.aon and share.quantity for share in sharing.shares)):
         view = view.without_aons()
     return examine(ticket, view, deal.price, deal.leg_prices, qcc=False)

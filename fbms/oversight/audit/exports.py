@@ -6,12 +6,13 @@ from typing import Any
 
 from django.http import StreamingHttpResponse
 
-from fbms import clock, downloads
+from fbms.common import clock
 from fbms.engine.codec import encode
-from fbms.oversight.audit.paging import Stream, unhurried
+from fbms.oversight.audit.paging import Stream, throttled
 from fbms.oversight.audit.records import Record
 from fbms.trading.models import JournalEntry
 from fbms.trading.reading import latest_numbers
+from fbms.web import downloads
 
 FORMATS = ("csv", "jsonl")
 _JSON_LINES = "application/x-ndjson"
@@ -20,7 +21,7 @@ _JSON_LINES = "application/x-ndjson"
 def export(
     name: str, form: str, stream: Stream, to_records: Callable[[Sequence[Any]], Iterator[Record]]
 ) -> StreamingHttpResponse:
-    found = (_with_iso_times(record) for page in unhurried(stream.pages()) for record in to_records(page))
+    found = (_with_iso_times(record) for page in throttled(stream.pages()) for record in to_records(page))
     if form == "jsonl":
         return downloads.download(f"{name}.jsonl", _JSON_LINES, (f"{_json(record)}\n" for record in found))
     first = next(found, None)
@@ -32,7 +33,7 @@ def export_journal(underlying: str) -> StreamingHttpResponse:
     """Every command so far, exactly as it was hashed."""
     through = latest_numbers([underlying])[underlying]
     rows = JournalEntry.objects.filter(underlying=underlying, number__lte=through).only("number", "command")
-    lines = (f"{row.command}\n" for page in unhurried(downloads.in_pages(rows, "number")) for row in page)
+    lines = (f"{row.command}\n" for page in throttled(downloads.in_pages(rows, "number")) for row in page)
     return downloads.download(f"{underlying}-journal.jsonl", _JSON_LINES, lines)
 
 

@@ -8,7 +8,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from book.symbols import ROOT_PATTERN, Contract, parse_symbol
-from fbms import clock
+from fbms.common import clock
 from fbms.oversight.audit.paging import Bookmark
 
 _SERIES_NAME = re.compile(

@@ -58,7 +58,7 @@ class Stream(NamedTuple):
         return Bookmark(getattr(row, self.time_column), row.pk)
 
 
-def unhurried(pages: Iterator[list[Any]]) -> Iterator[list[Any]]:
+def throttled(pages: Iterator[list[Any]]) -> Iterator[list[Any]]:
     """Rests after each page for as long as it computed: orders come in through the same interpreter."""
     while True:
         started = time.thread_time()

@@ -7,8 +7,8 @@ from book.prices import to_text
 from fbms.engine.codec import decode_events
 from fbms.engine.events import Rejected
 from fbms.oversight.audit.narration import attempt_of, tell_command
+from fbms.posttrade.amendments import standing_of
 from fbms.trading import models
-from fbms.trading.amendments import standing_of
 
 Record = dict[str, Any]
 _PARTY_COLUMNS = ("key", "firm", "sender", "origin", "account")

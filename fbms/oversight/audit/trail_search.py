@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from django.db.models import Q
 
-from fbms.oversight.audit import sign_ins
 from fbms.oversight.audit.narration import attempt_of, tell_command
 from fbms.oversight.audit.paging import Stream
 from fbms.oversight.audit.records import Record
-from fbms.oversight.models import TrailEntry
 from fbms.oversight.wording import words
 from fbms.trading.models import BY_STAFF, JournalEntry
+from fbms.trail import sign_ins
+from fbms.trail.models import TrailEntry
 
 SOURCES = ("sign-ins", "changes", "commands")
 

@@ -8,13 +8,15 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from book.symbols import Contract
+from fbms.alerts.models import Malfunction
 from fbms.listings.models import OptionClass, Series
+from fbms.marketops import control
+from fbms.members.actors import Actor
 from fbms.members.models import Firm
-from fbms.oversight.acting import ActionForm, ReasonField
-from fbms.oversight.control import malfunctions, trading
-from fbms.oversight.models import Malfunction
+from fbms.oversight.action_forms import ActionForm, ReasonField
+from fbms.oversight.control import malfunctions
+from fbms.oversight.surveillance import marks
 from fbms.oversight.wording import instrument, terms
-from fbms.trading.directory import Actor
 from fbms.trading.models import Order, Ticket
 
 _CLASSES_NAMED = 12
@@ -54,12 +56,12 @@ class HaltClasses(Dialog):
 
     def aim_at(self, target: str) -> None:
         self.title = f"Halt {target or 'the whole floor'}"
-        self.underlyings = [_class_called(target)] if target else trading.classes_to_halt()
+        self.underlyings = [_class_called(target)] if target else control.classes_to_halt()
         if not target:
             self.consequence = f"It applies to {_named(self.underlyings)}. {self.consequence}"
 
     def carry_out(self, actor: Actor) -> str:
-        trading.move_classes("halt", self.underlyings, self.cleaned_data["reason"], actor)
+        control.move_classes("halt", self.underlyings, self.cleaned_data["reason"], actor)
         return f"Halted {_named(self.underlyings)}."
 
 
@@ -81,7 +83,7 @@ class OpenClasses(Dialog):
     def aim_at(self, target: str) -> None:
         self.title = f"Open {target or 'the floor'}"
         self.underlyings = [_class_called(target)] if target else []
-        self.waiting = {} if target else trading.waiting_to_open()
+        self.waiting = {} if target else control.waiting_to_open()
         if self.waiting:
             causes: Any = self.fields["causes"]
             causes.choices = [(cause, f"{cause} ({_named(names)})") for cause, names in self.waiting.items()]
@@ -94,7 +96,7 @@ class OpenClasses(Dialog):
     def carry_out(self, actor: Actor) -> str:
         ticked = self.cleaned_data.get("causes", ())
         underlyings = self.underlyings or sorted({name for cause in ticked for name in self.waiting[cause]})
-        trading.move_classes("open", underlyings, self.cleaned_data["reason"], actor)
+        control.move_classes("open", underlyings, self.cleaned_data["reason"], actor)
         return f"Opened {_named(underlyings)}."
 
 
@@ -136,10 +138,13 @@ class ChangeSeries(Dialog):
     def carry_out(self, actor: Actor) -> str:
         change, symbol = self.cleaned_data["change"], self.contract.symbol
         if change in ("halt", "open"):
-            trading.move_series(change, self.underlying, symbol, self.cleaned_data["reason"], actor)
-            return f"{'Halted' if change == 'halt' else 'Opened'} {self.contract}."
-        trading.mark_non_firm(self.underlying, symbol, change == "non_firm", actor)
-        return f"Marked {self.contract} {change.replace('_', '-')}."
+            control.move_series(change, self.underlying, symbol, self.cleaned_data["reason"], actor)
+            done = f"{'Halted' if change == 'halt' else 'Opened'} {self.contract}."
+        else:
+            control.mark_non_firm(self.underlying, symbol, change == "non_firm", actor)
+            done = f"Marked {self.contract} {change.replace('_', '-')}."
+        marks.mark(self.underlying, [symbol])
+        return done
 
 
 class CancelOrder(Dialog):
@@ -153,7 +158,7 @@ class CancelOrder(Dialog):
         self.consequence = f"{state.side.capitalize()} {what}, of which {state.filled:,} filled."
 
     def carry_out(self, actor: Actor) -> str:
-        trading.cancel(self.row.underlying, self.row.key, actor)
+        control.cancel(self.row.underlying, self.row.key, actor)
         return f"Cancelled {self.row.key}."
 
 
@@ -173,7 +178,7 @@ class StopFirm(_FirmDialog):
     )
 
     def carry_out(self, actor: Actor) -> str:
-        cancelled = trading.stop_firm(self.firm, self.cleaned_data["reason"], actor)
+        cancelled = control.stop_firm(self.firm, self.cleaned_data["reason"], actor)
         return f"Stopped {self.firm}. Orders and tickets cancelled: {cancelled:,}."
 
 
@@ -182,7 +187,7 @@ class ResumeFirm(_FirmDialog):
     consequence = "It can trade again. What was cancelled stays cancelled."
 
     def carry_out(self, actor: Actor) -> str:
-        trading.resume_firm(self.firm, self.cleaned_data["reason"], actor)
+        control.resume_firm(self.firm, self.cleaned_data["reason"], actor)
         return f"Resumed {self.firm}."
 
 

@@ -5,11 +5,11 @@ from datetime import datetime
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from fbms import clock
-from fbms.oversight import trail
-from fbms.oversight.models import Malfunction
-from fbms.oversight.surveillance import excuses, verbals
+from fbms.alerts.models import Malfunction
+from fbms.common import clock
+from fbms.oversight.surveillance import malfunction_cover, verbals
 from fbms.oversight.wording import moment
+from fbms.trail.recording import record
 
 
 def declare(
@@ -31,8 +31,8 @@ def declare(
             reason=reason, declared_by=actor, started_at=started_at, ended_at=ended_at
         )
         after = {"reason": reason, "started": moment(started_at), "ended": moment(ended_at)}
-        trail.record(actor, "declared", f"malfunction {malfunction.pk}", after=after)
-    excuses.note_excused(malfunction)
+        record(actor, "declared", f"malfunction {malfunction.pk}", after=after)
+    malfunction_cover.note_covered_alerts(malfunction)
     return malfunction
 
 
@@ -42,7 +42,7 @@ def end(malfunction: Malfunction, actor: str, now: datetime, ended_at: datetime 
     with transaction.atomic():
         if not Malfunction.objects.filter(pk=malfunction.pk, ended_at=None).update(ended_at=ended_at):
             raise ValidationError("This malfunction has already been ended.")
-        trail.record(actor, "ended", f"malfunction {malfunction.pk}", after={"ended": moment(ended_at)})
+        record(actor, "ended", f"malfunction {malfunction.pk}", after={"ended": moment(ended_at)})
         verbals.recheck_grounds(since=clock.to_microseconds(ended_at))
 
 

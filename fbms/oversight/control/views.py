@@ -2,12 +2,12 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django_htmx.http import HttpResponseClientRefresh
 
-from fbms import clock
+from fbms.common import clock
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
-from fbms.oversight.acting import carried_out
+from fbms.oversight.action_forms import carried_out
 from fbms.oversight.control.forms import DIALOGS, OpenOrderFilter
-from fbms.oversight.control.glance import floor_at_a_glance
+from fbms.oversight.control.overview import floor_overview
 from fbms.oversight.polling import render_polled
 from fbms.trading.models import Order, Ticket
 
@@ -17,7 +17,7 @@ _ORDERS_SHOWN = 200
 @for_roles(Role.SUPERVISOR)
 def floor(request: SignedInRequest) -> HttpResponse:
     find = request.GET.get("find", "").strip().upper()
-    return render_polled(request, "control/floor", floor_at_a_glance(clock.now(), find) | {"find": find})
+    return render_polled(request, "control/floor", floor_overview(clock.now(), find) | {"find": find})
 
 
 @for_roles(Role.SUPERVISOR)

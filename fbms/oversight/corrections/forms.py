@@ -3,10 +3,10 @@ from typing import Any
 from django import forms
 
 from book.prices import to_cents, to_text
-from fbms.oversight.acting import ActionForm, ReasonField
-from fbms.oversight.corrections import service
+from fbms.members.actors import Actor
+from fbms.oversight.action_forms import ActionForm, ReasonField
 from fbms.oversight.wording import series_name
-from fbms.trading.directory import Actor
+from fbms.posttrade import corrections
 
 
 class PriceField(forms.Field):
@@ -29,7 +29,7 @@ class CorrectionForm(ActionForm):
     seen = forms.IntegerField(widget=forms.HiddenInput)
     reason = ReasonField(help_text="Both sides and the crowd see it.")
 
-    def __init__(self, whole: service.WholeTrade, posted: Any, prefix: str) -> None:
+    def __init__(self, whole: corrections.WholeTrade, posted: Any, prefix: str) -> None:
         super().__init__(posted, prefix=prefix)
         self.whole = whole
 
@@ -40,12 +40,12 @@ class CorrectionForm(ActionForm):
 
 class BustForm(CorrectionForm):
     def carry_out(self, actor: Actor) -> str:
-        service.bust(self.whole, self.cleaned_data["reason"], actor)
+        corrections.bust(self.whole, self.cleaned_data["reason"], actor)
         return f"Busted {', '.join(self.whole.references)}."
 
 
 class RepriceForm(CorrectionForm):
-    def __init__(self, whole: service.WholeTrade, posted: Any, prefix: str) -> None:
+    def __init__(self, whole: corrections.WholeTrade, posted: Any, prefix: str) -> None:
         super().__init__(whole, posted, prefix)
         prices = whole.leg_prices()
         self.leg_names = [f"leg{place}" for place in range(1, len(prices) + 1)] if whole.is_complex else []
@@ -57,5 +57,5 @@ class RepriceForm(CorrectionForm):
     def carry_out(self, actor: Actor) -> str:
         given = self.cleaned_data
         legs = [given[name] for name in self.leg_names]
-        service.reprice(self.whole, given["price"], legs, given["reason"], actor)
+        corrections.reprice(self.whole, given["price"], legs, given["reason"], actor)
         return f"Repriced {', '.join(self.whole.references)} to {to_text(given['price'])}."

@@ -3,9 +3,9 @@ from django.shortcuts import redirect, render
 
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
-from fbms.oversight.acting import carried_out
+from fbms.oversight.action_forms import carried_out
 from fbms.oversight.corrections.forms import BustForm, RepriceForm
-from fbms.oversight.corrections.service import find_whole
+from fbms.posttrade.corrections import find_whole
 
 
 @for_roles(Role.SUPERVISOR)

@@ -1,6 +1,6 @@
 import django.core.serializers.json
 import django.db.models.deletion
-import fbms.clock
+import fbms.common.clock
 import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
@@ -90,11 +90,11 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("requested_by", models.TextField()),
-                ("requested_at", models.BigIntegerField(default=fbms.clock.now)),
+                ("requested_at", models.BigIntegerField(default=fbms.common.clock.now)),
                 ("underlying", models.TextField(blank=True, help_text="Empty for every class.")),
                 ("against", models.TextField(blank=True, help_text="An earlier export of closing hashes.")),
                 ("reports", models.JSONField(default=list)),
-                ("heard_at", models.BigIntegerField(default=fbms.clock.now)),
+                ("heard_at", models.BigIntegerField(default=fbms.common.clock.now)),
                 ("finished_at", models.BigIntegerField(null=True)),
                 ("error", models.TextField(blank=True)),
             ],
@@ -202,7 +202,7 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("at", models.BigIntegerField(default=fbms.clock.now)),
+                ("at", models.BigIntegerField(default=fbms.common.clock.now)),
                 ("actor", models.TextField()),
                 ("action", models.TextField()),
                 ("subject", models.TextField()),

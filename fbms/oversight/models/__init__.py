@@ -1,4 +1,6 @@
-from fbms.oversight.models.alerts import Alert, AlertNote, Malfunction
+"""The tables of the app `oversight`. Lower layers define the alerts and the trail."""
+
+from fbms.alerts.models import Alert, AlertNote, Malfunction
 from fbms.oversight.models.surveillance import (
     AccountDay,
     AwaitedClearing,
@@ -6,7 +8,8 @@ from fbms.oversight.models.surveillance import (
     SnapshotTaken,
     SurveyCursor,
 )
-from fbms.oversight.models.trail import TrailEntry, Verification
+from fbms.oversight.models.verification import Verification
+from fbms.trail.models import TrailEntry
 
 __all__ = [
     "AccountDay",

@@ -7,13 +7,13 @@ from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
-from fbms import clock
-from fbms.downloads import csv_download
+from fbms.common import clock
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
-from fbms.oversight import trail
 from fbms.oversight.reports import volume
-from fbms.oversight.reports.clearing import ClearingRow, clearing_rows
+from fbms.posttrade.clearing import ClearingRow, clearing_rows
+from fbms.trail.recording import record
+from fbms.web.downloads import csv_download
 
 
 class DayForm(forms.Form):
@@ -49,7 +49,7 @@ def clearing_file(request: SignedInRequest) -> HttpResponseBase:
     if not form.is_valid():
         raise BadRequest(form.errors.as_text())
     day = form.chosen()
-    trail.record(request.user.username, "downloaded", f"clearing file {day}")
+    record(request.user.username, "downloaded", f"clearing file {day}")
     return csv_download(f"clearing-{day}.csv", ClearingRow._fields, clearing_rows(day))
 
 

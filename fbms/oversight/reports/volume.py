@@ -11,12 +11,12 @@ from django.db.models.functions import Cast
 
 from book.orders import SIDES
 from fbms.listings.models import OptionClass
-from fbms.oversight.reports.premium import premium_cents
 from fbms.oversight.wording import words
+from fbms.posttrade.amendments import standing_of
+from fbms.posttrade.premium import premium_cents
+from fbms.posttrade.splits import FLOOR_VENUES
 from fbms.trading import reading
-from fbms.trading.amendments import standing_of
 from fbms.trading.models import Amendment, Trade
-from fbms.trading.splits import FLOOR_VENUES
 
 AWAY_MARKETS = "(away markets)"
 NO_FIRM = "(crowd members with no firm)"

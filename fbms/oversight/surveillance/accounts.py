@@ -2,10 +2,10 @@
 
 from django.db.models import F, Q
 
-from fbms.oversight.alerts import raise_alert
-from fbms.oversight.surveillance.stretch import Stretch
+from fbms.alerts.raising import raise_alert
+from fbms.oversight.surveillance.new_commands import NewCommands
 from fbms.oversight.wording import terms_traded
-from fbms.trading.amendments import Standing, standing_of
+from fbms.posttrade.amendments import Standing, standing_of
 from fbms.trading.models import Trade
 
 _ONE_FIRM = Q(buy_firm=F("sell_firm")) & ~Q(buy_firm="")
@@ -14,11 +14,11 @@ _MAY_BE_ONE_ACCOUNT = (Q(buy_account=F("sell_account")) & ~Q(buy_account="")) | 
 )
 
 
-def check_both_sides(stretch: Stretch) -> None:
+def check_both_sides(unseen: NewCommands) -> None:
     """House rule: an account's name is its firm's own, and is checked as traded and after each split."""
-    for trade in stretch.trades().filter(_ONE_FIRM, _MAY_BE_ONE_ACCOUNT):
+    for trade in unseen.trades().filter(_ONE_FIRM, _MAY_BE_ONE_ACCOUNT):
         _check(trade, Standing())
-    if references := [split.trade for _, split in stretch.taken("split")]:
+    if references := [split.trade for _, split in unseen.taken("split")]:
         trades = [*Trade.objects.filter(_ONE_FIRM, reference__in=references, leg__lte=1)]
         standing = standing_of(trades)
         for trade in trades:

@@ -5,14 +5,15 @@ from collections.abc import Collection
 from django.db import transaction
 
 from book.orders import SIDES
-from fbms import clock
-from fbms.oversight.alerts import note_once, raise_alert
-from fbms.oversight.models import Alert, AwaitedClearing
-from fbms.oversight.surveillance.stretch import Stretch
+from fbms.alerts.models import Alert
+from fbms.alerts.raising import note_once, raise_alert
+from fbms.common import clock
+from fbms.oversight.models import AwaitedClearing
+from fbms.oversight.surveillance.new_commands import NewCommands
 from fbms.oversight.wording import duration, terms_traded, to_the_second
-from fbms.trading.amendments import Standing
+from fbms.posttrade.amendments import Standing
+from fbms.posttrade.splits import CLEARING_DUE, FLOOR_VENUES, lacks_clearing_details
 from fbms.trading.models import Amendment, Trade
-from fbms.trading.splits import CLEARING_DUE, FLOOR_VENUES, lacks_clearing_details
 
 _KIND = "late_clearing"
 _SETTLED_PER_PASS = 1_000
@@ -20,17 +21,17 @@ _SETTLED_PER_PASS = 1_000
 COMMIT_SLACK = 2 * clock.SECOND
 
 
-def await_details(stretch: Stretch) -> None:
+def await_details(unseen: NewCommands) -> None:
     """A complex trade's first leg is always bought by its buyer, so its sides are the whole trade's."""
     AwaitedClearing.objects.bulk_create(
         AwaitedClearing(
             underlying=trade.underlying, reference=trade.reference, side=side, due_at=trade.at + CLEARING_DUE
         )
-        for trade in stretch.trades().filter(venue__in=FLOOR_VENUES)
+        for trade in unseen.trades().filter(venue__in=FLOOR_VENUES)
         for side in SIDES
         if lacks_clearing_details(trade, side, Standing())
     )
-    for entry, split in stretch.taken("split"):
+    for entry, split in unseen.taken("split"):
         if trade := Trade.objects.filter(reference=split.trade, leg__lte=1).first():
             note_once(
                 Alert.objects.filter(kind=_KIND, key=_key(trade, split.side)),

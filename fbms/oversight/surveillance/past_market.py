@@ -7,7 +7,7 @@ from auctions.strategy import stored_form
 from auctions.views import BySide, Interest, LegView, MarketView, no_interest, view_stock
 from book.orders import SIDES, SIGN
 from book.prices import to_cents
-from fbms import clock
+from fbms.common import clock
 from fbms.engine.codec import decode_command
 from fbms.engine.commands import Stock
 from fbms.engine.depth import Depth, DepthLevel

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from django.db.models import F, Sum
 
 from book.orders import PUBLIC_ORIGINS
+from fbms.alerts.raising import raise_alert
 from fbms.listings.calendar import hours_of
-from fbms.oversight.alerts import raise_alert
 from fbms.oversight.models import AccountDay
-from fbms.oversight.surveillance.stretch import Stretch, trading_date
+from fbms.oversight.surveillance.new_commands import NewCommands, trading_date
 
 PROFESSIONAL_ORDERS_A_DAY = 390
 WARNING_ORDERS_A_DAY = 350
@@ -42,11 +42,11 @@ class _Month(NamedTuple):
         )
 
 
-def count_orders(stretch: Stretch) -> None:
+def count_orders(unseen: NewCommands) -> None:
     """House rule: an order or ticket counts once, whatever its legs, replaces, or orders that work it."""
     placed: Counter[_Account] = Counter()
     last_as_customer: dict[_Account, tuple[str, int]] = {}
-    for entry, order in stretch.taken("order", "ticket"):
+    for entry, order in unseen.taken("order", "ticket"):
         if order.account and order.origin in PUBLIC_ORIGINS and not getattr(order, "ticket", None):
             account = _Account(entry.firm, order.account, trading_date(entry))
             placed[account] += 1
@@ -54,8 +54,8 @@ def count_orders(stretch: Stretch) -> None:
                 last_as_customer[account] = order.id, placed[account]
     for account, count in placed.items():
         if account in last_as_customer:
-            _check(account, stretch.underlying, *last_as_customer[account])
-        row = {**account._asdict(), "underlying": stretch.underlying}
+            _check(account, unseen.underlying, *last_as_customer[account])
+        row = {**account._asdict(), "underlying": unseen.underlying}
         if not AccountDay.objects.filter(**row).update(orders=F("orders") + count):
             AccountDay.objects.create(**row, orders=count)
 

@@ -4,12 +4,12 @@ from collections.abc import Collection
 
 from django.db.models import Exists, OuterRef
 
-from fbms import clock
+from fbms.alerts.models import Alert
+from fbms.alerts.raising import note_once, raise_alert
+from fbms.common import clock
 from fbms.engine.codec import decode_events
 from fbms.engine.events import Rejected
-from fbms.oversight.alerts import note_once, raise_alert
-from fbms.oversight.models import Alert
-from fbms.oversight.surveillance.stretch import Stretch
+from fbms.oversight.surveillance.new_commands import NewCommands
 from fbms.oversight.wording import series_name, terms, to_the_second
 from fbms.trading.models import Route
 
@@ -34,8 +34,8 @@ def check_unanswered(now: int, underlyings: Collection[str]) -> None:
         )
 
 
-def check_results(stretch: Stretch) -> None:
-    for entry, result in stretch.refused("route_result"):
+def check_results(unseen: NewCommands) -> None:
+    for entry, result in unseen.refused("route_result"):
         refusal = next(event for event in decode_events(entry.events.encode()) if isinstance(event, Rejected))
         route = Route.objects.filter(key=result.route, underlying=entry.underlying).first()
         raise_alert(
@@ -47,7 +47,7 @@ def check_results(stretch: Stretch) -> None:
             firm=route.firm if route else "",
             subject=route.order if route else "",
         )
-    answered = {result.route: (entry.at, result.quantity) for entry, result in stretch.taken("route_result")}
+    answered = {result.route: (entry.at, result.quantity) for entry, result in unseen.taken("route_result")}
     for alert in Alert.objects.filter(kind=_UNANSWERED, key__in=answered):
         at, filled = answered[alert.key]
         note_once([alert], "answered", f"Answered at {to_the_second(at)}, with {filled:,} filled.")

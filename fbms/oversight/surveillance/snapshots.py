@@ -5,17 +5,17 @@ from collections.abc import Collection
 from django.db import transaction
 from django.db.models import Count, Q
 
-from fbms.engine.floor.trial import SNAPSHOT_LASTS_US
-from fbms.oversight.alerts import raise_alert
+from fbms.alerts.raising import raise_alert
+from fbms.engine.floor.cross_checks import SNAPSHOT_LASTS_US
 from fbms.oversight.models import SnapshotTaken
-from fbms.oversight.surveillance.stretch import Stretch, trading_date
+from fbms.oversight.surveillance.new_commands import NewCommands, trading_date
 
 LEAST_UNUSED = 5
 
 
-def follow(stretch: Stretch) -> None:
+def follow(unseen: NewCommands) -> None:
     """A cross uses its ticket's latest snapshot, whether it then executes or is returned."""
-    for entry, command in stretch.taken("snapshot", "cross"):
+    for entry, command in unseen.taken("snapshot", "cross"):
         ticket = {"underlying": entry.underlying, "ticket": command.ticket}
         if entry.kind == "snapshot":
             SnapshotTaken.objects.create(

@@ -6,12 +6,20 @@ from collections.abc import Collection
 from django import db
 from django.db import transaction
 
+from fbms.alerts.raising import raise_alert
 from fbms.listings.models import OptionClass
-from fbms.oversight.alerts import raise_alert
-from fbms.oversight.control import marks
 from fbms.oversight.models import SurveyCursor
-from fbms.oversight.surveillance import accounts, clearing, professionals, routes, snapshots, tickets, verbals
-from fbms.oversight.surveillance.stretch import Stretch
+from fbms.oversight.surveillance import (
+    accounts,
+    clearing,
+    marks,
+    professionals,
+    routes,
+    snapshots,
+    tickets,
+    verbals,
+)
+from fbms.oversight.surveillance.new_commands import NewCommands
 from fbms.trading import reading
 
 logger = logging.getLogger(__name__)
@@ -64,9 +72,9 @@ def _advance(underlying: str, latest: int) -> bool:
         return False
     if cursor.number < latest:
         through = min(latest, cursor.number + COMMANDS_PER_PASS)
-        stretch = Stretch(underlying, cursor.number, through)
+        unseen = NewCommands(underlying, cursor.number, through)
         for check in _CHECKS:
-            check(stretch)
+            check(unseen)
         cursor.number = through
         cursor.save()
     return cursor.number >= latest

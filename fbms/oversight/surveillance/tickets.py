@@ -1,19 +1,19 @@
 """Tickets keyed in late, and tickets whose origin was changed."""
 
-from fbms import clock
+from fbms.alerts.raising import raise_alert
+from fbms.common import clock
 from fbms.engine.codec import decode_command
-from fbms.oversight.alerts import raise_alert
-from fbms.oversight.surveillance import excuses
-from fbms.oversight.surveillance.stretch import Stretch
+from fbms.oversight.surveillance import malfunction_cover
+from fbms.oversight.surveillance.new_commands import NewCommands
 from fbms.oversight.wording import duration, to_the_second, words
 from fbms.trading.models import JournalEntry, Mention
 
 TICKET_DUE = 10 * 60 * clock.SECOND
 
 
-def check_late_tickets(stretch: Stretch) -> None:
+def check_late_tickets(unseen: NewCommands) -> None:
     """House rule: paper is keyed in within 10 minutes, counted from the end of any malfunction it fell in."""
-    for entry, ticket in stretch.taken("ticket"):
+    for entry, ticket in unseen.taken("ticket"):
         written_at = ticket.written_at
         if written_at is None or entry.at - written_at <= TICKET_DUE:
             continue
@@ -21,13 +21,13 @@ def check_late_tickets(stretch: Stretch) -> None:
             f"{entry.sender} keyed in a ticket {duration(entry.at - written_at)} after the time "
             f"written on it, {to_the_second(written_at)}"
         )
-        if malfunction := excuses.malfunction_at(written_at):
+        if malfunction := malfunction_cover.malfunction_at(written_at):
             waited = entry.at - clock.to_microseconds(malfunction.ended_at) if malfunction.ended_at else 0
             if waited <= TICKET_DUE:
                 continue
             message += f", and {duration(waited)} after the malfunction ended"
         else:
-            excuses.look_again_once_raised(written_at)
+            malfunction_cover.look_again_once_raised(written_at)
         raise_alert(
             "late_ticket",
             ticket.id,
@@ -39,9 +39,9 @@ def check_late_tickets(stretch: Stretch) -> None:
         )
 
 
-def check_origin_changes(stretch: Stretch) -> None:
+def check_origin_changes(unseen: NewCommands) -> None:
     """House rule: origin decides priority, so every change of it is looked at."""
-    for entry, change in stretch.taken("replace"):
+    for entry, change in unseen.taken("replace"):
         if change.origin and (before := _origin_before(entry, change.id)) != change.origin:
             raise_alert(
                 "origin_changed",

@@ -1,13 +1,13 @@
 """Trades made by voice and reported afterwards."""
 
 from auctions.strategy import MAX_LEGS_CROSSED
+from fbms.alerts.raising import raise_alert
 from fbms.engine.floor.events import CrossState
 from fbms.members.models import User
 from fbms.members.roles import Role
-from fbms.oversight.alerts import raise_alert
-from fbms.oversight.surveillance import excuses
+from fbms.oversight.surveillance import malfunction_cover
+from fbms.oversight.surveillance.new_commands import NewCommands
 from fbms.oversight.surveillance.past_market import fault_at
-from fbms.oversight.surveillance.stretch import Stretch
 from fbms.oversight.wording import terms_traded, to_the_second
 from fbms.trading.models import Cross, Ticket, Trade
 
@@ -35,9 +35,9 @@ class _Report:
         )
 
 
-def check_reports(stretch: Stretch) -> None:
-    for _, command in stretch.taken("verbal"):
-        report = _Report(Cross.objects.get(key=command.id, underlying=stretch.underlying))
+def check_reports(unseen: NewCommands) -> None:
+    for _, command in unseen.taken("verbal"):
+        report = _Report(Cross.objects.get(key=command.id, underlying=unseen.underlying))
         _check_grounds(report)
         _check_market(report)
 
@@ -54,7 +54,7 @@ def _check_grounds(report: _Report) -> None:
     by_a_broker = User.objects.filter(username=report.state.sender, role=Role.BROKER).exists()
     if legs > MAX_LEGS_CROSSED or (report.state.because == "no_floor_broker" and not by_a_broker):
         return
-    if excuses.malfunction_at(report.traded_at):
+    if malfunction_cover.malfunction_at(report.traded_at):
         return
     finding = "No malfunction had been declared for that time."
     if report.state.because == "over_15_legs":
@@ -62,7 +62,7 @@ def _check_grounds(report: _Report) -> None:
     elif report.state.because == "no_floor_broker":
         finding += " The report claims that no floor broker was involved, and a floor broker sent it."
     report.alert("verbal_unexcused", finding, happened_at=report.traded_at)
-    excuses.look_again_once_raised(report.traded_at)
+    malfunction_cover.look_again_once_raised(report.traded_at)
 
 
 def _check_market(report: _Report) -> None:

@@ -7,15 +7,14 @@ from django.db.models import Count, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
+from fbms.alerts.models import Alert, title_of
 from fbms.members.access import SignedInRequest, for_roles
+from fbms.members.actors import Actor
 from fbms.members.models import User
 from fbms.members.roles import Role
 from fbms.oversight import alerts
-from fbms.oversight.acting import ActionForm, carried_out
-from fbms.oversight.models import Alert
-from fbms.oversight.models.alerts import title_of
+from fbms.oversight.action_forms import ActionForm, carried_out
 from fbms.oversight.polling import render_polled
-from fbms.trading.directory import Actor
 
 _PAGE = 50
 _VIEWS = {"open": "Open", "mine": "Mine", "unassigned": "Unassigned", "closed": "Closed"}

@@ -11,21 +11,21 @@ import redis
 from channels.generic.websocket import AsyncWebsocketConsumer
 from django import db
 
-from fbms import limits
+from fbms.common import limits
 from fbms.engine.codec import encode
+from fbms.feed.offers import OFFER_SECONDS, offers_due
+from fbms.feed.snapshot import take_books, take_snapshot
+from fbms.feed.subscription import Commit, Subscription
 from fbms.members.roles import Role
 from fbms.terminal.live import messages
+from fbms.terminal.live.floor_status import FloorStatus
 from fbms.terminal.live.guard import QuoteGuard
 from fbms.terminal.live.hub import hub
 from fbms.terminal.live.identity import identify
-from fbms.terminal.live.offers import OFFER_SECONDS, offers_due
-from fbms.terminal.live.pulse import Pulse
-from fbms.terminal.live.snapshot import take_books, take_snapshot
-from fbms.terminal.live.subscription import Commit, Subscription
-from fbms.terminal.live.threads import READERS, in_thread
 from fbms.trading import directory
 from fbms.trading.errors import BadRequest, Forbidden, GatewayError, NotTaken, TooMany
-from fbms.trading.gateway import Errand
+from fbms.trading.gateway import Submission
+from fbms.web.threads import READERS, in_thread
 
 logger = logging.getLogger(__name__)
 
@@ -46,7 +46,7 @@ class TerminalConsumer(AsyncWebsocketConsumer):
         self._tasks: set[asyncio.Task[None]] = set()
         self._wake = asyncio.Event()
         self._merge_timer: asyncio.TimerHandle | None = None
-        self._pulse: Pulse | None = None
+        self._status: FloorStatus | None = None
         self.guard = QuoteGuard()
 
     async def dispatch(self, message: Any) -> None:
@@ -99,18 +99,18 @@ class TerminalConsumer(AsyncWebsocketConsumer):
                 delay = random.uniform(*_MERGE_SECONDS)
                 self._merge_timer = asyncio.get_running_loop().call_later(delay, self._wake.set)
 
-    def on_pulse(self, pulse: Pulse) -> None:
-        known = self._known = pulse.known or self._known
-        if self.credential in pulse.lapsed_credentials or self.actor.name not in known.actors:
+    def on_status(self, status: FloorStatus) -> None:
+        known = self._known = status.known or self._known
+        if self.credential in status.lapsed_credentials or self.actor.name not in known.actors:
             self._end(SIGNED_OUT)
         elif known.actors[self.actor.name] != self.actor or not all(
             map(self._may_follow, self._subscriptions)
         ):
             self._end(RIGHTS_CHANGED)
-        elif self.guard.lease and self.guard.lease.pk in pulse.lapsed_leases:
+        elif self.guard.lease and self.guard.lease.pk in status.lapsed_leases:
             self._end(FELL_SILENT)
         else:
-            self._pulse = pulse
+            self._status = status
             self._wake.set()
 
     async def _take(self, message: messages.Message) -> None:
@@ -124,14 +124,14 @@ class TerminalConsumer(AsyncWebsocketConsumer):
             case messages.Watch():
                 if message.underlying not in self._subscriptions:
                     raise BadRequest({"underlying": [f"Subscribe to {message.underlying} first."]})
-                self._subscriptions[message.underlying].watch(message)
+                self._subscriptions[message.underlying].watch(message.interest)
                 self._later(message.ref, self._send_books(message))
             case messages.Unsubscribe():
                 await self._unsubscribe(message.underlying)
             case messages.PullOnDisconnect():
                 self._later(message.ref, self._set_guard(message))
 
-    async def _post(self, payload: object) -> Errand:
+    async def _post(self, payload: object) -> Submission:
         try:
             return await hub().gateway.post(payload, self.actor, self._known)
         except BadRequest:
@@ -139,8 +139,10 @@ class TerminalConsumer(AsyncWebsocketConsumer):
             self._known = await in_thread(READERS, directory.read)
             return await hub().gateway.post(payload, self.actor, self._known)
 
-    async def _answer(self, message: messages.Commands, errand: Errand) -> None:
-        await self._say({"type": "answer", "ref": message.ref, "events": await hub().gateway.answer(errand)})
+    async def _answer(self, message: messages.Commands, submission: Submission) -> None:
+        await self._say(
+            {"type": "answer", "ref": message.ref, "events": await hub().gateway.answer(submission)}
+        )
 
     async def _subscribe(self, message: messages.Subscribe) -> Subscription:
         if message.underlying not in self._known.classes:
@@ -150,24 +152,26 @@ class TerminalConsumer(AsyncWebsocketConsumer):
         if len(self._subscriptions.keys() - {message.underlying}) >= limits.CLASSES_PER_SOCKET:
             raise TooMany(f"Follow at most {limits.CLASSES_PER_SOCKET} classes on one socket.")
         # Listen first and read second, so that no commit falls between the two.
-        await hub().join(message.underlying, self)
-        subscription = self._subscriptions[message.underlying] = Subscription(message, self.actor)
+        await hub().listener.join(message.underlying, self.on_commit)
+        subscription = self._subscriptions[message.underlying] = Subscription(message.interest, self.actor)
         return subscription
 
     async def _unsubscribe(self, underlying: str) -> None:
         self._subscriptions.pop(underlying, None)
         with suppress(redis.RedisError, OSError):
-            await hub().leave(underlying, self)
+            await hub().listener.leave(underlying, self.on_commit)
 
     async def _send_snapshot(self, message: messages.Subscribe, subscription: Subscription) -> None:
-        snapshot = await in_thread(READERS, take_snapshot, message, self.actor)
+        snapshot = await in_thread(READERS, take_snapshot, message.interest, self.actor)
         if self._subscriptions.get(message.underlying) is subscription:
             await self._say({**snapshot, "ref": message.ref})
             subscription.through = snapshot["number"]
             self._wake.set()
 
     async def _send_books(self, message: messages.Watch) -> None:
-        await self._say({**await in_thread(READERS, take_books, message, self.actor), "ref": message.ref})
+        await self._say(
+            {**await in_thread(READERS, take_books, message.interest, self.actor), "ref": message.ref}
+        )
 
     async def _set_guard(self, message: messages.PullOnDisconnect) -> None:
         await self.guard.set(message, self.actor)
@@ -187,12 +191,12 @@ class TerminalConsumer(AsyncWebsocketConsumer):
             if self._merge_timer:
                 self._merge_timer.cancel()
                 self._merge_timer = None
-            pulse, self._pulse = self._pulse, None
+            status, self._status = self._status, None
             for subscription in [*self._subscriptions.values()]:
                 if update := subscription.next_update():
                     await self._say(update)
-            if pulse:
-                await self._say(pulse.heartbeat(self.actor.firm, self._subscriptions))
+            if status:
+                await self._say(status.heartbeat(self.actor.firm, self._subscriptions))
 
     def _may_follow(self, underlying: str) -> bool:
         listing = self._known.classes.get(underlying)

@@ -6,13 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 from django import db
 
+from fbms.members.actors import Actor
 from fbms.members.roles import Role
 from fbms.terminal import quote_leases
 from fbms.terminal.live.messages import PullOnDisconnect
-from fbms.terminal.live.threads import in_thread
 from fbms.terminal.models import QuoteLease
-from fbms.trading.directory import Actor
 from fbms.trading.errors import Forbidden
+from fbms.web.threads import in_thread
 
 logger = logging.getLogger(__name__)
 

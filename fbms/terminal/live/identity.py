@@ -10,9 +10,9 @@ from django.http import HttpRequest, parse_cookie
 from knox.auth import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 
+from fbms.members.actors import Actor
 from fbms.members.models import User
 from fbms.trading import directory
-from fbms.trading.directory import Actor
 
 
 class Identity(NamedTuple):

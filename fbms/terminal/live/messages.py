@@ -7,9 +7,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from fbms.engine.fields import Symbol, Underlying
-
-Expiries = Annotated[list[datetime.date], Meta(max_length=100)]
-Symbols = Annotated[list[Symbol], Meta(max_length=1000)]
+from fbms.feed.interest import Interest
 
 
 class Message(Struct, kw_only=True, forbid_unknown_fields=True):
@@ -22,19 +20,21 @@ class Commands(Message, tag="commands"):
     commands: Any
 
 
-class Interest(Message, kw_only=True):
-    """The series whose books to send: those with these expiries, and these besides."""
-
+class _Following(Message, kw_only=True):
     underlying: Underlying
-    expiries: Expiries = []
-    symbols: Symbols = []
+    expiries: Annotated[list[datetime.date], Meta(max_length=100)] = []
+    symbols: Annotated[list[Symbol], Meta(max_length=1000)] = []
+
+    @property
+    def interest(self) -> Interest:
+        return Interest(self.underlying, self.expiries, self.symbols)
 
 
-class Subscribe(Interest, tag="subscribe"):
+class Subscribe(_Following, tag="subscribe"):
     pass
 
 
-class Watch(Interest, tag="watch"):
+class Watch(_Following, tag="watch"):
     pass
 
 

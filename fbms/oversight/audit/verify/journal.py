@@ -23,7 +23,7 @@ Decoded = TypeVar("Decoded")
 _PAGE_ROWS = 1_000
 
 
-class Walk:
+class JournalCheck:
     """Fills the shadow as it goes, and raises `BrokenJournal` at the first row that is not as recorded."""
 
     def __init__(self, underlying: str, shadow: Shadow, closings: Iterable[Closing]) -> None:

@@ -6,11 +6,12 @@ from contextlib import closing
 import msgspec
 from django.db.models import Model
 
-from fbms import clock
+from fbms.celery import app
+from fbms.common import clock
 from fbms.listings.models import OptionClass
 from fbms.oversight.audit.verify.closing import Closing, read_closing_hashes
 from fbms.oversight.audit.verify.findings import BrokenJournal, ClassReport, Finding
-from fbms.oversight.audit.verify.journal import Walk
+from fbms.oversight.audit.verify.journal import JournalCheck
 from fbms.oversight.audit.verify.shadow import BOOKS, TABLES, Difference, Shadow, Table
 from fbms.oversight.models import Verification
 from fbms.trading.models import Checkpoint, JournalEntry
@@ -23,13 +24,13 @@ def verify(
     names = {underlying} if underlying else recorded_classes() | {each.underlying for each in against}
     with closing(Shadow()) as shadow:
         for name in sorted(names):
-            walk = Walk(name, shadow, (each for each in against if each.underlying == name))
+            check = JournalCheck(name, shadow, (each for each in against if each.underlying == name))
             try:
-                _check(walk, shadow, on_progress)
+                _check(check, shadow, on_progress)
             except BrokenJournal as broken:
-                walk.report.findings.append(broken.finding)
-            walk.report.findings.sort(key=lambda finding: finding.number)
-            yield walk.report
+                check.report.findings.append(broken.finding)
+            check.report.findings.sort(key=lambda finding: finding.number)
+            yield check.report
             shadow.empty()
 
 
@@ -40,7 +41,13 @@ def recorded_classes() -> set[str]:
     return {name for each in names for name in each.distinct()}
 
 
-def carry_out(asked: Verification) -> None:
+@app.task(name="fbms.oversight.tasks.run_verification")
+def run_verification(pk: int) -> None:
+    if asked := Verification.objects.filter(pk=pk, finished_at=None).first():
+        _carry_out(asked)
+
+
+def _carry_out(asked: Verification) -> None:
     """Keeps each class's report as it comes, for the page to show."""
 
     def keep() -> None:
@@ -59,17 +66,17 @@ def carry_out(asked: Verification) -> None:
         keep()
 
 
-def _check(walk: Walk, shadow: Shadow, on_progress: Callable[[], object]) -> None:
+def _check(check: JournalCheck, shadow: Shadow, on_progress: Callable[[], object]) -> None:
     """Only the last stretch needs one view of the database, so none is held open for long."""
-    report = walk.report
+    report = check.report
     on_progress()
-    while walk.take_page():
+    while check.take_page():
         on_progress()
     with shadow.one_instant():
-        while walk.take_page():
+        while check.take_page():
             on_progress()
-        walk.check_end()
-        differences = [*shadow.differences(report.underlying, walk.books_known)]
+        check.check_end()
+        differences = [*shadow.differences(report.underlying, check.books_known)]
     found = [_finding(table, difference, report.rows) for table, difference in differences]
     # If the journal's end is gone, every table has rows that it no longer explains.
     report.findings += [each for each in found if each.number > report.rows][:1] or found

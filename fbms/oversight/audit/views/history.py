@@ -12,7 +12,7 @@ from fbms.oversight.audit.explain import sharings_of
 from fbms.oversight.audit.markets import market_after
 from fbms.oversight.audit.narration import attempt_of, tell_command, tell_events
 from fbms.oversight.audit.timeline import Timeline, keys_for
-from fbms.trading.amendments import standing_of
+from fbms.posttrade.amendments import standing_of
 from fbms.trading.ids import with_references
 from fbms.trading.models import Amendment, JournalEntry, Trade
 from fbms.trading.reading import latest_numbers

@@ -16,7 +16,7 @@ from fbms.oversight.audit.forms import CodeField, PagedForm, SeriesField, any_of
 from fbms.oversight.audit.paging import Stream
 from fbms.oversight.audit.records import Record
 from fbms.oversight.audit.search import SEARCHES, Criteria
-from fbms.oversight.trail import record
+from fbms.trail.recording import record
 
 
 class SearchForm(PagedForm):

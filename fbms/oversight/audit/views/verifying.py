@@ -6,16 +6,17 @@ from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
-from fbms import clock, downloads, limits
 from fbms.celery import QUEUE_ERRORS
+from fbms.common import clock, limits
 from fbms.listings.models import OptionClass
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
 from fbms.oversight.audit.verify import closing
 from fbms.oversight.audit.verify.findings import ClassReport
+from fbms.oversight.audit.verify.run import run_verification
 from fbms.oversight.models import Verification
-from fbms.oversight.tasks import run_verification
-from fbms.oversight.trail import record
+from fbms.trail.recording import record
+from fbms.web import downloads
 
 _RUNS_SHOWN = 10
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from fbms.downloads import csv_line
 from fbms.oversight.audit.verify import closing
 from fbms.oversight.audit.verify.run import recorded_classes, verify
+from fbms.web.downloads import csv_line
 
 
 class Command(BaseCommand):

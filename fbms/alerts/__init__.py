@@ -1,0 +1,1 @@
+"""Alerts for supervisors, and the malfunctions that they declare."""

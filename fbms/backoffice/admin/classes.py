@@ -1,0 +1,147 @@
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from unfold.decorators import action, display
+from unfold.widgets import UnfoldAdminIntegerFieldWidget, UnfoldAdminSelectWidget, UnfoldBooleanSwitchWidget
+
+from fbms.backoffice.base import TrailedAdmin
+from fbms.backoffice.pages import actor, page, showing_refusals
+from fbms.engine.session import CONFIGURABLE
+from fbms.listings.models import OptionClass, Root
+from fbms.marketops import classes
+from fbms.members.models import User
+from fbms.members.roles import Role
+from fbms.trading import reading
+from fbms.trading.health import failing_parts
+from fbms.trading.models import JournalEntry
+
+_INCREMENTS = {
+    "standard": "Standard: 0.05 under $3, then 0.10",
+    "penny": "Penny: 0.01 under $3, then 0.05",
+    "all_penny": "All penny: 0.01 at any price",
+}
+_STATES = {"pre_open": "Pre-open", "open": "Open", "halted": "Halted", "closed": "Closed"}
+_LONGEST_TIMER_MS = 600_000
+
+
+def _timer(label: str, help_text: str) -> forms.IntegerField:
+    return forms.IntegerField(
+        label=label,
+        min_value=1,
+        max_value=_LONGEST_TIMER_MS,
+        widget=UnfoldAdminIntegerFieldWidget,
+        help_text=help_text,
+    )
+
+
+class ClassForm(forms.ModelForm):
+    """The trading settings are not the model's: they are read from the engine's last word, and sent to it."""
+
+    increments = forms.ChoiceField(choices=_INCREMENTS, widget=UnfoldAdminSelectWidget)
+    specialist = forms.TypedChoiceField(
+        required=False,
+        empty_value=None,
+        widget=UnfoldAdminSelectWidget,
+        help_text="A market maker in the class's crowd.",
+    )
+    cola_ms = _timer("COLA timer (ms)", "How long a complex order's live auction runs.")
+    coop_ms = _timer("COOP timer (ms)", "How long a strategy's opening auction runs.")
+    price_protection = forms.BooleanField(
+        required=False,
+        widget=UnfoldBooleanSwitchWidget,
+        help_text="Refuses an order priced far through the national market.",
+    )
+
+    class Meta:
+        help_texts = {
+            "underlying": "The stock's or index's ticker, such as XYZ. It cannot be changed later.",
+            "crowd": "Only this crowd's brokers, clerks and market makers can trade the class.",
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial.update(classes.settings_of(self.instance.underlying))
+        makers = User.objects.filter(role=Role.MAKER, is_active=True).values_list("username", flat=True)
+        names = sorted({*makers, self.initial["specialist"]} - {None})
+        specialist: Any = self.fields["specialist"]
+        specialist.choices = [("", "None"), *((name, name) for name in names)]
+
+    @property
+    def changed_settings(self) -> dict[str, Any]:
+        return {name: self.cleaned_data[name] for name in CONFIGURABLE if name in self.changed_data}
+
+    def clean_underlying(self) -> str:
+        underlying: str = self.cleaned_data["underlying"].upper()
+        if root := Root.objects.filter(name=underlying).first():
+            raise forms.ValidationError(f"{underlying} is a root of the class {root.option_class}.")
+        return underlying
+
+    def clean(self) -> None:
+        super().clean()
+        specialist, crowd = self.cleaned_data.get("specialist"), self.cleaned_data.get("crowd")
+        moved = {"specialist", "crowd"}.intersection(self.changed_data)
+        if specialist and moved and not (crowd and crowd.users.filter(username=specialist).exists()):
+            self.add_error("specialist", f"{specialist} is not in this class's crowd.")
+        if not self.errors and (self.changed_settings or not self.instance.pk) and failing_parts():
+            raise forms.ValidationError("No matching worker is running, so nothing was saved.")
+
+
+class ClassAdmin(TrailedAdmin):
+    form = ClassForm
+    fixed_fields = ("underlying",)
+    fieldsets = [
+        (None, {"fields": ["underlying", "name", "crowd", "follows_calendar"]}),
+        ("Trading settings", {"fields": CONFIGURABLE}),
+    ]
+    list_display = ["underlying", "name", "crowd", "follows_calendar", "state"]
+    list_filter = ["crowd", "follows_calendar"]
+    list_select_related = ["crowd"]
+    search_fields = ["underlying", "name"]
+    actions_detail = ["open_now"]
+
+    def trading_records(self, option_class: OptionClass) -> list[QuerySet]:
+        return [JournalEntry.objects.filter(underlying=option_class.underlying)]
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return obj is not None and not self.trading_records(obj)[0].exists()
+
+    def _can_open(self, request: HttpRequest, object_id: str) -> bool:
+        found = self.get_object(request, object_id)
+        return found is not None and classes.can_open_now(reading.class_state(found.underlying))
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        if form.changed_settings or reading.class_state(obj.underlying) is None:
+            # The lane can only see a class that has been committed.
+            transaction.on_commit(partial(_configure, request, obj, form.changed_settings))
+
+    def get_actions_detail(self, request: HttpRequest, object_id: Any) -> list[Any]:
+        actions: list[Any] = super().get_actions_detail(request, object_id)
+        return actions if self._can_open(request, object_id) else []
+
+    @action(description="Open now", url_path="open", icon="play_arrow")
+    def open_now(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        if (option_class := self.get_object(request, object_id)) is None:
+            raise Http404
+        if request.method != "POST":
+            return page(request, "open_now", f"Open {option_class} now", option_class=option_class)
+        with showing_refusals(request, f"{option_class} was not opened."):
+            classes.open_now(option_class, actor(request))
+            messages.success(request, f"{option_class} is open.")
+        return redirect("admin:index")
+
+    @display(label={"Open": "success", "Halted": "danger", "Pre-open": "warning"})
+    def state(self, option_class: OptionClass) -> str:
+        state = reading.class_state(option_class.underlying)
+        return _STATES[state.state] if state else "Not set up"
+
+
+def _configure(request: HttpRequest, option_class: OptionClass, changes: dict[str, Any]) -> None:
+    with showing_refusals(request, f"The trading settings of {option_class} were not applied."):
+        classes.configure(option_class, changes, actor(request))

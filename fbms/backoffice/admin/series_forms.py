@@ -1,0 +1,107 @@
+"""The forms that list series by hand. Each ends with `contracts`."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from unfold.widgets import UnfoldAdminDecimalFieldWidget, UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
+
+from book.symbols import Contract
+from fbms.backoffice.admin.hours import DATE_PICKER
+from fbms.listings.models import OptionClass
+from fbms.listings.roots import is_ticker
+from fbms.marketops.classes import first_live_expiry
+from fbms.marketops.ladders import ladder
+
+# An option's symbol has two digits for the year.
+_YEARS = range(2000, 2100)
+
+
+class _Strike(forms.DecimalField):
+    """Dollars in, thousandths out."""
+
+    widget = UnfoldAdminDecimalFieldWidget
+
+    def __init__(self, label: str) -> None:
+        super().__init__(label=label, min_value=Decimal("0.001"), max_digits=8, decimal_places=3)
+
+    def clean(self, value: Any) -> Any:
+        return int(super().clean(value) * 1000)
+
+
+class ListingForm(forms.Form):
+    option_class = forms.ModelChoiceField(
+        OptionClass.objects.all(), label="Class", empty_label="Choose a class", widget=UnfoldAdminSelectWidget
+    )
+    root = forms.CharField(
+        required=False,
+        widget=UnfoldAdminTextInputWidget,
+        help_text="Only if it is not the class's own, such as SPXW in SPX.",
+    )
+    contracts: list[Contract]
+    expiry_field: str
+
+    def make_contracts(self, root: str, given: dict[str, Any]) -> list[Contract]:
+        raise NotImplementedError
+
+    def clean_root(self) -> str:
+        root: str = self.cleaned_data["root"].upper()
+        if root and not is_ticker(root):
+            raise forms.ValidationError("Use up to 6 letters and digits, a letter first.")
+        return root
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        underlying = self.cleaned_data["option_class"].underlying
+        self.contracts = self.make_contracts(self.cleaned_data["root"] or underlying, self.cleaned_data)
+        first_live = first_live_expiry(underlying)
+        for expiry in sorted({contract.expiry for contract in self.contracts}):
+            if expiry < first_live:
+                self.add_error(self.expiry_field, f"{expiry} has passed. The earliest is {first_live}.")
+            elif expiry.year not in _YEARS:
+                self.add_error(self.expiry_field, f"{expiry} is too far off. The last year is {_YEARS[-1]}.")
+
+
+class OneSeriesForm(ListingForm):
+    expiry = forms.DateField(widget=DATE_PICKER)
+    strike = _Strike("Strike")
+    right = forms.ChoiceField(choices={"C": "Call", "P": "Put"}, widget=UnfoldAdminSelectWidget)
+    expiry_field = "expiry"
+
+    def make_contracts(self, root: str, given: dict[str, Any]) -> list[Contract]:
+        return [Contract(root, given["expiry"], given["right"], given["strike"])]
+
+
+class LadderForm(ListingForm):
+    expiries = forms.CharField(
+        max_length=2_000,
+        widget=UnfoldAdminTextInputWidget,
+        help_text="Dates such as 2027-01-15, with commas.",
+    )
+    lowest = _Strike("Lowest strike")
+    highest = _Strike("Highest strike")
+    step = _Strike("Step")
+    rights = forms.ChoiceField(
+        choices={"CP": "Calls and puts", "C": "Calls", "P": "Puts"}, widget=UnfoldAdminSelectWidget
+    )
+    expiry_field = "expiries"
+
+    def clean_expiries(self) -> set[date]:
+        expiries = set()
+        for text in self.cleaned_data["expiries"].replace(",", " ").split() or [""]:
+            try:
+                expiries.add(date.fromisoformat(text))
+            except ValueError:
+                raise forms.ValidationError(f"“{text}” is not a date such as 2027-01-15.") from None
+        return expiries
+
+    def make_contracts(self, root: str, given: dict[str, Any]) -> list[Contract]:
+        if given["highest"] < given["lowest"]:
+            raise forms.ValidationError({"highest": "It is below the lowest strike."})
+        strikes = range(given["lowest"], given["highest"] + 1, given["step"])
+        try:
+            return ladder(root, given["expiries"], strikes, given["rights"])
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None

@@ -1,0 +1,1 @@
+"""Plain Python that every layer uses: the clock, limits, logs and errors."""

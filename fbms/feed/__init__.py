@@ -1,0 +1,1 @@
+"""What a user may follow of a class: snapshots and numbered updates."""

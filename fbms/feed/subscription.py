@@ -1,0 +1,101 @@
+"""One socket's place in one class's stream of commits."""
+
+from typing import Any
+
+from msgspec import Raw
+
+from auctions.strategy import is_strategy
+from fbms.engine.codec import encode
+from fbms.engine.events import AuctionStarted, Execution, FirmEvent, RouteState
+from fbms.feed.interest import Interest
+from fbms.members.actors import Actor
+from fbms.members.roles import Role
+from fbms.trading.publishing import Received
+from fbms.trading.reading import decode_depth
+from fbms.trading.visibility import Seen, depth_audience, mask_depth, visible
+
+# A reader this far behind is told of a gap, and starts again from a snapshot.
+COMMANDS_WAITING = 50_000
+_EXPIRY_IN_SYMBOL = slice(-15, -9)
+
+
+class Commit:
+    """One commit, masked once for each kind of viewer however many sockets want it."""
+
+    def __init__(self, received: Received) -> None:
+        self.underlying, self.after, self.through = received.underlying, received.after, received.through
+        self.depths = received.depths
+        self._events = [event for caused in received.events for event in caused]
+        self._seen_events: dict[tuple[str, str], list[Seen]] = {}
+        self._seen_depths: dict[tuple[str, str], Raw] = {}
+        # The firms and roles that should not wait for the next merged update.
+        self.urgent_for: set[str] = set()
+        for event in self._events:
+            if isinstance(event, Execution):
+                self.urgent_for.update((event.buyer.firm, event.seller.firm))
+            elif isinstance(event, FirmEvent):
+                self.urgent_for.update((event.firm, Role.ROUTER if isinstance(event, RouteState) else ""))
+            elif isinstance(event, AuctionStarted):
+                self.urgent_for.add(Role.MAKER)
+        self.urgent_for.discard("")
+
+    def events_for(self, viewer: Actor) -> list[Seen]:
+        if not self._events:
+            return []
+        key = (viewer.role, viewer.firm)
+        if key not in self._seen_events:
+            self._seen_events[key] = visible(self.underlying, self._events, viewer)
+        return self._seen_events[key]
+
+    def depth_for(self, symbol: str, viewer: Actor) -> Raw:
+        key = (symbol, depth_audience(viewer))
+        if key not in self._seen_depths:
+            self._seen_depths[key] = Raw(encode(mask_depth(decode_depth(self.depths[symbol]), viewer)))
+        return self._seen_depths[key]
+
+
+class Subscription:
+    def __init__(self, interest: Interest, viewer: Actor) -> None:
+        self.underlying = interest.underlying
+        self.viewer = viewer
+        self.through: int | None = None  # until the snapshot has been sent
+        self._waiting: list[Commit] = []
+        self.watch(interest)
+
+    def watch(self, interest: Interest) -> None:
+        self._expiries = {f"{expiry:%y%m%d}" for expiry in interest.expiries}
+        self._symbols = set(interest.symbols)
+
+    def add(self, commit: Commit) -> None:
+        if self._waiting and commit.through - self._waiting[0].after > COMMANDS_WAITING:
+            self._waiting.clear()
+        self._waiting.append(commit)
+
+    def next_update(self) -> dict[str, Any] | None:
+        """All that is waiting as one message: every event, and each book's latest state."""
+        if self.through is None:
+            return None
+        after = self.through
+        events: list[Seen] = []
+        latest: dict[str, Commit] = {}
+        waiting, self._waiting = self._waiting, []
+        for commit in waiting:
+            if commit.through <= self.through:
+                continue
+            if commit.after != self.through:
+                self.through = None
+                return {"type": "gap", "underlying": self.underlying}
+            self.through = commit.through
+            events += commit.events_for(self.viewer)
+            for symbol in commit.depths:
+                latest[symbol] = commit
+        if self.through == after:
+            return None
+        books = [
+            commit.depth_for(symbol, self.viewer) for symbol, commit in latest.items() if self._wants(symbol)
+        ]
+        span = {"after": after, "through": self.through}
+        return {"type": "update", "underlying": self.underlying, **span, "events": events, "books": books}
+
+    def _wants(self, symbol: str) -> bool:
+        return symbol[_EXPIRY_IN_SYMBOL] in self._expiries or symbol in self._symbols or is_strategy(symbol)

@@ -1,6 +1,0 @@
-"""Reads option chain files by recognising their columns and symbols. Plain Python: no Django."""
-
-from fbms.listings.chains.model import Chain, ChainError, ChainRow, Problem
-from fbms.listings.chains.reader import read_chain
-
-__all__ = ["Chain", "ChainError", "ChainRow", "Problem", "read_chain"]

@@ -1,0 +1,1 @@
+"""Running the market: the trading day, listing and floor-wide actions."""

@@ -1,0 +1,114 @@
+"""Setting up classes and listing their series."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
+from typing import Any
+
+from book.symbols import is_option, root_of
+from fbms.common import clock, limits
+from fbms.engine.commands import Command, Configure, List, Open, StartDay
+from fbms.engine.events import ClassState, Listed
+from fbms.engine.market import Settings
+from fbms.engine.session import CONFIGURABLE
+from fbms.listings.models import OptionClass
+from fbms.listings.roots import RootTaken, claim_roots, ensure_class, is_ticker
+from fbms.marketops.trading_day import draw_rotation
+from fbms.members.actors import SYSTEM, Actor
+from fbms.members.roles import Role
+from fbms.trading import gateway, reading
+from fbms.trading.errors import BadRequest, GatewayError
+from fbms.trail.recording import record
+
+_SERIES_PER_TURN = 200
+
+
+def list_series(option_class: OptionClass, symbols: Iterable[str], actor: Actor = SYSTEM) -> int:
+    """Gives how many were new. In a class that is open, they open at once."""
+    return sum(list_in_turns(option_class, symbols, actor))
+
+
+def list_in_turns(option_class: OptionClass, symbols: Iterable[str], actor: Actor) -> Iterator[int]:
+    """Gives how many were new in each turn, as it is committed."""
+    symbols, underlying = [*symbols], option_class.underlying
+    claim_roots(option_class, symbols)
+    if reading.class_state(underlying) is None:
+        gateway.send(Configure(underlying=underlying), actor=actor)
+    for some in in_turns(symbols):
+        caused = gateway.send(List(underlying=underlying, symbols=some, like_class=True), actor=actor)
+        yield sum(len(event.symbols) for event in caused if isinstance(event, Listed))
+
+
+def in_turns(symbols: list[str]) -> Iterator[list[str]]:
+    """A few at a time, so that the lane's other work goes between them."""
+    for start in range(0, len(symbols), _SERIES_PER_TURN):
+        yield symbols[start : start + _SERIES_PER_TURN]
+
+
+def first_live_expiry(underlying: str) -> date:
+    """House rule: a series trades through its expiry date, by its class's trading date or else by today's."""
+    state = reading.class_state(underlying)
+    if state is None or state.date is None:
+        return clock.today()
+    return state.date + timedelta(days=state.state == "closed")
+
+
+def settings_of(underlying: str) -> dict[str, Any]:
+    """What `configure` can change, as it stands."""
+    state = reading.class_state(underlying) or Settings()
+    return {name: getattr(state, name) for name in CONFIGURABLE}
+
+
+def configure(option_class: OptionClass, changes: dict[str, Any], actor: Actor) -> None:
+    underlying = option_class.underlying
+    before = {name: value for name, value in settings_of(underlying).items() if name in changes}
+    gateway.send(Configure(underlying=underlying, **changes), actor=actor)
+    record(actor.name, "configured", f"class {underlying}", before, changes)
+
+
+def can_open_now(state: ClassState | None) -> bool:
+    """House rule: only a supervisor lifts a halt."""
+    return state is not None and state.state in ("pre_open", "closed")
+
+
+def open_now(option_class: OptionClass, actor: Actor) -> None:
+    """Opens a class at any hour. It leaves the calendar, which would close it again at once."""
+    underlying, state = option_class.underlying, reading.class_state(option_class.underlying)
+    if state is None or not can_open_now(state):
+        raise gateway.Refused(f"{underlying} is open already, or halted.")
+    steps: list[Command] = [Open(underlying=underlying, keep_halts=True)]
+    if state.date is None or state.state == "closed":
+        today = clock.today()
+        steps.insert(
+            0, StartDay(underlying=underlying, date=today, rotation=draw_rotation(underlying, today))
+        )
+    row, followed = OptionClass.objects.filter(pk=option_class.pk), option_class.follows_calendar
+    row.update(follows_calendar=False)
+    try:
+        gateway.send(*steps, actor=actor)
+    except GatewayError:
+        row.update(follows_calendar=followed)
+        raise
+    before = {"state": state.state, "follows_calendar": followed}
+    record(actor.name, "opened", f"class {underlying}", before, {"state": "open", "follows_calendar": False})
+
+
+def prepare_for(payload: Any, actor: Actor) -> None:
+    """An admin's `configure` may name a new class, and a `list` new roots. The gateway must know them."""
+    if actor.role != Role.ADMIN:
+        return
+    try:
+        for fields in payload[: limits.COMMANDS_PER_REQUEST] if isinstance(payload, list) else [payload]:
+            match fields:
+                case {"type": "configure", "underlying": str(name)} if is_ticker(name):
+                    ensure_class(name, follows_calendar=False)
+                case {"type": "list", "symbols": [str(first), *_] as given}:
+                    symbols = [each for each in given if isinstance(each, str) and _has_root(each)]
+                    name = fields.get("underlying") or root_of(first)
+                    if is_ticker(name) and (found := OptionClass.objects.filter(underlying=name).first()):
+                        claim_roots(found, symbols)
+    except RootTaken as error:
+        raise BadRequest({"underlying": [str(error)]}) from None
+
+
+def _has_root(symbol: str) -> bool:
+    return is_option(symbol) and is_ticker(root_of(symbol))

@@ -1,0 +1,88 @@
+"""What importing a chain would do, found without changing anything."""
+
+import shlex
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cache
+
+from fbms.chains import Chain, ChainRow, Problem
+from fbms.chains.notation import class_of
+from fbms.listings.models import OptionClass, Root, Series
+from fbms.listings.roots import is_ticker
+from fbms.marketops.classes import first_live_expiry
+
+
+@dataclass
+class ClassPlan:
+    new: list[ChainRow] = field(default_factory=list)
+    known: list[ChainRow] = field(default_factory=list)
+    expired: list[ChainRow] = field(default_factory=list)
+
+
+@dataclass
+class Plan:
+    classes: dict[str, ClassPlan]
+    problems: list[Problem]
+
+    def rows(self, kind: str) -> list[ChainRow]:
+        """The `new`, `known` or `expired` rows of every class."""
+        return [row for each in self.classes.values() for row in getattr(each, kind)]
+
+    def why_all_expired(self, file_name: str) -> str:
+        """What to tell someone whose file has only expired series. Empty for any other file."""
+        expired = self.rows("expired")
+        if not expired or any(each.new or each.known for each in self.classes.values()):
+            return ""
+        last = max(row.contract.expiry for row in expired)
+        first_live = min(map(first_live_expiry, self.classes))
+        return (
+            f"Every series in this file has expired, so there is nothing to list. Its last expiry is {last}, "
+            f"and the earliest that can be listed is {first_live}. Use a current chain, or trade this one on "
+            f"its own date in a practice market: fbms demo --chain {shlex.quote(file_name)}"
+        )
+
+    def symbols_by_class(self) -> dict[str, list[str]]:
+        """Known series too, since one may be delisted before the plan is carried out."""
+        return {
+            underlying: [row.contract.symbol for row in rows]
+            for underlying, each in self.classes.items()
+            if (rows := each.new + each.known)
+        }
+
+
+def plan_import(chain: Chain) -> Plan:
+    classes: dict[str, ClassPlan] = defaultdict(ClassPlan)
+    problems, owners = [*chain.problems], _owners()
+    first_live, listed = cache(first_live_expiry), cache(listed_symbols)
+    for row in chain.rows:
+        underlying, root = _class_for(row, owners), row.contract.root
+        if not is_ticker(underlying):
+            problems.append(Problem(row.line, f"the underlying {underlying!r} cannot name a class"))
+        elif row.contract.expiry < first_live(underlying):
+            classes[underlying].expired.append(row)
+        elif (owner := owners.setdefault(root, underlying)) != underlying:
+            problems.append(Problem(row.line, f"the root {root} is in the class {owner}, not {underlying}"))
+        elif row.contract.symbol in listed(underlying):
+            classes[underlying].known.append(row)
+        else:
+            owners[underlying] = underlying
+            classes[underlying].new.append(row)
+    return Plan(dict(sorted(classes.items())), sorted(problems))
+
+
+def listed_symbols(underlying: str) -> set[str]:
+    return {*Series.objects.filter(underlying=underlying, listed=True).values_list("symbol", flat=True)}
+
+
+def _class_for(row: ChainRow, owners: dict[str, str]) -> str:
+    """The floor's own word on a root outranks the reader's guess from its spelling."""
+    root = row.contract.root
+    if root in owners and row.underlying == class_of(root):
+        return owners[root]
+    return owners.get(row.underlying, row.underlying)
+
+
+def _owners() -> dict[str, str]:
+    """The class of each name in use, whether a root or a class's own."""
+    owners = dict(Root.objects.values_list("name", "option_class__underlying"))
+    return owners | {name: name for name in OptionClass.objects.values_list("underlying", flat=True)}

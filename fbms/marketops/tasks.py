@@ -1,0 +1,16 @@
+from fbms.celery import app, one_at_a_time
+from fbms.marketops import importing, trading_day, uploads
+
+
+# Queued messages name their task, so the names stay as they were released.
+@app.task(name="fbms.listings.tasks.keep_days")
+@one_at_a_time
+def keep_days() -> None:
+    trading_day.keep_days()
+
+
+@app.task(name="fbms.listings.tasks.work_on_chain_files")
+def work_on_chain_files() -> None:
+    """Sent after each upload, and on a schedule in case that message or its worker was lost."""
+    uploads.read_uploads()
+    importing.finish_imports()

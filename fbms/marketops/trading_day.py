@@ -1,0 +1,159 @@
+"""Starts, opens and ends each class's day by the calendar.
+
+It keeps no state of its own: it compares the journal with the clock, and sends what is missing.
+"""
+
+import logging
+from datetime import date, datetime
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+from django.utils.crypto import salted_hmac
+
+from book.prices import to_cents
+from fbms.common import clock
+from fbms.engine.codec import decode_command, decode_events, encode
+from fbms.engine.commands import Command, EndDay, Open, StartDay
+from fbms.engine.depth import Depth
+from fbms.engine.events import ClassState, Rejected
+from fbms.listings.calendar import hours_of
+from fbms.listings.models import OptionClass
+from fbms.members.actors import SYSTEM
+from fbms.members.roles import Role
+from fbms.trading import directory, gateway, reading
+from fbms.trading.errors import GatewayError
+from fbms.trading.models import JournalEntry
+
+logger = logging.getLogger(__name__)
+
+
+class _Due(NamedTuple):
+    """What the calendar asks for at one moment. `day` is None outside a trading day, and after its close."""
+
+    today: date
+    day: date | None
+    open: bool
+
+
+def keep_day(option_class: OptionClass, now: datetime | None = None) -> None:
+    """Bring one class to where the calendar says it should be."""
+    if option_class.follows_calendar:
+        _send(_steps(option_class.underlying, now))
+
+
+def keep_days(now: datetime | None = None) -> None:
+    """Every class's steps are posted before any is waited for, so a slow lane holds up no other."""
+    steps: list[Command] = []
+    for underlying in _classes_to_check(_due_at(now)):
+        try:
+            steps += [decode_command(encode(step)) for step in _steps(underlying, now)]
+        except Exception:
+            logger.exception("Cannot keep the day of %s", underlying)
+    _send(steps)
+
+
+def draw_rotation(underlying: str, day: date) -> list[str]:
+    """The day's odd-lot order (PHLX Rule 1014), drawn by a keyed hash.
+
+    Nobody can foresee it without the secret key, and two runs at once draw the same order.
+    """
+    makers = [maker.name for maker in directory.read().crowd_members(underlying, Role.MAKER)]
+    return sorted(makers, key=lambda name: salted_hmac("odd lots", f"{underlying} {day} {name}").digest())
+
+
+def _due_at(now: datetime | None) -> _Due:
+    local = (now or clock.to_datetime(clock.now())).astimezone(clock.EASTERN)
+    hours = hours_of(local.date())
+    if hours is None or local.time() >= hours.closes:
+        return _Due(local.date(), None, open=False)
+    return _Due(local.date(), local.date(), open=local.time() >= hours.opens)
+
+
+def _classes_to_check(due: _Due) -> list[str]:
+    """Leaves out those plainly in step, so that a run with nothing to do costs a few queries in all."""
+    following = [*OptionClass.objects.filter(follows_calendar=True).values_list("underlying", flat=True)]
+    if not following:
+        return []
+    states = reading.class_states()
+    refused = set(_refused_openings(due.day).values_list("underlying", flat=True)) if due.open else set()
+
+    def in_step(state: ClassState) -> bool:
+        if due.day is None:
+            return state.state == "closed" or state.date is None
+        return state.date == due.day and state.state == ("open" if due.open else "pre_open")
+
+    return [name for name in following if name in states and (name in refused or not in_step(states[name]))]
+
+
+def _steps(underlying: str, now: datetime | None) -> list[Command]:
+    with reading.one_instant():
+        state = reading.class_state(underlying)
+        journal = JournalEntry.objects.filter(underlying=underlying)
+        last = journal.filter(kind__in=["start_day", "end_day"]).order_by("number").last()
+        # The clock is read last, so that a close which another run has just made never looks early.
+        due = _due_at(now)
+        if state is None or (state.date and state.date > due.today):
+            return []
+        steps = _change_of_day(underlying, state, last, due)
+        if due.open and (steps or state.state == "pre_open"):
+            steps.append(Open(keep_halts=True))
+        elif due.open and state.state == "open":
+            return [*_openings_to_retry(underlying, due.today)]
+    for step in steps:
+        # Runs that saw the same journal make the same request, which the lane takes once.
+        seen = f"{last.number if last else 0} {due.today} {type(step).__name__}"
+        step.underlying, step.request_id = underlying, f"day {underlying} {seen}"
+    return steps
+
+
+def _change_of_day(underlying: str, state: ClassState, last: JournalEntry | None, due: _Due) -> list[Command]:
+    """House rule: a day ends once. A class that a supervisor opens after that trades until the next day."""
+    running = last is not None and last.kind == "start_day"
+    if due.day is None:
+        return [EndDay(keep_halts=True)] if running else []
+    start = StartDay(date=due.day, rotation=[])
+    if last and state.date == due.day:
+        # If we ended today and its hours are not over, they were extended. An admin's own end stands.
+        if running or last.sender != SYSTEM.name:
+            return []
+        steps: list[Command] = [start]
+    else:
+        steps = [EndDay(keep_halts=True), start] if running or _opened_since(last) else [start]
+    start.rotation = draw_rotation(underlying, due.day)
+    return steps
+
+
+def _opened_since(end: JournalEntry | None) -> bool:
+    if end is None:
+        return False
+    return JournalEntry.objects.filter(underlying=end.underlying, number__gt=end.number, kind="open").exists()
+
+
+def _refused_openings(day: date | None) -> QuerySet[JournalEntry]:
+    return JournalEntry.objects.filter(refused="away_crossed", day=day)
+
+
+def _openings_to_retry(underlying: str, day: date) -> list[Open]:
+    refusals = _refused_openings(day).filter(underlying=underlying).values_list("events", flat=True)
+    events = [event for text in refusals for event in decode_events(text.encode())]
+    symbols = {event.symbol for event in events if isinstance(event, Rejected) and event.symbol}
+    return [
+        Open(underlying=underlying, symbol=depth.symbol, keep_halts=True)
+        for depth in reading.depths_of(symbols)
+        if depth.state == "pre_open" and not _away_is_crossed(depth)
+    ]
+
+
+def _away_is_crossed(depth: Depth) -> bool:
+    bids = [to_cents(quote.price) for quote in depth.away if quote.side == "buy"]
+    asks = [to_cents(quote.price) for quote in depth.away if quote.side == "sell"]
+    return bool(bids and asks) and max(bids) > min(asks)
+
+
+def _send(steps: list[Command]) -> None:
+    """Whatever does not happen now is still missing at the next run."""
+    try:
+        if steps:
+            gateway.send(*steps)
+    except (gateway.Refused, GatewayError) as error:
+        logger.warning("A step of the trading day will be tried again: %s", error)

@@ -1,0 +1,1 @@
+"""After the trade: fills, splits, corrections and clearing."""

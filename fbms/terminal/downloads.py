@@ -1,0 +1,131 @@
+"""A firm's paperwork: the day's tickets and fills as CSV, and blank paper tickets to print."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from django.core.exceptions import BadRequest
+from django.db.models import Q, QuerySet
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+
+from book.orders import SIDES
+from book.prices import to_text
+from fbms.common import clock
+from fbms.engine.floor.events import TicketState
+from fbms.engine.records import Part
+from fbms.members.access import SignedInRequest, for_roles
+from fbms.members.roles import Role
+from fbms.posttrade.amendments import Standing, standing_of
+from fbms.posttrade.splits import lacks_clearing_details
+from fbms.terminal.models import PaperPad
+from fbms.trading import directory, reading
+from fbms.trading.ids import own_id
+from fbms.trading.models import Ticket, Trade
+from fbms.web.downloads import csv_download, in_pages
+
+_TICKET_COLUMNS = (
+    *("id", "received", "written", "represented", "paper", "broker", "recorded_by", "origin"),
+    *(
+        "side",
+        "quantity",
+        "instrument",
+        "price",
+        "aon",
+        "open_close",
+        "clearing",
+        "account",
+        "filled",
+        "status",
+    ),
+)
+_FILL_COLUMNS = (
+    *("trade", "leg", "time", "id", "side", "quantity", "symbol", "price", "venue", "market"),
+    *("origin", "open_close", "clearing", "account", "needs_clearing_details", "status", "why"),
+)
+
+for_firms = for_roles(Role.BROKER, Role.CLERK, Role.MAKER)
+
+
+@for_firms
+def tickets_csv(request: SignedInRequest) -> HttpResponseBase:
+    firm = directory.actor_of(request.user).firm
+    tickets = Ticket.objects.filter(_the_day(request), firm=firm)
+    rows = (_ticket_row(ticket.event) for page in in_pages(tickets) for ticket in page)
+    return csv_download(f"tickets-{firm}.csv", _TICKET_COLUMNS, rows)
+
+
+@for_firms
+def fills_csv(request: SignedInRequest) -> HttpResponseBase:
+    firm = directory.actor_of(request.user).firm
+    trades = Trade.objects.filter(_the_day(request), Q(buy_firm=firm) | Q(sell_firm=firm))
+    return csv_download(f"fills-{firm}.csv", _FILL_COLUMNS, _fill_rows(trades, firm))
+
+
+@for_roles(Role.BROKER, Role.CLERK)
+def paper(request: SignedInRequest) -> HttpResponse:
+    if request.method == "POST":
+        PaperPad.objects.create(issued_to=request.user)
+        return redirect("paper")
+    pad = PaperPad.objects.filter(issued_to=request.user).last()
+    return render(request, "terminal/paper.html", {"pad": pad, "leg_lines": range(5)})
+
+
+def _the_day(request: SignedInRequest) -> Q:
+    """The date in `?day=`, or else each class's current trading date."""
+    if "day" in request.GET:
+        try:
+            return Q(day=date.fromisoformat(request.GET["day"]))
+        except ValueError:
+            raise BadRequest("Give the day as YYYY-MM-DD.") from None
+    days = Q(pk__in=[])
+    for underlying, state in reading.class_states().items():
+        days |= Q(underlying=underlying, day=state.date)
+    return days
+
+
+def _ticket_row(ticket: TicketState) -> Sequence[object]:
+    party = ticket.party
+    legs = ", ".join(f"{leg.symbol} x{leg.ratio:+d}" for leg in ticket.legs or ())
+    return (
+        own_id(ticket.id),
+        *map(_time, (ticket.received_at, ticket.written_at, ticket.represented_at)),
+        *(ticket.paper, ticket.broker, party.sender, party.origin),
+        *(ticket.side, ticket.quantity, legs or ticket.symbol, ticket.price or "market", _yes(ticket.aon)),
+        *(party.open_close, party.clearing, party.account, ticket.filled, ticket.status),
+    )
+
+
+def _fill_rows(trades: QuerySet[Trade], firm: str) -> Iterator[Sequence[object]]:
+    for page in in_pages(trades):
+        standing = standing_of(page)
+        for trade in page:
+            for side in SIDES:
+                if getattr(trade, f"{side}_firm") == firm:
+                    yield from _side_rows(trade, side, standing[trade.reference])
+
+
+def _side_rows(trade: Trade, side: str, standing: Standing) -> Iterator[Sequence[object]]:
+    party = trade.party(side)
+    for part in standing.parts_of(trade, side) or [Part(trade.quantity, party.account, party.clearing)]:
+        yield (
+            *(trade.reference, trade.leg or "", _time(trade.at), own_id(getattr(trade, f"{side}_key"))),
+            *(
+                side,
+                part.quantity,
+                trade.symbol,
+                to_text(standing.price_of(trade)),
+                trade.venue,
+                trade.market,
+            ),
+            *(party.origin, part.open_close or party.open_close, part.clearing, part.account),
+            *(_yes(lacks_clearing_details(trade, side, standing)), standing.status, trade.why(side)),
+        )
+
+
+def _time(at: int | None) -> str:
+    return "" if at is None else clock.to_datetime(at).isoformat(timespec="microseconds")
+
+
+def _yes(fact: bool) -> str:
+    return "yes" if fact else ""

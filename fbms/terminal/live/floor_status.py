@@ -1,0 +1,90 @@
+"""What a web server reads once a second, for all its sockets together."""
+
+import logging
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Any
+
+from django import db
+from django.conf import settings
+from django.contrib.sessions.models import Session
+from django.db.models import Q
+from django.utils import timezone
+from knox.models import AuthToken
+
+from fbms.alerts.models import Malfunction
+from fbms.common import clock
+from fbms.members.models import Firm
+from fbms.terminal import quote_leases
+from fbms.trading import directory, health, reading
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass
+class FloorStatus:
+    """Without the database it holds only `failing`, and nobody is signed out."""
+
+    failing: list[str]
+    numbers: dict[str, int] = field(default_factory=dict)
+    malfunction: dict[str, Any] | None = None
+    past_malfunctions: list[dict[str, Any]] = field(default_factory=list)
+    stopped_firms: set[str] = field(default_factory=set)
+    lapsed_credentials: set[str] = field(default_factory=set)
+    lapsed_leases: set[int] = field(default_factory=set)
+    known: directory.Directory | None = None
+
+    def heartbeat(self, firm: str, underlyings: Collection[str]) -> dict[str, Any]:
+        return {
+            "type": "heartbeat",
+            "at": clock.now(),
+            "numbers": {name: self.numbers[name] for name in underlyings if name in self.numbers},
+            "failing": self.failing,
+            "malfunction": self.malfunction,
+            "past_malfunctions": self.past_malfunctions,
+            "stopped": firm in self.stopped_firms,
+            "practice": settings.PRACTICE,
+        }
+
+
+def read_status(underlyings: Collection[str], credentials: set[str], leases: dict[int, bool]) -> FloorStatus:
+    failing = health.failing_parts()
+    if "database" in failing:
+        return FloorStatus(failing)
+    try:
+        return FloorStatus(
+            failing,
+            numbers=reading.latest_numbers(underlyings),
+            malfunction=_malfunction(),
+            past_malfunctions=[*map(_told, Malfunction.objects.over_today(timezone.now()))],
+            stopped_firms=set(Firm.objects.filter(stopped=True).values_list("code", flat=True)),
+            lapsed_credentials=credentials - _still_valid(credentials),
+            lapsed_leases=quote_leases.renew(leases),
+            known=directory.current(),
+        )
+    except db.Error as error:
+        logger.warning("Cannot read the status: %s", error)
+        return FloorStatus([*failing, "database"])
+
+
+def _malfunction() -> dict[str, Any] | None:
+    lasting = Malfunction.objects.covering(timezone.now()).last()
+    return _told(lasting) if lasting else None
+
+
+def _told(malfunction: Malfunction) -> dict[str, Any]:
+    times = {
+        "since": malfunction.started_at,
+        "until": malfunction.ended_at,
+        "declared_at": malfunction.declared_at,
+    }
+    return {"reason": malfunction.reason} | {
+        name: clock.to_microseconds(at) for name, at in times.items() if at
+    }
+
+
+def _still_valid(credentials: set[str]) -> set[str]:
+    now = timezone.now()
+    sessions = Session.objects.filter(pk__in=credentials, expire_date__gt=now)
+    tokens = AuthToken.objects.filter(Q(expiry=None) | Q(expiry__gt=now), pk__in=credentials)
+    return {*sessions.values_list("pk", flat=True), *tokens.values_list("pk", flat=True)}

@@ -1,0 +1,1 @@
+"""What every kind of page and socket needs from Django: middleware, downloads and threads."""
