@@ -1,7 +1,7 @@
 """Orders, and who stands behind them."""
 
 from collections.abc import Iterable
-from typing import Literal
+from typing import Any, Literal
 
 from msgspec import Struct
 
@@ -33,7 +33,10 @@ class Party(Struct, frozen=True, omit_defaults=True, gc=False):
 
 
 class Order(Struct, eq=False, gc=False, array_like=True):
-    """An order, a sweep, or one side of a quote (whose id is its maker's name)."""
+    """An order, a sweep, or one side of a quote (whose id is its maker's name).
+
+    Checkpoints store the fields by place, so a new one goes last, with a default.
+    """
 
     id: str
     symbol: str
@@ -57,6 +60,8 @@ class Order(Struct, eq=False, gc=False, array_like=True):
     withdrawn: bool = False  # cancelled, so whatever a route brings back is cancelled too
     reversed: bool = False  # a complex order entered with every sign the other way
     do_not_auction: bool = False
+    waits_for: str = ""  # while set, the order is on no book, and no restart puts it on one
+    noted: dict[str, Any] | None = None  # the terms that no rule reads
 
     @property
     def whole(self) -> bool:

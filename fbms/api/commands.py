@@ -5,9 +5,7 @@ from rest_framework.views import APIView
 
 from fbms.api import schema
 from fbms.api.users import actor_of
-from fbms.marketops.classes import prepare_for
 from fbms.trading import gateway
-from fbms.trading.supervising import find_others_ids
 
 _ORDER = {
     "type": "order",
@@ -34,6 +32,4 @@ class CommandsView(APIView):
 
         A refusal by the rules is a `rejected` event. After a 503, send the same request again.
         """
-        actor = actor_of(request)
-        prepare_for(request.data, actor)
-        return Response({"events": gateway.submit(find_others_ids(request.data, actor), actor)})
+        return Response({"events": gateway.submit(request.data, actor_of(request))})

@@ -6,7 +6,7 @@ from typing import Any
 
 from msgspec import Struct
 
-from book.orders import SIDES, OpenClose, Origin, Side
+from book.orders import OpenClose, Origin, Side
 from book.prices import to_text
 from book.series import SeriesState
 from fbms.engine.depth import Depth, DepthLevel
@@ -14,7 +14,8 @@ from fbms.engine.records import Part
 from fbms.listings.models import Series
 from fbms.members.actors import Actor
 from fbms.members.roles import Role
-from fbms.posttrade.amendments import Standing, standing_of
+from fbms.posttrade.amendments import standing_of
+from fbms.posttrade.fills import Allocation, Fill, fills_of
 from fbms.trading import reading
 from fbms.trading.ids import own_id
 from fbms.trading.models import Tracked, Trade
@@ -54,6 +55,8 @@ class PrintRow(Struct):
 
 
 class TradeSide(Struct):
+    """Its terms are as entered, and `parts` its split. `allocations` are how it clears, split or not."""
+
     side: Side
     id: str
     firm: str
@@ -63,6 +66,7 @@ class TradeSide(Struct):
     account: str
     why: str
     parts: list[Part]
+    allocations: list[Allocation]
 
 
 class TradeRow(PrintRow):
@@ -80,12 +84,15 @@ def state_rows(page: Sequence[Tracked], viewer: Actor) -> list[Seen]:
 
 def print_rows(page: Sequence[Trade], viewer: Actor) -> list[PrintRow]:
     standing = standing_of(page)
-    return [PrintRow(**_print(trade, standing[trade.reference])) for trade in page]
+    now = [standing[trade.reference] for trade in page]
+    return [
+        PrintRow(**_print(trade, each.price_of(trade), each.status))
+        for trade, each in zip(page, now, strict=True)
+    ]
 
 
 def trade_rows(page: Sequence[Trade], viewer: Actor) -> list[TradeRow]:
-    standing = standing_of(page)
-    return [_trade_row(trade, standing[trade.reference], viewer) for trade in page]
+    return [_trade_row(fills, viewer) for fills in fills_of(page)]
 
 
 def _series_row(series: Series, depth: Depth) -> SeriesRow:
@@ -97,27 +104,30 @@ def _best(levels: list[DepthLevel]) -> tuple[str | None, int]:
     return next(((level.price, level.size) for level in levels if level.size), (None, 0))
 
 
-def _print(trade: Trade, standing: Standing) -> dict[str, Any]:
+def _print(trade: Trade, price: int, status: str) -> dict[str, Any]:
     same = {
         name: getattr(trade, name)
         for name in ("reference", "underlying", "symbol", "quantity", "at", "venue")
     }
-    price = to_text(standing.price_of(trade))
     return same | {
         "leg": trade.leg or None,
         "market": trade.market or None,
-        "price": price,
-        "status": standing.status,
+        "price": to_text(price),
+        "status": status,
     }
 
 
-def _trade_row(trade: Trade, standing: Standing, viewer: Actor) -> TradeRow:
-    sides = []
-    for side in SIDES:
-        key = getattr(trade, f"{side}_key")
-        if key and (viewer.role == Role.SUPERVISOR or getattr(trade, f"{side}_firm") == viewer.firm):
-            party = trade.party(side)
-            whose = (party.firm, party.origin, party.open_close, party.clearing, party.account)
-            shown_id = own_id(key) if viewer.firm else key
-            sides.append(TradeSide(side, shown_id, *whose, trade.why(side), standing.parts_of(trade, side)))
-    return TradeRow(**_print(trade, standing), sides=sides)
+def _trade_row(fills: list[Fill], viewer: Actor) -> TradeRow:
+    first = fills[0]
+    sides = [
+        _side(fill, viewer)
+        for fill in fills
+        if viewer.role == Role.SUPERVISOR or fill.party.firm == viewer.firm
+    ]
+    return TradeRow(**_print(first.trade, first.price, first.status), sides=sides)
+
+
+def _side(fill: Fill, viewer: Actor) -> TradeSide:
+    party, shown_id = fill.party, own_id(fill.key) if viewer.firm else fill.key
+    whose = (party.firm, party.origin, party.open_close, party.clearing, party.account)
+    return TradeSide(fill.side, shown_id, *whose, fill.why, fill.parts, fill.allocations)

@@ -6,9 +6,8 @@ import msgspec
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 
 from fbms.common import limits
-from fbms.engine.codec import COMMANDS
 from fbms.engine.records import Split
-from fbms.members.roles import MAY_SEND
+from fbms.trading.command_table import COMMAND_TABLE
 
 Schema = dict[str, Any]
 
@@ -49,9 +48,7 @@ def lists(row: type) -> Any:
 
 
 def add_messages(result: Schema, **_: Any) -> Schema:
-    kinds: list[type] = [
-        kind for name, kind in COMMANDS.items() if any(name in names for names in MAY_SEND.values())
-    ]
+    kinds: list[type] = [kind for kind, row in COMMAND_TABLE.items() if row.senders]
     components = msgspec.json.schema_components([*kinds, Split, *_listed_rows], ref_template=_REFERENCE)[1]
     for kind in [*kinds, Split]:
         for name in _SET_BY_THE_SERVER:

@@ -134,7 +134,8 @@ def _restore_books(desks: Desks, saved: Saved) -> None:
             desks.complex.auctioneer.run(book, each.auction)
     strategies.unsettled.clear()
     quotes = [order for each in saved.series for sides in each.quotes.values() for order in sides]
-    for order in sorted((order for order in saved.orders + quotes if order.left), key=by_time):
+    booked = (order for order in saved.orders + quotes if order.left and not order.waits_for)
+    for order in sorted(booked, key=by_time):
         if not is_strategy(order.symbol):
             market.series[order.symbol].sides[order.side].add(order, order.resting_at)
         elif order.time not in (book := strategies.books[order.symbol]).joined:

@@ -35,10 +35,6 @@ class Command(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=Tr
     request_id: Name | None = None
 
 
-class Question(Command, kw_only=True):
-    """Changes nothing, so a running floor answers it without journalling it."""
-
-
 class Entry(Command, kw_only=True):
     """The terms that an order and a ticket share."""
 
@@ -237,5 +233,5 @@ class Tick(Command, tag="tick", kw_only=True):
     pass
 
 
-class Show(Question, tag="show", kw_only=True):
+class Show(Command, tag="show", kw_only=True):
     symbol: Symbol

@@ -15,6 +15,7 @@ from fbms.engine.commands import NewOrder, Sweep
 from fbms.engine.complex_trader import ComplexTrader
 from fbms.engine.market import Market
 from fbms.engine.risk import RiskDesk
+from fbms.engine.states import ORDER_TERMS
 from fbms.engine.strategies import Strategies
 
 
@@ -30,8 +31,8 @@ class ComplexDesk:
     def read(self, command: NewOrder) -> Order:
         """The order that a command describes, in the stored form, if the rules accept it."""
         order = self._stored_order(command, command.party)
-        order.tif, order.aon = command.tif, command.aon
-        order.ticket, order.do_not_auction = command.ticket, command.do_not_auction
+        ORDER_TERMS.from_command(command, order)
+        order.route = "dnr"
         if order.aon:
             check_aon(command.origin, order.limit)
         self.check_limit(order, order.limit)

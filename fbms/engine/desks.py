@@ -1,17 +1,15 @@
-"""One class's desks, wired together: which one takes each command, and what runs after it."""
-
-from collections.abc import Callable
-from typing import Any
+"""One class's desks, wired together: and what runs after it."""
 
 from book.symbols import has_expired
-from fbms.engine import commands, records
-from fbms.engine.commands import Command
+from fbms.engine import commands
 from fbms.engine.complex import ComplexDesk
 from fbms.engine.depth import Depth, public_levels, series_depth
 from fbms.engine.entry import ElectronicBooks, EntryDesk
 from fbms.engine.events import Book
 from fbms.engine.floor.desk import FloorDesk
+from fbms.engine.handlers import handler, handlers_of
 from fbms.engine.market import Market
+from fbms.engine.records import RecordsDesk
 from fbms.engine.risk import RiskDesk
 from fbms.engine.routing import Router
 from fbms.engine.session import SessionDesk
@@ -31,36 +29,8 @@ class Desks:
         entry = EntryDesk(books, self.floor)
         session = self.session = SessionDesk(books, self.floor)
         self._unpublished = market.watch()
-        self.handlers: dict[type[Command], Callable[[Any], None]] = {
-            commands.Configure: session.configure,
-            commands.List: session.list_series,
-            commands.Delist: session.delist,
-            commands.StartDay: session.start_day,
-            commands.Open: session.open,
-            commands.Halt: session.halt,
-            commands.NonFirm: session.non_firm,
-            commands.EndDay: session.end_day,
-            commands.Stock: session.stock,
-            commands.DropQuotes: session.drop_quotes,
-            commands.NewOrder: entry.order,
-            commands.Replace: entry.replace,
-            commands.Cancel: entry.cancel,
-            commands.CancelFirm: entry.cancel_firm,
-            commands.Quote: entry.quote,
-            commands.Sweep: entry.sweep,
-            commands.Risk: risk.set_limit,
-            commands.Reenter: risk.reenter,
-            commands.PullQuotes: risk.pull_quotes,
-            commands.Away: router.away,
-            commands.DropAway: router.drop_away,
-            commands.RouteResult: self.simple.route_result,
-            commands.Show: self._show,
-            commands.Tick: lambda _: None,
-            records.Refuse: records.record_refusal,
-            records.Split: lambda command: market.emit(records.record_split(command)),
-            records.Correct: lambda command: market.emit(records.record_correction(command)),
-            **self.floor.handlers,
-        }
+        others = (self.simple, self.floor, self.floor.tickets, RecordsDesk(market))
+        self.handlers = handlers_of(self, entry, session, risk, router, *others)
 
     @property
     def next_timer(self) -> int | None:
@@ -105,6 +75,11 @@ class Desks:
         self._unpublished.clear()
         return depths + self.complex.strategies.take_depths()
 
+    @handler
+    def _tick(self, _: commands.Tick) -> None:
+        """Time has passed, which is all."""
+
+    @handler
     def _show(self, command: commands.Show) -> None:
         """An expired series is no longer listed, and its book is empty."""
         market, book = self.market, Book(symbol=command.symbol, bids=[], asks=[])

@@ -10,6 +10,7 @@ from book.refusal import Refusal
 from fbms.engine.commands import Cancel, CancelFirm, Change, NewOrder, Quote, Replace, Sweep
 from fbms.engine.complex import ComplexDesk
 from fbms.engine.floor.desk import FloorDesk
+from fbms.engine.handlers import handler
 from fbms.engine.simple import SimpleDesk
 
 
@@ -46,6 +47,7 @@ class EntryDesk:
         self.books = books
         self.floor = floor
 
+    @handler
     def order(self, command: NewOrder) -> None:
         self.floor.check_new_id(command.id)
         desk = self.books.simple if command.legs is None else self.books.complex
@@ -54,12 +56,14 @@ class EntryDesk:
         self.market.admit(order)
         desk.receive(order)
 
+    @handler
     def sweep(self, command: Sweep) -> None:
         self.floor.check_new_id(command.id)
         sweep = self.books.complex.read_sweep(command)
         self.market.admit(sweep)
         self.books.complex.receive(sweep)
 
+    @handler
     def quote(self, command: Quote) -> None:
         """House rule: it replaces its maker's last in the series, as day orders that do not route."""
         market, member = self.market, command.member
@@ -82,6 +86,7 @@ class EntryDesk:
         for order in orders:
             self.books.simple.enter(series, order)
 
+    @handler
     def replace(self, command: Replace) -> None:
         """House rule: only the same or a smaller quantity at the same price keeps its place."""
         if self.floor.holds(command.id):
@@ -101,12 +106,14 @@ class EntryDesk:
             order.limit = limit
             desk.receive(order)
 
+    @handler
     def cancel(self, command: Cancel) -> None:
         if self.floor.holds(command.id):
             self.floor.cancel(command)
         else:
             self.books.withdraw(self._to_change(command), "cancelled on request")
 
+    @handler
     def cancel_firm(self, command: CancelFirm) -> None:
         self.floor.cancel_firm(command.target)
         for order in self.market.orders.values():

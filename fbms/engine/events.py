@@ -1,6 +1,6 @@
 """What the electronic market says happened. The floor's events are in `floor.events`.
 
-An event's base class says who may see it. Supervisors see all, and alone see a plain `Event`.
+Who may see each is in `fbms.trading.event_table`.
 """
 
 import datetime
@@ -12,7 +12,9 @@ from auctions.cbook import AuctionKind
 from book.orders import OrderKind, OrderStatus, Party, Routing, Side, TimeInForce
 from book.prices import Increments
 from book.series import SeriesState
+from fbms.engine.commands import NewOrder
 from fbms.engine.fields import Leg
+from fbms.engine.terms import with_terms_of
 
 Venue = Literal["book", "opening", "cbook", "legging", "cola", "coop", "cross", "qcc", "verbal"]
 
@@ -22,25 +24,14 @@ class Event(Struct, kw_only=True, omit_defaults=True, tag_field="type", gc=False
     at: int = 0
 
 
-class PublicEvent(Event, kw_only=True):
-    """For everyone in the class's crowd."""
-
-
 class FirmEvent(Event, kw_only=True):
-    """For one firm."""
+    """It belongs to one firm."""
 
     firm: str = ""
 
 
-class Answer(Event, kw_only=True):
-    """For the sender of the command."""
-
-
 class Execution(Event, kw_only=True):
-    """Each firm sees its own side, and everyone the print.
-
-    `cross` is the cross or verbal report behind a floor trade.
-    """
+    """`cross` is the cross or verbal report behind a floor trade."""
 
     buy: str
     sell: str
@@ -91,14 +82,14 @@ class Allocated(Event, tag="allocated", kw_only=True):
     unlisted_size: int = 0  # further back in the queue, and never reached
 
 
-class Rejected(Answer, tag="rejected", kw_only=True):
+class Rejected(Event, tag="rejected", kw_only=True):
     reason: str
     message: str
     id: str | None = None
     symbol: str | None = None  # for a quote or an opening, which has no id
 
 
-class Book(Answer, tag="book", kw_only=True):
+class Book(Event, tag="book", kw_only=True):
     symbol: str
     bids: list[tuple[str, int]]
     asks: list[tuple[str, int]]
@@ -110,6 +101,7 @@ class Cancelled(FirmEvent, tag="cancelled", kw_only=True):
     why: str = ""
 
 
+@with_terms_of(NewOrder)
 class OrderState(FirmEvent, tag="order_state", kw_only=True):
     """An order or sweep as a command left it.
 
@@ -140,6 +132,7 @@ class OrderState(FirmEvent, tag="order_state", kw_only=True):
     routes_sent: int = 0
     withdrawn: bool = False
     do_not_auction: bool = False
+    waits_for: str = ""
 
 
 class Routed(FirmEvent, tag="routed", kw_only=True):
@@ -192,7 +185,7 @@ class MakerState(FirmEvent, tag="maker_state", kw_only=True):
     pulled: bool
 
 
-class AuctionStarted(PublicEvent, tag="auction_started", kw_only=True):
+class AuctionStarted(Event, tag="auction_started", kw_only=True):
     """A COLA also shows the auctioned order's side, size and limit, in the stored form."""
 
     kind: AuctionKind
@@ -204,22 +197,22 @@ class AuctionStarted(PublicEvent, tag="auction_started", kw_only=True):
     price: str | None = None
 
 
-class AuctionEnded(PublicEvent, tag="auction_ended", kw_only=True):
+class AuctionEnded(Event, tag="auction_ended", kw_only=True):
     kind: AuctionKind
     symbol: str
     volume: int
     interrupted: bool = False
 
 
-class Listed(PublicEvent, tag="listed", kw_only=True):
+class Listed(Event, tag="listed", kw_only=True):
     symbols: list[str]
 
 
-class Delisted(PublicEvent, tag="delisted", kw_only=True):
+class Delisted(Event, tag="delisted", kw_only=True):
     symbols: list[str]
 
 
-class ClassState(PublicEvent, tag="class_state", kw_only=True):
+class ClassState(Event, tag="class_state", kw_only=True):
     """The class's settings and its last class-wide opening, halt or close, whenever they change."""
 
     state: SeriesState
@@ -232,6 +225,6 @@ class ClassState(PublicEvent, tag="class_state", kw_only=True):
     price_protection: bool
 
 
-class StockState(PublicEvent, tag="stock_state", kw_only=True):
+class StockState(Event, tag="stock_state", kw_only=True):
     bid: str | None
     ask: str | None

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from book.refusal import Refusal
-from fbms.engine.commands import Command, Question, TwoSided
+from fbms.engine.commands import Command, TwoSided
 from fbms.engine.depth import Depth
 from fbms.engine.desks import Desks
 from fbms.engine.events import Event, Rejected
@@ -49,8 +49,8 @@ class Engine:
         events, market.events = market.events, []
         return events
 
-    def ask(self, question: Question) -> list[Event]:
-        """Answer without using a number or moving the clock."""
+    def ask(self, question: Command) -> list[Event]:
+        """Answer a command that changes nothing, without using a number or moving the clock."""
         self._handle(question)
         events, self.market.events = self.market.events, []
         return events

@@ -10,8 +10,10 @@ from msgspec import Meta, Struct
 from book.orders import OpenClose, Side
 from book.refusal import Refusal
 from fbms.engine.commands import Command
-from fbms.engine.events import FirmEvent, PublicEvent
+from fbms.engine.events import Event, FirmEvent
 from fbms.engine.fields import ClearingNumber, Label, Name, Price, Sentence
+from fbms.engine.handlers import handler
+from fbms.engine.market import Market
 
 
 class Part(Struct, frozen=True, forbid_unknown_fields=True):
@@ -54,7 +56,7 @@ class FillSplit(FirmEvent, tag="fill_split", kw_only=True):
     parts: list[Part]
 
 
-class Corrected(PublicEvent, tag="corrected", kw_only=True):
+class Corrected(Event, tag="corrected", kw_only=True):
     trade: str
     action: Literal["bust", "reprice"]
     reason: str
@@ -62,19 +64,28 @@ class Corrected(PublicEvent, tag="corrected", kw_only=True):
     leg_prices: list[str] | None = None
 
 
-def record_split(command: Split) -> FillSplit:
-    return FillSplit(firm=command.firm, trade=command.trade, side=command.side, parts=command.parts)
+class RecordsDesk:
+    def __init__(self, market: Market) -> None:
+        self.market = market
 
+    @handler
+    def split(self, command: Split) -> None:
+        self.market.emit(
+            FillSplit(firm=command.firm, trade=command.trade, side=command.side, parts=command.parts)
+        )
 
-def record_correction(command: Correct) -> Corrected:
-    return Corrected(
-        trade=command.trade,
-        action=command.action,
-        reason=command.reason,
-        price=command.price,
-        leg_prices=command.leg_prices,
-    )
+    @handler
+    def correct(self, command: Correct) -> None:
+        self.market.emit(
+            Corrected(
+                trade=command.trade,
+                action=command.action,
+                reason=command.reason,
+                price=command.price,
+                leg_prices=command.leg_prices,
+            )
+        )
 
-
-def record_refusal(command: Refuse) -> None:
-    raise Refusal(command.reason, command.message)
+    @handler
+    def refuse(self, command: Refuse) -> None:
+        raise Refusal(command.reason, command.message)

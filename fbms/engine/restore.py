@@ -86,6 +86,8 @@ def _put_back(desks: Desks, order: Order) -> None:
     if not all(symbol in market.series for symbol in symbols):
         quantity, order.left, order.withdrawn = order.left, 0, order.routed > 0
         market.report_cancel(order, quantity, "the series is no longer listed")
+    elif order.waits_for:
+        return
     elif options:
         desks.complex.trader.wait(desks.complex.strategies.book_for(order.symbol), order)
     else:

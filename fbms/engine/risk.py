@@ -5,6 +5,7 @@ from book.risk import RiskMonitor, RiskSettings
 from book.series import Series
 from fbms.engine.commands import PullQuotes, Reenter, Risk
 from fbms.engine.events import MakerState, QuotesPulled
+from fbms.engine.handlers import handler
 from fbms.engine.market import Market
 
 
@@ -13,6 +14,7 @@ class RiskDesk:
         self.market = market
         self.lost_best_quote: set[str] = set()  # series whose best price has just lost a quote to the monitor
 
+    @handler
     def set_limit(self, command: Risk) -> None:
         """A new limit applies at once to the fills already counted."""
         monitors = self.market.monitors
@@ -23,6 +25,7 @@ class RiskDesk:
         settings.percent, settings.window_ms, settings.firm = command.percent, command.window_ms, command.firm
         self._report(command.member, settings)
 
+    @handler
     def reenter(self, command: Reenter) -> None:
         if monitor := self.market.monitors.get(command.member):
             monitor.settings.pulled = False
@@ -52,6 +55,7 @@ class RiskDesk:
             self._report(member, monitor.settings)
         return bool(tripped)
 
+    @handler
     def pull_quotes(self, command: PullQuotes) -> None:
         for series in self.market.series.values():
             self.remove_quote(series, command.member)

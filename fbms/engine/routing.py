@@ -8,6 +8,7 @@ from book.routing import Route, check_result
 from book.series import Series
 from fbms.engine.commands import Away, DropAway, RouteResult
 from fbms.engine.events import AwayTrade, Routed, RouteState
+from fbms.engine.handlers import handler
 from fbms.engine.market import Market
 
 
@@ -17,6 +18,7 @@ class Router:
         self.routes: dict[str, Route] = {}
         self.last_quoted_at: dict[str, int] = {}  # by market, until its quotes are dropped
 
+    @handler
     def away(self, command: Away) -> None:
         series, sides = self.market.find_series(command.symbol), command.sides()
         self.last_quoted_at[command.market] = self.market.now
@@ -26,6 +28,7 @@ class Router:
             series.away[side].add(AwayQuote(command.market, price, size, self.market.next_time()))
         self.market.touch(series)
 
+    @handler
     def drop_away(self, command: DropAway) -> None:
         self.drop_quotes(command.market)
 

@@ -14,6 +14,7 @@ from fbms.engine import commands
 from fbms.engine.entry import ElectronicBooks
 from fbms.engine.events import ClassState, Delisted, Listed, Rejected, StockState
 from fbms.engine.floor.desk import FloorDesk
+from fbms.engine.handlers import handler
 from fbms.engine.opening import open_series
 
 CONFIGURABLE = ("increments", "specialist", "cola_ms", "coop_ms", "price_protection")
@@ -26,6 +27,7 @@ class SessionDesk:
         self.books = books
         self.floor = floor
 
+    @handler
     def configure(self, command: commands.Configure) -> None:
         settings = self.market.settings
         if settings.underlying and command.underlying not in (None, settings.underlying):
@@ -38,6 +40,7 @@ class SessionDesk:
                 setattr(settings, name, value)
         self.report()
 
+    @handler
     def list_series(self, command: commands.List) -> None:
         try:
             new = {symbol: Series(symbol) for symbol in command.symbols if symbol not in self.market.series}
@@ -50,10 +53,12 @@ class SessionDesk:
             self.market.touch(series)
         self.market.emit(Listed(symbols=[*new]))
 
+    @handler
     def delist(self, command: commands.Delist) -> None:
         listed = [symbol for symbol in dict.fromkeys(command.symbols) if symbol in self.market.series]
         self._remove(listed, "the series was delisted")
 
+    @handler
     def start_day(self, command: commands.StartDay) -> None:
         settings = self.market.settings
         settings.date = command.date
@@ -67,6 +72,7 @@ class SessionDesk:
             settings.state = "pre_open"
         self.report()
 
+    @handler
     def open(self, command: commands.Open) -> None:
         """House rule: a series that cannot open is refused alone, and the rest of its class opens."""
         openable = ("pre_open",) if command.keep_halts else ("pre_open", "halted", "closed")
@@ -83,6 +89,7 @@ class SessionDesk:
         if not command.symbol:
             self._become("open", command.reason)
 
+    @handler
     def halt(self, command: commands.Halt) -> None:
         """House rule: a halt removes quotes and keeps orders."""
         for series in self._chosen(command.symbol):
@@ -90,11 +97,13 @@ class SessionDesk:
         if not command.symbol:
             self._become("halted", command.reason)
 
+    @handler
     def non_firm(self, command: commands.NonFirm) -> None:
         series = self.market.find_series(command.symbol)
         series.non_firm = command.on
         self.market.touch(series)
 
+    @handler
     def end_day(self, command: commands.EndDay) -> None:
         """House rule: the day's end cancels all but GTC orders, and GTC orders in expired series."""
         self.floor.end_day()
@@ -113,6 +122,7 @@ class SessionDesk:
         if not (command.keep_halts and self.market.settings.state == "halted"):
             self._become("closed", "")
 
+    @handler
     def stock(self, command: commands.Stock) -> None:
         bid, ask = to_cents(command.bid) or None, to_cents(command.ask) or None
         check_not_negative(bid, ask)
@@ -120,6 +130,7 @@ class SessionDesk:
         self.books.complex.strategies.touch_users(self.market.settings.underlying)
         self.market.emit(StockState(bid=to_text(bid), ask=to_text(ask)))
 
+    @handler
     def drop_quotes(self, _: commands.DropQuotes) -> None:
         for series in self.market.series.values():
             self.risk.remove_quotes(series)

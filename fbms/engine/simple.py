@@ -15,9 +15,11 @@ from book.routing import (
 )
 from book.series import Series
 from fbms.engine.commands import NewOrder, RouteResult
+from fbms.engine.handlers import handler
 from fbms.engine.market import Market
 from fbms.engine.risk import RiskDesk
 from fbms.engine.routing import Router
+from fbms.engine.states import ORDER_TERMS
 
 
 class SimpleDesk:
@@ -36,11 +38,9 @@ class SimpleDesk:
             command.quantity,
             to_cents(command.price),
             command.party,
-            tif=command.tif,
-            aon=command.aon,
-            route=command.route or default_routing(command.origin),
-            ticket=command.ticket,
         )
+        ORDER_TERMS.from_command(command, order)
+        order.route, order.do_not_auction = command.route or default_routing(command.origin), False
         if order.aon:
             check_aon(command.origin, order.limit)
         self.check_limit(order, order.limit)
@@ -93,6 +93,7 @@ class SimpleDesk:
         else:
             series.sides[order.side].add(order, order.limit)
 
+    @handler
     def route_result(self, command: RouteResult) -> None:
         """House rule: what comes back rejoins its order, in place if that rests. A FIND does not route."""
         order, unfilled = self.router.close_route(command)

@@ -6,13 +6,11 @@ from msgspec import Raw
 
 from auctions.strategy import is_strategy
 from fbms.engine.codec import encode
-from fbms.engine.events import AuctionStarted, Execution, FirmEvent, RouteState
 from fbms.feed.interest import Interest
 from fbms.members.actors import Actor
-from fbms.members.roles import Role
 from fbms.trading.publishing import Received
 from fbms.trading.reading import decode_depth
-from fbms.trading.visibility import Seen, depth_audience, mask_depth, visible
+from fbms.trading.visibility import Seen, depth_audience, mask_depth, urgent_for, visible
 
 # A reader this far behind is told of a gap, and starts again from a snapshot.
 COMMANDS_WAITING = 50_000
@@ -29,15 +27,7 @@ class Commit:
         self._seen_events: dict[tuple[str, str], list[Seen]] = {}
         self._seen_depths: dict[tuple[str, str], Raw] = {}
         # The firms and roles that should not wait for the next merged update.
-        self.urgent_for: set[str] = set()
-        for event in self._events:
-            if isinstance(event, Execution):
-                self.urgent_for.update((event.buyer.firm, event.seller.firm))
-            elif isinstance(event, FirmEvent):
-                self.urgent_for.update((event.firm, Role.ROUTER if isinstance(event, RouteState) else ""))
-            elif isinstance(event, AuctionStarted):
-                self.urgent_for.add(Role.MAKER)
-        self.urgent_for.discard("")
+        self.urgent_for = {each for event in self._events for each in urgent_for(event)}
 
     def events_for(self, viewer: Actor) -> list[Seen]:
         if not self._events:

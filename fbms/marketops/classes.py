@@ -4,19 +4,17 @@ from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from typing import Any
 
-from book.symbols import is_option, root_of
-from fbms.common import clock, limits
+from fbms.common import clock
 from fbms.engine.commands import Command, Configure, List, Open, StartDay
 from fbms.engine.events import ClassState, Listed
 from fbms.engine.market import Settings
 from fbms.engine.session import CONFIGURABLE
 from fbms.listings.models import OptionClass
-from fbms.listings.roots import RootTaken, claim_roots, ensure_class, is_ticker
+from fbms.listings.roots import claim_roots
 from fbms.marketops.trading_day import draw_rotation
 from fbms.members.actors import SYSTEM, Actor
-from fbms.members.roles import Role
 from fbms.trading import gateway, reading
-from fbms.trading.errors import BadRequest, GatewayError
+from fbms.trading.errors import GatewayError
 from fbms.trail.recording import record
 
 _SERIES_PER_TURN = 200
@@ -90,25 +88,3 @@ def open_now(option_class: OptionClass, actor: Actor) -> None:
         raise
     before = {"state": state.state, "follows_calendar": followed}
     record(actor.name, "opened", f"class {underlying}", before, {"state": "open", "follows_calendar": False})
-
-
-def prepare_for(payload: Any, actor: Actor) -> None:
-    """An admin's `configure` may name a new class, and a `list` new roots. The gateway must know them."""
-    if actor.role != Role.ADMIN:
-        return
-    try:
-        for fields in payload[: limits.COMMANDS_PER_REQUEST] if isinstance(payload, list) else [payload]:
-            match fields:
-                case {"type": "configure", "underlying": str(name)} if is_ticker(name):
-                    ensure_class(name, follows_calendar=False)
-                case {"type": "list", "symbols": [str(first), *_] as given}:
-                    symbols = [each for each in given if isinstance(each, str) and _has_root(each)]
-                    name = fields.get("underlying") or root_of(first)
-                    if is_ticker(name) and (found := OptionClass.objects.filter(underlying=name).first()):
-                        claim_roots(found, symbols)
-    except RootTaken as error:
-        raise BadRequest({"underlying": [str(error)]}) from None
-
-
-def _has_root(symbol: str) -> bool:
-    return is_option(symbol) and is_ticker(root_of(symbol))

@@ -4,17 +4,14 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from book.orders import SIDES
+from book.orders import OPPOSITE
 from book.prices import to_text
 from book.symbols import is_option
 from fbms.common import clock
-from fbms.engine.records import Part
-from fbms.members.models import Firm
-from fbms.posttrade.amendments import Standing, standing_of
+from fbms.posttrade.fills import Fill, all_fills
 from fbms.posttrade.premium import premium_cents
 from fbms.trading.ids import own_id
 from fbms.trading.models import Trade
-from fbms.web.downloads import in_pages
 
 
 class ClearingRow(NamedTuple):
@@ -43,53 +40,46 @@ class ClearingRow(NamedTuple):
 
 
 def clearing_rows(day: date) -> Iterator[ClearingRow]:
-    """Both sides of a leg are made from one reading of it, so the file balances even during trading."""
-    numbers = dict(Firm.objects.values_list("code", "clearing"))
-    for page in in_pages(Trade.objects.filter(day=day)):
-        standing = standing_of(page)
-        for trade in page:
-            if standing[trade.reference].status != "busted":
-                for side in SIDES:
-                    yield from _side_rows(trade, side, standing[trade.reference], numbers)
+    for fill in all_fills(Trade.objects.filter(day=day)):
+        if fill.status != "busted":
+            # The buyer's rows come first, and the other side of an away trade is its market.
+            rows = [*_own_rows(fill), *_away_rows(fill)]
+            yield from sorted(rows, key=lambda row: row.side)
 
 
-def _side_rows(trade: Trade, side: str, standing: Standing, numbers: dict[str, str]) -> Iterator[ClearingRow]:
-    """House rule: what names no clearing number, such as a quote, clears under its firm's own."""
-    key = getattr(trade, f"{side}_key")
-    if not key:
-        yield _row(trade, side, standing, trade.quantity, "away_market", trade.market)
-        return
-    party = trade.party(side)
-    entered = party.clearing or numbers.get(party.firm, "")
-    for part in standing.parts_of(trade, side) or [Part(trade.quantity, party.account, entered)]:
-        clearing = part.clearing or entered
-        yield _row(
-            trade, side, standing, part.quantity, "firm" if party.firm else "no_firm", own_id(key)
-        )._replace(
+def _own_rows(fill: Fill) -> Iterator[ClearingRow]:
+    party = fill.party
+    for each in fill.allocations:
+        yield _row(fill, each.quantity, "firm" if party.firm else "no_firm", own_id(fill.key))._replace(
             firm=party.firm,
-            clearing=clearing,
-            given_up_by=entered if clearing != entered else "",
-            account=part.account,
-            open_close=part.open_close or party.open_close or "",
+            clearing=each.clearing,
+            given_up_by=each.given_up_by,
+            account=each.account,
+            open_close=each.open_close or "",
             origin=party.origin,
         )
 
 
-def _row(trade: Trade, side: str, standing: Standing, quantity: int, party: str, name: str) -> ClearingRow:
-    price, is_stock = standing.price_of(trade), not is_option(trade.symbol)
+def _away_rows(fill: Fill) -> Iterator[ClearingRow]:
+    if market := fill.trade.market:
+        yield _row(fill, fill.trade.quantity, "away_market", market)._replace(side=OPPOSITE[fill.side])
+
+
+def _row(fill: Fill, quantity: int, party: str, name: str) -> ClearingRow:
+    trade, is_stock = fill.trade, not is_option(fill.trade.symbol)
     return ClearingRow(
         date=trade.day,
         trade=trade.reference,
         leg=trade.leg or "",
         time=clock.to_datetime(trade.at).isoformat(timespec="microseconds"),
         symbol=trade.symbol,
-        side=side,
+        side=fill.side,
         quantity=quantity,
         unit="shares" if is_stock else "contracts",
-        price=to_text(price),
-        premium=to_text(premium_cents(quantity * price, is_stock)),
+        price=to_text(fill.price),
+        premium=to_text(premium_cents(quantity * fill.price, is_stock)),
         venue=trade.venue,
-        status=standing.status,
+        status=fill.status,
         party=party,
         name=name,
     )

@@ -3,14 +3,12 @@
 from fbms.common import clock
 from fbms.engine.records import Split
 from fbms.members.actors import Actor
-from fbms.posttrade.amendments import Standing, standing_of
+from fbms.posttrade.amendments import standing_of
 from fbms.trading import gateway
 from fbms.trading.errors import BadRequest
-from fbms.trading.ids import firm_of
 from fbms.trading.models import Trade
 from fbms.trading.visibility import Seen, visible
 
-FLOOR_VENUES = ("cross", "qcc", "verbal")
 CLEARING_DUE = 5 * 60 * clock.SECOND
 
 
@@ -34,13 +32,3 @@ def split_fill(split: Split, actor: Actor) -> list[Seen]:
         raise BadRequest({"parts": [f"They add up to {total:,}, and the fill is for {filled:,}."]})
     split.underlying = trade.underlying
     return visible(trade.underlying, gateway.send(split, actor=actor), actor)
-
-
-def lacks_clearing_details(trade: Trade, side: str, standing: Standing) -> bool:
-    """House rule: a ticket's fill in the crowd needs an account, or a split among accounts."""
-    return (
-        trade.venue in FLOOR_VENUES
-        and bool(firm_of(getattr(trade, f"{side}_key")))
-        and standing.status != "busted"
-        and not (trade.party(side).account or standing.parts_of(trade, side))
-    )

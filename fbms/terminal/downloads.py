@@ -4,20 +4,18 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from django.core.exceptions import BadRequest
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 
-from book.orders import SIDES
 from book.prices import to_text
 from fbms.common import clock
 from fbms.engine.floor.events import TicketState
-from fbms.engine.records import Part
+from fbms.engine.floor.ticket import TICKET_TERMS
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
-from fbms.posttrade.amendments import Standing, standing_of
-from fbms.posttrade.splits import lacks_clearing_details
+from fbms.posttrade.fills import Fill, all_fills
 from fbms.terminal.models import PaperPad
 from fbms.trading import directory, reading
 from fbms.trading.ids import own_id
@@ -26,18 +24,9 @@ from fbms.web.downloads import csv_download, in_pages
 
 _TICKET_COLUMNS = (
     *("id", "received", "written", "represented", "paper", "broker", "recorded_by", "origin"),
-    *(
-        "side",
-        "quantity",
-        "instrument",
-        "price",
-        "aon",
-        "open_close",
-        "clearing",
-        "account",
-        "filled",
-        "status",
-    ),
+    *("side", "quantity", "instrument", "price", "aon"),
+    *("open_close", "clearing", "account", "filled", "status"),
+    *TICKET_TERMS.only_recorded,
 )
 _FILL_COLUMNS = (
     *("trade", "leg", "time", "id", "side", "quantity", "symbol", "price", "venue", "market"),
@@ -59,7 +48,8 @@ def tickets_csv(request: SignedInRequest) -> HttpResponseBase:
 def fills_csv(request: SignedInRequest) -> HttpResponseBase:
     firm = directory.actor_of(request.user).firm
     trades = Trade.objects.filter(_the_day(request), Q(buy_firm=firm) | Q(sell_firm=firm))
-    return csv_download(f"fills-{firm}.csv", _FILL_COLUMNS, _fill_rows(trades, firm))
+    rows = (row for fill in all_fills(trades) if fill.party.firm == firm for row in _fill_rows(fill))
+    return csv_download(f"fills-{firm}.csv", _FILL_COLUMNS, rows)
 
 
 @for_roles(Role.BROKER, Role.CLERK)
@@ -93,33 +83,18 @@ def _ticket_row(ticket: TicketState) -> Sequence[object]:
         *(ticket.paper, ticket.broker, party.sender, party.origin),
         *(ticket.side, ticket.quantity, legs or ticket.symbol, ticket.price or "market", _yes(ticket.aon)),
         *(party.open_close, party.clearing, party.account, ticket.filled, ticket.status),
+        *(getattr(ticket, name) for name in TICKET_TERMS.only_recorded),
     )
 
 
-def _fill_rows(trades: QuerySet[Trade], firm: str) -> Iterator[Sequence[object]]:
-    for page in in_pages(trades):
-        standing = standing_of(page)
-        for trade in page:
-            for side in SIDES:
-                if getattr(trade, f"{side}_firm") == firm:
-                    yield from _side_rows(trade, side, standing[trade.reference])
-
-
-def _side_rows(trade: Trade, side: str, standing: Standing) -> Iterator[Sequence[object]]:
-    party = trade.party(side)
-    for part in standing.parts_of(trade, side) or [Part(trade.quantity, party.account, party.clearing)]:
+def _fill_rows(fill: Fill) -> Iterator[Sequence[object]]:
+    trade = fill.trade
+    for each in fill.allocations:
         yield (
-            *(trade.reference, trade.leg or "", _time(trade.at), own_id(getattr(trade, f"{side}_key"))),
-            *(
-                side,
-                part.quantity,
-                trade.symbol,
-                to_text(standing.price_of(trade)),
-                trade.venue,
-                trade.market,
-            ),
-            *(party.origin, part.open_close or party.open_close, part.clearing, part.account),
-            *(_yes(lacks_clearing_details(trade, side, standing)), standing.status, trade.why(side)),
+            *(trade.reference, trade.leg or "", _time(trade.at), own_id(fill.key)),
+            *(fill.side, each.quantity, trade.symbol, to_text(fill.price), trade.venue, trade.market),
+            *(fill.party.origin, each.open_close, each.clearing, each.account),
+            *(_yes(fill.lacks_clearing_details), fill.status, fill.why),
         )
 
 

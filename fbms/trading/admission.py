@@ -1,4 +1,4 @@
-"""The gateway's checks: a command's shape, and whether this user may send it to this class."""
+"""The one way in for a user's commands, whatever carried them: their shape, and who may send them."""
 
 from typing import Any
 
@@ -9,24 +9,52 @@ from fbms.engine.codec import COMMANDS, Malformed, to_command
 from fbms.engine.commands import Command
 from fbms.engine.floor import commands as floor
 from fbms.members.actors import Actor
-from fbms.members.roles import MAY_SEND, Role
+from fbms.members.roles import Role
+from fbms.trading import directory
+from fbms.trading.command_table import COMMAND_TABLE
 from fbms.trading.directory import Directory, Listing
 from fbms.trading.errors import BadRequest, Forbidden
-from fbms.trading.ids import MAKES_AN_ID, qualify
+from fbms.trading.ids import id_made_by, qualify
+from fbms.trading.look_ups import LOOK_UPS
 
 _SET_BY_US = ("at", "firm", "sender")
-_BY_A_MAKER = frozenset(name for name in MAY_SEND[Role.MAKER] if "member" in COMMANDS[name].__struct_fields__)
 
 
-def admit_all(payload: object, actor: Actor, directory: Directory) -> list[Command]:
-    """One command or a list. If any is malformed or forbidden, none is admitted."""
+class NeedsDatabase(Exception):
+    """Ask again from where a query is allowed."""
+
+
+def admit(payload: object, actor: Actor, may_query: bool = True) -> tuple[list[Command], Directory]:
+    """Every check on a user's command or list. If any is malformed or forbidden, none is admitted.
+
+    Trading needs no query, so an event loop tries with `may_query` off before it takes a thread.
+    """
     if isinstance(payload, list) and len(payload) > limits.COMMANDS_PER_REQUEST:
         raise BadRequest({"commands": [f"Send at most {limits.COMMANDS_PER_REQUEST:,} at once."]})
+    known = directory.current() if may_query else directory.in_memory()
+    if known is None:
+        raise NeedsDatabase
+    try:
+        return _admit_all(payload, actor, known, may_query), known
+    except BadRequest:
+        if not may_query:
+            raise NeedsDatabase from None
+        # A class or a broker may be newer than our copy of the directory.
+        known = directory.read()
+        return _admit_all(payload, actor, known, may_query), known
+
+
+def _admit_all(payload: object, actor: Actor, known: Directory, may_query: bool) -> list[Command]:
     admitted: list[Command] = []
     errors: list[dict[str, list[str]]] = []
     for fields in payload if isinstance(payload, list) else [payload]:
         try:
-            admitted.append(admit(fields, actor, directory))
+            command = to_command(_own_fields(fields, actor, known))
+            if look_up := LOOK_UPS.get((actor.role, type(command))):
+                if not may_query:
+                    raise NeedsDatabase
+                look_up(command)
+            admitted.append(_place(command, actor, known))
             errors.append({})
         except Malformed as error:
             errors.append({error.field: [error.problem]})
@@ -35,47 +63,47 @@ def admit_all(payload: object, actor: Actor, directory: Directory) -> list[Comma
     return admitted
 
 
-def admit(fields: object, actor: Actor, directory: Directory) -> Command:
-    command = to_command(_own_fields(fields, actor, directory))
-    listing = _find_class(command, directory)
+def _own_fields(fields: Any, actor: Actor, known: Directory) -> dict[str, Any]:
+    if not isinstance(fields, dict):
+        raise Malformed("command", "Expected an object.")
+    name = fields.get("type")
+    if not isinstance(name, str) or name not in COMMANDS:
+        raise Malformed("type", "Required." if name is None else "No such command.")
+    if actor.role not in COMMAND_TABLE[COMMANDS[name]].senders:
+        raise Forbidden(f"The role {Role(actor.role).label.lower()} cannot send {name}.")
+    own = {field: value for field, value in fields.items() if field not in _SET_BY_US}
+    if actor.role == Role.MAKER and "member" in COMMANDS[name].__struct_fields__:
+        named = fields.get("member")
+        if isinstance(named, str) and named != actor.name and named in known.actors:
+            raise Forbidden("A market maker acts only in its own name.")
+        own["member"] = actor.name
+    return own
+
+
+def _place(command: Command, actor: Actor, known: Directory) -> Command:
+    """Say whose command it is, and for which class."""
+    listing = _find_class(command, known)
     if not listing.admits(actor):
         raise Forbidden(f"{listing.underlying} is not traded in your crowd.")
     command.underlying, command.firm, command.sender = listing.underlying, actor.firm, actor.name
-    if command.request_id is None and isinstance(command, MAKES_AN_ID):
-        command.request_id = command.id
+    if command.request_id is None:
+        command.request_id = id_made_by(command) or None
     if isinstance(command, commands.Entry):
         _check_entry(command, actor)
     if isinstance(command, commands.Change):
         command.tickets_only = actor.role == Role.CLERK
         command.member = actor.name if actor.role == Role.MAKER else ""
     if isinstance(command, (floor.NewTicket, floor.HandOver)) and command.broker:
-        _check_broker(command.broker, actor, listing, directory)
+        _check_broker(command.broker, actor, listing, known)
     if isinstance(command, (floor.Agreement, floor.Preview)):
         for place, contra in enumerate(command.contras):
-            _place_contra(contra, f"contras[{place}]", actor, listing, directory)
+            _place_contra(contra, f"contras[{place}]", actor, listing, known)
     if actor.firm:
         _qualify_ids(command, actor.firm)
     return command
 
 
-def _own_fields(fields: Any, actor: Actor, directory: Directory) -> dict[str, Any]:
-    if not isinstance(fields, dict):
-        raise Malformed("command", "Expected an object.")
-    kind = fields.get("type")
-    if not isinstance(kind, str) or kind not in COMMANDS:
-        raise Malformed("type", "Required." if kind is None else "No such command.")
-    if kind not in MAY_SEND[actor.role]:
-        raise Forbidden(f"The role {Role(actor.role).label.lower()} cannot send {kind}.")
-    own = {name: value for name, value in fields.items() if name not in _SET_BY_US}
-    if actor.role == Role.MAKER and kind in _BY_A_MAKER:
-        named = fields.get("member")
-        if isinstance(named, str) and named != actor.name and named in directory.actors:
-            raise Forbidden("A market maker acts only in its own name.")
-        own["member"] = actor.name
-    return own
-
-
-def _find_class(command: Command, directory: Directory) -> Listing:
+def _find_class(command: Command, known: Directory) -> Listing:
     if legs := getattr(command, "legs", None):
         field, symbol = "legs[0].symbol", legs[0].symbol
     elif isinstance(command, (commands.List, commands.Delist)) and not command.underlying:
@@ -83,7 +111,7 @@ def _find_class(command: Command, directory: Directory) -> Listing:
     else:
         field, symbol = "symbol", getattr(command, "symbol", None)
     if symbol:
-        listing = directory.roots.get(root_of(symbol))
+        listing = known.roots.get(root_of(symbol))
         if listing is None:
             raise Malformed(field, f"Unknown symbol: {symbol} is not listed.")
         if command.underlying not in (None, listing.underlying):
@@ -91,9 +119,9 @@ def _find_class(command: Command, directory: Directory) -> Listing:
         return listing
     if command.underlying is None:
         raise Malformed("legs" if legs == [] else "underlying", "Required.")
-    if command.underlying not in directory.classes:
+    if command.underlying not in known.classes:
         raise Malformed("underlying", f"The class {command.underlying} is not listed.")
-    return directory.classes[command.underlying]
+    return known.classes[command.underlying]
 
 
 def _check_entry(entry: commands.Entry, actor: Actor) -> None:
@@ -105,15 +133,13 @@ def _check_entry(entry: commands.Entry, actor: Actor) -> None:
         raise Forbidden("A market maker trades only for its own account: use the origin market_maker.")
 
 
-def _check_broker(name: str, actor: Actor, listing: Listing, directory: Directory) -> None:
-    broker = directory.actors.get(name)
+def _check_broker(name: str, actor: Actor, listing: Listing, known: Directory) -> None:
+    broker = known.actors.get(name)
     if not (broker and broker.role == Role.BROKER and broker.firm == actor.firm and listing.admits(broker)):
         raise Malformed("broker", f"{name} is not a floor broker of your firm in this crowd.")
 
 
-def _place_contra(
-    contra: floor.Contra, field: str, actor: Actor, listing: Listing, directory: Directory
-) -> None:
+def _place_contra(contra: floor.Contra, field: str, actor: Actor, listing: Listing, known: Directory) -> None:
     """Say whose contra it is. The firm of the sender answers for a name that is no market maker's."""
     if contra.id is None:
         contra.firm = contra.firm or actor.firm
@@ -121,7 +147,7 @@ def _place_contra(
         return
     if ":" in contra.id:
         raise Malformed(f"{field}.id", "A crowd member's name has no colon.")
-    maker = directory.actors.get(contra.id)
+    maker = known.actors.get(contra.id)
     if maker is None or maker.role != Role.MAKER:
         contra.firm = "" if contra.origin == "market_maker" else actor.firm
     elif listing.admits(maker):

@@ -10,28 +10,22 @@ from msgspec.structs import replace
 
 from book.refusal import Refusal
 from fbms.common import clock, limits
-from fbms.engine import commands
 from fbms.engine.codec import encode, type_of
-from fbms.engine.commands import Command, Question
+from fbms.engine.commands import Command
 from fbms.engine.events import Rejected
 from fbms.engine.floor.commands import NewTicket
 from fbms.engine.machine import RULES_VERSION, Engine
 from fbms.engine.records import Refuse
 from fbms.trading import chain
+from fbms.trading.command_table import COMMAND_TABLE
 from fbms.trading.firm_limits import check_firm_limits
-from fbms.trading.ids import MAKES_AN_ID, mentioned_by, own_id
+from fbms.trading.ids import id_made_by, mentioned_by, own_id
 from fbms.trading.models import JournalEntry, Ticket
 from fbms.trading.projection import Projection
 from fbms.trading.publishing import Committed
 from fbms.trading.store import Answered, Store
 
 NOT_TAKEN = b"null"
-
-# These only take risk off, or report what has already happened.
-_NEVER_TOO_OLD = (
-    *(commands.Cancel, commands.CancelFirm, commands.PullQuotes, commands.Halt),
-    *(commands.RouteResult, commands.DropAway, commands.DropQuotes),
-)
 
 
 class Waiting(NamedTuple):
@@ -99,7 +93,7 @@ class Batch:
 
     def _apply(self, waiting: Waiting) -> bytes:
         command = waiting.command
-        if isinstance(command, Question):
+        if not COMMAND_TABLE[type(command)].journalled:
             if waiting.set_aside:
                 return self._unjournalled(waiting.set_aside)
             return encode(self.engine.ask(command))
@@ -125,8 +119,8 @@ class Batch:
         try:
             if waiting.set_aside:
                 raise waiting.set_aside
-            if isinstance(command, MAKES_AN_ID) and command.id in self._used_elsewhere:
-                raise Refusal("duplicate_id", f"The id {own_id(command.id)} has been used. Choose another.")
+            if (made := id_made_by(command)) in self._used_elsewhere:
+                raise Refusal("duplicate_id", f"The id {own_id(made)} has been used. Choose another.")
             if isinstance(command, NewTicket) and command.paper:
                 self._check_paper(command)
             if firm := self._firms.get(command.firm):
@@ -154,14 +148,16 @@ class Batch:
 
 
 def _request_key(command: Command) -> str:
-    if command.request_id is None or isinstance(command, Question):
+    if command.request_id is None or not COMMAND_TABLE[type(command)].journalled:
         return ""
     return f"{command.firm or '@' + command.sender}:{command.request_id}"
 
 
 def _too_old(waiting: Waiting) -> bool:
     waited = clock.now() - waiting.sent_at
-    return waited > limits.TOO_OLD_SECONDS * clock.SECOND and not isinstance(waiting.command, _NEVER_TOO_OLD)
+    return (
+        waited > limits.TOO_OLD_SECONDS * clock.SECOND and COMMAND_TABLE[type(waiting.command)].can_be_too_old
+    )
 
 
 def _refuse(command: Command, refusal: Refusal) -> Refuse:

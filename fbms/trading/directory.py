@@ -43,10 +43,13 @@ _latest: Directory | None = None
 
 
 def current() -> Directory:
+    return in_memory(_FRESH_SECONDS) or read()
+
+
+def in_memory(younger_than_seconds: float = 3 * _FRESH_SECONDS) -> Directory | None:
+    """With no query. The sockets' heartbeat keeps it fresh, and may run a little late."""
     directory = _latest
-    if directory is None or time.monotonic() - directory.read_at > _FRESH_SECONDS:
-        return read()
-    return directory
+    return directory if directory and time.monotonic() - directory.read_at <= younger_than_seconds else None
 
 
 def forget() -> None:

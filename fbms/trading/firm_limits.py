@@ -1,19 +1,13 @@
 """House rule: a firm can be stopped, and can have a size and a premium limit per order."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from book.orders import OPPOSITE, Side
 from book.prices import SHARES_PER_CONTRACT, to_cents
 from book.refusal import Refusal
 from fbms.engine import commands
-from fbms.engine.floor import commands as floor
 from fbms.engine.market import Market
-
-# A verbal trade has already happened, so even a stopped firm must report it.
-_BARRED_WHEN_STOPPED = (
-    *(commands.Entry, commands.Replace, commands.Quote, commands.Sweep),
-    *(floor.Represent, floor.Cross, floor.Respond),
-)
+from fbms.trading.command_table import COMMAND_TABLE
 
 
 class FirmLimits(NamedTuple):
@@ -23,9 +17,10 @@ class FirmLimits(NamedTuple):
 
 
 def check_firm_limits(command: commands.Command, firm: FirmLimits, market: Market) -> None:
-    if firm.stopped and isinstance(command, _BARRED_WHEN_STOPPED):
+    row = COMMAND_TABLE[type(command)]
+    if firm.stopped and not row.when_stopped:
         raise Refusal("firm_stopped", "A supervisor has stopped your firm. It can only cancel.")
-    if firm.max_quantity is None and firm.max_premium_cents is None:
+    if not row.limited or (firm.max_quantity is None and firm.max_premium_cents is None):
         return
     quantity, price = _size_and_price(command, market)
     if firm.max_quantity is not None and quantity > firm.max_quantity:
@@ -39,7 +34,7 @@ def check_firm_limits(command: commands.Command, firm: FirmLimits, market: Marke
         )
 
 
-def _size_and_price(command: commands.Command, market: Market) -> tuple[int, int]:
+def _size_and_price(command: Any, market: Market) -> tuple[int, int]:
     match command:
         case commands.Entry(price=None):
             legs = [(leg.symbol, leg.ratio) for leg in command.legs or ()] or [(command.symbol or "", 1)]
@@ -47,13 +42,11 @@ def _size_and_price(command: commands.Command, market: Market) -> tuple[int, int
                 ratio * _touch(market, symbol, command.side if ratio > 0 else OPPOSITE[command.side])
                 for symbol, ratio in legs
             )
-        case commands.Entry() | commands.Sweep() | floor.Cross():
-            return command.quantity, to_cents(command.price) or 0
         case commands.Replace():
             order = market.orders.get(command.id)
             quantity, limit = (order.quantity, order.limit) if order else (0, None)
             return command.quantity or quantity, to_cents(command.price) or limit or 0
-    return 0, 0
+    return command.quantity, to_cents(command.price) or 0
 
 
 def _touch(market: Market, symbol: str, side: Side) -> int:

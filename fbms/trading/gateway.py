@@ -1,4 +1,4 @@
-"""The one way in: posts commands to their classes' lanes, and waits for what was committed."""
+"""Posts admitted commands to their classes' lanes, and waits for what was committed."""
 
 import secrets
 import time
@@ -17,10 +17,11 @@ from fbms.engine.commands import Command
 from fbms.engine.events import Event, Rejected
 from fbms.members.actors import SYSTEM, Actor
 from fbms.trading import directory, inbox
-from fbms.trading.admission import admit_all
+from fbms.trading.admission import NeedsDatabase, admit
 from fbms.trading.directory import Directory
-from fbms.trading.errors import BadRequest, NotTaken, TooMany
+from fbms.trading.errors import NotTaken, TooMany
 from fbms.trading.visibility import visible
+from fbms.web.threads import READERS, in_thread
 
 _NO_ANSWER = "The matching worker did not answer. Send the same request again; nothing will be done twice."
 _NO_REDIS = "The inbox cannot be reached. Send the same request again; nothing will be done twice."
@@ -35,7 +36,7 @@ class Refused(Exception):
 class Submission:
     """A list of admitted commands, split by class, on its way to the lanes and back."""
 
-    def __init__(self, commands: Sequence[Command], actor: Actor, known: Directory) -> None:
+    def __init__(self, commands: Sequence[Command], known: Directory, actor: Actor) -> None:
         self._commands, self._actor, self._known = commands, actor, known
         self._answers: dict[int, list[Event]] = {}
         self._problem = _NO_ANSWER
@@ -98,13 +99,7 @@ class Submission:
 
 def submit(payload: object, actor: Actor) -> list[dict[str, Any]]:
     """Take a user's command or list of commands, and give the events that the user may see."""
-    known = directory.current()
-    try:
-        commands = admit_all(payload, actor, known)
-    except BadRequest:
-        # The class may be newer than our copy of the directory.
-        commands = admit_all(payload, actor, known := directory.read())
-    submission = Submission(commands, actor, known)
+    submission = Submission(*admit(payload, actor), actor)
     _run(submission)
     return submission.seen_by_sender()
 
@@ -123,7 +118,7 @@ def send(*commands: Command, actor: Actor = SYSTEM, patience_seconds: float = 0)
             decode_command(encode(command))  # only decoding checks the fields' limits
         except Malformed as error:
             raise Refused(str(error)) from None
-    submission = Submission(commands, actor, known)
+    submission = Submission(commands, known, actor)
     submission.wait_longer(patience_seconds)
     _run(submission)
     events = submission.events()
@@ -139,8 +134,12 @@ class AsyncGateway:
     def __init__(self) -> None:
         self._redis = redis.asyncio.Redis.from_url(settings.REDIS_URL, retry=None, **inbox.CLIENT_OPTIONS)
 
-    async def post(self, payload: object, actor: Actor, known: Directory) -> Submission:
-        submission = Submission(admit_all(payload, actor, known), actor, known)
+    async def post(self, payload: object, actor: Actor) -> Submission:
+        try:
+            admitted = admit(payload, actor, may_query=False)
+        except NeedsDatabase:
+            admitted = await in_thread(READERS, admit, payload, actor)
+        submission = Submission(*admitted, actor)
         with _reaching_redis():
             for reply_to, arguments in submission.posts():
                 submission.note_posted(reply_to, await self._redis.execute_command("EVAL", *arguments))

@@ -1,12 +1,12 @@
 """Ids are the client's own, so the journal qualifies them by firm. Trades get a reference from us."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
-from fbms.engine.commands import Command, Entry, Sweep
+from fbms.engine.commands import Command
 from fbms.engine.events import AwayTrade, Event, Execution
 from fbms.engine.floor.commands import Agreement, Preview
-
-MAKES_AN_ID = (Entry, Sweep, Agreement)
+from fbms.trading.command_table import COMMAND_TABLE
 
 
 def qualify(firm: str, own_id: str) -> str:
@@ -21,6 +21,11 @@ def firm_of(key: str) -> str:
 
 def own_id(key: str) -> str:
     return key.partition(":")[2] or key
+
+
+def id_made_by(command: Any) -> str:
+    """Empty if it makes none."""
+    return command.id if COMMAND_TABLE[type(command)].makes_id else ""
 
 
 def mentioned_by(command: Command) -> list[str]:

@@ -6,17 +6,15 @@ from typing import Any
 from msgspec import to_builtins
 from msgspec.structs import replace
 
-from book.orders import SIDES
 from fbms.engine import events
 from fbms.engine.depth import Depth, DepthLevel
 from fbms.members.actors import Actor
 from fbms.members.roles import Role
+from fbms.trading.event_table import CROWD, EVENT_TABLE, FIRM, SENDER
 from fbms.trading.ids import firm_of, own_id, with_references
 
 Seen = dict[str, Any]
 
-_ID_FIELDS = ("id", "ticket", "order", "route", "cross", "legged")
-_FOR_ROUTERS = (events.Routed, events.RouteState)
 _PARTY_FIELDS = {"buy": "buyer", "sell": "seller"}
 
 
@@ -27,7 +25,7 @@ def visible(
     seen = (
         mask(event, viewer, reference)
         for event, reference in with_references(underlying, caused)
-        if answers or not isinstance(event, (events.Answer, events.Allocated))
+        if answers or EVENT_TABLE[type(event)].audience in (CROWD, FIRM)
     )
     return [event for event in seen if event]
 
@@ -38,12 +36,14 @@ def mask(event: events.Event, viewer: Actor, reference: str = "") -> Seen | None
     seen: Seen = to_builtins(event)
     if reference:
         seen["reference"] = reference
-    if viewer.role == Role.SUPERVISOR or isinstance(event, events.PublicEvent):
+    if viewer.role == Role.SUPERVISOR:
         return seen
-    if isinstance(event, events.Execution):
-        _hide_other_sides(seen, event, viewer.firm)
+    row = EVENT_TABLE[type(event)]
+    if row.has_parties:
+        _hide_other_parties(seen, viewer.firm)
     if viewer.firm:
-        _unqualify(seen, viewer.firm)
+        for path in row.own_ids:
+            _unqualify(seen, path, f"{viewer.firm}:")
     return seen
 
 
@@ -62,45 +62,53 @@ def depth_audience(viewer: Actor) -> str:
     return f"maker {viewer.name}" if viewer.role == Role.MAKER else viewer.role
 
 
-def may_see(event: events.Event, viewer: Actor) -> bool:
-    if viewer.role == Role.SUPERVISOR:
+def may_see(event: Any, viewer: Actor) -> bool:
+    row = EVENT_TABLE[type(event)]
+    if viewer.role in (Role.SUPERVISOR, row.also_for):
         return True
-    if isinstance(event, events.FirmEvent):
-        if viewer.role == Role.ROUTER:
-            return isinstance(event, _FOR_ROUTERS)
+    if row.audience is FIRM:
         return bool(viewer.firm) and event.firm == viewer.firm
-    return isinstance(event, (events.PublicEvent, events.Execution, events.Answer))
+    return row.audience in (CROWD, SENDER)
 
 
-def _hide_other_sides(seen: Seen, trade: events.Execution, firm: str) -> None:
-    our_cross = bool(firm) and firm_of(trade.cross or "") == firm
-    for side in SIDES:
-        party = _PARTY_FIELDS[side]
-        if firm and seen[party].get("firm") == firm:
-            continue
-        # The broker who made a cross named its crowd members.
-        if not our_cross or firm_of(seen[side]):
-            seen[side] = None
-        seen[party] = None
-        if seen[side] is None:
-            seen[f"{side}_why"] = None
+def urgent_for(event: Any) -> list[str]:
+    """The firms and roles that should hear of it at once."""
+    row = EVENT_TABLE[type(event)]
+    firms = (
+        [event.buyer.firm, event.seller.firm] if row.has_parties else [row.audience is FIRM and event.firm]
+    )
+    return [each for each in (*firms, row.also_for) if each]
+
+
+def _hide_other_parties(trade: Seen, firm: str) -> None:
+    """House rule: a firm learns another party's name only if it named that party as a contra."""
     for name in ("cross", "legged"):
-        if name in seen and not (firm and firm_of(seen[name]) == firm):
-            del seen[name]
+        if name in trade and not (firm and firm_of(trade[name]) == firm):
+            del trade[name]
+    for side, party in _PARTY_FIELDS.items():
+        if firm and trade[party].get("firm") == firm:
+            continue
+        # A crowd member named in our cross sent nothing itself. What the cross met on the book did.
+        named_by_us = "cross" in trade and not trade[party].get("sender") and not firm_of(trade[side])
+        trade[party] = None
+        if not named_by_us:
+            trade[side] = trade[f"{side}_why"] = None
 
 
-def _unqualify(seen: Seen, firm: str) -> None:
-    prefix = f"{firm}:"
-    for name in (*_ID_FIELDS, *SIDES):
-        if isinstance(key := seen.get(name), str):
-            seen[name] = key.removeprefix(prefix)
-    for contra in seen.get("contras", ()):
-        if contra.get("ticket"):
-            contra["ticket"] = own_id(contra["ticket"])
-    for share in seen.get("shares", ()):
-        share["id"] = share["id"].removeprefix(prefix)
-    if "message" in seen:
-        seen["message"] = f" {seen['message']}".replace(f" {prefix}", " ")[1:]
+def _unqualify(seen: Seen, path: str, prefix: str) -> None:
+    name, _, inner = path.partition(".")
+    if not (value := seen.get(name)):
+        return
+    if name == "message":
+        seen[name] = f" {value}".replace(f" {prefix}", " ")[1:]
+    elif name == "contras":
+        # A contra's ticket may be another firm's, which its `firm` names.
+        seen[name] = [each | {inner: own_id(each[inner])} if inner in each else each for each in value]
+    elif inner:
+        for item in value:
+            _unqualify(item, inner, prefix)
+    else:
+        seen[name] = value.removeprefix(prefix)
 
 
 def _without_aon(levels: list[DepthLevel]) -> list[DepthLevel]:

@@ -9,7 +9,8 @@ from book.orders import OPPOSITE, SIDES, SIGN
 from book.prices import to_cents
 from book.routing import routes_at_any_time
 from fbms.engine.codec import EVENTS
-from fbms.engine.events import Allocated, ComplexTrade, PublicEvent, Trade
+from fbms.engine.events import Allocated, ComplexTrade, Trade
+from fbms.trading.event_table import CROWD, EVENT_TABLE
 from tests.engine.flows import MixedFlow, play
 from tests.engine.shorthand import Floor
 
@@ -227,7 +228,7 @@ def test_no_sweep_outlives_its_auction_or_shows_in_public():
             assert set(sweeps.values()) <= running
             depths = floor.engine.take_depths()
             if line.startswith("sweep") and not of_type(events, "complex_trade"):
-                assert not [event for event in events if issubclass(EVENTS[event["type"]], PublicEvent)]
+                assert not [event for event in events if EVENT_TABLE[EVENTS[event["type"]]].audience is CROWD]
                 assert not depths
                 waited += bool(sweeps)
     assert waited > 50

@@ -7,7 +7,7 @@ from contextlib import suppress
 import pytest
 
 from fbms.engine.codec import decode_events, to_command
-from fbms.engine.commands import Configure, Question
+from fbms.engine.commands import Configure
 from fbms.engine.events import Execution
 from fbms.marketops.classes import list_series
 from fbms.oversight.audit.book import book_after
@@ -17,6 +17,7 @@ from fbms.oversight.audit.narration import attempt_of, tell_command, tell_events
 from fbms.oversight.audit.timeline import Timeline
 from fbms.oversight.audit.verify.run import verify
 from fbms.trading import gateway
+from fbms.trading.command_table import COMMAND_TABLE
 from fbms.trading.ids import with_references
 from fbms.trading.models import JournalEntry, Order, Ticket, Trade
 from tests.engine.flows import mixed_commands
@@ -33,7 +34,7 @@ def pit(floor):
         for start in range(0, len(commands), 25):
             with suppress(gateway.Refused):
                 made.system(
-                    *(each for each in commands[start : start + 25] if not isinstance(each, Question))
+                    *(each for each in commands[start : start + 25] if COMMAND_TABLE[type(each)].journalled)
                 )
         yield made
 

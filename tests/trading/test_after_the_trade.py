@@ -4,7 +4,9 @@ import httpx
 import pytest
 
 from fbms.common import clock
+from fbms.engine.records import Correct
 from tests.support.client import of_type
+from tests.support.pit import TODAY
 
 
 def download(member, path):
@@ -71,3 +73,39 @@ def test_a_paper_ticket_keeps_both_times_and_is_keyed_in_once(pit, visit):
     assert (row["id"], row["paper"]) == ("p", numbers[0])
     assert row["written"] == clock.to_datetime(paper["written_at"]).isoformat(timespec="microseconds")
     assert row["received"] > row["written"]
+
+
+def test_the_api_the_terminal_and_the_clearing_file_show_the_same_fills(pit, trade):
+    split(pit.broker, trade, 6, 4).raise_for_status()
+    prices = {"price": "0.55", "leg_prices": ["2.55", "1.00"]}
+    pit.system(Correct(trade=trade["reference"], action="reprice", reason="Keyed wrongly", **prices))
+    pit.maker.quote(pit.put(30), "1.00", "1.10")
+    pit.router.send("away", market="X", symbol=pit.put(30), ask="1.15", ask_size=5)
+    pit.broker.order("buy", 15, pit.put(30), "1.15", id="routed", account="R")
+    pit.router.send("route_result", route=f"{pit.broker.firm}:routed.1", quantity=5)
+
+    def table(rows):
+        columns = (
+            "trade",
+            "symbol",
+            "side",
+            "quantity",
+            "price",
+            "status",
+            "account",
+            "clearing",
+            "open_close",
+        )
+        return sorted([str(row[name] or "") for name in columns] for row in rows)
+
+    cleared = download(pit.supervisor, f"/oversight/reports/clearing.csv?day={TODAY}")
+    for member, count in ((pit.broker, 6), (pit.maker, 3)):
+        from_the_api = table(
+            row | side | allocation | {"trade": row["reference"]}
+            for row in member.rows("trades")
+            for side in row["sides"]
+            for allocation in side["allocations"]
+        )
+        assert len(from_the_api) == count
+        assert table(download(member, "/terminal/fills.csv")) == from_the_api
+        assert table(row for row in cleared if row["firm"] == member.firm) == from_the_api

@@ -101,3 +101,25 @@ def test_a_list_that_passes_the_rate_half_way_says_what_was_done(pit):
     response = pit.broker.post(orders)
     assert (response.status_code, response.json()["not_taken"]) == (503, [1])
     assert [state["id"] for state in response.json()["events"]] == [orders[0]["id"]]
+
+
+def test_the_socket_makes_the_same_checks_and_look_ups_as_rest(pit):
+    def ask(member, *commands):
+        with member.socket() as socket:
+            socket.say("commands", commands=commands)
+            return socket.next("answer", "error")
+
+    pit.broker.order("buy", 5, pit.call(30), "1.00", id="mine")
+    answer = ask(pit.supervisor, {"type": "cancel", "underlying": pit.underlying, "id": "mine"})
+    assert of_type(answer["events"], "cancelled")[0]["id"] == f"{pit.broker.firm}:mine"
+
+    new, root = f"N{pit.underlying[1:]}", f"R{pit.underlying[1:]}"
+    symbols = [f"{root}270115C00030000"]
+    listing = {"type": "list", "underlying": new, "symbols": symbols}
+    answer = ask(pit.admin, {"type": "configure", "underlying": new}, listing)
+    assert of_type(answer["events"], "listed")[0]["symbols"] == symbols
+    assert of_type(ask(pit.admin, {"type": "show", "symbol": symbols[0]})["events"], "book")
+
+    taken = listing | {"underlying": pit.underlying}
+    assert ask(pit.admin, taken)["body"] == pit.admin.post([taken]).json()
+    assert pit.admin.post([taken]).status_code == 400

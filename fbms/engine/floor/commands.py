@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from book.orders import Origin
-from fbms.engine.commands import Command, Entry, Question
+from fbms.engine.commands import Command, Entry
 from fbms.engine.fields import MAX_LEGS_REPORTED, Label, Legs, Microseconds, Name, Price, Quantity
 
 MAX_CONTRAS = 100
@@ -96,7 +96,7 @@ class Verbal(Agreement, tag="verbal", kw_only=True):
     member: Label = ""
 
 
-class Preview(Question, tag="preview", kw_only=True):
+class Preview(Command, tag="preview", kw_only=True):
     """Asks what a cross would do now, and what is in its way."""
 
     ticket: Name
@@ -109,7 +109,7 @@ class Preview(Question, tag="preview", kw_only=True):
     qcc: bool = False
 
 
-class PriceLegs(Question, tag="price_legs", kw_only=True):
+class PriceLegs(Command, tag="price_legs", kw_only=True):
     """Asks the calculator. `pins` fixes the prices of the legs for which it has one."""
 
     legs: Legs

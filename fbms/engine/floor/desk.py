@@ -6,13 +6,12 @@ fill included, must reach that table, and `report` must run before it is cleared
 
 from collections.abc import Callable, Collection, Iterable
 from copy import copy
-from typing import Any
 
 from msgspec import Struct
 
 from book.orders import Order
 from book.refusal import Refusal
-from fbms.engine.commands import Cancel, Command, NewOrder, Replace
+from fbms.engine.commands import Cancel, NewOrder, Replace
 from fbms.engine.floor import commands
 from fbms.engine.floor.books import Books, MarketReader
 from fbms.engine.floor.calculator import price_legs
@@ -23,6 +22,7 @@ from fbms.engine.floor.ticket import Ticket, ticket_from_state
 from fbms.engine.floor.tickets import Tickets
 from fbms.engine.floor.verbal import report_verbal
 from fbms.engine.floor.working import check_new_order, check_replaced_order
+from fbms.engine.handlers import handler
 from fbms.engine.market import Market
 
 
@@ -34,21 +34,8 @@ class SavedFloor(Struct):
 class FloorDesk:
     def __init__(self, market: Market, books: Books) -> None:
         self.market = market
-        reader = MarketReader(market, books)
-        tickets = self.tickets = Tickets(reader)
-        self.crosses = Crosses(tickets)
-        self.handlers: dict[type[Command], Callable[[Any], None]] = {
-            commands.NewTicket: self._record,
-            commands.Represent: tickets.represent,
-            commands.Snapshot: tickets.snapshot,
-            commands.HandOver: tickets.hand_over,
-            commands.Consent: tickets.consent,
-            commands.Respond: tickets.respond,
-            commands.Cross: self._cross,
-            commands.Verbal: self._verbal,
-            commands.Preview: lambda command: market.emit(preview(tickets, command)),
-            commands.PriceLegs: lambda command: market.emit(price_legs(reader, command)),
-        }
+        self.tickets = Tickets(MarketReader(market, books))
+        self.crosses = Crosses(self.tickets)
 
     @property
     def next_timer(self) -> int | None:
@@ -136,17 +123,28 @@ class FloorDesk:
             if cross.status == "waiting":
                 self.crosses.send_back(copy(cross))
 
+    @handler
     def _record(self, command: commands.NewTicket) -> None:
         self.check_new_id(command.id)
         self.tickets.record(command)
 
+    @handler
     def _cross(self, command: commands.Cross) -> None:
         self.check_new_id(command.id)
         self.crosses.cross(command)
 
+    @handler
     def _verbal(self, command: commands.Verbal) -> None:
         self.check_new_id(command.id)
         self.crosses.changed[command.id] = report_verbal(self.tickets, command)
+
+    @handler
+    def _preview(self, command: commands.Preview) -> None:
+        self.market.emit(preview(self.tickets, command))
+
+    @handler
+    def _price_legs(self, command: commands.PriceLegs) -> None:
+        self.market.emit(price_legs(self.tickets.reader, command))
 
     def _end(self, chosen: Callable[[Ticket], bool], why: str) -> None:
         for ticket in self.tickets.open.values():

@@ -6,14 +6,16 @@ from msgspec import Struct
 
 from auctions.obstacles import ObstacleKind
 from book.orders import Origin, Party, Side
-from fbms.engine.events import Answer, FirmEvent, PublicEvent
+from fbms.engine.events import Event, FirmEvent
 from fbms.engine.fields import Leg
-from fbms.engine.floor.commands import Because, Contra
+from fbms.engine.floor.commands import Because, Contra, NewTicket
+from fbms.engine.terms import with_terms_of
 
 TicketStatus = Literal["recorded", "represented", "part_filled", "done", "cancelled"]
 CrossStatus = Literal["waiting", "executed", "returned", "reported"]
 
 
+@with_terms_of(NewTicket)
 class TicketState(FirmEvent, tag="ticket_state", kw_only=True):
     """A ticket as a command left it, with its legs, side and price as entered.
 
@@ -44,7 +46,7 @@ class TicketState(FirmEvent, tag="ticket_state", kw_only=True):
     ask: str | None = None
 
 
-class Announced(PublicEvent, tag="announced", kw_only=True):
+class Announced(Event, tag="announced", kw_only=True):
     """A represented ticket as the crowd hears it, again whenever it changes.
 
     `key` is the ticket's id in full, and `bid` and `ask` the market when it was represented.
@@ -118,7 +120,7 @@ class LegQuote(Struct, frozen=True, omit_defaults=True):
     customer_ask: bool = False
 
 
-class LegPrices(Answer, tag="leg_prices", kw_only=True):
+class LegPrices(Event, tag="leg_prices", kw_only=True):
     """All in the order and sign asked. `net_bid` and `net_ask` are the cPBBO, absent where unbounded.
 
     `remarks` name each leg that is not trading, has no lawful price, or is pinned outside its market.
@@ -156,7 +158,7 @@ class ContraShare(Struct, frozen=True):
     why: str
 
 
-class Previewed(Answer, tag="previewed", kw_only=True):
+class Previewed(Event, tag="previewed", kw_only=True):
     """What a cross would do now: it `executes`, or is refused or returned with this `reason`.
 
     `executes_if_cleared` is the same answer with `clear_book`. `shares` follow the contras as listed, and

@@ -1,6 +1,7 @@
 """A ticket: an order in a floor broker's hands. It is never itself on the book."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from msgspec import Struct
 
@@ -9,7 +10,9 @@ from auctions.views import MarketView
 from book.orders import SIGN, Order, Party, Side
 from book.prices import to_cents, to_text
 from fbms.engine.fields import Leg
+from fbms.engine.floor.commands import NewTicket
 from fbms.engine.floor.events import Announced, TicketState, TicketStatus
+from fbms.engine.terms import Terms
 
 
 class Representation(Struct):
@@ -49,6 +52,7 @@ class Ticket(Struct, kw_only=True, eq=False):
     # Its figures are read from the orders that work it, so the two can never drift apart.
     orders: dict[str, Order] = {}
     settled: int = 0  # filled in the crowd, or by orders that have since finished
+    noted: dict[str, Any] | None = None  # the terms that no rule reads
 
     @property
     def filled(self) -> int:
@@ -102,7 +106,7 @@ class Ticket(Struct, kw_only=True, eq=False):
 
     def state(self) -> TicketState:
         represented = self.represented
-        return TicketState(
+        state = TicketState(
             firm=self.party.firm,
             id=self.id,
             symbol=self.symbol,
@@ -116,16 +120,13 @@ class Ticket(Struct, kw_only=True, eq=False):
             party=self.party,
             broker=self.broker,
             received_at=self.received_at,
-            aon=self.aon,
-            legs=self.legs,
             represented_at=represented.at if represented else None,
             snapshot_at=self.snapshot.at if self.snapshot else None,
-            paper=self.paper,
-            written_at=self.written_at,
-            consents=[*self.consents],
             bid=represented.bid if represented else None,
             ask=represented.ask if represented else None,
         )
+        TICKET_TERMS.into_state(self, state)
+        return state
 
     def announcement(self, represented: Representation) -> Announced:
         return Announced(
@@ -144,11 +145,14 @@ class Ticket(Struct, kw_only=True, eq=False):
         )
 
 
+TICKET_TERMS = Terms(NewTicket, Ticket, TicketState)
+
+
 def ticket_from_state(state: TicketState, orders: Iterable[Order]) -> Ticket:
     """A ticket as it was last recorded, given the open orders that work it. A snapshot is not recorded."""
     working = {order.id: order for order in orders}
     at = state.represented_at
-    return Ticket(
+    ticket = Ticket(
         id=state.id,
         symbol=state.symbol,
         side=state.side,
@@ -157,14 +161,11 @@ def ticket_from_state(state: TicketState, orders: Iterable[Order]) -> Ticket:
         party=state.party,
         broker=state.broker,
         received_at=state.received_at,
-        aon=state.aon,
-        legs=state.legs,
         entered=stored_form(state.legs) if state.legs else None,
-        paper=state.paper,
-        written_at=state.written_at,
-        consents=[*state.consents],
         represented=None if at is None else Representation(at, state.bid, state.ask),
         cancelled=state.status == "cancelled",
         orders=working,
         settled=state.filled - sum(order.filled for order in working.values()),
     )
+    TICKET_TERMS.from_state(state, ticket)
+    return ticket

@@ -17,8 +17,9 @@ from fbms.engine.floor.calculator import cpbbo_as_entered
 from fbms.engine.floor.commands import Consent, HandOver, NewTicket, Represent, Respond, Snapshot
 from fbms.engine.floor.events import Responded
 from fbms.engine.floor.ids import as_typed, is_foreign
-from fbms.engine.floor.ticket import MarketSnapshot, Representation, Ticket
+from fbms.engine.floor.ticket import TICKET_TERMS, MarketSnapshot, Representation, Ticket
 from fbms.engine.floor.working import check_orders_still_fit
+from fbms.engine.handlers import handler
 
 # A time written by hand is read from another clock, and rounded.
 PAPER_CLOCK_SLACK_US = 60_000_000
@@ -77,18 +78,16 @@ class Tickets:
             party=command.party,
             broker=command.broker or command.sender,
             received_at=market.now,
-            aon=command.aon,
-            legs=command.legs,
             entered=entered,
-            paper=command.paper,
-            written_at=command.written_at,
         )
+        TICKET_TERMS.from_command(command, ticket)
         self._check_terms(ticket)
         self.check_written_at(command.written_at)
         market.taken_ids.add(ticket.id)
         self.open[ticket.id] = ticket
         self.note(ticket)
 
+    @handler
     def represent(self, command: Represent) -> None:
         """Announce a ticket to the crowd, and record the market at that moment."""
         ticket = self.find(command.ticket, command.firm)
@@ -101,23 +100,27 @@ class Tickets:
         ticket.broker = command.sender or ticket.broker
         self.note(ticket)
 
+    @handler
     def snapshot(self, command: Snapshot) -> None:
         """House rule: a new snapshot replaces the ticket's last."""
         ticket = self.find(command.ticket, command.firm)
         ticket.snapshot = MarketSnapshot(self.market.now, self.reader.view(ticket.symbol, ticket.strategy))
         self.note(ticket)
 
+    @handler
     def hand_over(self, command: HandOver) -> None:
         ticket = self.find(command.ticket, command.firm)
         ticket.broker = command.broker
         self.note(ticket)
 
+    @handler
     def consent(self, command: Consent) -> None:
         ticket = self.find(command.ticket, command.firm)
         others = [firm for firm in ticket.consents if firm != command.to]
         ticket.consents = [*others, command.to] if command.on else others
         self.note(ticket)
 
+    @handler
     def respond(self, command: Respond) -> None:
         ticket, price = self.live(command.ticket), to_cents(command.price)
         if ticket is None or ticket.represented is None:

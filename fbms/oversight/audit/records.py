@@ -6,6 +6,8 @@ from typing import Any
 from book.prices import to_text
 from fbms.engine.codec import decode_events
 from fbms.engine.events import Rejected
+from fbms.engine.floor.ticket import TICKET_TERMS
+from fbms.engine.states import ORDER_TERMS
 from fbms.oversight.audit.narration import attempt_of, tell_command
 from fbms.posttrade.amendments import standing_of
 from fbms.trading import models
@@ -20,9 +22,10 @@ def entered(rows: Sequence[models.Order | models.Ticket]) -> Iterator[Record]:
         record = _tracked(row) | _fields(state, "side", "quantity", "filled", "left", "price", "aon")
         record |= _fields(party, "sender", "origin", "account", "clearing", "open_close")
         if isinstance(row, models.Order):
-            yield record | _fields(state, "tif", "ticket")
+            yield record | _fields(state, "tif", "ticket", *ORDER_TERMS.only_recorded)
         else:
-            yield record | _fields(state, "broker", "paper", "written_at", "represented_at")
+            record |= _fields(state, "broker", "paper", "written_at", "represented_at")
+            yield record | _fields(state, *TICKET_TERMS.only_recorded)
 
 
 def crosses(rows: Sequence[models.Cross]) -> Iterator[Record]:

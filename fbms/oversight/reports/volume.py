@@ -13,8 +13,8 @@ from book.orders import SIDES
 from fbms.listings.models import OptionClass
 from fbms.oversight.wording import words
 from fbms.posttrade.amendments import standing_of
+from fbms.posttrade.fills import FLOOR_VENUES
 from fbms.posttrade.premium import premium_cents
-from fbms.posttrade.splits import FLOOR_VENUES
 from fbms.trading import reading
 from fbms.trading.models import Amendment, Trade
 

@@ -4,15 +4,14 @@ from collections.abc import Collection
 
 from django.db import transaction
 
-from book.orders import SIDES
 from fbms.alerts.models import Alert
 from fbms.alerts.raising import note_once, raise_alert
 from fbms.common import clock
 from fbms.oversight.models import AwaitedClearing
 from fbms.oversight.surveillance.new_commands import NewCommands
 from fbms.oversight.wording import duration, terms_traded, to_the_second
-from fbms.posttrade.amendments import Standing
-from fbms.posttrade.splits import CLEARING_DUE, FLOOR_VENUES, lacks_clearing_details
+from fbms.posttrade.fills import FLOOR_VENUES, fills_of
+from fbms.posttrade.splits import CLEARING_DUE
 from fbms.trading.models import Amendment, Trade
 
 _KIND = "late_clearing"
@@ -23,13 +22,17 @@ COMMIT_SLACK = 2 * clock.SECOND
 
 def await_details(unseen: NewCommands) -> None:
     """A complex trade's first leg is always bought by its buyer, so its sides are the whole trade's."""
+    trades = [*unseen.trades().filter(venue__in=FLOOR_VENUES)]
     AwaitedClearing.objects.bulk_create(
         AwaitedClearing(
-            underlying=trade.underlying, reference=trade.reference, side=side, due_at=trade.at + CLEARING_DUE
+            underlying=trade.underlying,
+            reference=trade.reference,
+            side=fill.side,
+            due_at=trade.at + CLEARING_DUE,
         )
-        for trade in unseen.trades().filter(venue__in=FLOOR_VENUES)
-        for side in SIDES
-        if lacks_clearing_details(trade, side, Standing())
+        for trade, fills in zip(trades, fills_of(trades, as_traded=True), strict=True)
+        for fill in fills
+        if fill.lacks_clearing_details
     )
     for entry, split in unseen.taken("split"):
         if trade := Trade.objects.filter(reference=split.trade, leg__lte=1).first():

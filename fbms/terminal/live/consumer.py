@@ -118,7 +118,8 @@ class TerminalConsumer(AsyncWebsocketConsumer):
             raise TooMany(f"Keep at most {limits.REQUESTS_IN_FLIGHT_PER_SOCKET} requests unanswered.")
         match message:
             case messages.Commands():
-                self._later(message.ref, self._answer(message, await self._post(message.commands)))
+                submission = await hub().gateway.post(message.commands, self.actor)
+                self._later(message.ref, self._answer(message, submission))
             case messages.Subscribe():
                 self._later(message.ref, self._send_snapshot(message, await self._subscribe(message)))
             case messages.Watch():
@@ -130,14 +131,6 @@ class TerminalConsumer(AsyncWebsocketConsumer):
                 await self._unsubscribe(message.underlying)
             case messages.PullOnDisconnect():
                 self._later(message.ref, self._set_guard(message))
-
-    async def _post(self, payload: object) -> Submission:
-        try:
-            return await hub().gateway.post(payload, self.actor, self._known)
-        except BadRequest:
-            # The class may be newer than our copy of the directory.
-            self._known = await in_thread(READERS, directory.read)
-            return await hub().gateway.post(payload, self.actor, self._known)
 
     async def _answer(self, message: messages.Commands, submission: Submission) -> None:
         await self._say(

@@ -128,6 +128,7 @@ def _entry(entry: commands.Entry) -> str:
         entry.open_close and f"to {entry.open_close}",
         entry.account and f"account {entry.account}",
         entry.clearing and f"clearing {entry.clearing}",
+        *phrases.only_recorded(entry),
     )
 
 

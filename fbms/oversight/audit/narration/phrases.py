@@ -6,9 +6,12 @@ from msgspec import UNSET
 from msgspec.structs import fields
 
 from fbms.engine.codec import type_of
-from fbms.engine.commands import Command
+from fbms.engine.commands import Command, Entry
 from fbms.engine.events import Event
+from fbms.engine.floor.commands import NewTicket
+from fbms.engine.floor.ticket import TICKET_TERMS
 from fbms.engine.records import Correct, Corrected, Part
+from fbms.engine.states import ORDER_TERMS
 from fbms.oversight.wording import series_name, words
 
 _ENVELOPE = frozenset({*Command.__struct_fields__, *Event.__struct_fields__})
@@ -46,6 +49,13 @@ def plainly(message: Command | Event) -> str:
         if field.name not in _ENVELOPE and value not in (UNSET, field.default, []):
             details.append(f"{words(field.name)} {_value(field.name, value)}")
     return words(type_of(message)).capitalize() + (f": {listed(*details)}" if details else "")
+
+
+def only_recorded(entry: Entry) -> list[str]:
+    """The terms given that no rule reads."""
+    terms = TICKET_TERMS if isinstance(entry, NewTicket) else ORDER_TERMS
+    given = ((name, getattr(entry, name)) for name in terms.only_recorded)
+    return [f"{words(name)} {_value(name, value)}" for name, value in given if value]
 
 
 def _value(name: str, value: object) -> str:
