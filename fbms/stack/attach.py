@@ -8,7 +8,7 @@ from pathlib import Path
 import django
 
 from fbms.stack.folder import DEFAULT_DEMO, DEFAULT_FLOOR, DataFolder, StackError
-from fbms.stack.servers import start_servers
+from fbms.stack.servers import note_data_disk, start_servers
 
 
 def attach(data: Path | None) -> None:
@@ -26,6 +26,8 @@ def attach(data: Path | None) -> None:
             for name in saved.get("FBMS_EMBEDDED", "").split():
                 del os.environ[name]
             start_servers(folder, cleanup)
+        else:
+            note_data_disk(folder)
     django.setup()
 
 

@@ -10,12 +10,14 @@ from pathlib import Path
 import psycopg
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
+from fbms.stack import needs, programs
+from fbms.stack.account import Account
+from fbms.stack.archive import read_versions
 from fbms.stack.attach import attach
-from fbms.stack.embedded import postgres_binaries
 from fbms.stack.folder import DEFAULT_FLOOR, DataFolder, StackError
 from fbms.stack.servers import start_servers
 
-_EMBEDDED_MAJOR_VERSION = 16
+_NEED_TLS = ("require", "verify-ca", "verify-full")
 
 
 def backup(arguments: list[str]) -> int:
@@ -27,7 +29,7 @@ def backup(arguments: list[str]) -> int:
         # Beside its place and then moved in, so that a failure leaves an earlier backup as it was.
         with tempfile.TemporaryDirectory(dir=options.file.resolve().parent) as folder:
             new = Path(folder) / "backup"
-            _run("pg_dump", "--format=custom", f"--file={new}")
+            _run("pg_dump", _server_version(), "--format=custom", f"--file={new}")
             new.chmod(0o600)
             new.replace(options.file)
     except OSError as error:
@@ -40,6 +42,7 @@ def restore(arguments: list[str]) -> int:
     options = _parse("restore", "Load a backup into a new data folder, or an empty database.", arguments)
     if not options.file.is_file():
         raise StackError(f"There is no file {options.file}.")
+    archive = read_versions(options.file)
     with ExitStack() as cleanup:
         folder = None
         if options.data or not os.environ.get("DATABASE_URL"):
@@ -48,14 +51,18 @@ def restore(arguments: list[str]) -> int:
                 raise StackError(
                     f"The data folder {folder.path} is in use. Restore into a new one with --data."
                 )
-            start_servers(folder, cleanup)
+            start_servers(folder, cleanup, oldest_postgres=max(archive))
         if _ask("SELECT count(*) FROM pg_tables WHERE schemaname = current_schema()"):
             raise StackError(
                 "The database is not empty, and nothing is ever overwritten. Restore into a new one."
             )
-        _run(
-            "pg_restore", "--single-transaction", "--no-owner", "--no-privileges", str(options.file.resolve())
-        )
+        if (server := _server_version()) < archive.server:
+            raise StackError(
+                f"{options.file} is from PostgreSQL {archive.server}, and this database is PostgreSQL "
+                f"{server}. Restore into {archive.server} or later, or into a new data folder with --data."
+            )
+        how = ("--single-transaction", "--no-owner", "--no-privileges")
+        _run("pg_restore", max(server, archive.pg_dump), *how, str(options.file.resolve()))
         if folder:
             os.environ.setdefault("FBMS_SECRET_KEY", folder.secret_key())
             folder.save_environment()
@@ -79,18 +86,29 @@ def _ask(query: bytes | str) -> int:
     return int(answer)
 
 
-def _run(tool: str, *arguments: str) -> None:
-    """With our own tools, unless the server is newer than they are."""
-    newer = _ask("SHOW server_version_num") // 10_000 > _EMBEDDED_MAJOR_VERSION
+def _server_version() -> int:
+    return _ask("SHOW server_version_num") // 10_000
+
+
+def _run(tool: str, major: int, *arguments: str) -> None:
     target = conninfo_to_dict(os.environ["DATABASE_URL"])
+    tls = target.get("sslmode", os.environ.get("PGSSLMODE")) in _NEED_TLS
     # A command line can be read by every user of the machine.
     password = {"PGPASSWORD": str(target.pop("password"))} if "password" in target else {}
-    command = [tool if newer else str(postgres_binaries() / tool), f"--dbname={make_conninfo('', **target)}"]
-    try:
+    with ExitStack() as cleanup:
+        command = [str(_find(tool, major, tls, cleanup)), f"--dbname={make_conninfo('', **target)}"]
         done = subprocess.run(
             [*command, *arguments], env=os.environ | password, capture_output=True, text=True
         )
-    except FileNotFoundError:
-        raise StackError(f"Put the server's own {tool} on the PATH.") from None
     if done.returncode:
         raise StackError(f"{tool} failed, and nothing was changed:\n{done.stderr.strip()}")
+
+
+def _find(tool: str, major: int, tls: bool, cleanup: ExitStack) -> Path:
+    """A later version is the last resort: it may write what this server cannot read back."""
+    try:
+        [program] = programs.find([needs.postgres_tool(tool, major, tls)], Account(), cleanup).values()
+    except programs.Missing:
+        later = needs.postgres_tool(tool, major, tls, or_later=True)
+        [program] = programs.find([later], Account(), cleanup).values()
+    return program

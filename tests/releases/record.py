@@ -1,6 +1,7 @@
 import gzip
 import json
 import os
+import tarfile
 import tempfile
 import time
 from importlib.metadata import version
@@ -72,6 +73,8 @@ def main():
             AuthToken.objects.all().delete()
             leave_database()
             assert fbms("backup", backup, "--data", data).returncode == 0
+        with tarfile.open(backup.with_suffix(".folder.tar.xz"), "w:xz") as folder:
+            folder.add(data, ".", filter=lambda member: None if member.name.endswith(".log") else member)
     backup.with_suffix(".json.gz").write_bytes(gzip.compress(json.dumps(recorded).encode()))
 
 

@@ -48,9 +48,9 @@ import os, pathlib, signal
 from fbms.stack import processes, stopping
 stopping.stop_on_signals()
 os.register_at_fork(after_in_parent=lambda: signal.raise_signal(signal.SIGTERM))
-with processes.ProcessGroup() as processes:
-    processes.start(processes.Child("child", ["sleep", "60"], pathlib.Path()))
-    processes.keep_alive()
+with processes.ProcessGroup() as group:
+    group.start(processes.Child("child", ["sleep", "60"], pathlib.Path()))
+    group.keep_alive()
 """
     subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True, timeout=30)
     assert not (tmp_path / "child.pid").exists()

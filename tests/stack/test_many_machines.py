@@ -12,6 +12,7 @@ import httpx
 import psycopg
 import pytest
 
+from tests.stack.certificates import self_signed
 from tests.support.client import Client, entry, of_type
 from tests.support.stack import clean_environment, eventually, fbms, free_port, healthy, service
 
@@ -47,13 +48,17 @@ def environment():
         subprocess.run(
             [initdb, "-D", "data", "-U", "fbms", "-A", "trust", "--no-locale", "-N"], check=True, **quiet
         )
+        certificate, key = self_signed(Path(home))
+        os.chown(key, as_user.get("user", -1), -1)
+        Path(home, "data", "pg_hba.conf").write_text("hostssl all all 127.0.0.1/32 trust\n")
+        tls = ["--ssl=on", f"--ssl_cert_file={certificate}", f"--ssl_key_file={key}"]
         database, redis = str(free_port()), str(free_port())
         for command in (
-            [initdb.with_name("postgres"), "-D", "data", "-h", "127.0.0.1", "-p", database, "-k", ""],
+            [initdb.with_name("postgres"), "-D", "data", "-h", "127.0.0.1", "-p", database, "-k", "", *tls],
             ["redis-server", "--bind", "127.0.0.1", "--port", redis, "--save", ""],
         ):
             stack.callback(stack.enter_context(subprocess.Popen(command, **quiet)).terminate)
-        url = f"postgresql://fbms@127.0.0.1:{database}/postgres"
+        url = f"postgresql://fbms@127.0.0.1:{database}/postgres?sslmode=require"
         eventually(lambda: answers(url))
         settings = {"FBMS_SECRET_KEY": os.environ["FBMS_SECRET_KEY"], "FBMS_HTTPS": "0"}
         yield (
@@ -104,5 +109,20 @@ def test_classes_spread_over_two_workers_and_one_takes_over(environment, tmp_pat
         scraped = httpx.get(f"http://{metrics}/metrics", trust_env=False).text
         for name in ("fbms_request_seconds_bucket", 'fbms_inbox_requests{lane="0"}', "fbms_timer_lateness"):
             assert name in scraped
-    assert fbms("backup", tmp_path / "floor.backup", env=environment).returncode == 0
-    assert fbms("verify", env=environment).returncode == 0
+    check_backup_over_tls(environment, tmp_path)
+
+
+def check_backup_over_tls(environment, folder):
+    backup, newer = folder / "floor.backup", folder / "newer.backup"
+    made = fbms("backup", backup, env=environment)
+    assert made.returncode == 0, made.stderr
+    with psycopg.connect(environment["DATABASE_URL"], autocommit=True) as database:
+        database.execute("CREATE DATABASE copy")
+        version = database.info.parameter_status("server_version").encode()
+    copy = environment | {"DATABASE_URL": environment["DATABASE_URL"].replace("/postgres?", "/copy?")}
+    newer.write_bytes(backup.read_bytes().replace(version, b"99" + version[2:], 1))
+    assert "is from PostgreSQL 99, and this database is" in fbms("restore", newer, env=copy).stderr
+    restored = fbms("restore", backup, env=copy)
+    assert restored.returncode == 0, restored.stderr
+    verified = fbms("verify", env=copy)
+    assert (verified.returncode, CLASSES[0] in verified.stdout) == (0, True), verified.stderr

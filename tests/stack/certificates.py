@@ -1,0 +1,13 @@
+import subprocess
+
+NAME = "floor.example.com"
+
+
+def self_signed(folder):
+    """A certificate and its key, for the name above and for loopback addresses."""
+    certificate, key = folder / "certificate.pem", folder / "key.pem"
+    names = f"subjectAltName=DNS:{NAME},IP:127.0.0.1,IP:127.0.0.2"
+    how = f"req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN={NAME}"
+    command = ["openssl", *how.split(), "-addext", names, "-out", certificate, "-keyout", key]
+    subprocess.run(command, check=True, capture_output=True)
+    return certificate, key
