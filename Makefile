@@ -16,7 +16,7 @@ lint: .venv/.development node_modules/.package-lock.json
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	npx biome ci
+	node_modules/.bin/biome ci
 
 bench: .venv/.development .venv/.peers
 	$(BIN)/python -m benchmarks $(ARGS)

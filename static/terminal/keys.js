@@ -4,7 +4,7 @@ import { h } from "../lib/dom.js";
 import { bindKeys, showHelp } from "../lib/keys.js";
 import { EXAMPLES, GRAMMAR } from "../shorthand/index.js";
 import { cancelAll } from "./blotter/orders.js";
-import { focusFound, focusTab, pressOnRow, tabs } from "./blotter/panel.js";
+import { focusFound, focusTab, pressOnRow, TABS } from "./blotter/panel.js";
 import { desk, focus, isBroker } from "./desk.js";
 import { complete, focusLine, lineInput, recallLine } from "./entry/command-line.js";
 import { clear } from "./entry/draft.js";
@@ -61,7 +61,7 @@ function keyTable() {
       inChain("-", "Add as a sold leg", () => tradeSelected("sell", true)),
     ]),
     grouped("Blotters", [
-      ...Object.entries(tabs()).map(([name, { title }], at) => ({
+      ...Object.entries(TABS).map(([name, { title }], at) => ({
         key: `Alt+${at + 1}`,
         does: title,
         run: () => focusTab(name),

@@ -1,33 +1,19 @@
 /** The firm's fills, each with why it got what it did, and how it clears. */
 
 import { h } from "../../lib/dom.js";
-import { negated, withCommas } from "../../lib/prices.js";
-import { storedForm } from "../../lib/symbols.js";
+import { withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
 import { connection, views } from "../desk.js";
-import { corrected, isBusted, legQuantity } from "../market/tape.js";
+import { isBusted, legQuantity } from "../market/tape.js";
 import { button } from "../parts/fields.js";
-import {
-  joined,
-  longCell,
-  OPPOSITE,
-  plural,
-  priceFor,
-  sentence,
-  turnedRound,
-  VENUES,
-  wordsOf,
-} from "../parts/words.js";
-import { newestFirst, notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
+import { joined, longCell, OPPOSITE, plural, priceFor, sentence, VENUES, wordsOf } from "../parts/words.js";
+import { notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
+import { fillSentence, fills, PAST } from "./firm-fills.js";
 import { split } from "./split.js";
 
-const PARTIES = { buy: "buyer", sell: "seller" };
-const PAST = { buy: "Bought", sell: "Sold" };
 const FLOOR_VENUES = ["cross", "qcc", "verbal"];
 const SAID_BY_WHY = ["book", "legging"];
 const CLEARING_DUE = 5 * 60 * SECOND;
-
-let known = null;
 
 export const fillsTab = {
   title: "Fills",
@@ -47,25 +33,6 @@ export const fillsTab = {
   links: { CSV: "/terminal/fills.csv" },
   empty: "No fills today.",
 };
-
-/** The latest fill, added up with those that its order got at the same moment: every leg's, if it legged. */
-export function latestFill() {
-  const [latest] = fills();
-  if (!latest) return null;
-  const together = fills().filter(({ at, id }) => at === latest.at && id === latest.id);
-  const bySeries = Map.groupBy(together, ({ symbol, side }) => `${symbol} ${side}`);
-  return { key: latest.key, at: latest.at, words: [...bySeries.values()].map(addedUp).join("; ") };
-}
-
-function addedUp([first, ...rest]) {
-  const quantity = rest.reduce((sum, fill) => sum + fill.quantity, first.quantity);
-  const others = rest.filter(({ price }) => price !== first.price).map((fill) => wordsOf(fill).price);
-  return [fillSentence({ ...first, quantity }), ...new Set(others)].join(", ");
-}
-
-export function fillSentence(fill) {
-  return `${isBusted(fill) ? "Busted: " : ""}${sentence(fill, fill.quantity, PAST)}`;
-}
 
 /** A ticket's own fills and its orders', for its panel. */
 export function fillList({ underlying, id }) {
@@ -91,37 +58,6 @@ export function fillList({ underlying, id }) {
     own.length > 0 &&
     h("table", { class: "fills" }, h("thead", null, h("tr", null, titles)), h("tbody", null, own.map(row)))
   );
-}
-
-/** A row for each side of a trade that is the firm's. */
-function fills() {
-  known ??= [...views.values()]
-    .flatMap((view) => [...view.fills.values()].map(corrected).flatMap((trade) => ownSides(trade, view)))
-    .sort(newestFirst("at"));
-  return known;
-}
-
-function ownSides(trade, view) {
-  const sideOf = (side) => ({
-    side,
-    id: trade[side],
-    party: trade[PARTIES[side]],
-    why: trade[`${side}_why`],
-    contra: trade[OPPOSITE[side]],
-  });
-  const sides =
-    trade.type === "away_trade" ? [trade] : ["buy", "sell"].map(sideOf).filter(({ party }) => party);
-  return sides.map((own) => {
-    const key = `${trade.reference} ${own.side}`;
-    const fill = { ...trade, ...own, key, storedSide: own.side, parts: view.splits.get(key)?.parts };
-    return wasReversed(fill, view) ? { ...turnedRound(fill), firstPrice: negated(fill.firstPrice) } : fill;
-  });
-}
-
-/** A trade is in its strategy's stored form, but what the broker bought must never read as sold. */
-function wasReversed({ id, legs }, { orders, tickets }) {
-  const ticket = tickets.get(id);
-  return legs && (ticket?.legs ? storedForm(ticket.legs).reversed : orders.get(id)?.reversed);
 }
 
 function maySplit(fill) {
@@ -172,9 +108,3 @@ function partWords({ parts }) {
     ?.map(({ quantity, account, clearing }) => `${quantity} to ${account} at ${clearing}`)
     .join(", ");
 }
-
-connection.addEventListener("change", ({ detail: { events, reset } }) => {
-  const bears = (event) =>
-    event.buyer || event.seller || event.party || event.trade || event.type === "class_state";
-  if (reset || events.some(bears)) known = null;
-});

@@ -24,9 +24,13 @@ const openOnly = document.getElementById("open-only");
 const narrow = matchMedia("(max-width: 1279px)");
 const state = { name: "tickets", selected: {} };
 
-export function tabs() {
-  return { tickets: ticketsTab, orders: ordersTab, fills: fillsTab, crowd: crowdTab, auctions: auctionsTab };
-}
+export const TABS = {
+  tickets: ticketsTab,
+  orders: ordersTab,
+  fills: fillsTab,
+  crowd: crowdTab,
+  auctions: auctionsTab,
+};
 
 function showTab(name) {
   if (name !== state.name) table.scrollTop = 0;
@@ -39,7 +43,7 @@ export function showSent(name, record) {
   showTab(name);
   search.value = "";
   table.scrollTop = 0;
-  state.selected[name] = tabs()[name].key(record);
+  state.selected[name] = TABS[name].key(record);
 }
 
 export function focusTab(name = state.name) {
@@ -50,25 +54,25 @@ export function focusTab(name = state.name) {
 
 /** Goes to what the search found, on this tab or else the first that has any. */
 export function focusFound() {
-  focusTab([state.name, ...Object.keys(tabs())].find((name) => rowsOf(tabs()[name]).length));
+  focusTab([state.name, ...Object.keys(TABS)].find((name) => rowsOf(TABS[name]).length));
 }
 
 /** Does what this key does to the selected row. */
 export function pressOnRow(key) {
-  const tab = tabs()[state.name];
+  const tab = TABS[state.name];
   actionsOf(tab, rowsOf(tab))
     .find((action) => action.key === key)
     ?.run();
 }
 
 export function paintBlotter() {
-  const tab = tabs()[state.name];
+  const tab = TABS[state.name];
   const rows = rowsOf(tab);
   const row = selectedRow(tab, rows);
   const fitted = (cells) => cells.filter((_, place) => !(narrow.matches && tab.columns[place].roomy));
   const action = ({ label, key, run }) => button(label, run, { key: label, class: "chip", shortcut: key });
   const link = ([label, href]) => h("a", { key: href, href, target: "_blank" }, label);
-  render(document.getElementById("tabs"), Object.entries(tabs()).map(heading));
+  render(document.getElementById("tabs"), Object.entries(TABS).map(heading));
   table.ariaLabel = tab.title;
   table.show({
     rowClass: (each) => !tab.isOpen(each) && "finished",

@@ -3,10 +3,10 @@
 import { h } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
 import { member } from "../desk.js";
-import { POSITIONS } from "../entry/order-form.js";
 import { ask } from "../parts/dialog.js";
 import { attempt, button, readSize, selectField, sizeField, textField, Unusable } from "../parts/fields.js";
-import { fillSentence } from "./fills.js";
+import { POSITIONS } from "../parts/words.js";
+import { fillSentence } from "./firm-fills.js";
 
 export function split(fill) {
   const { account = "", clearing = member.clearing, open_close = "open" } = fill.party;

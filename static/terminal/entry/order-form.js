@@ -14,7 +14,7 @@ import {
   switchField,
   textField,
 } from "../parts/fields.js";
-import { SIDES, wordsOf } from "../parts/words.js";
+import { POSITIONS, SIDES, wordsOf } from "../parts/words.js";
 import { calculate, calculator } from "./calculator.js";
 import { addLeg, clear, current, edit, entry, fields, isBlank, setLegs } from "./draft.js";
 import { refuse } from "./outbox.js";
@@ -25,7 +25,6 @@ const ACTIONS = { order: "Order", ticket: "Ticket", cross: "Cross" };
 const SUBMITS = { order: "Send to the book", ticket: "Record ticket", cross: "Record and represent" };
 const TIMES_IN_FORCE = { day: "Day", gtc: "GTC", ioc: "IOC", fok: "FOK" };
 const ROUTES = { "": "Default", find: "FIND", srch: "SRCH", dnr: "DNR" };
-export const POSITIONS = { open: "Open", close: "Close" };
 
 const set = (name) => (value) => edit({ [name]: value });
 

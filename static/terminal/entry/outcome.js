@@ -2,7 +2,7 @@
 
 import { h, render } from "../../lib/dom.js";
 import { clockTime } from "../../lib/time.js";
-import { latestFill } from "../blotter/fills.js";
+import { latestFill } from "../blotter/firm-fills.js";
 import { orderStatus } from "../blotter/orders.js";
 import { button } from "../parts/fields.js";
 import { spaced, tag } from "../parts/words.js";

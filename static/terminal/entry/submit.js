@@ -1,21 +1,15 @@
 /** Sends what has been entered: an order, a ticket, or a ticket that is represented at once for a cross. */
 
 import { newId } from "../../lib/connection.js";
-import { dollars, withCommas } from "../../lib/prices.js";
-import { isOption } from "../../lib/symbols.js";
-import { premiumCents, readBack } from "../../shorthand/index.js";
+import { readBack } from "../../shorthand/index.js";
 import { showSent } from "../blotter/panel.js";
 import { desk, repaint, today } from "../desk.js";
-import { bestNational } from "../market/quotes.js";
 import { confirmed } from "../parts/dialog.js";
-import { OPPOSITE } from "../parts/words.js";
 import { openTicket, prepareCross } from "../ticket/terms.js";
 import { focusLine, rememberLine } from "./command-line.js";
 import { clear, current, entry, fields, isBlank } from "./draft.js";
+import { unusuallyLarge } from "./large-orders.js";
 import { refuse, send } from "./outbox.js";
-
-const LARGE_CONTRACTS = 1000;
-const LARGE_PREMIUM_CENTS = 250_000_00;
 
 export async function submit() {
   if (isBlank()) return;
@@ -38,18 +32,6 @@ export async function submit() {
   if (ticket) openTicket(ticket);
   else if (refusal) Object.assign(entry, entered);
   repaint();
-}
-
-/** House guard against a slipped digit. A market order is valued at the price that it would meet. */
-export function unusuallyLarge({ side, quantity, symbol, legs, price }) {
-  const ratios = legs?.filter((leg) => isOption(leg.symbol)).map(({ ratio }) => Math.abs(ratio)) ?? [1];
-  const contracts = quantity * Math.max(...ratios);
-  const likely = price ?? bestNational(desk.view.books.get(symbol), OPPOSITE[side])?.price;
-  const premium = premiumCents({ quantity, price: likely });
-  return [
-    contracts >= LARGE_CONTRACTS && `Large size: ${withCommas(contracts)} contracts.`,
-    premium >= LARGE_PREMIUM_CENTS && `Large premium: ${dollars(premium)}.`,
-  ].filter(Boolean);
 }
 
 function commandsFor({ action, reducedBy, contras, qcc, ...terms }, underlying) {

@@ -7,6 +7,7 @@ import { desk, views } from "../desk.js";
 
 export const OPPOSITE = { buy: "sell", sell: "buy" };
 export const SIDES = { buy: "Buy", sell: "Sell" };
+export const POSITIONS = { open: "Open", close: "Close" };
 export const VENUES = {
   book: "book",
   opening: "opening",

@@ -1,0 +1,23 @@
+/** The house guard against a slipped digit, for new orders and for replaces. */
+
+import { dollars, withCommas } from "../../lib/prices.js";
+import { isOption } from "../../lib/symbols.js";
+import { premiumCents } from "../../shorthand/index.js";
+import { desk } from "../desk.js";
+import { bestNational } from "../market/quotes.js";
+import { OPPOSITE } from "../parts/words.js";
+
+const LARGE_CONTRACTS = 1000;
+const LARGE_PREMIUM_CENTS = 250_000_00;
+
+/** Gives the warnings. A market order is valued at the price that it would meet. */
+export function unusuallyLarge({ side, quantity, symbol, legs, price }) {
+  const ratios = legs?.filter((leg) => isOption(leg.symbol)).map(({ ratio }) => Math.abs(ratio)) ?? [1];
+  const contracts = quantity * Math.max(...ratios);
+  const likely = price ?? bestNational(desk.view.books.get(symbol), OPPOSITE[side])?.price;
+  const premium = premiumCents({ quantity, price: likely });
+  return [
+    contracts >= LARGE_CONTRACTS && `Large size: ${withCommas(contracts)} contracts.`,
+    premium >= LARGE_PREMIUM_CENTS && `Large premium: ${dollars(premium)}.`,
+  ].filter(Boolean);
+}
