@@ -5,8 +5,8 @@ import { h, oncePerFrame, render } from "../lib/dom.js";
 import { withCommas } from "../lib/prices.js";
 import { SECOND } from "../lib/time.js";
 import { describeLegs, describeOrder, namedMarket } from "../shorthand/index.js";
-import { button, byId, marketText, numberField, sideWord } from "./parts.js";
 import { sweepsFor } from "./sweeps.js";
+import { button, byId, marketText, numberField, sideWord } from "./widgets.js";
 
 const ENDED_SHOWN = 5;
 const MOST_BETTER_CENTS = 100;
@@ -14,16 +14,16 @@ const MOST_BETTER_CENTS = 100;
 const REACTION_MS = 300;
 
 export class Auctions {
-  #desk;
+  #page;
   /** Oldest first: `{view, auction, answers}`, where an answer is `{command, problem?}`. */
   #seen = new Map();
   /** By key: the `offer` on screen, and when the key last left an auction. */
   #keys = { A: {}, B: {}, O: {} };
   #countDown = oncePerFrame(() => this.paint());
 
-  constructor(desk) {
-    this.#desk = desk;
-    desk.connection.addEventListener("change", ({ detail: { view, events } }) => {
+  constructor(page) {
+    this.#page = page;
+    page.connection.addEventListener("change", ({ detail: { view, events } }) => {
       for (const auction of events.filter(({ type }) => type === "auction_started")) {
         const key = `${auction.symbol} ${auction.ends_at}`;
         if (!this.#seen.has(key)) this.#seen.set(key, { key, view, auction, answers: [] });
@@ -32,9 +32,9 @@ export class Auctions {
   }
 
   get keys() {
-    const { presets } = this.#desk;
+    const { presets } = this.#page;
     const better = (step) => () =>
-      this.#desk.preset({
+      this.#page.preset({
         betterByCents: Math.max(0, Math.min(MOST_BETTER_CENTS, presets.betterByCents + step)),
       });
     // A letter means nothing in the page's number fields, so it need not wait for the focus to leave one.
@@ -54,7 +54,7 @@ export class Auctions {
   }
 
   paint() {
-    const { presets } = this.#desk;
+    const { presets } = this.#page;
     const { running = [], ended = [] } = Object.groupBy(this.#seen.values(), (each) =>
       isRunning(each) ? "running" : "ended",
     );
@@ -68,7 +68,7 @@ export class Auctions {
     const cards = [...running, ...ended.slice(-ENDED_SHOWN).reverse()].map((each) =>
       this.#card(each, offers),
     );
-    const preset = (name) => (value) => this.#desk.preset({ [name]: value });
+    const preset = (name) => (value) => this.#page.preset({ [name]: value });
     render(
       byId("auctions"),
       h(
@@ -95,7 +95,7 @@ export class Auctions {
     const keys = new Set(Object.keys(this.#keys));
     return [...this.#seen.values()].filter(isRunning).flatMap((seen) => {
       const { auction, view, answers } = seen;
-      return sweepsFor(auction, view.books.get(auction.symbol), this.#desk.presets).map((terms) => {
+      return sweepsFor(auction, view.books.get(auction.symbol), this.#page.presets).map((terms) => {
         const said = describeOrder({ ...terms, legs: auction.legs });
         const wanted = auction.side ? "A" : said.side === "buy" ? "B" : "O";
         const answered = answers.some(({ command, problem }) => command.side === terms.side && !problem);
@@ -108,21 +108,21 @@ export class Auctions {
   #press(key) {
     const { offer, leftAt = -Infinity } = this.#keys[key];
     if (offer && isRunning(offer.seen) && performance.now() - leftAt > REACTION_MS) this.#sweep(offer);
-    else this.#desk.say("warn", "No auction was waiting for that key. Nothing was sent.");
+    else this.#page.say("warn", "No auction was waiting for that key. Nothing was sent.");
   }
 
   async #sweep({ seen, terms }) {
     const answer = { command: { type: "sweep", id: newId("S"), legs: seen.auction.legs, ...terms } };
     seen.answers.push(answer);
     this.paint();
-    answer.problem = (await this.#desk.ask(answer.command)).problem;
-    this.#desk.say("bad", answer.problem);
+    answer.problem = (await this.#page.ask(answer.command)).problem;
+    this.#page.say("bad", answer.problem);
   }
 
   #card(seen, offers) {
     const { key, view, auction, answers } = seen;
     const running = isRunning(seen);
-    const left = Math.max(0, auction.ends_at - this.#desk.connection.now());
+    const left = Math.max(0, auction.ends_at - this.#page.connection.now());
     const { side, price } = describeOrder(auction);
     const book = view.books.get(auction.symbol);
     const offer = (each) => {

@@ -5,8 +5,8 @@ import { withCommas } from "../lib/prices.js";
 import { seriesName } from "../lib/symbols.js";
 import { clockTime } from "../lib/time.js";
 import { describeOrder } from "../shorthand/index.js";
-import { button, byId, sideWord, signed, tab } from "./parts.js";
 import { ownSides } from "./positions.js";
+import { button, byId, sideWord, signed, tab } from "./widgets.js";
 
 const figure = (title, width = "68px") => ({ title, width, class: "figure" });
 const wide = (title, share = 1) => ({ title, width: `minmax(0, ${share}fr)` });
@@ -19,16 +19,16 @@ const TERMS = [
 ];
 
 export class Blotter {
-  #desk;
-  #entry;
+  #page;
+  #orderDialog;
   #table = byId("blotter-rows");
   #tab = "Fills";
   #selected = null;
   #tabs = { Fills: () => this.#fills(), Positions: () => this.#positions(), Orders: () => this.#orders() };
 
-  constructor(desk, entry) {
-    this.#desk = desk;
-    this.#entry = entry;
+  constructor(page, orderDialog) {
+    this.#page = page;
+    this.#orderDialog = orderDialog;
     this.#table.addEventListener("keydown", ({ key, repeat }) => {
       const order = this.#tab === "Orders" && this.#ownOrders().find(({ id }) => id === this.#selected);
       if (key === "Delete" && !repeat && order) this.#cancel(order);
@@ -53,8 +53,8 @@ export class Blotter {
         Object.keys(this.#tabs).map((name) => tab(label(name), name === this.#tab, () => this.#show(name))),
       ),
       h("span", { class: "spacer" }),
-      button("Order", "E", { onclick: () => this.#entry.open("order") }),
-      button("Verbal", "V", { onclick: () => this.#entry.open("verbal") }),
+      button("Order", "E", { onclick: () => this.#orderDialog.open("order") }),
+      button("Verbal", "V", { onclick: () => this.#orderDialog.open("verbal") }),
     );
     const shown = this.#tabs[this.#tab]();
     const onselect = (row) => {
@@ -71,15 +71,15 @@ export class Blotter {
   }
 
   #terms(at, order) {
-    const { underlying, view } = this.#desk.current;
+    const { underlying, view } = this.#page.current;
     const { side, instrument, price } = describeOrder(order, view.state?.date);
     const series = instrument.replace(new RegExp(`^${underlying} `), "");
     return [clockTime(at), sideWord(side), withCommas(order.quantity), titled(series), price];
   }
 
   #fills() {
-    const { view } = this.#desk.current;
-    const sidesOf = (trade) => ownSides(trade, this.#desk.name).map((side) => ({ trade, side }));
+    const { view } = this.#page.current;
+    const sidesOf = (trade) => ownSides(trade, this.#page.name).map((side) => ({ trade, side }));
     const correctionOf = ({ trade }) => view.corrections.get(trade.reference);
     const cells = (row) => {
       const { trade, side } = row;
@@ -101,7 +101,7 @@ export class Blotter {
   }
 
   #positions() {
-    const { view, positions } = this.#desk.current;
+    const { view, positions } = this.#page.current;
     return {
       columns: [
         { title: "Series", width: "240px" },
@@ -139,14 +139,14 @@ export class Blotter {
 
   /** Open ones first, then the newest. A ticket is here only while its verbal report is incomplete. */
   #ownOrders() {
-    const { orders, tickets } = this.#desk.current.view;
+    const { orders, tickets } = this.#page.current.view;
     return [...orders.values(), ...[...tickets.values()].filter(isOpen)]
-      .filter(({ party }) => party.member === this.#desk.name)
+      .filter(({ party }) => party.member === this.#page.name)
       .sort((one, other) => isOpen(other) - isOpen(one) || other.received_at - one.received_at);
   }
 
   #cancel({ id }) {
-    this.#desk.act({ type: "cancel", underlying: this.#desk.current.underlying, id }, `Cancelled ${id}.`);
+    this.#page.act({ type: "cancel", underlying: this.#page.current.underlying, id }, `Cancelled ${id}.`);
   }
 }
 

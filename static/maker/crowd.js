@@ -3,17 +3,17 @@
 import { h, render } from "../lib/dom.js";
 import { negated, toCents, withCommas } from "../lib/prices.js";
 import { describeLegs, describeOrder, namedMarket } from "../shorthand/index.js";
-import { byId, marketText, sideWord } from "./parts.js";
 import { OPPOSITE } from "./positions.js";
-import { toSize } from "./quotes.js";
+import { toSize } from "./quote-math.js";
+import { byId, marketText, sideWord } from "./widgets.js";
 
 export class Crowd {
-  #desk;
+  #page;
   /** By ticket: the `quantity` and `price` as typed, and the answer last `given`. */
   #replies = new Map();
 
-  constructor(desk) {
-    this.#desk = desk;
+  constructor(page) {
+    this.#page = page;
   }
 
   get keys() {
@@ -22,7 +22,7 @@ export class Crowd {
   }
 
   paint() {
-    const tickets = this.#desk.views.flatMap((view) =>
+    const tickets = this.#page.views.flatMap((view) =>
       [...view.announced.values()].map((each) => [each, view]),
     );
     const open = new Set(tickets.map(([{ key }]) => key));
@@ -55,7 +55,7 @@ export class Crowd {
     const field = (name, label, value) => {
       const oninput = ({ target }) => {
         reply[name] = target.value;
-        this.#desk.paint();
+        this.#page.paint();
       };
       return h("input", { "aria-label": label, inputmode: "decimal", value, oninput });
     };
@@ -64,7 +64,7 @@ export class Crowd {
       const terms = { ticket: ticket.key, quantity: toSize(quantity), price };
       const given = `${words} for ${withCommas(quantity)}`;
       const command = { type: "respond", underlying: view.underlying, ...terms };
-      if (await this.#desk.act(command, `${ticket.broker} has your answer.`)) reply.given = given;
+      if (await this.#page.act(command, `${ticket.broker} has your answer.`)) reply.given = given;
     };
     const market = marketText(...namedMarket(ticket.legs, ticket.bid, ticket.ask));
     const details = [ticket.broker, ticket.origin?.replaceAll("_", " "), market && `market was ${market}`];

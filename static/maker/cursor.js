@@ -1,7 +1,7 @@
 /** The cells chosen in the quote grid: a row for each strike, with the call's four fields and then the put's. */
 
 import { parseSymbol } from "../lib/symbols.js";
-import { FIELDS } from "./quotes.js";
+import { FIELDS } from "./quote-math.js";
 
 export const LAST_COLUMN = 2 * FIELDS.length - 1;
 const chains = new WeakMap();

@@ -4,8 +4,8 @@ import { h, render } from "../lib/dom.js";
 import { toCents, toText, withCommas } from "../lib/prices.js";
 import { expiryName, parseSymbol, strikeText } from "../lib/symbols.js";
 import { Cursor, cellAt, chainOf } from "./cursor.js";
-import { byId, marketText, signed, tab } from "./parts.js";
-import { bestAway, bestHere, FIELDS, isSize, nationalBest, sideOf, tick, toSize } from "./quotes.js";
+import { bestAway, bestHere, FIELDS, isSize, nationalBest, sideOf, tick, toSize } from "./quote-math.js";
+import { byId, marketText, signed, tab } from "./widgets.js";
 
 const EXPIRIES_PER_WATCH = 100;
 const MILLS_PER_CENT = 10;
@@ -27,13 +27,13 @@ export class Grid {
   cursor = new Cursor();
   /** What has been typed into the selection, until it is entered. */
   typed = "";
-  #desk;
+  #page;
   #chosen = new Map();
   #watched = new Map();
   #shown = "";
 
-  constructor(desk) {
-    this.#desk = desk;
+  constructor(page) {
+    this.#page = page;
     this.table.addEventListener("blur", () => this.enter());
   }
 
@@ -42,7 +42,7 @@ export class Grid {
   }
 
   get expiry() {
-    const chosen = this.#chosen.get(this.#desk.current);
+    const chosen = this.#chosen.get(this.#page.current);
     return this.#chain.has(chosen) ? chosen : this.expiries[0];
   }
 
@@ -55,7 +55,7 @@ export class Grid {
   }
 
   showExpiry(expiry) {
-    if (expiry && this.enter()) this.#chosen.set(this.#desk.current, expiry);
+    if (expiry && this.enter()) this.#chosen.set(this.#page.current, expiry);
   }
 
   /** Puts the cursor on a series' bid. */
@@ -77,13 +77,13 @@ export class Grid {
   enter() {
     const text = this.typed;
     this.typed = "";
-    this.#desk.paint();
+    this.#page.paint();
     if (!text) return true;
     const sizes = isSize(cellAt(null, this.cursor.column).field);
     const value = sizes ? toSize(text) : toCents(text);
     const isZero = Number(text) === 0;
     if (!(value > 0 || isZero)) {
-      this.#desk.say("bad", `${text} is not ${sizes ? "a size from 1 to 999,999" : "a price in cents"}.`);
+      this.#page.say("bad", `${text} is not ${sizes ? "a size from 1 to 999,999" : "a price in cents"}.`);
       return false;
     }
     this.#change(
@@ -100,24 +100,24 @@ export class Grid {
   /** A price moves by an increment, and a size by one. */
   nudge(direction) {
     if (!this.enter()) return;
-    const { sheet } = this.#desk.current;
+    const { drafts } = this.#page.current;
     this.#change(({ symbol, field }) => {
-      const now = sheet.quote(symbol)[field];
-      const next = isSize(field) ? toSize(String(now + direction)) : tick(now, direction, sheet.increments);
+      const now = drafts.quote(symbol)[field];
+      const next = isSize(field) ? toSize(String(now + direction)) : tick(now, direction, drafts.increments);
       return now && next && { [field]: next };
     });
   }
 
   useTool(name) {
     if (!this.enter()) return;
-    for (const symbol of this.symbols) this.#desk.current.sheet.useTool(name, symbol);
-    this.#desk.say();
+    for (const symbol of this.symbols) this.#page.current.drafts.useTool(name, symbol);
+    this.#page.say();
   }
 
   paint() {
-    const { underlying, view, sheet } = this.#desk.current;
-    sheet.discard([...sheet.edits.keys()].filter((symbol) => !view.symbols.has(symbol)));
-    const edited = new Set([...sheet.edits.keys()].map((symbol) => parseSymbol(symbol).expiry));
+    const { underlying, view, drafts } = this.#page.current;
+    drafts.discard([...drafts.edits.keys()].filter((symbol) => !view.symbols.has(symbol)));
+    const edited = new Set([...drafts.edits.keys()].map((symbol) => parseSymbol(symbol).expiry));
     this.#watch(underlying, [...new Set([this.expiry, ...edited])].filter(Boolean));
     const title = (expiry) => [
       expiryName(expiry, view.state?.date),
@@ -133,6 +133,7 @@ export class Grid {
     );
     const manyRoots = this.rows[0]?.root !== this.rows.at(-1)?.root;
     this.table.classList.toggle("many-roots", manyRoots);
+    this.table.ariaBusy = this.rows.some((row) => !view.books.has(row.C ?? row.P));
     this.table.show({
       columns: COLUMNS,
       rows: this.rows,
@@ -151,7 +152,7 @@ export class Grid {
 
   /** In a newly shown expiry, so that a selection made in another is not taken for one here. */
   #startAtTheMoney(shown) {
-    const stockMills = toCents(this.#desk.current.view.stock?.bid) * MILLS_PER_CENT;
+    const stockMills = toCents(this.#page.current.view.stock?.bid) * MILLS_PER_CENT;
     const below = this.rows.findLastIndex(({ strikeMills }) => strikeMills <= stockMills);
     this.#shown = shown;
     this.cursor.moveTo(this.rows, below, this.cursor.column);
@@ -162,14 +163,14 @@ export class Grid {
   }
 
   get #chain() {
-    return chainOf(this.#desk.current.view.symbols);
+    return chainOf(this.#page.current.view.symbols);
   }
 
   #change(fieldsFor) {
     for (const cell of this.cursor.cells(this.rows)) {
-      this.#desk.current.sheet.change(cell.symbol, fieldsFor(cell) || {});
+      this.#page.current.drafts.change(cell.symbol, fieldsFor(cell) || {});
     }
-    this.#desk.say();
+    this.#page.say();
   }
 
   /** Edits lie over live quotes, so their expiries are watched too. */
@@ -177,11 +178,11 @@ export class Grid {
     const wanted = expiries.slice(0, EXPIRIES_PER_WATCH).sort();
     if (String(wanted) === (this.#watched.get(underlying) ?? "")) return;
     this.#watched.set(underlying, String(wanted));
-    this.#desk.connection.follow(underlying, { expiries: wanted });
+    this.#page.connection.follow(underlying, { expiries: wanted });
   }
 
   #context(symbol) {
-    const { view, positions } = this.#desk.current;
+    const { view, positions } = this.#page.current;
     const book = view.books.get(symbol);
     const shown = (best) => marketText(...["bid", "ask"].map((side) => priceText(best(book, side)) || null));
     const stopped = book && book.state !== view.state?.state && book.state.replace("_", "-");
@@ -194,19 +195,19 @@ export class Grid {
 
   #cell(row, column) {
     const { symbol, field } = cellAt(row, column);
-    const { view, sheet } = this.#desk.current;
-    const quote = sheet.quote(symbol);
+    const { view, drafts } = this.#page.current;
+    const quote = drafts.quote(symbol);
     const side = sideOf(field);
     const here = this.cursor.isAt(row.place, column);
-    const fault = sheet.fault(symbol);
+    const fault = drafts.fault(symbol);
     const atBest =
       field === side && quote[side] && quote[side] === nationalBest(view.books.get(symbol), side);
     const attributes = {
       class: [
         here && "cursor",
         here && this.typed && "typing",
-        sheet.isUnsent(symbol, field) && "unsent",
-        sheet.isInFlight(symbol) && "in-flight",
+        drafts.isUnsent(symbol, field) && "unsent",
+        drafts.isInFlight(symbol) && "in-flight",
         fault ? "fault" : atBest && (side === "bid" ? "buy" : "sell"),
       ],
       "aria-selected": this.cursor.covers(row.place, column),

@@ -2,24 +2,24 @@
 
 import { h, render } from "../lib/dom.js";
 import { keyName } from "../lib/keys.js";
-import { button, byId } from "./parts.js";
+import { button, byId } from "./widgets.js";
 
 const MILLISECONDS = 1000;
 const PULL_KEY = "Alt+P";
 
 export class Risk {
-  #desk;
+  #page;
   /** The monitor's fields as typed, for the class `underlying`, until they are set. */
   #typed = {};
   /** Whether the server has promised to pull this connection's quotes. */
   #guarded = false;
 
-  constructor(desk) {
-    this.#desk = desk;
-    desk.connection.addEventListener("hello", () => {
-      if (this.#guarded) desk.say("warn", "The connection dropped, so your quotes are being pulled.");
+  constructor(page) {
+    this.#page = page;
+    page.connection.addEventListener("hello", () => {
+      if (this.#guarded) page.say("warn", "The connection dropped, so your quotes are being pulled.");
       this.#guarded = false;
-      if (desk.presets.pullOnDisconnect) this.#guard(true);
+      if (page.presets.pullOnDisconnect) this.#guard(true);
     });
     // An open dialog silences the other keys.
     document.addEventListener("keydown", (event) => {
@@ -39,7 +39,7 @@ export class Risk {
   }
 
   paint() {
-    const { presets, connection } = this.#desk;
+    const { presets, connection } = this.#page;
     const waiting = presets.pullOnDisconnect && !(this.#guarded && connection.status !== "offline");
     const onchange = ({ target }) => this.#guard(target.checked);
     render(
@@ -67,8 +67,8 @@ export class Risk {
   }
 
   #monitorForm() {
-    const { underlying, view } = this.#desk.current;
-    const monitor = view.makers.get(this.#desk.name);
+    const { underlying, view } = this.#page.current;
+    const monitor = view.makers.get(this.#page.name);
     if (this.#typed.underlying !== underlying) this.#typed = { underlying };
     const set = { percent: monitor?.percent ?? "", seconds: monitor ? monitor.window_ms / MILLISECONDS : "" };
     const shown = { ...set, ...this.#typed };
@@ -76,7 +76,7 @@ export class Risk {
     const field = (name, label, limits) => {
       const oninput = ({ target }) => {
         this.#typed[name] = target.value;
-        this.#desk.paint();
+        this.#page.paint();
       };
       const value = String(shown[name]);
       return h("input", {
@@ -116,7 +116,7 @@ export class Risk {
   }
 
   #pulledIn() {
-    return this.#desk.views.filter((view) => view.makers.get(this.#desk.name)?.pulled);
+    return this.#page.views.filter((view) => view.makers.get(this.#page.name)?.pulled);
   }
 
   async #setMonitor(event) {
@@ -126,36 +126,36 @@ export class Risk {
       percent: percent.valueAsNumber,
       window_ms: Math.round(seconds.valueAsNumber * MILLISECONDS),
     };
-    const { underlying } = this.#desk.current;
+    const { underlying } = this.#page.current;
     if (
-      await this.#desk.act({ type: "risk", underlying, ...terms }, `The ${underlying} risk monitor is set.`)
+      await this.#page.act({ type: "risk", underlying, ...terms }, `The ${underlying} risk monitor is set.`)
     ) {
       this.#typed = {};
     }
   }
 
   #pullAll() {
-    const pulls = this.#desk.connection.hello?.classes.map((underlying) => ({
+    const pulls = this.#page.connection.hello?.classes.map((underlying) => ({
       type: "pull_quotes",
       underlying,
     }));
-    return this.#desk.act(pulls ?? [], "All your quotes are pulled. Last quotes brings them back.");
+    return this.#page.act(pulls ?? [], "All your quotes are pulled. Last quotes brings them back.");
   }
 
   async #reenter(views) {
     const commands = views.map(({ underlying }) => ({ type: "reenter", underlying }));
-    if (views.length) await this.#desk.act(commands, "You may quote again. Last quotes brings yours back.");
+    if (views.length) await this.#page.act(commands, "You may quote again. Last quotes brings yours back.");
   }
 
   async #guard(on) {
-    this.#desk.preset({ pullOnDisconnect: on });
+    this.#page.preset({ pullOnDisconnect: on });
     try {
-      await this.#desk.connection.request({ type: "pull_on_disconnect", on });
+      await this.#page.connection.request({ type: "pull_on_disconnect", on });
       this.#guarded = on;
-      this.#desk.paint();
+      this.#page.paint();
     } catch (error) {
-      this.#desk.preset({ pullOnDisconnect: on || this.#guarded });
-      this.#desk.say("bad", `Pull on disconnect was not changed. ${error.message}`);
+      this.#page.preset({ pullOnDisconnect: on || this.#guarded });
+      this.#page.say("bad", `Pull on disconnect was not changed. ${error.message}`);
     }
   }
 }

@@ -1,7 +1,7 @@
 /** Reads the other side of a cross: "vs alpha 60 bravo 40", "vs crowd", "vs firm 40 fac", "vs #T-104". */
 
-import { Fault, inWords, Need } from "./fault.js";
-import { readSize } from "./numbers.js";
+import { readSize } from "./bare-numbers.js";
+import { Fault, Incomplete, inWords } from "./errors.js";
 import { FACILITATING, KEYWORDS, VERSUS } from "./vocabulary.js";
 
 /** @typedef {import("./tokens.js").Token} Token */
@@ -54,7 +54,7 @@ function beginsContra(word, next, isFirst, makers) {
  * @returns {Contra[]}
  */
 export function readContras(typed, quantity, makers) {
-  if (!typed.length) throw new Need("a contra", contraHints(makers));
+  if (!typed.length) throw new Incomplete("a contra", contraHints(makers));
   const named = new Map();
   for (const each of typed) {
     const { name, size, facilitating } = each;

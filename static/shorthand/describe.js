@@ -3,7 +3,7 @@
 import { negated, SHARES_PER_CONTRACT, toCents, toText, withCommas } from "../lib/prices.js";
 import { expiryName, isStrategy, keyToLegs, parseSymbol, seriesName, strikeText } from "../lib/symbols.js";
 import { cashFlow } from "./price.js";
-import { recognise } from "./shapes.js";
+import { recognise } from "./strategy-shapes.js";
 
 /** @typedef {import("../lib/symbols.js").Leg} Leg */
 

@@ -1,7 +1,7 @@
 /** From a date as typed to a listed expiry. */
 
 import { expiryName, MONTHS } from "../lib/symbols.js";
-import { Fault, inWords } from "./fault.js";
+import { Fault, inWords } from "./errors.js";
 import { MONTH_NAMES } from "./vocabulary.js";
 
 /** @typedef {{month: number, day?: number, year?: number}} TypedDate */

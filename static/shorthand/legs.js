@@ -1,8 +1,8 @@
 /** Reads free-form legs: "+1 aug30 215c -2 220c +1 stock". */
 
 import { isOption, seriesName } from "../lib/symbols.js";
-import { Fault, Need, only } from "./fault.js";
-import { MAX_QUANTITY } from "./numbers.js";
+import { MAX_QUANTITY } from "./bare-numbers.js";
+import { Fault, Incomplete, only } from "./errors.js";
 import { expiryOf, findSeries, listedSymbol } from "./series.js";
 
 /** @typedef {import("./tokens.js").Token} Token */
@@ -32,7 +32,7 @@ export function readLegs(tokens, scope) {
     legs.push({ symbol, ratio: group[0].value });
   }
   if (legs.length < 2)
-    throw new Need(legs.some((leg) => isOption(leg.symbol)) ? "a second leg" : "an option leg");
+    throw new Incomplete(legs.some((leg) => isOption(leg.symbol)) ? "a second leg" : "an option leg");
   return legs;
 }
 
@@ -91,7 +91,7 @@ function instrumentOf(group, isLast) {
   const token = onlyOne(group, INSTRUMENTS);
   if (token && (token.kind !== "strike" || token.right)) return token;
   const what = `a series for the leg “${group[0].word}” (such as 215c, or stock)`;
-  throw isLast ? new Need(what) : new Fault(group[0], `Type ${what}.`);
+  throw isLast ? new Incomplete(what) : new Fault(group[0], `Type ${what}.`);
 }
 
 function symbolOf(token, expiry, root, scope) {

@@ -1,12 +1,12 @@
 /** From a line to a draft. Each step fills what it can, so a half-typed line gives a partial draft. */
 
 import { parseSymbol } from "../lib/symbols.js";
+import { MAX_QUANTITY, readSize, settleNumbers } from "./bare-numbers.js";
 import { readContras, takeContras } from "./contras.js";
-import { Fault, inWords, Need, only } from "./fault.js";
+import { Fault, Incomplete, inWords, only } from "./errors.js";
 import { readLegs } from "./legs.js";
 import { listingOf } from "./listing.js";
-import { readNamed } from "./named.js";
-import { MAX_QUANTITY, readSize, settleNumbers } from "./numbers.js";
+import { readNamed } from "./named-strategies.js";
 import { readPrice } from "./price.js";
 import { reduceRatios } from "./ratios.js";
 import { classify, classOf, completions, splitWords, unknownWord } from "./tokens.js";
@@ -39,7 +39,7 @@ export function parse(line, context) {
       step(reading);
       return true;
     } catch (trouble) {
-      if (!(trouble instanceof Fault || trouble instanceof Need)) throw trouble;
+      if (!(trouble instanceof Fault || trouble instanceof Incomplete)) throw trouble;
       reading.troubles.push(trouble);
       return false;
     }
@@ -106,7 +106,7 @@ function flags({ tokens, draft }) {
 function account({ tokens, draft }) {
   const token = only(tokens, "account");
   if (!token) return;
-  if (!token.value) throw new Need("the account");
+  if (!token.value) throw new Incomplete("the account");
   if (token.value.length > MAX_LABEL_LENGTH || /\p{Cc}/u.test(token.value)) {
     throw new Fault(token, `An account is at most ${MAX_LABEL_LENGTH} printable characters.`);
   }
@@ -116,7 +116,7 @@ function account({ tokens, draft }) {
 function clearing({ tokens, draft }) {
   const token = only(tokens, "clearing");
   if (!token) return;
-  if (!token.value) throw new Need("the clearing number");
+  if (!token.value) throw new Incomplete("the clearing number");
   if (!/^\d{3,5}$/.test(token.value)) {
     const message = `“${token.word}” is not a clearing number. Type 3 to 5 digits, such as 0123.`;
     throw new Fault(token, message, { mayGrow: /^\d\d?$/.test(token.value) });
@@ -125,7 +125,7 @@ function clearing({ tokens, draft }) {
 }
 
 function side({ draft }) {
-  if (!draft.side) throw new Need("buy or sell", ["b", "s"]);
+  if (!draft.side) throw new Incomplete("buy or sell", ["b", "s"]);
 }
 
 function sameClass(reading) {
@@ -143,12 +143,12 @@ function sameClass(reading) {
   // The class F must not take the screen from a broker who is typing "firm".
   const hints = named.end === line.length ? completions(named.text, scope) : [];
   if (!hints.length) reading.switchTo = named.value;
-  throw new Need(`the series of ${named.value}`, hints);
+  throw new Incomplete(`the series of ${named.value}`, hints);
 }
 
 function size({ tokens, draft }) {
   const token = only(tokens, "size");
-  if (!token) throw new Need("a size");
+  if (!token) throw new Incomplete("a size");
   draft.quantity = readSize(token);
 }
 

@@ -1,7 +1,7 @@
 /** Reads the price. A strategy's is the signed net of its legs as entered. */
 
 import { toCents, toText } from "../lib/prices.js";
-import { Fault, Need, only } from "./fault.js";
+import { Fault, Incomplete, only } from "./errors.js";
 import { buyerPays } from "./payoff.js";
 
 /** @typedef {import("./tokens.js").Token} Token */
@@ -25,7 +25,7 @@ export function cashFlow(side, netCents) {
 export function readPrice(tokens, draft) {
   const token = only(tokens, "price");
   const cash = only(tokens, "cash");
-  if (!token) throw new Need("a price", draft.action === "cross" ? [] : ["mkt"]);
+  if (!token) throw new Incomplete("a price", draft.action === "cross" ? [] : ["mkt"]);
   if (token.value === "market") {
     if (draft.action === "cross") throw new Fault(token, "A cross needs a price. Type the one agreed.");
     if (cash) throw new Fault(cash, `A market order has no ${cash.value}. Remove “${cash.word}”.`);
@@ -53,6 +53,6 @@ function netPrice(cents, token, cash, { side, legs }) {
   if (cash && signed) throw new Fault(token, `Give the price a sign or “${cash.word}”, not both.`);
   if (cents === 0 || signed) return toText(cents);
   if (cash) return side && toText(cash.value === cashFlow(side, cents) ? cents : -cents);
-  if (!buyerPays(legs)) throw new Need("debit or credit", ["db", "cr"]);
+  if (!buyerPays(legs)) throw new Incomplete("debit or credit", ["db", "cr"]);
   return toText(cents);
 }

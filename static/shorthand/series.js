@@ -1,10 +1,10 @@
 /** From a root, an expiry and a strike as typed to a listed symbol. */
 
 import { expiryName, makeSymbol, parseSymbol, seriesName, strikeText } from "../lib/symbols.js";
+import { toMills } from "./bare-numbers.js";
+import { Fault, Incomplete, inWords } from "./errors.js";
 import { expiryHints, resolveExpiry } from "./expiries.js";
-import { Fault, inWords, Need } from "./fault.js";
 import { nearestStrikes } from "./listing.js";
-import { toMills } from "./numbers.js";
 
 /** @typedef {import("./tokens.js").Token} Token */
 /** @typedef {import("./parse.js").Scope} Scope */
@@ -17,7 +17,7 @@ import { toMills } from "./numbers.js";
 export function expiryOf(token, scope) {
   if (token) return resolveExpiry(token, scope);
   if (scope.listing.strikes.has(scope.expiry)) return scope.expiry;
-  throw new Need("an expiry", expiryHints(scope));
+  throw new Incomplete("an expiry", expiryHints(scope));
 }
 
 /**
@@ -62,7 +62,7 @@ function rootFor(token, expiry, { listing, underlying, today, root }) {
     throw new Fault(token, `${token.value} has no ${day} expiry. Type ${inWords(hints, "or")}.`, { hints });
   }
   if (roots.length > 1)
-    throw new Need(`the root (${inWords(roots, "and")} each have a ${day} expiry)`, hints);
+    throw new Incomplete(`the root (${inWords(roots, "and")} each have a ${day} expiry)`, hints);
   return roots[0];
 }
 

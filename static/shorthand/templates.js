@@ -2,7 +2,7 @@
 
 import { makeSymbol, parseSymbol } from "../lib/symbols.js";
 import { listingOf } from "./listing.js";
-import { buildLegs, SHAPES } from "./shapes.js";
+import { buildLegs, SHAPES } from "./strategy-shapes.js";
 
 /** @typedef {import("../lib/symbols.js").Leg} Leg */
 

@@ -1,8 +1,8 @@
-/** Cuts a line into words, and says what each could be. `numbers.js` settles what the bare numbers are. */
+/** Cuts a line into words, and says what each could be. `bare-numbers.js` settles what the bare numbers are. */
 
 import { parseSymbol } from "../lib/symbols.js";
+import { Fault, inWords } from "./errors.js";
 import { readDate } from "./expiries.js";
-import { Fault, inWords } from "./fault.js";
 import { KEYWORDS, LABELS, LEADING, MONTH_NAMES, VERSUS } from "./vocabulary.js";
 
 /**

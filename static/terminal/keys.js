@@ -5,17 +5,17 @@ import { bindKeys, showHelp } from "../lib/keys.js";
 import { EXAMPLES, GRAMMAR } from "../shorthand/index.js";
 import { cancelAll } from "./blotter/orders.js";
 import { focusFound, focusTab, pressOnRow, TABS } from "./blotter/panel.js";
-import { desk, focus, isBroker } from "./desk.js";
 import { complete, focusLine, lineInput, recallLine } from "./entry/command-line.js";
 import { clear } from "./entry/draft.js";
 import { sendUnknownAgain } from "./entry/outcome.js";
 import { submit } from "./entry/submit.js";
 import { tradeSelected } from "./market/chain.js";
-import { currentPage, place, select, turnPage } from "./market/pages.js";
+import { chainCursor, currentPage, select, turnPage } from "./market/chain-pages.js";
 import { typeExample } from "./practice-hint.js";
+import { focus, isBroker, onScreen } from "./state.js";
 import { allows, TICKET_ACTIONS } from "./ticket/actions.js";
+import { workedTicket } from "./ticket/cross-terms.js";
 import { nextStep } from "./ticket/crossing.js";
-import { workedTicket } from "./ticket/terms.js";
 
 const FIELDS = "input:not([type=checkbox], [type=radio]), select";
 
@@ -112,13 +112,13 @@ function enter({ target }) {
 function back({ target }) {
   if (target.matches("#search")) target.value = "";
   if (!target.matches("body, #line")) return lineInput.focus();
-  if (workedTicket()) desk.opened = null;
+  if (workedTicket()) onScreen.opened = null;
   else clear();
   focusLine();
 }
 
 function pickRight(right) {
-  const row = currentPage()?.rows.find(({ strikeMills }) => strikeMills === place().strikeMills);
+  const row = currentPage()?.rows.find(({ strikeMills }) => strikeMills === chainCursor().strikeMills);
   if (row) select(row, right);
 }
 

@@ -1,10 +1,9 @@
 /** The floor broker's terminal: each frame, every panel is painted from the state. */
 
 import "../lib/status.js";
-import "../lib/table.js";
+import "../lib/live-table.js";
 import { render } from "../lib/dom.js";
 import { paintBlotter } from "./blotter/panel.js";
-import { connection, desk, start, symbolsOf, watch } from "./desk.js";
 import { paintCommandLine } from "./entry/command-line.js";
 import { fields } from "./entry/draft.js";
 import { orderForm } from "./entry/order-form.js";
@@ -12,16 +11,17 @@ import { paintOutcome } from "./entry/outcome.js";
 import { listenForKeys } from "./keys.js";
 import { paintBook } from "./market/book.js";
 import { paintChain } from "./market/chain.js";
-import { currentPage } from "./market/pages.js";
+import { currentPage } from "./market/chain-pages.js";
 import { paintTape } from "./market/tape.js";
 import { paintPracticeHint } from "./practice-hint.js";
+import { connection, onScreen, start, symbolsOf, watch } from "./state.js";
+import { workedTicket } from "./ticket/cross-terms.js";
 import { ticketPanel } from "./ticket/panel.js";
-import { workedTicket } from "./ticket/terms.js";
 import { paintTopBar } from "./top-bar.js";
 
 function watchBooksInUse() {
   const page = currentPage();
-  watch(page ? [page.expiry] : [], [desk.instrument, workedTicket() ?? fields()].flatMap(symbolsOf));
+  watch(page ? [page.expiry] : [], [onScreen.instrument, workedTicket() ?? fields()].flatMap(symbolsOf));
 }
 
 function paintWork() {
@@ -31,7 +31,7 @@ function paintWork() {
 
 document.querySelector("status-light").watch(connection);
 document.querySelector("practice-mark").watch(connection);
-document.querySelector("floor-banners").watch(connection, () => [desk.view]);
+document.querySelector("floor-banners").watch(connection, () => [onScreen.view]);
 listenForKeys();
 start(
   watchBooksInUse,

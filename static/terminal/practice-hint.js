@@ -4,14 +4,14 @@ import { h, render } from "../lib/dom.js";
 import { keycap } from "../lib/keys.js";
 import { toText } from "../lib/prices.js";
 import { strikeText } from "../lib/symbols.js";
-import { connection, isBroker } from "./desk.js";
 import { focusLine } from "./entry/command-line.js";
 import { clear, current, isBlank, typeLine } from "./entry/draft.js";
-import { currentPage, rowAtTheMoney } from "./market/pages.js";
-import { middleCents } from "./market/quotes.js";
-import { button } from "./parts/fields.js";
+import { middleCents } from "./market/best-prices.js";
+import { currentPage, rowAtTheMoney } from "./market/chain-pages.js";
+import { button } from "./shared/fields.js";
+import { connection, isBroker } from "./state.js";
+import { isLive, termsOf, workedTicket } from "./ticket/cross-terms.js";
 import { needsRepresenting } from "./ticket/crossing.js";
-import { isLive, termsOf, workedTicket } from "./ticket/terms.js";
 
 const DISMISSED = "practice hint dismissed";
 

@@ -1,17 +1,17 @@
 /** The class on screen: its crowd, its stock and its state. */
 
 import { h, render } from "../lib/dom.js";
-import { desk, listing, member } from "./desk.js";
 import { switchClass } from "./entry/draft.js";
-import { stateTag } from "./parts/words.js";
+import { stateTag } from "./shared/wording.js";
+import { listedClass, member, onScreen } from "./state.js";
 
 export function paintTopBar() {
-  const { underlying, state, stock } = desk.view;
+  const { underlying, state, stock } = onScreen.view;
   const option = (each) => h("option", { value: each.underlying }, each.underlying);
   const onchange = ({ target }) => switchClass(target.value);
   render(
     document.getElementById("class"),
-    h("span", { class: "dim roomy" }, listing().crowd),
+    h("span", { class: "dim roomy" }, listedClass().crowd),
     h("select", { "aria-label": "Class", value: underlying, oninput: onchange }, member.classes.map(option)),
     h(
       "span",

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { faultIn, isMarketable, tick } from "../../static/maker/quotes.js";
-import { Sheet } from "../../static/maker/sheet.js";
+import { DraftQuotes } from "../../static/maker/draft-quotes.js";
+import { faultIn, isMarketable, tick } from "../../static/maker/quote-math.js";
 import { sweepsFor } from "../../static/maker/sweeps.js";
 
 const bidAt = (bid) => ({ bid, ask: null });
@@ -9,7 +9,7 @@ const bidAt = (bid) => ({ bid, ask: null });
 function sheetWith(...quotes) {
   const book = { quotes, bids: [], asks: [] };
   const view = { state: { increments: "penny" }, symbols: new Set(["S"]), books: new Map([["S", book]]) };
-  return { book, sheet: new Sheet(view, { quoteSize: 10 }) };
+  return { book, drafts: new DraftQuotes(view, { quoteSize: 10 }) };
 }
 
 test("a tick goes to the next permitted price, and skips none", () => {
@@ -24,20 +24,20 @@ test("a tick goes to the next permitted price, and skips none", () => {
 });
 
 test("changing the offer does not put back a bid that has since been filled", () => {
-  const { book, sheet } = sheetWith(["me", "buy", "1.00", 5], ["me", "sell", "1.10", 5]);
-  sheet.change("S", { ask: 115 });
+  const { book, drafts } = sheetWith(["me", "buy", "1.00", 5], ["me", "sell", "1.10", 5]);
+  drafts.change("S", { ask: 115 });
   book.quotes.shift();
-  assert.deepEqual(sheet.post(["S"]).commands, [{ type: "quote", symbol: "S", ask: "1.15", ask_size: 5 }]);
+  assert.deepEqual(drafts.post(["S"]).commands, [{ type: "quote", symbol: "S", ask: "1.15", ask_size: 5 }]);
 });
 
 test("an edit that changes nothing is not kept, and a refused one is", () => {
-  const { sheet } = sheetWith(["me", "buy", "1.00", 5]);
-  sheet.useTool("up", "S");
-  sheet.useTool("down", "S");
-  assert.equal(sheet.edits.size, 0);
-  sheet.useTool("size", "S");
-  sheet.post(["S"]).settle(() => "No.");
-  assert.deepEqual([sheet.quote("S").bid_size, sheet.fault("S")], [10, "No."]);
+  const { drafts } = sheetWith(["me", "buy", "1.00", 5]);
+  drafts.useTool("up", "S");
+  drafts.useTool("down", "S");
+  assert.equal(drafts.edits.size, 0);
+  drafts.useTool("size", "S");
+  drafts.post(["S"]).settle(() => "No.");
+  assert.deepEqual([drafts.quote("S").bid_size, drafts.fault("S")], [10, "No."]);
 });
 
 test("a quote is marketable against others' prices, not its own", () => {

@@ -3,9 +3,9 @@
 import { h } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
-import { connection, repaint } from "../desk.js";
 import { startTrade, switchClass } from "../entry/draft.js";
-import { asNamed, joined, longCell, OPPOSITE, VENUES, wordsOf } from "../parts/words.js";
+import { asNamed, joined, longCell, OPPOSITE, VENUES, wordsOf } from "../shared/wording.js";
+import { connection, repaint } from "../state.js";
 import { TRADE_COLUMNS, tradeCells } from "./columns.js";
 
 const AUCTIONS_KEPT = 200;

@@ -3,7 +3,7 @@
 import { h } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
 import { clockTime } from "../../lib/time.js";
-import { longCell, sideCell, wordsOf } from "../parts/words.js";
+import { longCell, sideCell, wordsOf } from "../shared/wording.js";
 
 export const TRADE_COLUMNS = [
   { title: "Time", width: "76px", class: "dim" },

@@ -1,9 +1,9 @@
 /** The orders being represented in the crowd, by any firm. */
 
 import { ORIGIN_NAMES } from "../../shorthand/index.js";
-import { everyClass, member } from "../desk.js";
 import { edit, startTrade, switchClass } from "../entry/draft.js";
-import { joined, longCell, marketThen, OPPOSITE, sentence } from "../parts/words.js";
+import { joined, longCell, marketThen, OPPOSITE, sentence } from "../shared/wording.js";
+import { everyClass, member } from "../state.js";
 import { newestFirst, notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
 
 export const crowdTab = {

@@ -3,13 +3,22 @@
 import { h } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
-import { connection, views } from "../desk.js";
 import { isBusted, legQuantity } from "../market/tape.js";
-import { button } from "../parts/fields.js";
-import { joined, longCell, OPPOSITE, plural, priceFor, sentence, VENUES, wordsOf } from "../parts/words.js";
+import { button } from "../shared/fields.js";
+import {
+  joined,
+  longCell,
+  OPPOSITE,
+  plural,
+  priceFor,
+  sentence,
+  VENUES,
+  wordsOf,
+} from "../shared/wording.js";
+import { connection, views } from "../state.js";
 import { notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
 import { fillSentence, fills, PAST } from "./firm-fills.js";
-import { split } from "./split.js";
+import { split } from "./split-dialog.js";
 
 const FLOOR_VENUES = ["cross", "qcc", "verbal"];
 const SAID_BY_WHY = ["book", "legging"];

@@ -2,9 +2,9 @@
 
 import { negated } from "../../lib/prices.js";
 import { storedForm } from "../../lib/symbols.js";
-import { connection, views } from "../desk.js";
 import { corrected, isBusted } from "../market/tape.js";
-import { OPPOSITE, sentence, turnedRound, wordsOf } from "../parts/words.js";
+import { OPPOSITE, sentence, turnedRound, wordsOf } from "../shared/wording.js";
+import { connection, views } from "../state.js";
 import { newestFirst } from "./columns.js";
 
 const PARTIES = { buy: "buyer", sell: "seller" };

@@ -1,10 +1,10 @@
 /** The firm's electronic orders, each followed by its routes to other exchanges. */
 
 import { withCommas } from "../../lib/prices.js";
-import { everyClass, isBroker, member, views } from "../desk.js";
-import { ask } from "../parts/dialog.js";
-import { selectField } from "../parts/fields.js";
-import { asEntered, joined, longCell, plural, sentence, spaced } from "../parts/words.js";
+import { ask } from "../shared/dialog.js";
+import { selectField } from "../shared/fields.js";
+import { asEntered, joined, longCell, plural, sentence, spaced } from "../shared/wording.js";
+import { everyClass, isBroker, member, views } from "../state.js";
 import { cancel, replace } from "../ticket/changes.js";
 import {
   FILLED,

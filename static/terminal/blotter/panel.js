@@ -9,9 +9,9 @@
  */
 
 import { h, render } from "../../lib/dom.js";
-import { desk, focus } from "../desk.js";
-import { button } from "../parts/fields.js";
-import { asNamed, tag } from "../parts/words.js";
+import { button } from "../shared/fields.js";
+import { asNamed, tag } from "../shared/wording.js";
+import { focus, onScreen } from "../state.js";
 import { auctionsTab } from "./auctions.js";
 import { crowdTab } from "./crowd.js";
 import { fillsTab } from "./fills.js";
@@ -129,8 +129,8 @@ function actionsOf(tab, rows) {
 function select(tab, row) {
   state.selected[state.name] = tab.key(row);
   const { symbol, legs } = asNamed(row);
-  if (row.underlying === desk.view.underlying) {
-    desk.instrument = legs
+  if (row.underlying === onScreen.view.underlying) {
+    onScreen.instrument = legs
       ? { legs: legs.map((leg) => ({ symbol: leg.symbol, ratio: leg.ratio })) }
       : { symbol };
   }

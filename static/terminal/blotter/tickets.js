@@ -3,11 +3,11 @@
 import { withCommas } from "../../lib/prices.js";
 import { writtenTime } from "../../lib/time.js";
 import { ORIGIN_NAMES } from "../../shorthand/index.js";
-import { everyClass, member } from "../desk.js";
 import { focusLine } from "../entry/command-line.js";
-import { joined, longCell, sentence, spaced } from "../parts/words.js";
+import { joined, longCell, sentence, spaced } from "../shared/wording.js";
+import { everyClass, member } from "../state.js";
 import { cancelTicket } from "../ticket/changes.js";
-import { crossesOf, isLive, openTicket } from "../ticket/terms.js";
+import { crossesOf, isLive, openTicket } from "../ticket/cross-terms.js";
 import {
   FILLED,
   filledCell,

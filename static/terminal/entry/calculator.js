@@ -4,15 +4,15 @@ import { h } from "../../lib/dom.js";
 import { toCents } from "../../lib/prices.js";
 import { isOption, legsToKey } from "../../lib/symbols.js";
 import { namedMarket } from "../../shorthand/index.js";
-import { desk, isBroker } from "../desk.js";
-import { bestHere } from "../market/quotes.js";
-import { attempt, button, input, readPrice, splitSign } from "../parts/fields.js";
-import { Question } from "../parts/question.js";
-import { market, nameInClass, OPPOSITE, priceFor, SIDES } from "../parts/words.js";
+import { bestHere } from "../market/best-prices.js";
+import { EngineQuery } from "../shared/engine-query.js";
+import { attempt, button, input, readPrice, splitSign } from "../shared/fields.js";
+import { market, nameInClass, OPPOSITE, priceFor, SIDES } from "../shared/wording.js";
+import { isBroker, onScreen } from "../state.js";
 
 export const MOST_LEGS_CROSSED = 15;
 
-const question = new Question();
+const query = new EngineQuery();
 let latest = { key: null, answer: null };
 
 /**
@@ -28,7 +28,7 @@ export function calculate(legs, price, pins) {
   const agreed = read.value.every(Boolean) ? read.value : undefined;
   if (!isBroker || legs.length > MOST_LEGS_CROSSED) return { pinned, prices: agreed };
   const command = { type: "price_legs", legs, price: price ?? "0", pins: pinned ? read.value : undefined };
-  const answer = question.answer(command, { legs });
+  const answer = query.answer(command, { legs });
   if (answer?.type === "rejected") return { problem: answer.message, pinned, prices: agreed };
   if (answer) latest = { key: legsToKey(legs), answer };
   // While the next price is being asked about, the last answer still gives the cPBBO.
@@ -134,7 +134,7 @@ function legRow(
 }
 
 function legMarket(symbol) {
-  const { stock, books } = desk.view;
+  const { stock, books } = onScreen.view;
   if (!isOption(symbol)) return market(stock?.bid, stock?.ask);
   const price = (side) => {
     const best = bestHere(books.get(symbol), side);

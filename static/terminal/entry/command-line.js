@@ -2,8 +2,8 @@
 
 import { h, render } from "../../lib/dom.js";
 import { readBack } from "../../shorthand/index.js";
-import { today } from "../desk.js";
-import { button } from "../parts/fields.js";
+import { button } from "../shared/fields.js";
+import { today } from "../state.js";
 import { current, entry, isBlank, reading, typeLine } from "./draft.js";
 import { outbox } from "./outbox.js";
 

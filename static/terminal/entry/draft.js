@@ -2,10 +2,10 @@
 
 import { reverseLegs } from "../../lib/symbols.js";
 import { describeLegs, parse, reduceRatios, warningsFor } from "../../shorthand/index.js";
-import { desk, focus, isBroker, listing, member, showClass, today } from "../desk.js";
-import { currentPage } from "../market/pages.js";
-import { attempt, readPrice, readSize, readTime, splitSign, Unusable } from "../parts/fields.js";
-import { OPPOSITE } from "../parts/words.js";
+import { currentPage } from "../market/chain-pages.js";
+import { attempt, InputError, readPrice, readSize, readTime, splitSign } from "../shared/fields.js";
+import { OPPOSITE } from "../shared/wording.js";
+import { focus, isBroker, listedClass, member, onScreen, showClass, today } from "../state.js";
 
 const NO_TRADE = { side: undefined, quantity: "", price: "", symbol: undefined, legs: undefined };
 const PREFIXES = { ticket: "t ", cross: "x " };
@@ -18,7 +18,7 @@ let parsed = { inputs: [] };
 /** The parser's reading of the line, or null if it is empty. */
 export function reading() {
   if (!entry.line.trim()) return null;
-  const inputs = [entry.line, entry.form.action, desk.view.symbols, currentPage()];
+  const inputs = [entry.line, entry.form.action, onScreen.view.symbols, currentPage()];
   if (inputs.some((each, place) => each !== parsed.inputs[place])) parsed = { inputs, reading: readLine() };
   return parsed.reading;
 }
@@ -50,7 +50,7 @@ export function typeLine(line) {
   entry.line = line;
   if (!line.trim()) return;
   entry.form = { ...entry.form, ...NO_TRADE, contras: undefined, qcc: false, pins: {} };
-  desk.opened = null;
+  onScreen.opened = null;
   if (reading().switchTo) showClass(reading().switchTo);
   showItsBook();
 }
@@ -62,7 +62,7 @@ export function edit(changes) {
   const before = overrules ? { ...fields(), reducedBy: undefined } : entry.form;
   entry.form = rightWayRound({ ...before, ...changes });
   if (overrules) entry.line = "";
-  desk.opened = null;
+  onScreen.opened = null;
   if ("symbol" in changes || "legs" in changes) showItsBook();
 }
 
@@ -103,7 +103,7 @@ export function clear() {
 }
 
 export function switchClass(underlying) {
-  if (underlying === desk.view.underlying) return;
+  if (underlying === onScreen.view.underlying) return;
   clear();
   showClass(underlying);
 }
@@ -117,13 +117,13 @@ function blankForm() {
 /** A line that names no destination goes where the form says. */
 function readLine() {
   const context = {
-    underlying: desk.view.underlying,
+    underlying: onScreen.view.underlying,
     underlyings: member.classes.map(({ underlying }) => underlying),
     today: today(),
-    symbols: desk.view.symbols,
+    symbols: onScreen.view.symbols,
     expiry: currentPage()?.expiry,
     root: currentPage()?.root,
-    makers: listing().makers,
+    makers: listedClass().makers,
   };
   const plain = parse(entry.line, context);
   const prefix = plain.draft.action === "order" && PREFIXES[entry.form.action];
@@ -148,7 +148,7 @@ function rightWayRound(given) {
 
 function showItsBook() {
   const { symbol, legs } = looseDraft(fields());
-  if (symbol || legs) desk.instrument = { symbol, legs };
+  if (symbol || legs) onScreen.instrument = { symbol, legs };
 }
 
 /** As much as can be read, without the terms that its destination has no use for. */
@@ -175,7 +175,7 @@ function looseDraft({ pins, written, paper, broker, tif, route, do_not_auction, 
 
 function readLeg({ symbol, ratio }) {
   if (!/^[+-]?[1-9]\d{0,5}$/.test(ratio))
-    throw new Unusable("Each ratio must be a whole number, and not zero.");
+    throw new InputError("Each ratio must be a whole number, and not zero.");
   return { symbol, ratio: Number(ratio) };
 }
 
@@ -199,10 +199,10 @@ function check(given, nearest) {
   if (!isMarket(given)) readPrice(given.price);
   given.legs?.forEach(readLeg);
   if (nearest)
-    throw new Unusable(`The ratio reduces, and the price does not divide. Try ${nearest.join(" or ")}.`);
-  if (!/^\d{3,5}$/.test(given.clearing)) throw new Unusable("The clearing number must be 3 to 5 digits.");
+    throw new InputError(`The ratio reduces, and the price does not divide. Try ${nearest.join(" or ")}.`);
+  if (!/^\d{3,5}$/.test(given.clearing)) throw new InputError("The clearing number must be 3 to 5 digits.");
   if (given.action === "order") return;
   if (!readTime(given.written) !== !given.paper.trim()) {
-    throw new Unusable("A paper ticket needs both its number and the time written on it.");
+    throw new InputError("A paper ticket needs both its number and the time written on it.");
   }
 }

@@ -3,9 +3,9 @@
 import { dollars, withCommas } from "../../lib/prices.js";
 import { isOption } from "../../lib/symbols.js";
 import { premiumCents } from "../../shorthand/index.js";
-import { desk } from "../desk.js";
-import { bestNational } from "../market/quotes.js";
-import { OPPOSITE } from "../parts/words.js";
+import { bestNational } from "../market/best-prices.js";
+import { OPPOSITE } from "../shared/wording.js";
+import { onScreen } from "../state.js";
 
 const LARGE_CONTRACTS = 1000;
 const LARGE_PREMIUM_CENTS = 250_000_00;
@@ -14,7 +14,7 @@ const LARGE_PREMIUM_CENTS = 250_000_00;
 export function unusuallyLarge({ side, quantity, symbol, legs, price }) {
   const ratios = legs?.filter((leg) => isOption(leg.symbol)).map(({ ratio }) => Math.abs(ratio)) ?? [1];
   const contracts = quantity * Math.max(...ratios);
-  const likely = price ?? bestNational(desk.view.books.get(symbol), OPPOSITE[side])?.price;
+  const likely = price ?? bestNational(onScreen.view.books.get(symbol), OPPOSITE[side])?.price;
   const premium = premiumCents({ quantity, price: likely });
   return [
     contracts >= LARGE_CONTRACTS && `Large size: ${withCommas(contracts)} contracts.`,

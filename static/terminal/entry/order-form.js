@@ -3,8 +3,7 @@
 import { h } from "../../lib/dom.js";
 import { toText } from "../../lib/prices.js";
 import { ORIGIN_NAMES, TEMPLATES } from "../../shorthand/index.js";
-import { desk, isBroker, listing } from "../desk.js";
-import { selectedSymbol } from "../market/pages.js";
+import { selectedSymbol } from "../market/chain-pages.js";
 import {
   button,
   checkField,
@@ -13,8 +12,9 @@ import {
   sizeField,
   switchField,
   textField,
-} from "../parts/fields.js";
-import { POSITIONS, SIDES, wordsOf } from "../parts/words.js";
+} from "../shared/fields.js";
+import { POSITIONS, SIDES, wordsOf } from "../shared/wording.js";
+import { isBroker, listedClass, onScreen } from "../state.js";
 import { calculate, calculator } from "./calculator.js";
 import { addLeg, clear, current, edit, entry, fields, isBlank, setLegs } from "./draft.js";
 import { refuse } from "./outbox.js";
@@ -86,7 +86,7 @@ function instrumentLine(given, draft) {
       "aria-pressed": entry.addingLegs,
       title: "Each bid or offer picked in the chain adds a leg. Shift and a click does the same.",
     }),
-    button("Add stock", () => addLeg(desk.view.underlying, "buy"), {
+    button("Add stock", () => addLeg(onScreen.view.underlying, "buy"), {
       class: "chip",
       disabled: !(given.symbol || given.legs),
     }),
@@ -112,7 +112,7 @@ function legsCalculator(given, draft) {
 function terms(given) {
   const select = (label, name, options) => selectField(label, given[name], set(name), options);
   const text = (label, name, attributes) => textField(label, given[name], set(name), attributes);
-  const brokers = { "": "–", ...Object.fromEntries(listing().colleagues.map((name) => [name, name])) };
+  const brokers = { "": "–", ...Object.fromEntries(listedClass().colleagues.map((name) => [name, name])) };
   return [
     select("Origin", "origin", ORIGIN_NAMES),
     select("Position", "open_close", POSITIONS),
@@ -140,7 +140,7 @@ function flags(given) {
 /** Built around the series on the form, or else the one selected in the chain. */
 function template({ id, label, legs }) {
   const build = () => {
-    const { symbols, underlying } = desk.view;
+    const { symbols, underlying } = onScreen.view;
     const found = legs(fields().symbol ?? selectedSymbol(), symbols, underlying);
     if (found) setLegs(found);
     else refuse(`No ${label.toLowerCase()} is listed around the selected series.`);

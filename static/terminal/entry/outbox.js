@@ -4,7 +4,7 @@
  */
 
 import { newId, SendError } from "../../lib/connection.js";
-import { connection, member, repaint, views } from "../desk.js";
+import { connection, member, repaint, views } from "../state.js";
 
 const STORED = `unanswered ${member.name} `;
 const RECORDS = { order: "orders", ticket: "tickets", cross: "crosses", verbal: "crosses" };
@@ -64,7 +64,7 @@ export function unknownRequests() {
 }
 
 /** The order, ticket or cross that a command made, as it now stands. */
-export function madeBy({ type, underlying, id }) {
+export function recordMadeBy({ type, underlying, id }) {
   return views.get(underlying)?.[RECORDS[type]]?.get(id);
 }
 
@@ -75,7 +75,7 @@ function restored() {
 
 // What shows up in the firm's records was taken, whether or not its answer came.
 connection.addEventListener("change", () => {
-  for (const request of unknownRequests().filter(({ commands }) => madeBy(commands[0]))) {
+  for (const request of unknownRequests().filter(({ commands }) => recordMadeBy(commands[0]))) {
     forget(request);
     outbox.latest = Object.assign(request, { phase: "done" });
   }

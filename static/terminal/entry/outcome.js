@@ -4,9 +4,9 @@ import { h, render } from "../../lib/dom.js";
 import { clockTime } from "../../lib/time.js";
 import { latestFill } from "../blotter/firm-fills.js";
 import { orderStatus } from "../blotter/orders.js";
-import { button } from "../parts/fields.js";
-import { spaced, tag } from "../parts/words.js";
-import { deliver, forget, madeBy, outbox, unknownRequests } from "./outbox.js";
+import { button } from "../shared/fields.js";
+import { spaced, tag } from "../shared/wording.js";
+import { deliver, forget, outbox, recordMadeBy, unknownRequests } from "./outbox.js";
 
 const CROSS_TONES = { waiting: "warn", returned: "bad" };
 
@@ -40,7 +40,7 @@ function outcomeOf({ phase, words, refusal, commands, events }) {
   if (phase === "sent") return ["Sent", "dim", words];
   if (phase === "slow") return ["Slow", "warn", `No answer yet. Do not enter it again. ${words}`];
   if (phase === "unknown") return ["Unknown", "warn", words];
-  const made = madeBy(commands[0]);
+  const made = recordMadeBy(commands[0]);
   if (!made) return ["Done", "good", words];
   if (made.type === "ticket_state") return [spaced(made.status), "good", words];
   if (made.type === "cross_state") {

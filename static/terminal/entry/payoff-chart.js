@@ -4,7 +4,7 @@ import { h } from "../../lib/dom.js";
 import { dollars, toCents, toText } from "../../lib/prices.js";
 import { parseSymbol, strikeText } from "../../lib/symbols.js";
 import { payoff } from "../../shorthand/index.js";
-import { joined } from "../parts/words.js";
+import { joined } from "../shared/wording.js";
 
 const [WIDTH, HEIGHT, MARGIN, AXIS] = [430, 84, 4, 14];
 const LABEL_WIDTH = 34;

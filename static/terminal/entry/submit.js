@@ -3,9 +3,9 @@
 import { newId } from "../../lib/connection.js";
 import { readBack } from "../../shorthand/index.js";
 import { showSent } from "../blotter/panel.js";
-import { desk, repaint, today } from "../desk.js";
-import { confirmed } from "../parts/dialog.js";
-import { openTicket, prepareCross } from "../ticket/terms.js";
+import { confirmed } from "../shared/dialog.js";
+import { onScreen, repaint, today } from "../state.js";
+import { openTicket, prepareCross } from "../ticket/cross-terms.js";
 import { focusLine, rememberLine } from "./command-line.js";
 import { clear, current, entry, fields, isBlank } from "./draft.js";
 import { unusuallyLarge } from "./large-orders.js";
@@ -15,7 +15,7 @@ export async function submit() {
   if (isBlank()) return;
   const { draft, problem, warnings } = current();
   if (problem) return refuse(problem.message);
-  const [entered, { pins }, { underlying }] = [{ ...entry }, fields(), desk.view];
+  const [entered, { pins }, { underlying }] = [{ ...entry }, fields(), onScreen.view];
   const words = readBack(draft, today());
   const doubts = [...warnings, ...unusuallyLarge(draft)];
   if (doubts.length && !(await confirmed("Check before sending", words, doubts, "Send"))) return;
@@ -28,7 +28,7 @@ export async function submit() {
   const ticket = events.findLast(({ type }) => type === "ticket_state");
   if (ticket) prepareCross(ticket, draft, pins);
   if (!refusal) showSent(`${commands[0].type}s`, commands[0]);
-  if (!isBlank() || desk.opened || desk.view.underlying !== underlying) return;
+  if (!isBlank() || onScreen.opened || onScreen.view.underlying !== underlying) return;
   if (ticket) openTicket(ticket);
   else if (refusal) Object.assign(entry, entered);
   repaint();

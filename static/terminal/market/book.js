@@ -2,23 +2,23 @@
 
 import { h, render } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
-import { desk, isBroker } from "../desk.js";
 import { startTrade } from "../entry/draft.js";
-import { Question } from "../parts/question.js";
-import { market, OPPOSITE, stateTag, tag, wordsOf } from "../parts/words.js";
-import { awayIfBetter, bestAway, bestHere, bestNational, levelsOf, strategyBook } from "./quotes.js";
+import { EngineQuery } from "../shared/engine-query.js";
+import { market, OPPOSITE, stateTag, tag, wordsOf } from "../shared/wording.js";
+import { isBroker, onScreen } from "../state.js";
+import { awayIfBetter, bestAway, bestHere, bestNational, levelsOf, strategyBook } from "./best-prices.js";
 
 const NO_LEVELS = { buy: "No bids", sell: "No offers" };
 
-const cpbbo = new Question();
+const cpbbo = new EngineQuery();
 
 export function paintBook() {
-  const { symbol, legs } = desk.instrument ?? {};
+  const { symbol, legs } = onScreen.instrument ?? {};
   const panel = document.getElementById("book");
   const heading = h("h2", null, legs ? "Complex book" : "Book");
   if (!symbol && !legs)
     return render(panel, h("header", null, heading), h("p", { class: "empty" }, "Pick a series."));
-  const book = legs ? strategyBook(legs) : desk.view.books.get(symbol);
+  const book = legs ? strategyBook(legs) : onScreen.view.books.get(symbol);
   const { instrument } = wordsOf({ symbol, legs });
   const state = book && book.state !== "open" && stateTag(book.state);
   render(
@@ -51,7 +51,7 @@ function ladder(book, side) {
       {
         key: price,
         class: "level",
-        onclick: () => startTrade({ ...desk.instrument, side: OPPOSITE[side], price }),
+        onclick: () => startTrade({ ...onScreen.instrument, side: OPPOSITE[side], price }),
       },
       h("b", { class: ["figure", side] }, price),
       h("span", { class: "figure", flash: size }, size > 0 && withCommas(size)),

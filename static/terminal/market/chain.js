@@ -3,13 +3,21 @@
 import { h, render } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
 import { expiryName, strikeText } from "../../lib/symbols.js";
-import { desk, symbolsOf, today } from "../desk.js";
 import { addLeg, entry, fields, startTrade } from "../entry/draft.js";
-import { button } from "../parts/fields.js";
-import { market, OPPOSITE } from "../parts/words.js";
-import { workedTicket } from "../ticket/terms.js";
-import { currentPage, moneyMills, pages, place, rowAtTheMoney, select, selectedSymbol } from "./pages.js";
-import { awayIfBetter, bestAway, bestHere, isBetter, levelsOf } from "./quotes.js";
+import { button } from "../shared/fields.js";
+import { market, OPPOSITE } from "../shared/wording.js";
+import { onScreen, symbolsOf, today } from "../state.js";
+import { workedTicket } from "../ticket/cross-terms.js";
+import { awayIfBetter, bestAway, bestHere, isBetter, levelsOf } from "./best-prices.js";
+import {
+  chainCursor,
+  currentPage,
+  moneyMills,
+  pages,
+  rowAtTheMoney,
+  select,
+  selectedSymbol,
+} from "./chain-pages.js";
 
 const table = document.getElementById("chain");
 const expiries = document.getElementById("expiries");
@@ -47,9 +55,9 @@ export function paintChain() {
     rows: page?.rows ?? [],
     key: (row) => row.strikeMills,
     cells: (row) => fitted([...half(row, "C"), strikeText(row.strikeMills), ...half(row, "P")]),
-    selected: place().strikeMills,
+    selected: chainCursor().strikeMills,
     onselect: select,
-    empty: desk.view.number === null ? "Loading…" : "No series are listed in this class.",
+    empty: onScreen.view.number === null ? "Loading…" : "No series are listed in this class.",
   });
   if (!middle) return;
   table.reveal(page.rows.indexOf(middle), true);
@@ -61,27 +69,28 @@ export function tradeSelected(side, asLeg) {
   const symbol = selectedSymbol();
   if (!symbol) return;
   if (asLeg) addLeg(symbol, side);
-  else startTrade({ side, symbol, price: bestHere(desk.view.books.get(symbol), OPPOSITE[side])?.price });
+  else startTrade({ side, symbol, price: bestHere(onScreen.view.books.get(symbol), OPPOSITE[side])?.price });
 }
 
 /** On a new page, and once more if its prices come later and the broker has not moved. Gives the row. */
 function selectAtTheMoney(page, money) {
-  const key = `${desk.view.underlying} ${page.key}`;
+  const key = `${onScreen.view.underlying} ${page.key}`;
   const isNew = centred.page !== key;
-  if (!isNew && (centred.onPrices || !money || centred.strikeMills !== place().strikeMills)) return null;
+  if (!isNew && (centred.onPrices || !money || centred.strikeMills !== chainCursor().strikeMills))
+    return null;
   const row = rowAtTheMoney(page);
   centred = { page: key, onPrices: !!money, strikeMills: row.strikeMills };
-  const instrument = symbolsOf(workedTicket() ?? fields()).length ? desk.instrument : null;
+  const instrument = symbolsOf(workedTicket() ?? fields()).length ? onScreen.instrument : null;
   select(row);
-  desk.instrument = instrument ?? desk.instrument;
+  onScreen.instrument = instrument ?? onScreen.instrument;
   return row;
 }
 
 function expiryTab(page) {
   const selected = page === currentPage();
-  const root = page.root !== desk.view.underlying && h("small", null, page.root);
+  const root = page.root !== onScreen.view.underlying && h("small", null, page.root);
   const show = () => {
-    place().page = page.key;
+    chainCursor().page = page.key;
   };
   return button([expiryName(page.expiry, today()), root], show, {
     key: page.key,
@@ -94,10 +103,10 @@ function expiryTab(page) {
 function halfRow(row, right, money, inUse) {
   const symbol = row[right];
   if (!symbol) return Array(5).fill("");
-  const book = desk.view.books.get(symbol);
+  const book = onScreen.view.books.get(symbol);
   const shared = [
     (right === "C" ? row.strikeMills < money : row.strikeMills > money) && "in-the-money",
-    row.strikeMills === place().strikeMills && right === place().right && "picked",
+    row.strikeMills === chainCursor().strikeMills && right === chainCursor().right && "picked",
     inUse.has(symbol) && "in-use",
   ];
   const cell = (content, attributes) =>

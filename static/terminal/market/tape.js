@@ -4,8 +4,8 @@ import { h } from "../../lib/dom.js";
 import { SHARES_PER_CONTRACT, withCommas } from "../../lib/prices.js";
 import { isOption } from "../../lib/symbols.js";
 import { clockTime } from "../../lib/time.js";
-import { desk, views } from "../desk.js";
-import { asNamed, longCell, nameInClass, VENUES } from "../parts/words.js";
+import { asNamed, longCell, nameInClass, VENUES } from "../shared/wording.js";
+import { onScreen, views } from "../state.js";
 
 const COLUMNS = [
   { title: "Time", width: "76px", class: "dim" },
@@ -39,7 +39,7 @@ export function paintTape() {
   const withLegs = (trade) => [{ trade }, ...(trade.legs ?? []).map((leg) => ({ trade, leg }))];
   document.getElementById("tape").show({
     columns: COLUMNS,
-    rows: desk.view.tape.toReversed().map(corrected).flatMap(withLegs),
+    rows: onScreen.view.tape.toReversed().map(corrected).flatMap(withLegs),
     key: ({ trade, leg }) => `${trade.reference} ${leg?.symbol}`,
     cells: ({ trade, leg }) => (leg ? legCells(trade, leg) : tradeCells(asNamed(trade))),
     rowClass: ({ trade, leg }) => [leg && "dim", isBusted(trade) && "busted"],

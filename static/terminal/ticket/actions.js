@@ -1,10 +1,10 @@
 /** What can be done with a ticket. One table gives the panel its buttons, and the keyboard its keys. */
 
-import { isBroker, listing } from "../desk.js";
+import { isBroker, listedClass } from "../state.js";
 import { cancelTicket, consent, handOver, otherBrokers, replace, sendToBook, takeBack } from "./changes.js";
 import { takeCrowd } from "./contras.js";
+import { isLive } from "./cross-terms.js";
 import { cross, reportVerbal, represent, takeSnapshot } from "./crossing.js";
-import { isLive } from "./terms.js";
 
 const hasSomeLeft = (ticket) => isBroker && ticket.left > 0;
 
@@ -48,7 +48,7 @@ export const TICKET_ACTIONS = [
     does: "Give another firm consent to cross it",
     label: "Consent",
     run: consent,
-    when: () => isBroker && Object.keys(listing().firms).length > 0,
+    when: () => isBroker && Object.keys(listedClass().firms).length > 0,
   },
   { key: "Alt+X", does: "Cancel it", label: "Cancel ticket", run: cancelTicket, when: () => true },
 ];

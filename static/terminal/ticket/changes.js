@@ -3,13 +3,13 @@
 import { newId } from "../../lib/connection.js";
 import { withCommas } from "../../lib/prices.js";
 import { ORIGIN_NAMES, warningsFor } from "../../shorthand/index.js";
-import { listing, views } from "../desk.js";
 import { unusuallyLarge } from "../entry/large-orders.js";
 import { send } from "../entry/outbox.js";
-import { ask, confirmed } from "../parts/dialog.js";
-import { priceField, readPrice, readSize, selectField, sizeField } from "../parts/fields.js";
-import { plural, sentence } from "../parts/words.js";
-import { tell } from "./crossing.js";
+import { ask, confirmed } from "../shared/dialog.js";
+import { priceField, readPrice, readSize, selectField, sizeField } from "../shared/fields.js";
+import { plural, sentence } from "../shared/wording.js";
+import { listedClass, views } from "../state.js";
+import { sendForTicket } from "./crossing.js";
 
 const COMMANDS_PER_REQUEST = 1000;
 
@@ -83,7 +83,7 @@ export function takeBack({ underlying, id }) {
 }
 
 export function otherBrokers(ticket) {
-  return listing().colleagues.filter((name) => name !== ticket.broker);
+  return listedClass().colleagues.filter((name) => name !== ticket.broker);
 }
 
 export function handOver(ticket) {
@@ -94,12 +94,12 @@ export function handOver(ticket) {
     values: { broker: otherBrokers(ticket)[0] },
     body: ({ broker }, set) => selectField("To broker", broker, set("broker"), brokers),
     action: "Hand over",
-    submit: ({ broker }) => tell(ticket, "hand_over", `Hand over to ${broker}`, { broker }),
+    submit: ({ broker }) => sendForTicket(ticket, "hand_over", `Hand over to ${broker}`, { broker }),
   });
 }
 
 export function consent(ticket) {
-  const { firms } = listing();
+  const { firms } = listedClass();
   const given = (code) => !!ticket.consents?.includes(code);
   const choices = Object.entries(firms).map(([code, name]) => [
     code,
@@ -112,7 +112,10 @@ export function consent(ticket) {
     body: ({ to }, set) => selectField("Firm", to, set("to"), Object.fromEntries(choices)),
     action: "Confirm",
     submit: ({ to }) =>
-      tell(ticket, "consent", `${given(to) ? "Stop" : "Allow"} ${firms[to]}`, { to, on: !given(to) }),
+      sendForTicket(ticket, "consent", `${given(to) ? "Stop" : "Allow"} ${firms[to]}`, {
+        to,
+        on: !given(to),
+      }),
   });
 }
 

@@ -4,22 +4,22 @@ import { h } from "../../lib/dom.js";
 import { toCents, withCommas } from "../../lib/prices.js";
 import { storedForm } from "../../lib/symbols.js";
 import { ORIGIN_NAMES } from "../../shorthand/index.js";
-import { desk, listing, member } from "../desk.js";
-import { isBetter } from "../market/quotes.js";
-import { ask } from "../parts/dialog.js";
+import { isBetter } from "../market/best-prices.js";
+import { ask } from "../shared/dialog.js";
 import {
   attempt,
   button,
   checkField,
+  InputError,
   input,
   readSize,
   selectField,
   sizeField,
   textField,
-  Unusable,
-} from "../parts/fields.js";
-import { OPPOSITE, priceFor, wordsOf } from "../parts/words.js";
-import { isLive, sizeAndPrice, termsOf } from "./terms.js";
+} from "../shared/fields.js";
+import { OPPOSITE, priceFor, wordsOf } from "../shared/wording.js";
+import { listedClass, member, onScreen } from "../state.js";
+import { isLive, sizeAndPrice, termsOf } from "./cross-terms.js";
 
 const FACILITATED_FROM = 500;
 
@@ -59,7 +59,7 @@ export function contraPicker(ticket, shares) {
  */
 export function takeCrowd(ticket) {
   const terms = termsOf(ticket);
-  const others = terms.contras.filter(({ id }) => !listing().makers.includes(id));
+  const others = terms.contras.filter(({ id }) => !listedClass().makers.includes(id));
   const worse = (answer) => toCents(answer.price) * (ticket.side === "buy" ? 1 : -1);
   const answers = answersTo(ticket).sort((a, b) => worse(a) - worse(b));
   const willing = answers.filter((answer) => meetsPrice(ticket, answer));
@@ -68,7 +68,7 @@ export function takeCrowd(ticket) {
   else if (willing.length && !others.length) terms.price = lastNeeded(ticket, willing).price;
   const takers = answers.length
     ? answers.filter((answer) => meetsPrice(ticket, answer)).map((answer) => answer.member)
-    : listing().makers;
+    : listedClass().makers;
   terms.contras = [...others, ...takers.map((name) => makerOffer(ticket, name).contra)];
 }
 
@@ -83,7 +83,7 @@ function lastNeeded(ticket, answers) {
 }
 
 function answersTo({ id }) {
-  return [...(desk.view.responses.get(id)?.values() ?? [])];
+  return [...(onScreen.view.responses.get(id)?.values() ?? [])];
 }
 
 function meetsPrice(ticket, answer) {
@@ -96,11 +96,11 @@ function candidates(ticket) {
     name: "Firm",
     contra: { id: "firm", origin: "firm", quantity: sizeAndPrice(ticket).quantity },
   };
-  return [...listing().makers.map((name) => makerOffer(ticket, name)), ...ticketOffers(ticket), firm];
+  return [...listedClass().makers.map((name) => makerOffer(ticket, name)), ...ticketOffers(ticket), firm];
 }
 
 function makerOffer(ticket, name) {
-  const answer = desk.view.responses.get(ticket.id)?.get(name);
+  const answer = onScreen.view.responses.get(ticket.id)?.get(name);
   const quantity = answer?.quantity ?? sizeAndPrice(ticket).quantity;
   return { name, answer, contra: { id: name, origin: "market_maker", quantity } };
 }
@@ -110,10 +110,10 @@ function ticketOffers(ticket) {
   const storedSide = ({ side, legs }) => (legs && storedForm(legs).reversed ? OPPOSITE[side] : side);
   const opposes = (other) =>
     other.symbol === ticket.symbol && storedSide(other) !== storedSide(ticket) && other.left;
-  const own = [...desk.view.tickets.values()]
+  const own = [...onScreen.view.tickets.values()]
     .filter(isLive)
     .map((each) => ({ ...each, key: `${member.firm}:${each.id}` }));
-  const heard = [...desk.view.announced.values()].filter(({ key }) => !key.startsWith(`${member.firm}:`));
+  const heard = [...onScreen.view.announced.values()].filter(({ key }) => !key.startsWith(`${member.firm}:`));
   return [...own, ...heard].filter(opposes).map((other) => {
     const [firm, ...id] = other.key.split(":");
     const contra = { ticket: id.join(":"), firm, quantity: other.left };
@@ -148,7 +148,7 @@ function answerWords(ticket, answer) {
 function contraRow(ticket, contra, share) {
   const terms = termsOf(ticket);
   const name = nameOf(contra);
-  const answer = desk.view.responses.get(ticket.id)?.get(contra.id);
+  const answer = onScreen.view.responses.get(ticket.id)?.get(contra.id);
   const set = (field) => (value) => Object.assign(contra, { [field]: value });
   const remove = () => terms.contras.splice(terms.contras.indexOf(contra), 1);
   const mayFacilitate =
@@ -187,7 +187,7 @@ function nameOf({ id, ticket, firm }) {
 }
 
 function askForContra(ticket) {
-  const ticketsOf = Object.entries({ [member.firm]: "our firm", ...listing().firms });
+  const ticketsOf = Object.entries({ [member.firm]: "our firm", ...listedClass().firms });
   const kinds = {
     ...ORIGIN_NAMES,
     ...Object.fromEntries(ticketsOf.map(([code, name]) => [`#${code}`, `ticket of ${name}`])),
@@ -207,9 +207,9 @@ function askForContra(ticket) {
       const who = kind.startsWith("#")
         ? { ticket: name.trim(), firm: kind.slice(1) }
         : { id: name.trim(), origin: kind };
-      if (!name.trim()) throw new Unusable("Give the contra's name, or the ticket's id.");
+      if (!name.trim()) throw new InputError("Give the contra's name, or the ticket's id.");
       if (contras.some((contra) => keyOf(contra) === keyOf(who)))
-        throw new Unusable("That contra is already listed.");
+        throw new InputError("That contra is already listed.");
       contras.push({ ...who, quantity: readSize(quantity) });
     },
   });

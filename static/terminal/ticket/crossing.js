@@ -1,12 +1,12 @@
 /** Takes a ticket through the crowd: represent, snapshot, and cross or report. */
 
 import { newId } from "../../lib/connection.js";
-import { desk, isBroker } from "../desk.js";
 import { outbox, refuse, send } from "../entry/outbox.js";
-import { ask } from "../parts/dialog.js";
-import { attempt, readTime, selectField, textField } from "../parts/fields.js";
-import { joined, plural, sentence } from "../parts/words.js";
-import { agreement, crossesOf, crossTerms, isLive, mustBeVerbal, termsOf } from "./terms.js";
+import { ask } from "../shared/dialog.js";
+import { attempt, readTime, selectField, textField } from "../shared/fields.js";
+import { joined, plural, sentence } from "../shared/wording.js";
+import { isBroker, onScreen } from "../state.js";
+import { agreement, crossesOf, crossTerms, isLive, mustBeVerbal, termsOf } from "./cross-terms.js";
 
 const BECAUSE = {
   malfunction: "System malfunction",
@@ -15,18 +15,18 @@ const BECAUSE = {
 };
 
 /** Sends a command that names the ticket. */
-export function tell(ticket, type, words, fields) {
+export function sendForTicket(ticket, type, words, fields) {
   const command = { type, underlying: ticket.underlying, ticket: ticket.id, ...fields };
   return send([command], joined(words, sentence(ticket)));
 }
 
 export function represent(ticket) {
-  return tell(ticket, "represent", "Represent");
+  return sendForTicket(ticket, "represent", "Represent");
 }
 
 export function takeSnapshot(ticket) {
   termsOf(ticket).snapshot = true;
-  return tell(ticket, "snapshot", "Snapshot");
+  return sendForTicket(ticket, "snapshot", "Snapshot");
 }
 
 export function needsRepresenting(ticket) {
@@ -38,7 +38,7 @@ export function isCrossing(ticket) {
   const trades = ({ ticket: id, contras }) => id === ticket.id && contras;
   return (
     [...outbox.unanswered.values()].some(({ commands }) => commands.some(trades)) ||
-    desk.view.number < termsOf(ticket).answeredAt ||
+    onScreen.view.number < termsOf(ticket).answeredAt ||
     crossesOf(ticket).some(({ status }) => status === "waiting")
   );
 }

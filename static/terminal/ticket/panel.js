@@ -5,15 +5,13 @@ import { toText, withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
 import { fillList } from "../blotter/fills.js";
 import { ticketTerms } from "../blotter/tickets.js";
-import { desk, isBroker, repaint } from "../desk.js";
 import { calculator } from "../entry/calculator.js";
 import { payoffChart } from "../entry/payoff-chart.js";
-import { button, checkField, priceField, sizeField } from "../parts/fields.js";
-import { joined, marketThen, SIDES, spaced, wordsOf } from "../parts/words.js";
+import { button, checkField, priceField, sizeField } from "../shared/fields.js";
+import { joined, marketThen, SIDES, spaced, wordsOf } from "../shared/wording.js";
+import { isBroker, onScreen, repaint } from "../state.js";
 import { allows, TICKET_ACTIONS } from "./actions.js";
 import { contraPicker } from "./contras.js";
-import { cross, isCrossing, needsRepresenting, nextStep } from "./crossing.js";
-import { inTheWay, previewOf } from "./in-the-way.js";
 import {
   crossesOf,
   isLive,
@@ -23,7 +21,9 @@ import {
   sizeAndPrice,
   snapshotLeft,
   termsOf,
-} from "./terms.js";
+} from "./cross-terms.js";
+import { cross, isCrossing, needsRepresenting, nextStep } from "./crossing.js";
+import { inTheWay, previewOf } from "./obstacles.js";
 
 const STEPS = ["recorded", "represented", "part_filled", "done"];
 const QCC_FROM = 1000;
@@ -33,7 +33,7 @@ export function ticketPanel(ticket) {
   const tradable = isBroker && isLive(ticket) && ticket.left > 0;
   const preview = tradable && previewOf(ticket);
   const close = () => {
-    desk.opened = null;
+    onScreen.opened = null;
   };
   return [
     h(

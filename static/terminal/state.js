@@ -13,7 +13,7 @@ export const connection = new Connection();
 /** By underlying. */
 export const views = new Map();
 
-export const desk = {
+export const onScreen = {
   /** The ClassView on screen. */
   view: null,
   /** Whose book is shown: `{symbol}` or `{legs}`. */
@@ -46,9 +46,9 @@ export function focus(selector) {
 }
 
 export function showClass(underlying) {
-  if (underlying === desk.view?.underlying) return;
-  if (desk.view) watch([], []);
-  Object.assign(desk, { view: follow(underlying), instrument: null, opened: null });
+  if (underlying === onScreen.view?.underlying) return;
+  if (onScreen.view) watch([], []);
+  Object.assign(onScreen, { view: follow(underlying), instrument: null, opened: null });
   interestSent = "";
   localStorage.setItem(`class ${member.name}`, underlying);
 }
@@ -58,15 +58,15 @@ export function watch(expiries, symbols) {
   const interest = { expiries, symbols: [...new Set(symbols.filter(isOption))].sort() };
   if (JSON.stringify(interest) === interestSent) return;
   interestSent = JSON.stringify(interest);
-  connection.follow(desk.view.underlying, interest);
+  connection.follow(onScreen.view.underlying, interest);
 }
 
-export function listing() {
-  return member.classes.find(({ underlying }) => underlying === desk.view.underlying);
+export function listedClass() {
+  return member.classes.find(({ underlying }) => underlying === onScreen.view.underlying);
 }
 
 export function today() {
-  return desk.view.state?.date;
+  return onScreen.view.state?.date;
 }
 
 /** One kind of record, such as "orders", from every class followed. */

@@ -3,7 +3,7 @@
 import { h } from "../../lib/dom.js";
 import { negated, withCommas } from "../../lib/prices.js";
 import { describeLegs, describeOrder, namedMarket } from "../../shorthand/index.js";
-import { desk, views } from "../desk.js";
+import { onScreen, views } from "../state.js";
 
 export const OPPOSITE = { buy: "sell", sell: "buy" };
 export const SIDES = { buy: "Buy", sell: "Sell" };
@@ -29,7 +29,7 @@ export const plural = (count, noun) => `${withCommas(count)} ${noun}${count === 
 
 /** An order, ticket or fill as `{side, instrument, price}`. */
 export function wordsOf(record) {
-  return describeOrder(record, (views.get(record.underlying) ?? desk.view).state?.date);
+  return describeOrder(record, (views.get(record.underlying) ?? onScreen.view).state?.date);
 }
 
 /** "0.18 credit": what another price would mean to this order or ticket. A bare net could be read either way. */
@@ -45,7 +45,7 @@ export function marketThen({ legs, bid, ask }) {
 /** "30 Aug 215 C": a series or strategy of the class on screen. */
 export function nameInClass({ symbol, legs }) {
   const { instrument } = wordsOf({ symbol, legs });
-  return instrument.replace(new RegExp(`^${desk.view.underlying} `), "");
+  return instrument.replace(new RegExp(`^${onScreen.view.underlying} `), "");
 }
 
 /** "Buy 100 AAPL 30 Aug 215 C at 1.15" */

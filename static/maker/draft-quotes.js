@@ -3,9 +3,9 @@
  * changing an offer never puts back a bid that has since been filled.
  */
 
-import { FIELDS, faultIn, isMarketable, liveQuote, quoteCommand, SIDES, TOOLS } from "./quotes.js";
+import { FIELDS, faultIn, isMarketable, liveQuote, quoteCommand, SIDES, TOOLS } from "./quote-math.js";
 
-export class Sheet {
+export class DraftQuotes {
   /** By symbol: the fields changed, why the server last refused them, and the quote that it last took. */
   edits = new Map();
   refusals = new Map();

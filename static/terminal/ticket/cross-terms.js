@@ -1,19 +1,19 @@
 /** The ticket being worked, and the terms of its next cross, which are kept while the broker does other things. */
 
 import { SECOND } from "../../lib/time.js";
-import { connection, desk, showClass, views } from "../desk.js";
 import { calculate, MOST_LEGS_CROSSED } from "../entry/calculator.js";
 import { rememberLine } from "../entry/command-line.js";
 import { clear } from "../entry/draft.js";
-import { attempt, readPrice, readSize, Unusable } from "../parts/fields.js";
-import { asNamed } from "../parts/words.js";
+import { attempt, InputError, readPrice, readSize } from "../shared/fields.js";
+import { asNamed } from "../shared/wording.js";
+import { connection, onScreen, showClass, views } from "../state.js";
 
 const SNAPSHOT_LASTS = 30 * SECOND;
 
 const termsByTicket = new Map();
 
 export function workedTicket() {
-  const { view, opened } = desk;
+  const { view, opened } = onScreen;
   if (!opened) return null;
   // An answer can come before the update that carries the same news.
   return view.tickets.get(opened.id) ?? (view.number < opened.command ? opened : null);
@@ -24,8 +24,8 @@ export function openTicket(ticket) {
   rememberLine();
   clear();
   showClass(ticket.underlying);
-  desk.opened = ticket;
-  desk.instrument = ticket.legs ? { legs: asNamed(ticket).legs } : { symbol: ticket.symbol };
+  onScreen.opened = ticket;
+  onScreen.instrument = ticket.legs ? { legs: asNamed(ticket).legs } : { symbol: ticket.symbol };
 }
 
 export function isLive({ status }) {
@@ -73,7 +73,7 @@ export function legPricesOf(ticket) {
   return calculate(ticket.legs, price, termsOf(ticket).pins);
 }
 
-/** The fields that `preview`, `cross` and `verbal` share. Throws Unusable. */
+/** The fields that `preview`, `cross` and `verbal` share. Throws InputError. */
 export function agreement(ticket) {
   const { quantity, price } = sizeAndPrice(ticket);
   const sized = (contra) => ({ ...contra, quantity: readSize(contra.quantity, "size of each contra") });
@@ -108,8 +108,8 @@ function usesSnapshot(ticket) {
 function pinnedPrices(ticket) {
   const { pinned, prices, problem, type } = legPricesOf(ticket);
   if (!pinned || prices) return pinned ? prices : undefined;
-  if (mustBeVerbal(ticket)) throw new Unusable(problem ?? "Give every leg's price, or none.");
-  throw new Unusable(
+  if (mustBeVerbal(ticket)) throw new InputError(problem ?? "Give every leg's price, or none.");
+  throw new InputError(
     problem ?? (type ? "No leg prices fit the pins. Change one, or the net." : "Pricing the legs…"),
   );
 }

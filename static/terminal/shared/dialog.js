@@ -1,12 +1,12 @@
 /** Small questions put over the screen. */
 
 import { h, render } from "../../lib/dom.js";
-import { repaint } from "../desk.js";
-import { button, Unusable } from "./fields.js";
+import { repaint } from "../state.js";
+import { button, InputError } from "./fields.js";
 
 /**
  * `body(values, set)` draws the fields, and `set(name)` gives the setter of one. The dialog stays open, with
- * the reason, if `submit(values)` throws Unusable or resolves to `{refusal}`.
+ * the reason, if `submit(values)` throws InputError or resolves to `{refusal}`.
  */
 export function ask({ title, about, values, body, action, submit }) {
   const dialog = openDialog(title);
@@ -81,7 +81,7 @@ async function refusalOf(submit) {
   try {
     return (await submit()) ?? {};
   } catch (error) {
-    if (error instanceof Unusable) return { refusal: error.message };
+    if (error instanceof InputError) return { refusal: error.message };
     throw error;
   }
 }

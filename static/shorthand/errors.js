@@ -16,7 +16,7 @@ export class Fault extends Error {
 }
 
 /** Something not typed yet. The message is a noun phrase, such as "a price". */
-export class Need extends Error {
+export class Incomplete extends Error {
   /**
    * @param {string} what
    * @param {string[]} [hints]

@@ -1,8 +1,8 @@
 /** Settles which bare number is the size, a strike, a day or the price, and asks where that is in doubt. */
 
+import { Fault } from "./errors.js";
 import { expiriesMatching } from "./expiries.js";
-import { Fault } from "./fault.js";
-import { familyOf, strikeCount } from "./shapes.js";
+import { familyOf, strikeCount } from "./strategy-shapes.js";
 
 /** @typedef {import("./tokens.js").Token} Token */
 /** @typedef {import("./parse.js").Scope} Scope */

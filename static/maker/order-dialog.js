@@ -5,16 +5,16 @@ import { h, render } from "../lib/dom.js";
 import { toCents } from "../lib/prices.js";
 import { writtenMoment } from "../lib/time.js";
 import { parse, readBack } from "../shorthand/index.js";
-import { button, byId } from "./parts.js";
-import { toSize } from "./quotes.js";
+import { toSize } from "./quote-math.js";
+import { button, byId } from "./widgets.js";
 
 const WORDS = {
   order: { title: "Send an order", send: "Send order" },
   verbal: { title: "Report a verbal trade", send: "Report trade" },
 };
 
-export class Entry {
-  #desk;
+export class OrderDialog {
+  #page;
   #grid;
   #dialog = byId("entry");
   #kind = "order";
@@ -24,8 +24,8 @@ export class Entry {
   #problem = null;
   #sending = false;
 
-  constructor(desk, grid) {
-    this.#desk = desk;
+  constructor(page, grid) {
+    this.#page = page;
     this.#grid = grid;
   }
 
@@ -47,7 +47,7 @@ export class Entry {
 
   paint() {
     if (!this.#dialog.open) return;
-    const { view, otherMakers } = this.#desk.current;
+    const { view, otherMakers } = this.#page.current;
     const { draft, problem, warnings } = this.#read();
     const verbal = this.#kind === "verbal";
     const wrong = this.#problem ?? (problem?.kind === "wrong" && problem.message);
@@ -95,7 +95,7 @@ export class Entry {
   }
 
   #read() {
-    const { underlying, view } = this.#desk.current;
+    const { underlying, view } = this.#page.current;
     const context = { underlying, today: view.state?.date, symbols: view.symbols, expiry: this.#grid.expiry };
     const reading = parse(this.#form.line, context);
     const draft = { origin: "market_maker", open_close: "open", ...reading.draft };
@@ -110,11 +110,11 @@ export class Entry {
   #readReport({ quantity, price, legs, tif, route, do_not_auction }) {
     const { time, legPrices } = this.#form;
     const stop = (message, kind = "wrong") => ({ problem: { kind, message } });
-    const { otherMakers } = this.#desk.current;
+    const { otherMakers } = this.#page.current;
     const sizes = otherMakers.map((id) => [id, this.#form[`with ${id}`]?.trim()]).filter(([, size]) => size);
     const contras = sizes.map(([id, size]) => ({ id, origin: "market_maker", quantity: toSize(size) }));
     const total = contras.reduce((sum, contra) => sum + contra.quantity, 0);
-    const written_at = time.trim() ? writtenMoment(time, this.#desk.connection.now()) : undefined;
+    const written_at = time.trim() ? writtenMoment(time, this.#page.connection.now()) : undefined;
     const leg_prices = legs && legPrices.trim() ? legPrices.trim().split(/[\s,]+/) : undefined;
     if (!otherMakers.length) return stop("No other market maker is in this crowd.");
     if (price === null) return stop("Give the price that was agreed.");
@@ -133,7 +133,7 @@ export class Entry {
     event.preventDefault();
     const { draft, problem, report } = this.#read();
     if (problem || this.#sending) return;
-    const { underlying } = this.#desk.current;
+    const { underlying } = this.#page.current;
     const { action, reducedBy, ...terms } = draft;
     this.#ids ??= { entry: newId(report ? "T" : "O"), report: newId("V") };
     const ids = this.#ids;
@@ -141,16 +141,16 @@ export class Entry {
     const entry = {
       type: report ? "ticket" : "order",
       ...named(ids.entry),
-      clearing: this.#desk.clearing,
+      clearing: this.#page.clearing,
       ...terms,
     };
     this.#sending = true;
     this.paint();
-    let answer = await this.#desk.ask(entry);
+    let answer = await this.#page.ask(entry);
     if (report && !answer.problem) {
-      answer = await this.#desk.ask({ type: "verbal", ...named(ids.report), ticket: ids.entry, ...report });
+      answer = await this.#page.ask({ type: "verbal", ...named(ids.report), ticket: ids.entry, ...report });
       if (answer.problem && !answer.unknown)
-        await this.#desk.ask({ type: "cancel", underlying, id: ids.entry });
+        await this.#page.ask({ type: "cancel", underlying, id: ids.entry });
     }
     this.#sending = false;
     this.#finish(answer, report);
@@ -159,10 +159,10 @@ export class Entry {
   #finish({ events, problem, unknown }, report) {
     this.#problem = unknown ? "No answer came. Send it again unchanged: nothing is done twice." : problem;
     if (!unknown) this.#ids = null;
-    if (problem) return this.#desk.say("bad", this.#problem);
+    if (problem) return this.#page.say("bad", this.#problem);
     this.#dialog.close();
     const flag = events.find(({ type }) => type === "flagged");
-    if (flag) this.#desk.say("warn", `Reported, and flagged for the supervisors: ${flag.message}`);
-    else this.#desk.say("good", report ? "The trade is reported." : "The order is in.");
+    if (flag) this.#page.say("warn", `Reported, and flagged for the supervisors: ${flag.message}`);
+    else this.#page.say("good", report ? "The trade is reported." : "The order is in.");
   }
 }

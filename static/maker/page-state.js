@@ -2,15 +2,15 @@
 
 import { Connection } from "../lib/connection.js";
 import { oncePerFrame } from "../lib/dom.js";
+import { DraftQuotes } from "./draft-quotes.js";
 import { Positions } from "./positions.js";
-import { Sheet } from "./sheet.js";
 
 const CLASSES_PER_SOCKET = 256;
 const PRESETS = { quoteSize: 10, sweepSize: 10, betterByCents: 0, pullOnDisconnect: false, underlying: "" };
 
-export class Desk {
+export class PageState {
   connection = new Connection();
-  /** By underlying: `{underlying, view, sheet, positions, otherMakers}`. */
+  /** By underlying: `{underlying, view, drafts, positions, otherMakers}`. */
   classes = new Map();
   notice = null;
   panels = [];
@@ -25,9 +25,9 @@ export class Desk {
     // Every class is followed, so that no auction or pull goes unseen in one that is not on screen.
     for (const [underlying, others] of Object.entries(otherMakers).slice(0, CLASSES_PER_SOCKET)) {
       const view = this.connection.follow(underlying);
-      const sheet = new Sheet(view, this.presets);
+      const drafts = new DraftQuotes(view, this.presets);
       const positions = new Positions(view, name, this.paint);
-      this.classes.set(underlying, { underlying, view, sheet, positions, otherMakers: others });
+      this.classes.set(underlying, { underlying, view, drafts, positions, otherMakers: others });
     }
     this.connection.addEventListener("status", this.paint);
     this.connection.addEventListener("change", ({ detail }) => {

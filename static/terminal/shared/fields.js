@@ -5,10 +5,10 @@ import { keycap } from "../../lib/keys.js";
 import { toCents, toText } from "../../lib/prices.js";
 import { writtenMoment } from "../../lib/time.js";
 import { cashFlow } from "../../shorthand/index.js";
-import { connection } from "../desk.js";
+import { connection } from "../state.js";
 
 /** What is wrong with what was typed, in words for the broker. */
-export class Unusable extends Error {}
+export class InputError extends Error {}
 
 export function input(value, set, attributes) {
   const oninput = ({ target }) => set(target.value);
@@ -93,14 +93,14 @@ export function button(label, onclick, { shortcut, ...attributes } = {}) {
 export function readSize(text, what = "size") {
   const digits = String(text).trim();
   if (!/^(\d{1,6}|\d{1,3},\d{3})$/.test(digits) || !Number(digits.replace(",", ""))) {
-    throw new Unusable(`The ${what} must be a whole number from 1 to 999,999.`);
+    throw new InputError(`The ${what} must be a whole number from 1 to 999,999.`);
   }
   return Number(digits.replace(",", ""));
 }
 
 export function readPrice(text, what = "price") {
   const cents = toCents(text.trim());
-  if (cents === null) throw new Unusable(`The ${what} must be dollars and whole cents, such as 1.05.`);
+  if (cents === null) throw new InputError(`The ${what} must be dollars and whole cents, such as 1.05.`);
   return toText(cents);
 }
 
@@ -109,7 +109,7 @@ export function readTime(text) {
   if (!text.trim()) return undefined;
   const moment = writtenMoment(text, connection.now());
   if (moment === null)
-    throw new Unusable("Give the time as Eastern, such as 14:05:30, 2:05 pm or 12/18 15:59.");
+    throw new InputError("Give the time as Eastern, such as 14:05:30, 2:05 pm or 12/18 15:59.");
   return moment;
 }
 
@@ -118,7 +118,7 @@ export function attempt(read) {
   try {
     return { value: read() };
   } catch (error) {
-    if (error instanceof Unusable) return { problem: error.message };
+    if (error instanceof InputError) return { problem: error.message };
     throw error;
   }
 }

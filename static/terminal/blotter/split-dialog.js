@@ -2,10 +2,18 @@
 
 import { h } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
-import { member } from "../desk.js";
-import { ask } from "../parts/dialog.js";
-import { attempt, button, readSize, selectField, sizeField, textField, Unusable } from "../parts/fields.js";
-import { POSITIONS } from "../parts/words.js";
+import { ask } from "../shared/dialog.js";
+import {
+  attempt,
+  button,
+  InputError,
+  readSize,
+  selectField,
+  sizeField,
+  textField,
+} from "../shared/fields.js";
+import { POSITIONS } from "../shared/wording.js";
+import { member } from "../state.js";
 import { fillSentence } from "./firm-fills.js";
 
 export function split(fill) {
@@ -62,9 +70,9 @@ function total(parts) {
 
 function readParts(fill, parts) {
   const read = parts.map(({ quantity, account, clearing, open_close }, place) => {
-    if (!account.trim()) throw new Unusable(`Part ${place + 1} needs an account.`);
+    if (!account.trim()) throw new InputError(`Part ${place + 1} needs an account.`);
     if (!/^\d{3,5}$/.test(clearing.trim()))
-      throw new Unusable(`Part ${place + 1} needs a clearing number of 3 to 5 digits.`);
+      throw new InputError(`Part ${place + 1} needs a clearing number of 3 to 5 digits.`);
     return {
       quantity: readSize(quantity, `size of part ${place + 1}`),
       account: account.trim(),
@@ -73,7 +81,7 @@ function readParts(fill, parts) {
     };
   });
   if (total(read) !== fill.quantity)
-    throw new Unusable(`The parts add up to ${total(read)}, not ${fill.quantity}.`);
+    throw new InputError(`The parts add up to ${total(read)}, not ${fill.quantity}.`);
   return read;
 }
 

@@ -2,7 +2,7 @@
 
 import { negated, toCents } from "../../lib/prices.js";
 import { storedForm } from "../../lib/symbols.js";
-import { desk } from "../desk.js";
+import { onScreen } from "../state.js";
 
 const LEVELS = { buy: "bids", sell: "asks" };
 
@@ -40,14 +40,14 @@ export function isBetter(price, other, side) {
 
 /** Halfway between the bid and offer here, in cents, or NaN without both. */
 export function middleCents(symbol) {
-  const [bid, ask] = ["buy", "sell"].map((side) => bestHere(desk.view.books.get(symbol), side));
+  const [bid, ask] = ["buy", "sell"].map((side) => bestHere(onScreen.view.books.get(symbol), side));
   return bid && ask ? (toCents(bid.price) + toCents(ask.price)) / 2 : Number.NaN;
 }
 
 /** A strategy's book, the way round that these legs are. */
 export function strategyBook(legs) {
   const { key, reversed } = storedForm(legs);
-  const book = desk.view.books.get(key);
+  const book = onScreen.view.books.get(key);
   if (!book || book.state === "closed") return null;
   if (!reversed) return book;
   const turn = (levels) => levels.map(([price, ...sizes]) => [negated(price), ...sizes]);

@@ -1,11 +1,11 @@
 /** Reads a single series, or a strategy given by name. */
 
 import { parseSymbol } from "../lib/symbols.js";
+import { MAX_QUANTITY, toMills } from "./bare-numbers.js";
+import { Fault, Incomplete, only } from "./errors.js";
 import { expiryHints } from "./expiries.js";
-import { Fault, Need, only } from "./fault.js";
-import { MAX_QUANTITY, toMills } from "./numbers.js";
 import { expiryOf, findSeries, listedSymbol } from "./series.js";
-import { buildLegs, familyOf, isLoose, SHAPES } from "./shapes.js";
+import { buildLegs, familyOf, isLoose, SHAPES } from "./strategy-shapes.js";
 
 /** @typedef {import("./tokens.js").Token} Token */
 /** @typedef {import("./parse.js").Scope} Scope */
@@ -29,9 +29,9 @@ export function readNamed(tokens, scope) {
   const strikes = all(tokens, "strike");
   const family = readFamily(tokens, expiries.length, strikes.length);
   if (family) return { legs: readStrategy(family, tokens, expiries, scope) };
-  if (!strikes.length) throw new Need("a series (such as 215c)");
+  if (!strikes.length) throw new Incomplete("a series (such as 215c)");
   if (strikes.length > 1 || expiries.length > 1)
-    throw new Need("the strategy", likelyNames(strikes, expiries));
+    throw new Incomplete("the strategy", likelyNames(strikes, expiries));
   const typed = { root: only(tokens, "root"), right: readRight(tokens), strike: strikes[0] };
   return { symbol: findSeries({ ...typed, expiry: expiryOf(expiries[0]?.token, scope) }, scope) };
 }
@@ -69,7 +69,7 @@ function rightsIn(tokens) {
 
 function readRight(tokens) {
   const right = only(rightsIn(tokens), "right");
-  if (!right) throw new Need("call or put", ["c", "p"]);
+  if (!right) throw new Incomplete("call or put", ["c", "p"]);
   return right.value;
 }
 
@@ -97,7 +97,7 @@ function readStrategy(family, tokens, typedExpiries, scope) {
 function checkStrikes(typed, { family, steps }, nameToken) {
   const wanted = STRIKE_NEEDS[steps.length - 1];
   const name = family.replace("_", " ");
-  if (typed.length < steps.length) throw new Need(`${wanted} for the ${name}`);
+  if (typed.length < steps.length) throw new Incomplete(`${wanted} for the ${name}`);
   const extra = typed[steps.length];
   if (extra) {
     const message = `The ${name} takes ${wanted}, and the line has ${typed.length}.`;
@@ -113,7 +113,7 @@ function readExpiries(shape, typed, scope) {
   const extra = typed[shape.expiries]?.token;
   if (extra) throw new Fault(extra, `“${extra.word}” is one expiry too many for the ${shape.name}.`);
   if (shape.expiries === 1) return [expiryOf(typed[0]?.token, scope)];
-  if (typed.length < 2) throw new Need(`two expiries for the ${shape.name}`, expiryHints(scope));
+  if (typed.length < 2) throw new Incomplete(`two expiries for the ${shape.name}`, expiryHints(scope));
   if (typed[0].date === typed[1].date) {
     throw new Fault(typed[1].token, `The ${shape.name} needs two different expiries.`, { mayGrow: true });
   }
@@ -124,7 +124,7 @@ function readExpiries(shape, typed, scope) {
 function readWeights(shape, tokens, typed, ordered) {
   const token = only(tokens, "weights");
   if (!token && all(tokens, "family").some(({ value }) => value === "ratio"))
-    throw new Need("the ratio", ["1x2"]);
+    throw new Incomplete("the ratio", ["1x2"]);
   if (!token) return undefined;
   const weights = token.value;
   if (!shape.weighted) {

@@ -2,11 +2,11 @@
 
 import { h } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
-import { connection } from "../desk.js";
-import { attempt } from "../parts/fields.js";
-import { Question } from "../parts/question.js";
-import { tag } from "../parts/words.js";
-import { crossTerms, isTestedOnce, mustBeVerbal, termsOf } from "./terms.js";
+import { EngineQuery } from "../shared/engine-query.js";
+import { attempt } from "../shared/fields.js";
+import { tag } from "../shared/wording.js";
+import { connection } from "../state.js";
+import { crossTerms, isTestedOnce, mustBeVerbal, termsOf } from "./cross-terms.js";
 
 const KINDS = {
   customer: ["Customer", "customer"],
@@ -19,7 +19,7 @@ const KINDS = {
 // The list of obstacles already says these.
 const SAID_BY_OBSTACLES = ["book_priority", "away_better", "not_open"];
 
-const question = new Question();
+const query = new EngineQuery();
 
 /** The `previewed` answer, or just a `message` that says why there is none. */
 export function previewOf(ticket) {
@@ -27,7 +27,7 @@ export function previewOf(ticket) {
   const { value: terms, problem } = attempt(() => crossTerms(ticket));
   if (problem) return { message: problem };
   const waiting = connection.status === "live" ? "Checking…" : "Not known until the screen is live.";
-  return question.answer({ type: "preview", ...terms }, ticket) ?? { message: waiting };
+  return query.answer({ type: "preview", ...terms }, ticket) ?? { message: waiting };
 }
 
 export function inTheWay(ticket, preview) {

@@ -2,8 +2,8 @@
 
 import { toCents } from "../../lib/prices.js";
 import { parseSymbol } from "../../lib/symbols.js";
-import { desk, today } from "../desk.js";
-import { middleCents } from "./quotes.js";
+import { onScreen, today } from "../state.js";
+import { middleCents } from "./best-prices.js";
 
 const MILLS_PER_CENT = 10;
 const pagesBySymbols = new WeakMap();
@@ -11,41 +11,43 @@ const places = new Map();
 
 /** Each is `{key, root, expiry, rows}`, and each row `{strikeMills, C, P}` with the two symbols. */
 export function pages() {
-  const { symbols } = desk.view;
+  const { symbols } = onScreen.view;
   if (!pagesBySymbols.has(symbols)) pagesBySymbols.set(symbols, paginate(symbols));
   return pagesBySymbols.get(symbols);
 }
 
 /** In the class on screen: the page's key, and the selected strike and right. */
-export function place() {
-  const { underlying } = desk.view;
+export function chainCursor() {
+  const { underlying } = onScreen.view;
   if (!places.has(underlying)) places.set(underlying, { page: null, strikeMills: null, right: "C" });
   return places.get(underlying);
 }
 
 export function currentPage() {
   const all = pages();
-  return all.find(({ key }) => key === place().page) ?? all.find(({ expiry }) => expiry > today()) ?? all[0];
+  return (
+    all.find(({ key }) => key === chainCursor().page) ?? all.find(({ expiry }) => expiry > today()) ?? all[0]
+  );
 }
 
 export function turnPage(step) {
   const page = pages()[pages().indexOf(currentPage()) + step];
-  if (page) place().page = page.key;
+  if (page) chainCursor().page = page.key;
 }
 
 export function selectedSymbol() {
-  const row = currentPage()?.rows.find(({ strikeMills }) => strikeMills === place().strikeMills);
-  return row && (row[place().right] ?? row.C ?? row.P);
+  const row = currentPage()?.rows.find(({ strikeMills }) => strikeMills === chainCursor().strikeMills);
+  return row && (row[chainCursor().right] ?? row.C ?? row.P);
 }
 
-export function select(row, right = place().right) {
-  Object.assign(place(), { strikeMills: row.strikeMills, right });
-  desk.instrument = { symbol: selectedSymbol() };
+export function select(row, right = chainCursor().right) {
+  Object.assign(chainCursor(), { strikeMills: row.strikeMills, right });
+  onScreen.instrument = { symbol: selectedSymbol() };
 }
 
 /** The stock's price or, for an index, the strike at which call and put cost most nearly the same. */
 export function moneyMills({ rows }) {
-  const { stock } = desk.view;
+  const { stock } = onScreen.view;
   if (stock?.bid && stock.ask) return ((toCents(stock.bid) + toCents(stock.ask)) / 2) * MILLS_PER_CENT;
   const gap = (row) => Math.abs(middleCents(row.C) - middleCents(row.P));
   return least(

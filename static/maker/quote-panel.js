@@ -5,8 +5,8 @@ import { keyName } from "../lib/keys.js";
 import { seriesName } from "../lib/symbols.js";
 import { LAST_COLUMN } from "./cursor.js";
 import { Grid } from "./grid.js";
-import { button, byId, counted, numberField } from "./parts.js";
-import { faultIn } from "./quotes.js";
+import { faultIn } from "./quote-math.js";
+import { button, byId, counted, numberField } from "./widgets.js";
 
 const COMMANDS_PER_REQUEST = 1000;
 // Longer than the server may hold back a book, so that a sent quote never flickers to the old one.
@@ -31,14 +31,14 @@ const MOVES = {
   End: [1e9, 0],
 };
 
-export class Quoting {
-  #desk;
+export class QuotePanel {
+  #page;
   /** The marketable quotes that the maker has been asked about. */
   #warnedOf = "";
 
-  constructor(desk) {
-    this.#desk = desk;
-    this.grid = new Grid(desk);
+  constructor(page) {
+    this.#page = page;
+    this.grid = new Grid(page);
     // Before the table's own handler, which moves by whole rows.
     byId("quotes").addEventListener("keydown", (event) => this.#press(event), { capture: true });
   }
@@ -68,28 +68,28 @@ export class Quoting {
 
   async send() {
     if (!this.grid.enter()) return;
-    const { sheet } = this.#desk.current;
-    const symbols = [...sheet.edits.keys()];
+    const { drafts } = this.#page.current;
+    const symbols = [...drafts.edits.keys()];
     if (!symbols.length || !this.#check(symbols)) return;
     const requests = [];
     for (let start = 0; start < symbols.length; start += COMMANDS_PER_REQUEST) {
-      requests.push(this.#post(sheet, symbols.slice(start, start + COMMANDS_PER_REQUEST)));
+      requests.push(this.#post(drafts, symbols.slice(start, start + COMMANDS_PER_REQUEST)));
     }
-    this.#desk.say();
+    this.#page.say();
     await Promise.all(requests);
-    const refused = symbols.filter((symbol) => sheet.refusals.has(symbol));
-    if (!refused.length) return this.#desk.say("good", `Sent ${counted(symbols.length, "quote")}.`);
-    const why = sheet.refusals.get(refused[0]);
-    this.#desk.say("bad", `${refused.length} of ${counted(symbols.length, "quote")} not taken. ${why}`);
+    const refused = symbols.filter((symbol) => drafts.refusals.has(symbol));
+    if (!refused.length) return this.#page.say("good", `Sent ${counted(symbols.length, "quote")}.`);
+    const why = drafts.refusals.get(refused[0]);
+    this.#page.say("bad", `${refused.length} of ${counted(symbols.length, "quote")} not taken. ${why}`);
   }
 
   paint() {
     const { grid } = this;
-    const { current, notice, presets } = this.#desk;
-    const { edits, taken } = current.sheet;
+    const { current, notice, presets } = this.#page;
+    const { edits, taken } = current.drafts;
     const onGrid = (work) => () => {
       work();
-      this.#desk.paint();
+      this.#page.paint();
       grid.table.focus();
     };
     grid.paint();
@@ -103,7 +103,7 @@ export class Quoting {
       h("span", { class: "spacer" }),
       this.#touchField(),
       numberField("Quote size", presets.quoteSize, [1, 999_999], (quoteSize) =>
-        this.#desk.preset({ quoteSize }),
+        this.#page.preset({ quoteSize }),
       ),
     );
     render(
@@ -125,8 +125,8 @@ export class Quoting {
   #hint() {
     const chosen = this.grid.symbols;
     if (chosen.length !== 1) return chosen.length ? `${chosen.length} series selected` : "";
-    const { sheet, view } = this.#desk.current;
-    return [seriesName(chosen[0], view.state?.date), sheet.fault(chosen[0])].filter(Boolean).join(": ");
+    const { drafts, view } = this.#page.current;
+    return [seriesName(chosen[0], view.state?.date), drafts.fault(chosen[0])].filter(Boolean).join(": ");
   }
 
   /** A tablet shows its keyboard only for a real field. */
@@ -147,19 +147,19 @@ export class Quoting {
 
   /** Nothing is sent while a quote would be refused, and one that would trade at once is asked about. */
   #check(symbols) {
-    const { sheet, view } = this.#desk.current;
+    const { drafts, view } = this.#page.current;
     const stop = (symbol, tone, text) => {
       this.grid.goTo(symbol);
-      this.#desk.say(tone, `${seriesName(symbol, view.state?.date)}: ${text}`);
+      this.#page.say(tone, `${seriesName(symbol, view.state?.date)}: ${text}`);
       return false;
     };
     for (const symbol of symbols) {
-      const fault = faultIn(sheet.quote(symbol), sheet.increments);
+      const fault = faultIn(drafts.quote(symbol), drafts.increments);
       if (fault) return stop(symbol, "bad", `${fault} Nothing was sent.`);
       if (!view.books.has(symbol)) return stop(symbol, "warn", "Its book is still loading. Send again.");
     }
-    const marketable = symbols.filter((symbol) => sheet.isMarketable(symbol));
-    const terms = JSON.stringify(marketable.map((symbol) => [symbol, sheet.quote(symbol)]));
+    const marketable = symbols.filter((symbol) => drafts.isMarketable(symbol));
+    const terms = JSON.stringify(marketable.map((symbol) => [symbol, drafts.quote(symbol)]));
     const confirmed = !marketable.length || terms === this.#warnedOf;
     this.#warnedOf = confirmed ? "" : terms;
     const more = marketable.length > 1 ? `, as do ${marketable.length - 1} more` : "";
@@ -169,32 +169,32 @@ export class Quoting {
     );
   }
 
-  async #post(sheet, symbols) {
-    const { commands, settle, shown } = sheet.post(symbols);
-    const { events, problem } = await this.#desk.ask(commands);
+  async #post(drafts, symbols) {
+    const { commands, settle, shown } = drafts.post(symbols);
+    const { events, problem } = await this.#page.ask(commands);
     const refusals = events.filter(({ type }) => type === "rejected");
     const messages = new Map(refusals.map(({ symbol, message }) => [symbol, message]));
     const forAll = refusals.length ? messages.get(undefined) : problem;
     settle((symbol) => messages.get(symbol) ?? forAll);
     setTimeout(() => {
       shown();
-      this.#desk.paint();
+      this.#page.paint();
     }, BOOK_FOLLOWS_MS);
   }
 
   #restore() {
-    this.#desk.current.sheet.restore();
-    this.#desk.say();
+    this.#page.current.drafts.restore();
+    this.#page.say();
   }
 
   #discard(symbols) {
-    this.#desk.current.sheet.discard(symbols);
-    this.#desk.say();
+    this.#page.current.drafts.discard(symbols);
+    this.#page.say();
   }
 
   #selectAll() {
     if (this.grid.enter()) this.grid.cursor.selectAll(this.grid.rows);
-    this.#desk.say();
+    this.#page.say();
   }
 
   #press(event) {
@@ -203,7 +203,7 @@ export class Quoting {
     run();
     event.preventDefault();
     event.stopPropagation();
-    this.#desk.paint();
+    this.#page.paint();
   }
 
   #actionFor(event) {
@@ -211,7 +211,7 @@ export class Quoting {
     const { row, column } = grid.cursor;
     const name = keyName(event);
     const move = (rows, columns, extend) => () => {
-      if (this.#desk.notice?.tone === "good") this.#desk.say();
+      if (this.#page.notice?.tone === "good") this.#page.say();
       grid.moveTo(row + rows, column + columns, extend);
     };
     const type = (typed) => () => Object.assign(grid, { typed });

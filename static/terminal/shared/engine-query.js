@@ -2,13 +2,13 @@
 
 import { SendError } from "../../lib/connection.js";
 import { storedForm } from "../../lib/symbols.js";
-import { connection, desk, repaint, symbolsOf } from "../desk.js";
+import { connection, onScreen, repaint, symbolsOf } from "../state.js";
 
 // A moving market asks again no sooner than this. A still one asks after the longer time.
 const SOONEST_MS = 200;
 const LATEST_MS = 2000;
 
-export class Question {
+export class EngineQuery {
   #answered = { terms: null, moves: null, event: null };
   #askedAt = 0;
   #asking = false;
@@ -31,7 +31,7 @@ export class Question {
     this.#askedAt = performance.now();
     let event;
     try {
-      [event] = await connection.send({ ...command, underlying: desk.view.underlying });
+      [event] = await connection.send({ ...command, underlying: onScreen.view.underlying });
     } catch (error) {
       if (!(error instanceof SendError)) throw error;
       event = { type: "rejected", message: error.message };
@@ -44,9 +44,9 @@ export class Question {
 
 /** Changes whenever anything does that the answer depends on. */
 function movesOf(instrument) {
-  const { books, stock, state } = desk.view;
+  const { books, stock, state } = onScreen.view;
   const symbols = [...symbolsOf(instrument), instrument.legs && storedForm(instrument.legs).key];
-  const usesStock = symbols.includes(desk.view.underlying);
+  const usesStock = symbols.includes(onScreen.view.underlying);
   const numbers = symbols.map((symbol) => books.get(symbol)?.number);
   return String([instrument.command, state?.command, usesStock && stock?.command, numbers]);
 }
