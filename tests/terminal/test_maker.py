@@ -63,6 +63,7 @@ def open_page(pit, visit):
         page = visit(pit.maker, "/maker/", **options)
         expect(page.locator("body")).to_have_attribute("data-status", "live")
         expect(cell(page, pit.call(30), "bid")).to_be_visible()
+        expect(page.locator("#grid")).to_have_attribute("aria-busy", "false")
         return page
 
     return open_live
