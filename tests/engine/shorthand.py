@@ -9,7 +9,7 @@ import re
 
 import msgspec
 
-from fbms.engine.codec import to_command
+from fbms.engine.codec import decode_command, encode
 from fbms.engine.machine import Engine
 
 INTEGERS = {"quantity", "bid_size", "ask_size", "percent", "window_ms", "cola_ms", "coop_ms"}
@@ -77,5 +77,5 @@ class Floor:
     def send(self, *lines):
         """Apply commands, and return the last one's events as they look in JSON."""
         for line in lines:
-            events = self.engine.apply(to_command(fields(line)))
+            events = self.engine.apply(decode_command(encode(fields(line))))
         return msgspec.json.decode(msgspec.json.encode(events))

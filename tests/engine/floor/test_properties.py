@@ -2,15 +2,17 @@
 
 from collections import Counter
 from copy import copy
+from dataclasses import dataclass
 from itertools import chain
 
 import msgspec
+import pytest
 
 from auctions.strategy import Strategy
 from book.orders import SIGN
 from book.prices import to_cents
 from fbms.engine import checkpoint
-from fbms.engine.codec import to_command
+from fbms.engine.codec import decode_command, encode
 from tests.engine.floor.helpers import of_type
 from tests.engine.floor.random_floor import RandomFloor
 from tests.engine.shorthand import Floor, fields
@@ -19,18 +21,43 @@ SEEDS = range(30)
 COMMANDS = 250
 
 
-def run(seed):
-    """Yields the floor, the next command's fields, and a function that sends it."""
-    floor, source = Floor(), RandomFloor(seed)
+@dataclass
+class Step:
+    command: dict
+    events: list
+    now: int
+    previews: tuple  # of a cross just before it was sent: as it is, and clearing the book
+    waiting: list  # each cross left waiting: its state, and a fresh preview
+
+
+@pytest.fixture(scope="module")
+def histories():
+    """By seed. Playing them is most of the cost, so it is done once."""
+    return {seed: [*play(seed)] for seed in SEEDS}
+
+
+def play(seed):
+    floor, source, sent, states = Floor(), RandomFloor(seed), {}, {}
     for _ in range(COMMANDS):
-        line = source.next_line()
+        command, previews = fields(source.next_line()), ()
+        if command["type"] == "cross":
+            sent[command["id"]] = command
+            previews = preview(floor, command), preview(floor, command | {"clear_book": True})
+        events = apply(floor, command)
+        source.see(events)
+        states |= {state["id"]: state for state in of_type(events, "cross_state")}
+        states = {name: state for name, state in states.items() if state["status"] == "waiting"}
+        waiting = [(state, preview(floor, sent[name])) for name, state in states.items()]
+        yield Step(command, events, floor.engine.market.now, previews, waiting)
 
-        def send(line=line):
-            events = floor.send(line)
-            source.see(events)
-            return events
 
-        yield floor, fields(line), send
+def apply(floor, command):
+    return msgspec.json.decode(encode(floor.engine.apply(decode_command(encode(command)))))
+
+
+def preview(floor, cross):
+    terms = {name: value for name, value in cross.items() if name != "id"} | {"type": "preview"}
+    return msgspec.to_builtins(floor.engine.ask(decode_command(encode(terms)))[0])
 
 
 def trades_of(events, cross_id):
@@ -63,12 +90,12 @@ def away_is_better(series, price):
     )
 
 
-def test_a_tickets_quantity_is_never_exceeded_and_never_lost():
+def test_a_tickets_quantity_is_never_exceeded_and_never_lost(histories):
     seen = Counter()
-    for seed in SEEDS:
+    for seed, steps in histories.items():
         states, orders, filled = {}, {}, Counter()
-        for _, command, send in run(seed):
-            events = send()
+        for step in steps:
+            command, events = step.command, step.events
             states |= {state["id"]: state for state in of_type(events, "ticket_state")}
             orders |= {state["id"]: state for state in of_type(events, "order_state") if "ticket" in state}
             for trade in of_type(events, "trade", "complex_trade"):
@@ -93,11 +120,11 @@ def test_a_tickets_quantity_is_never_exceeded_and_never_lost():
     assert min(seen[each] for each in ("cancelled", "aon", "worked")) > 3, seen
 
 
-def test_every_cross_ends_once_and_within_a_second():
-    for seed in SEEDS:
+def test_every_cross_ends_once_and_within_a_second(histories):
+    for seed, steps in histories.items():
         waiting, ended = {}, set()
-        for floor, command, send in run(seed):
-            events = send()
+        for step in steps:
+            command, events = step.command, step.events
             states = of_type(events, "cross_state")
             for state in states:
                 assert state["id"] not in ended, seed
@@ -108,31 +135,44 @@ def test_every_cross_ends_once_and_within_a_second():
                 assert bool(trades_of(events, state["id"])) == (state["status"] in ("executed", "reported"))
             returned = [state["id"] for state in states if state["status"] == "returned"]
             assert sorted(returned) == sorted(event["id"] for event in of_type(events, "returned"))
-            assert all(floor.engine.market.now < at + 1_000_000 for at in waiting.values()), seed
+            assert all(step.now < at + 1_000_000 for at in waiting.values()), seed
             if command["type"] == "cross":
                 assert bool(of_type(events, "rejected")) != (command["id"] in {*waiting, *ended})
 
 
-def test_a_simple_cross_never_passes_priority_interest_or_an_away_market():
-    seen = Counter()
-    for seed in SEEDS:
-        for floor, command, send in run(seed):
-            market = floor.engine.market
-            before = {symbol: [*standing(series)] for symbol, series in market.series.items()}
-            events = send()
-            executed = [state for state in of_type(events, "cross_state") if state["status"] == "executed"]
-            for state in executed:
-                series, price = market.series.get(state["symbol"]), to_cents(state["price"])
-                if series is None or state.get("snapshot"):
-                    continue
-                assert series.state == "open"
-                if state["id"] == command.get("id"):
-                    seen[check_cleared(before[series.symbol], price, state, events)] += 1
-                if not any(each.get("clear_book") for each in executed):
-                    assert not priority_interest(standing(series), price), seed
-                    assert not away_is_better(series, price), seed
-                    seen["late"] += state["id"] != command.get("id")
-    assert min(seen[each] for each in ("free", "cleared", "used up", "late")) > 3, seen
+def test_a_cross_never_passes_priority_interest_an_away_market_or_a_complex_order(histories):
+    simple, legs, spreads_cleared = Counter(), Counter(), 0
+    for seed, steps in histories.items():
+        print("seed", seed)
+        floor = Floor()
+        market = floor.engine.market
+        for command in (step.command for step in steps):
+            books = market.series.items() if command["type"] == "cross" else ()
+            before = {symbol: [*standing(series)] for symbol, series in books}
+            events = apply(floor, command)
+            simple.update(check_simple_crosses(market, before, command, events))
+            legs.update(check_leg_prices(market, events))
+            spreads_cleared += sum(check_no_complex_order_is_ahead(floor.engine, events))
+    assert min(simple[each] for each in ("free", "cleared", "used up", "late")) > 3, simple
+    assert min(legs[each] for each in ("alone", "free", "at a customer's price")) > 3, legs
+    assert spreads_cleared > 3
+
+
+def check_simple_crosses(market, before, command, events):
+    """Yields the kinds of case that it met."""
+    executed = [state for state in of_type(events, "cross_state") if state["status"] == "executed"]
+    for state in executed:
+        series, price = market.series.get(state["symbol"]), to_cents(state["price"])
+        if series is None or state.get("snapshot"):
+            continue
+        assert series.state == "open"
+        if state["id"] == command.get("id"):
+            yield check_cleared(before[series.symbol], price, state, events)
+        if not any(each.get("clear_book") for each in executed):
+            assert not priority_interest(standing(series), price)
+            assert not away_is_better(series, price)
+            if state["id"] != command.get("id"):
+                yield "late"
 
 
 def check_cleared(resting, price, state, events):
@@ -154,18 +194,14 @@ def check_cleared(resting, price, state, events):
     return "free" if not took else "cleared" if crossed else "used up"
 
 
-def test_leg_prices_add_up_and_meet_spread_priority():
-    seen = Counter()
-    for seed in SEEDS:
-        for floor, _, send in run(seed):
-            events = send()
-            for state in of_type(events, "cross_state"):
-                for trade in of_type(trades_of(events, state["id"]), "complex_trade"):
-                    legs = [(leg["symbol"], leg["ratio"], to_cents(leg["price"])) for leg in trade["legs"]]
-                    assert sum(ratio * price for _, ratio, price in legs) == to_cents(trade["price"])
-                    if state["status"] == "executed" and not state.get("snapshot"):
-                        seen[check_legs(floor.engine.market, legs, state, trade)] += 1
-    assert min(seen[each] for each in ("alone", "free", "at a customer's price")) > 3, seen
+def check_leg_prices(market, events):
+    """They add up, and meet spread priority. Yields the kinds of case that it met."""
+    for state in of_type(events, "cross_state"):
+        for trade in of_type(trades_of(events, state["id"]), "complex_trade"):
+            legs = [(leg["symbol"], leg["ratio"], to_cents(leg["price"])) for leg in trade["legs"]]
+            assert sum(ratio * price for _, ratio, price in legs) == to_cents(trade["price"])
+            if state["status"] == "executed" and not state.get("snapshot"):
+                yield check_legs(market, legs, state, trade)
 
 
 def check_legs(market, legs, state, trade):
@@ -195,21 +231,27 @@ def check_legs(market, legs, state, trade):
     return "at a customer's price" if touched else "free"
 
 
-def preview(floor, cross):
-    terms = {name: value for name, value in cross.items() if name != "id"} | {"type": "preview"}
-    return msgspec.to_builtins(floor.engine.ask(to_command(terms))[0])
+def check_no_complex_order_is_ahead(engine, events):
+    """Yields, for each spread crossed, whether it first cleared the complex book."""
+    for state in of_type(events, "cross_state"):
+        trades = of_type(trades_of(events, state["id"]), "complex_trade")
+        crossed = [each for each in trades if "o" not in (each["buy"][0], each["sell"][0])]
+        if state["status"] != "executed" or state.get("snapshot") or not crossed:
+            continue
+        net_market = engine.market.net_market(Strategy.from_key(state["symbol"]))
+        for order in chain(*(engine.desks.books.booked_complex(state["symbol"], side) for side in SIGN)):
+            if (price := net_market.within(order.side, order.limit)) is not None:
+                better = SIGN[order.side] * (price - to_cents(crossed[0]["price"]))
+                assert better < (order.party.origin != "customer")
+        yield len(trades) > len(crossed)
 
 
-def test_a_preview_says_what_the_cross_then_does():
+def test_a_preview_says_what_the_cross_then_does(histories):
     seen = Counter()
-    for seed in SEEDS:
-        for floor, command, send in run(seed):
-            if command["type"] != "cross":
-                send()
-                continue
-            answer, if_cleared = preview(floor, command), preview(floor, command | {"clear_book": True})
+    for seed, steps in histories.items():
+        for step in (step for step in steps if step.previews):
+            command, events, (answer, if_cleared) = step.command, step.events, step.previews
             assert answer["executes_if_cleared"] == if_cleared["executes"]
-            events = send()
             states = [state for state in of_type(events, "cross_state") if state["id"] == command["id"]]
             [result] = of_type(events, "rejected") or states
             assert answer["executes"] == (result.get("status") == "executed"), seed
@@ -240,46 +282,19 @@ def check_shares(answer, command, trades):
         assert {leg["symbol"]: leg["price"] for leg in trade["legs"]} == dict(shown)
 
 
-def test_no_change_is_missed_by_a_waiting_cross():
+def test_no_change_is_missed_by_a_waiting_cross(histories):
     checked = 0
-    for seed in SEEDS:
-        sent, states = {}, {}
-        for floor, command, send in run(seed):
-            if command["type"] == "cross":
-                sent[command["id"]] = command
-            states |= {state["id"]: state for state in of_type(send(), "cross_state")}
-            states = {name: state for name, state in states.items() if state["status"] == "waiting"}
-            for name, state in states.items():
-                assert preview(floor, sent[name]).get("message") == state["message"], seed
-                checked += 1
+    for seed, steps in histories.items():
+        for state, fresh in (each for step in steps for each in step.waiting):
+            assert fresh.get("message") == state["message"], seed
+            checked += 1
     assert checked > 1000
 
 
-def test_a_spread_is_crossed_only_when_no_complex_order_is_ahead_of_it():
-    cleared = 0
-    for seed in SEEDS:
-        for floor, _, send in run(seed):
-            events, market = send(), floor.engine.market
-            for state in of_type(events, "cross_state"):
-                trades = of_type(trades_of(events, state["id"]), "complex_trade")
-                crossed = [each for each in trades if "o" not in (each["buy"][0], each["sell"][0])]
-                if state["status"] != "executed" or state.get("snapshot") or not crossed:
-                    continue
-                cleared += len(trades) > len(crossed)
-                net_market = market.net_market(Strategy.from_key(state["symbol"]))
-                for order in chain(
-                    *(floor.engine.desks.books.booked_complex(state["symbol"], side) for side in SIGN)
-                ):
-                    if (price := net_market.within(order.side, order.limit)) is not None:
-                        better = SIGN[order.side] * (price - to_cents(crossed[0]["price"]))
-                        assert better < (order.party.origin != "customer"), seed
-    assert cleared > 3
-
-
-def test_a_checkpoint_changes_no_later_event():
+def test_a_checkpoint_changes_no_later_event(histories):
     for seed in SEEDS[:10]:
         twin = Floor()
-        for number, (_, command, send) in enumerate(run(seed)):
+        for number, step in enumerate(histories[seed]):
             if number % 7 == 0:
                 twin.engine = checkpoint.restore(checkpoint.save(twin.engine))
-            assert msgspec.json.decode(msgspec.json.encode(twin.engine.apply(to_command(command)))) == send()
+            assert apply(twin, step.command) == step.events
