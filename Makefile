@@ -1,15 +1,32 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench faults tools
+# Each has its own floor. There is one more than there are cores, because tests also wait.
+WORKERS ?= $(shell cores=$$(nproc); echo $$((cores < 8 ? cores + 1 : 8)))
+
+# Tests start Python some hundred times, and each start would compile the project again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run quick test lint bench faults tools
 
 # ARGS goes to the command: make run ARGS="--port 8080 --chain FILE"
 run: servers
 	@$(BIN)/fbms demo $(ARGS)
 
+# All that needs no server. Node runs while pytest is still starting.
+quick: .venv/.development
+	@$(MAKE) --no-print-directory --jobs=2 quick-js quick-python
+
+.PHONY: quick-js quick-python
+quick-js:
+	node --test --test-reporter=dot tests/js/*.test.js
+
+quick-python:
+	$(BIN)/pytest --quiet --numprocesses=auto --maxprocesses=4 -m "not servers" $(ARGS)
+
 test: .venv/.development servers tools
-	node --test tests/js
-	$(BIN)/pytest $(ARGS)
+	node --test tests/js/*.test.js
+	$(BIN)/pytest --numprocesses=$(WORKERS) $(ARGS)
 
 lint: .venv/.development node_modules/.package-lock.json
 	$(BIN)/ruff check .

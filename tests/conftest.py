@@ -1,4 +1,4 @@
-"""One real floor serves the whole run: `fbms up` in a child process, with this process on its database."""
+"""Each test process has one real floor: `fbms up` in a child process, with this process on its database."""
 
 import os
 import shutil
@@ -14,7 +14,7 @@ point_django_at(DATA)
 # Playwright's sync API keeps an event loop in this thread.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
 
-pytest_plugins = ["tests.support.browser"]
+pytest_plugins = [f"tests.support.{name}" for name in ("browser", "floor_logs", "needs", "order")]
 
 
 def pytest_unconfigure():
@@ -22,7 +22,7 @@ def pytest_unconfigure():
 
 
 @pytest.fixture(scope="session")
-def floor():
+def shared_floor():
     from tests.support.stack import RunningFloor
 
     with RunningFloor("up", DATA, environment=os.environ) as running:
@@ -30,12 +30,29 @@ def floor():
         leave_database()
 
 
+@pytest.fixture(scope="session")
+def floor(shared_floor):
+    """The engine's tests have another `floor`, so it is `shared_floor` that tells who needs servers."""
+    return shared_floor
+
+
+@pytest.fixture(autouse=True)
+def floor_left_in_order(request):
+    """So that no test depends on which ran before it."""
+    floor = "shared_floor" in request.fixturenames and request.getfixturevalue("shared_floor")
+    yield
+    if floor:
+        from tests.support.stack import eventually
+        from tests.support.strays import remove_stray_classes
+
+        # The test may have killed a process, and waited only for its own lane to come back.
+        eventually(floor.healthy, seconds=120)
+        remove_stray_classes()
+
+
 @pytest.fixture
 def pit(floor):
     from tests.support.pit import Pit
-    from tests.support.stack import eventually
 
-    # An earlier test may have killed a process, and waited only for its own lane to come back.
-    eventually(floor.healthy, seconds=120)
     with Pit(floor.url) as made:
         yield made

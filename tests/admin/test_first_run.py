@@ -5,6 +5,7 @@ from datetime import timedelta
 from types import SimpleNamespace
 
 import httpx
+import pytest
 from playwright.sync_api import expect
 
 from fbms.common import clock
@@ -56,6 +57,7 @@ def trade_as_broker(page, lines):
         expect(page.locator("#outcome")).to_contain_text(outcome)
 
 
+@pytest.mark.own_servers
 def test_an_empty_floor_is_led_to_its_first_trade(visit, tmp_path):
     with RunningFloor("up", tmp_path / "floor") as floor:
         nobody = SimpleNamespace(url=floor.url, session_key=None)

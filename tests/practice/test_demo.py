@@ -75,6 +75,7 @@ def live(quiet):
         yield run
 
 
+@pytest.mark.own_servers
 def test_sign_ins_are_printed_and_kept_private(quiet):
     assert {*quiet.logins} == {"broker", "broker2", "clerk", "maker", "supervisor", "admin", "router"}
     assert len({secret for login in quiet.logins.values() for secret in login.values()}) == 3 * 7
@@ -84,6 +85,7 @@ def test_sign_ins_are_printed_and_kept_private(quiet):
         assert stat.S_IMODE((quiet.floor.data / name).stat().st_mode) == 0o600
 
 
+@pytest.mark.own_servers
 def test_a_quiet_demo_opens_the_files_series_empty_on_its_date(quiet):
     assert [(row["state"], row["bid"], row["ask"]) for row in quiet.series] == [("open", None, None)] * 8
     assert (quiet.state["date"], quiet.state["increments"]) == ("2019-03-04", "penny")
@@ -92,6 +94,7 @@ def test_a_quiet_demo_opens_the_files_series_empty_on_its_date(quiet):
     assert not quiet.simulator_ran
 
 
+@pytest.mark.own_servers
 def test_a_restart_keeps_logins_orders_and_the_day(quiet, live):
     renewed = live.logins["clerk"]["token"]
     assert renewed != quiet.logins["clerk"]["token"]
@@ -101,6 +104,7 @@ def test_a_restart_keeps_logins_orders_and_the_day(quiet, live):
     assert query(live.floor, "SELECT count(*) FROM trading_journalentry WHERE kind = 'start_day'") == [(1,)]
 
 
+@pytest.mark.own_servers
 def test_the_first_quotes_are_the_files_prices(live):
     first_quote = "SELECT command FROM trading_journalentry WHERE kind = 'quote' AND sender = 'alder'"
     quotes = [json.loads(text) for (text,) in query(live.floor, f"{first_quote} ORDER BY number LIMIT 7")]
@@ -110,6 +114,7 @@ def test_the_first_quotes_are_the_files_prices(live):
     assert C40 not in prices
 
 
+@pytest.mark.own_servers
 def test_an_order_too_large_for_the_floor_is_routed_answered_and_filled(live):
     eventually(lambda: away_quotes(live, C25))
     events = live.broker.order("buy", 600, C25, "6.50", id="large")
@@ -125,6 +130,7 @@ def away_quotes(live, symbol):
         return socket.subscribe("XYZ", symbols=[symbol])["books"][0].get("away")
 
 
+@pytest.mark.own_servers
 def test_the_crowd_answers_a_ticket_and_the_cross_goes_through(live):
     broker = live.broker
     with broker.socket() as socket:
@@ -139,6 +145,7 @@ def test_the_crowd_answers_a_ticket_and_the_cross_goes_through(live):
     assert of_type(events, "cross_state")[-1]["status"] == "executed"
 
 
+@pytest.mark.own_servers
 def test_makers_answer_auctions_and_quote_again_after_a_halt(live):
     live.admin.send("configure", cola_ms=2_000, coop_ms=2_000)  # in time even on a busy machine
     live.broker.order("buy", 10, STRADDLE, "2.65", id="cola")

@@ -9,12 +9,18 @@ from playwright.sync_api import expect, sync_playwright
 DESK = {"viewport": {"width": 1440, "height": 900}}
 TABLET = {"viewport": {"width": 1024, "height": 768}, "has_touch": True, "is_mobile": True}
 _FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# Each new window would spend a second of CPU on its address bar's pop-ups.
+_FEATURES_OFF = ["WebUIOmniboxPopup", "WebUIOmniboxAimPopup"]
+# Our list replaces Playwright's, so it repeats those that go on the network or hold back input.
+_FEATURES_OFF += ["AimEnabled", "HttpsUpgrades", "LensOverlay", "MediaRouter", "NetworkTimeServiceQuerying"]
+_FEATURES_OFF += ["OptimizationHints", "PaintHolding", "PreconnectToSearch", "DestroyProfileOnBrowserClose"]
 
 
 def launch(playwright):
     """The machine's own Chromium, which `make test` installs."""
     found = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-    return playwright.chromium.launch(executable_path=found, args=_FLAGS)
+    flags = [*_FLAGS, f"--disable-features={','.join(_FEATURES_OFF)}"]
+    return playwright.chromium.launch(executable_path=found, args=flags)
 
 
 @pytest.fixture(scope="session")

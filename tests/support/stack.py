@@ -6,7 +6,6 @@ import signal
 import socket
 import subprocess
 import sys
-import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +13,7 @@ from pathlib import Path
 import httpx
 
 from fbms.common import clock
+from tests.support.floor_logs import FloorLogs
 
 _OURS = ("DATABASE_URL", "REDIS_URL", "FBMS_", "DJANGO_")
 
@@ -69,15 +69,16 @@ def healthy(url):
 
 class RunningFloor:
     def __init__(self, command, data, *arguments, environment=None, python=(sys.executable,)):
-        self.data = Path(data)
+        self.data, self._kind = Path(data), command
         self._command = [*python, "-m", "fbms", command, "--data", data, "--port", 0, *arguments]
         self._environment = environment or clean_environment()
 
     def __enter__(self):
-        self._output = tempfile.NamedTemporaryFile()
-        self.process = subprocess.Popen(
-            [*map(str, self._command)], env=self._environment, stdout=self._output, stderr=subprocess.STDOUT
-        )
+        self._logs = FloorLogs(self._kind, self.data)
+        with self._logs.output.open("w") as output:
+            self.process = subprocess.Popen(
+                [*map(str, self._command)], env=self._environment, stdout=output, stderr=subprocess.STDOUT
+            )
         try:
             self.url = eventually(self._printed_url, seconds=120)
         except BaseException:
@@ -87,12 +88,15 @@ class RunningFloor:
 
     def __exit__(self, *_):
         self.process.send_signal(signal.SIGINT)
-        self.process.wait(60)
-        self._output.close()
+        try:
+            self.process.wait(60)
+        finally:
+            self.process.kill()
+            self._logs.close()
 
     @property
     def output(self):
-        return Path(self._output.name).read_text()
+        return self._logs.output.read_text()
 
     def pid(self, name):
         """Of `postgres`, `redis`, `matching`, `web`, `jobs` or `beat`."""
