@@ -20,7 +20,7 @@ from fbms.oversight.models import Verification
 from fbms.oversight.tasks import run_verification
 from fbms.oversight.wording import moment
 from fbms.trading import models
-from fbms.trading.recovery import head_of
+from fbms.trading.reading import head_of
 from tests.support.client import entry
 from tests.support.pit import Pit
 from tests.support.stack import eventually

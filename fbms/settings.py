@@ -10,7 +10,7 @@ import django_stubs_ext
 from psycopg.conninfo import conninfo_to_dict
 
 from fbms.backoffice.theme import THEME
-from fbms.common import limits
+from fbms.common import limits, redis_url
 
 django_stubs_ext.monkeypatch()
 
@@ -22,6 +22,7 @@ DATABASE_URL = os.environ.get("DATABASE_URL", "postgresql:///fbms")
 REDIS_URL = os.environ.get("REDIS_URL", "redis://localhost")
 LANES = int(os.environ.get("FBMS_LANES", "4"))
 AWAY_SILENCE_SECONDS = float(os.environ.get("FBMS_AWAY_SILENCE_SECONDS", "60"))
+DATA_DISK = os.environ.get("FBMS_DATA_DISK", "")
 PRACTICE = os.environ.get("FBMS_PRACTICE") == "1"
 HTTPS = os.environ.get("FBMS_HTTPS", "1") == "1"
 
@@ -100,25 +101,25 @@ TIME_ZONE = "America/New_York"
 USE_I18N = False
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-_connection: dict[str, Any] = {"connect_timeout": 3, **conninfo_to_dict(DATABASE_URL)}
+_connection: dict[str, Any] = {
+    "connect_timeout": 3,
+    # After a failover the old server may never say goodbye.
+    "tcp_user_timeout": 5000,
+    "keepalives_idle": 5,
+    "keepalives_interval": 1,
+    **conninfo_to_dict(DATABASE_URL),
+}
 # The pool gives up reconnecting soon and starts afresh on demand, so a long outage leaves no long pause.
 _pool = {"min_size": 1, "max_size": 16, "timeout": 4, "reconnect_timeout": 2}
 DATABASES = {
     "default": {
-        "ENGINE": "django.db.backends.postgresql",
+        "ENGINE": "fbms.web.postgres",
         "NAME": _connection.pop("dbname", "fbms"),
-        "CONN_HEALTH_CHECKS": True,
         "OPTIONS": {**_connection, "pool": _pool},
     }
 }
-CHANNEL_LAYERS = {
-    "default": {
-        # The other Redis layer's blocking reads time out, and take idle sockets with them.
-        "BACKEND": "channels_redis.pubsub.RedisPubSubChannelLayer",
-        "CONFIG": {"hosts": [REDIS_URL], "prefix": "fbms"},
-    }
-}
-CELERY_BROKER_URL = REDIS_URL.replace("unix://", "redis+socket://")
+CELERY_BROKER_URL = redis_url.broker_url(REDIS_URL)
+CELERY_BROKER_USE_SSL = redis_url.broker_tls(REDIS_URL)
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_DEFAULT_QUEUE = "jobs"
@@ -126,16 +127,15 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_TIMEZONE = TIME_ZONE
-# Every task is safe to run twice or late.
-_EVERY_SECONDS = {
+CELERY_BEAT_SCHEDULER = "fbms.marketops.scheduler:Scheduler"
+# Seconds between runs. Every task is safe to run twice or late.
+JOBS = {
+    "fbms.marketops.tasks.note_jobs_running": 1,
     "fbms.listings.tasks.keep_days": 1,
     "fbms.listings.tasks.work_on_chain_files": 5,
     "fbms.terminal.tasks.reap_quote_leases": 1,
     "fbms.oversight.tasks.survey_floor": 2,
-}
-CELERY_BEAT_SCHEDULE = {
-    task: {"task": task, "schedule": seconds, "options": {"expires": seconds}}
-    for task, seconds in _EVERY_SECONDS.items()
+    "fbms.members.tasks.clear_expired": 3600,
 }
 
 AUTH_USER_MODEL = "members.User"

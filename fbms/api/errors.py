@@ -6,12 +6,10 @@ from rest_framework.views import exception_handler
 
 from fbms.trading.errors import GatewayError, NotTaken
 from fbms.trading.gateway import Refused
-from fbms.trading.health import drop_broken_connections
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, (db.OperationalError, db.InterfaceError)):
-        drop_broken_connections()
         error = NotTaken("The database is down. Send the same request again shortly.")
     if isinstance(error, GatewayError):
         return Response(error.body, error.status, headers={"Retry-After": "1"} if error.status > 403 else {})

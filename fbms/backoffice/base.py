@@ -10,7 +10,7 @@ from unfold.admin import ModelAdmin
 from fbms.backoffice.pages import GUIDED
 from fbms.trail.recording import record
 
-_NEVER_RECORDED = ("id", "password", "last_login")
+_NEVER_RECORDED = ("id", "password", "last_login", "rights_changes")
 
 
 class TrailedAdmin(ModelAdmin):

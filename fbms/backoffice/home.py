@@ -15,7 +15,13 @@ from fbms.trading import reading
 from fbms.trading.health import failing_parts
 from fbms.trading.models import Trade
 
-_PARTS = {"worker": "No matching worker is running", "redis": "Redis does not answer"}
+_PARTS = {
+    "worker": "No matching worker is running",
+    "redis": "Redis does not answer",
+    "disk": "The database's disk is full",
+    "jobs": "The scheduled jobs are not running",
+    "day": "An opening or close is overdue",
+}
 
 
 def add_floor(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:

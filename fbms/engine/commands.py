@@ -208,7 +208,12 @@ class DropAway(Command, tag="drop_away", kw_only=True):
 
 
 class DropQuotes(Command, tag="drop_quotes", kw_only=True):
-    """Drops every maker's and away quote as stale, after an outage."""
+    """Drops every maker's and away quote as stale, after an outage.
+
+    With `before_timers`, an auction or a cross that was running in the outage cannot trade on them either.
+    """
+
+    before_timers: bool = False
 
 
 class Stock(Command, tag="stock", kw_only=True):

@@ -48,6 +48,12 @@ class Desks:
             self.settle()
         self.market.now = until
 
+    def drop_stale_quotes(self, command: commands.DropQuotes) -> None:
+        """House rule: an overdue cross is returned first, or it could execute in the emptied market."""
+        self.floor.fire_timers(command.at or 0)
+        self.session.drop_quotes(command)
+        self.settle()
+
     def settle(self) -> None:
         """House rule: what a change sets off, in this order, starting over whenever one changes anything."""
         while (

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from book.refusal import Refusal
-from fbms.engine.commands import Command, TwoSided
+from fbms.engine.commands import Command, DropQuotes, TwoSided
 from fbms.engine.depth import Depth
 from fbms.engine.desks import Desks
 from fbms.engine.events import Event, Rejected
@@ -41,6 +41,8 @@ class Engine:
             desks = self.desks
             market = desks.market
             market.number += 1
+            if type(command) is DropQuotes and command.before_timers:
+                desks.drop_stale_quotes(command)
             if command.at is not None and command.at > market.now:
                 desks.advance(command.at)
             self._handle(command)

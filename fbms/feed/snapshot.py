@@ -20,27 +20,28 @@ TAPE_SHOWN = 60
 STRATEGIES_SHOWN = 500
 
 
-def take_snapshot(interest: Interest, viewer: Actor) -> dict[str, Any]:
+def take_snapshot(interest: Interest, viewer: Actor) -> tuple[dict[str, Any], reading.Head]:
     underlying = interest.underlying
     with reading.one_instant():
-        number = reading.latest_numbers([underlying])[underlying]
+        head = reading.head_of(underlying)
         state = reading.class_state(underlying)
         records = sorted(_records(underlying, state.date if state else None, viewer), key=_in_order)
         listed = Series.objects.filter(underlying=underlying, listed=True)
         seen = (mask(row.event, viewer, getattr(row, "reference", "")) for row in records)
-        return {
+        snapshot = {
             "type": "snapshot",
             "underlying": underlying,
-            "number": number,
+            "number": head.number,
             "symbols": [*listed.order_by("symbol").values_list("symbol", flat=True)],
             "events": [event for event in seen if event],
-            "books": _books([*_watched(interest), *_strategies(underlying)], number, viewer),
+            "books": _books([*_watched(interest), *_strategies(underlying)], head.number, viewer),
         }
+    return snapshot, head
 
 
 def take_books(interest: Interest, viewer: Actor) -> dict[str, Any]:
     with reading.one_instant():
-        number = reading.latest_numbers([interest.underlying])[interest.underlying]
+        number = reading.head_of(interest.underlying).number
         books = _books(_watched(interest), number, viewer)
     return {"type": "books", "underlying": interest.underlying, "number": number, "books": books}
 

@@ -9,7 +9,7 @@ from fbms.engine.codec import encode
 from fbms.feed.interest import Interest
 from fbms.members.actors import Actor
 from fbms.trading.publishing import Received
-from fbms.trading.reading import decode_depth
+from fbms.trading.reading import Head, decode_depth
 from fbms.trading.visibility import Seen, depth_audience, mask_depth, urgent_for, visible
 
 # A reader this far behind is told of a gap, and starts again from a snapshot.
@@ -22,6 +22,7 @@ class Commit:
 
     def __init__(self, received: Received) -> None:
         self.underlying, self.after, self.through = received.underlying, received.after, received.through
+        self.hash_before, self.hash = received.hash_before, received.hash
         self.depths = received.depths
         self._events = [event for caused in received.events for event in caused]
         self._seen_events: dict[tuple[str, str], list[Seen]] = {}
@@ -49,8 +50,26 @@ class Subscription:
         self.underlying = interest.underlying
         self.viewer = viewer
         self.through: int | None = None  # until the snapshot has been sent
+        self._hash = ""
         self._waiting: list[Commit] = []
+        self._snapshot_number = self._reached_at_last_check = 0
+        self._history_changed = False
         self.watch(interest)
+
+    def start_at(self, head: Head) -> None:
+        """The snapshot has been sent."""
+        self.through = self._snapshot_number = head.number
+        self._hash = head.hash
+
+    def check_against(self, head: Head) -> None:
+        """After a failover that lost commits, the journal may end before us, or reuse our numbers.
+
+        `head` was read after the last check, though perhaps before our latest update.
+        """
+        if self.through is not None:
+            behind = head.number < self._reached_at_last_check
+            self._history_changed |= behind or (head.number == self.through and head.hash != self._hash)
+            self._reached_at_last_check = self.through
 
     def watch(self, interest: Interest) -> None:
         self._expiries = {f"{expiry:%y%m%d}" for expiry in interest.expiries}
@@ -65,17 +84,18 @@ class Subscription:
         """All that is waiting as one message: every event, and each book's latest state."""
         if self.through is None:
             return None
+        if self._history_changed:
+            return self._gap()
         after = self.through
         events: list[Seen] = []
         latest: dict[str, Commit] = {}
         waiting, self._waiting = self._waiting, []
         for commit in waiting:
-            if commit.through <= self.through:
+            if commit.through <= self.through == self._snapshot_number:
                 continue
-            if commit.after != self.through:
-                self.through = None
-                return {"type": "gap", "underlying": self.underlying}
-            self.through = commit.through
+            if (commit.after, commit.hash_before) != (self.through, self._hash):
+                return self._gap()
+            self.through, self._hash = commit.through, commit.hash
             events += commit.events_for(self.viewer)
             for symbol in commit.depths:
                 latest[symbol] = commit
@@ -86,6 +106,10 @@ class Subscription:
         ]
         span = {"after": after, "through": self.through}
         return {"type": "update", "underlying": self.underlying, **span, "events": events, "books": books}
+
+    def _gap(self) -> dict[str, Any]:
+        self.through = None
+        return {"type": "gap", "underlying": self.underlying}
 
     def _wants(self, symbol: str) -> bool:
         return symbol[_EXPIRY_IN_SYMBOL] in self._expiries or symbol in self._symbols or is_strategy(symbol)

@@ -22,7 +22,7 @@ from fbms.members.models import Crowd
 from fbms.members.roles import Role
 from fbms.trading import gateway
 from fbms.trading.errors import GatewayError
-from fbms.trading.health import failing_parts
+from fbms.trading.health import trading_faults
 from fbms.trading.store import connect
 from fbms.trail.recording import record
 
@@ -64,7 +64,7 @@ def import_chain(chain: Chain, name: str = "chain") -> str:
 @transaction.atomic
 def commit(job: SeriesImport, actor: str, crowd: Crowd | None = None) -> None:
     """The last step that can refuse. It makes the classes, in `crowd`, and claims their roots."""
-    if failing_parts():
+    if trading_faults():
         raise NotImported(_NO_WORKER)
     existing = {*OptionClass.objects.values_list("underlying", flat=True)}
     try:
@@ -84,7 +84,7 @@ def commit(job: SeriesImport, actor: str, crowd: Crowd | None = None) -> None:
 
 def finish_imports() -> None:
     unfinished = SeriesImport.objects.filter(status=Status.LISTING).order_by("pk")
-    if unfinished.exists() and not failing_parts():
+    if unfinished.exists() and not trading_faults():
         with sole_worker("listing") as mine:
             while mine and (job := unfinished.first()) and _finish(job):
                 pass

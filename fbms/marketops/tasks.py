@@ -1,5 +1,11 @@
+import threading
+from typing import Any
+
+from celery.signals import worker_ready
+
 from fbms.celery import app, one_at_a_time
-from fbms.marketops import importing, trading_day, uploads
+from fbms.marketops import importing, trading_day, uploads, watchdog
+from fbms.trading.tasks import is_matching_worker
 
 
 # Queued messages name their task, so the names stay as they were released.
@@ -14,3 +20,14 @@ def work_on_chain_files() -> None:
     """Sent after each upload, and on a schedule in case that message or its worker was lost."""
     uploads.read_uploads()
     importing.finish_imports()
+
+
+@app.task
+def note_jobs_running() -> None:
+    watchdog.note_jobs_running()
+
+
+@worker_ready.connect
+def _start_the_watchdog(**_: Any) -> None:
+    if is_matching_worker():
+        threading.Thread(target=watchdog.Watchdog().run, name="watchdog", daemon=True).start()

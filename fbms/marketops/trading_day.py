@@ -4,13 +4,15 @@ It keeps no state of its own: it compares the journal with the clock, and sends 
 """
 
 import logging
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from functools import cache
 from typing import NamedTuple
 
 from django.db.models import QuerySet
 from django.utils.crypto import salted_hmac
 
 from book.prices import to_cents
+from fbms.alerts.raising import raise_alert
 from fbms.common import clock
 from fbms.engine.codec import decode_command, decode_events, encode
 from fbms.engine.commands import Command, EndDay, Open, StartDay
@@ -20,11 +22,12 @@ from fbms.listings.calendar import hours_of
 from fbms.listings.models import OptionClass
 from fbms.members.actors import SYSTEM
 from fbms.members.roles import Role
-from fbms.trading import directory, gateway, reading
+from fbms.trading import directory, gateway, health, reading
 from fbms.trading.errors import GatewayError
 from fbms.trading.models import JournalEntry
 
 logger = logging.getLogger(__name__)
+LATE = timedelta(seconds=10)
 
 
 class _Due(NamedTuple):
@@ -44,11 +47,14 @@ def keep_day(option_class: OptionClass, now: datetime | None = None) -> None:
 def keep_days(now: datetime | None = None) -> None:
     """Every class's steps are posted before any is waited for, so a slow lane holds up no other."""
     steps: list[Command] = []
+    stuck: list[str] = []
     for underlying in _classes_to_check(_due_at(now)):
         try:
             steps += [decode_command(encode(step)) for step in _steps(underlying, now)]
         except Exception:
             logger.exception("Cannot keep the day of %s", underlying)
+            stuck.append(underlying)
+    _report_lateness(steps, stuck, now or clock.to_datetime(clock.now()))
     _send(steps)
 
 
@@ -148,6 +154,32 @@ def _away_is_crossed(depth: Depth) -> bool:
     bids = [to_cents(quote.price) for quote in depth.away if quote.side == "buy"]
     asks = [to_cents(quote.price) for quote in depth.away if quote.side == "sell"]
     return bool(bids and asks) and max(bids) > min(asks)
+
+
+def _report_lateness(steps: list[Command], stuck: list[str], now: datetime) -> None:
+    """The health check fails for as long as an opening or a close is overdue."""
+    due = [step for step in steps if type(step) is EndDay or (type(step) is Open and not step.symbol)]
+    states, hours = reading.class_states() if due else {}, cache(hours_of)
+    late: dict[tuple[str, datetime], list[str]] = {}
+    for step in due:
+        # A class that has never had a day has missed nothing.
+        if (had := states[step.underlying or ""].date) is None:
+            continue
+        day = had if type(step) is EndDay else now.astimezone(clock.EASTERN).date()
+        if set_hours := hours(day):
+            what, at = ("close", set_hours.closes) if type(step) is EndDay else ("opening", set_hours.opens)
+            if now - (moment := datetime.combine(day, at, clock.EASTERN)) > LATE:
+                late.setdefault((what, moment), []).append(step.underlying or "")
+    for (what, moment), names in late.items():
+        which = names[0] if len(names) == 1 else f"{len(names):,} classes"
+        message = (
+            f"The {what} of {moment:%F} at {moment:%H:%M} was missed in {which}, and is being caught up."
+        )
+        raise_alert("day_late", f"{what} {moment:%F %H:%M}", message, underlying=names[0] * (len(names) == 1))
+    for name in stuck:
+        message = f"{name} cannot be opened or closed on time. The jobs log has the cause."
+        raise_alert("day_late", f"{name} {now:%F}", message, underlying=name)
+    health.note_part("day", failing=bool(late or stuck))
 
 
 def _send(steps: list[Command]) -> None:

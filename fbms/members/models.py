@@ -1,5 +1,6 @@
 from typing import Any
 
+import pgtrigger
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import ASCIIUsernameValidator
 from django.core.exceptions import ValidationError
@@ -68,6 +69,8 @@ class User(AbstractBaseUser):
     badge = models.CharField(max_length=8, blank=True, help_text="A floor broker's badge number.")
     crowds = models.ManyToManyField(Crowd, blank=True, related_name="users")
     is_active = models.BooleanField("active", default=True)
+    # Counted by the database, so that no way of saving a user can miss a change or undo one.
+    rights_changes = models.PositiveIntegerField(default=0, db_default=0, editable=False)
 
     objects = UserManager()
 
@@ -75,6 +78,15 @@ class User(AbstractBaseUser):
 
     class Meta:
         ordering = ["username"]
+        triggers = [
+            pgtrigger.Trigger(
+                name="count_rights_changes",
+                when=pgtrigger.Before,
+                operation=pgtrigger.Update,
+                func="NEW.rights_changes = OLD.rights_changes + ((NEW.role, NEW.firm_id, NEW.is_active) "
+                "IS DISTINCT FROM (OLD.role, OLD.firm_id, OLD.is_active))::int; RETURN NEW;",
+            )
+        ]
         constraints = [
             models.UniqueConstraint(
                 "badge",
@@ -92,6 +104,10 @@ class User(AbstractBaseUser):
             raise ValidationError({"firm": "Supervisors, admins and routers belong to no firm."})
         if self.role == Role.BROKER and not self.badge:
             raise ValidationError({"badge": "A floor broker needs a badge."})
+
+    def get_session_auth_hash(self) -> str:
+        """A login ends when this changes: with the password, the role, the firm, or being disabled."""
+        return super().get_session_auth_hash() + (f".{self.rights_changes}" if self.rights_changes else "")
 
     # The role is the only grant: Django's admin asks these three.
     @property

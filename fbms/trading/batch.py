@@ -16,7 +16,8 @@ from fbms.engine.events import Rejected
 from fbms.engine.floor.commands import NewTicket
 from fbms.engine.machine import RULES_VERSION, Engine
 from fbms.engine.records import Refuse
-from fbms.trading import chain
+from fbms.trading import chain, disk
+from fbms.trading.class_clock import ClassClock
 from fbms.trading.command_table import COMMAND_TABLE
 from fbms.trading.firm_limits import check_firm_limits
 from fbms.trading.ids import id_made_by, mentioned_by, own_id
@@ -32,17 +33,19 @@ class Waiting(NamedTuple):
     """A command, when it was posted, and why it must be refused unread, if it must."""
 
     command: Command
-    sent_at: int
+    sent_at: int | None = None  # by `clock.steady`; the lane's own commands have none
     set_aside: Refusal | None = None
 
 
 class Batch:
-    def __init__(self, underlying: str, engine: Engine, previous_hash: str) -> None:
-        self.engine = engine
-        self.hash = previous_hash
+    def __init__(self, underlying: str, engine: Engine, time_kept: ClassClock, previous_hash: str) -> None:
+        self.engine, self._clock = engine, time_kept
         self.engine_seconds = 0.0
+        self._disk_full = disk.is_full()
         self.rows = Projection(underlying)
-        self.committed = Committed(underlying, engine.number, engine.number, [], {})
+        self.committed = Committed(
+            underlying, engine.number, engine.number, [], {}, previous_hash, previous_hash
+        )
 
     def apply_all(self, waiting: Sequence[Waiting], store: Store) -> list[bytes]:
         """Each command's answer: its events as JSON."""
@@ -59,7 +62,7 @@ class Batch:
 
     def journal(self, command: Command, request_key: str = "", request_hash: str = "") -> bytes:
         engine, underlying = self.engine, self.committed.underlying
-        at = max(clock.now(), engine.market.now)
+        at = self._clock.now(engine)
         command = replace(command, at=at)
         began = time.thread_time()
         caused = engine.apply(command)
@@ -81,8 +84,8 @@ class Batch:
             "command": command_json.decode(),
             "events": events_json.decode(),
         }
-        self.hash = chain.link(self.hash, row)
-        self.rows.add(JournalEntry, row | {"hash": self.hash})
+        self.committed.hash = chain.link(self.committed.hash, row)
+        self.rows.add(JournalEntry, row | {"hash": self.committed.hash})
         self.rows.add_events(command, caused, number, at, day)
         for depth in engine.take_depths():
             self.committed.depths[depth.symbol] = self.rows.add_depth(depth, number, at)
@@ -106,12 +109,18 @@ class Batch:
                 "duplicate_id", f"{command.request_id} was used for another request. Choose a new id."
             )
             return self.journal(_refuse(command, refusal))
-        if _too_old(waiting):
+        if self._must_wait(waiting):
             return NOT_TAKEN
         answer = self.journal(self._checked(waiting), key, fingerprint)
         if key:
             self._answers[key] = Answered(fingerprint, answer.decode())
         return answer
+
+    def _must_wait(self, waiting: Waiting) -> bool:
+        """Whether it is not taken now, and may be sent again."""
+        if waiting.sent_at is None or not COMMAND_TABLE[type(waiting.command)].can_be_too_old:
+            return False
+        return self._disk_full or clock.steady() - waiting.sent_at > limits.TOO_OLD_SECONDS * clock.SECOND
 
     def _checked(self, waiting: Waiting) -> Command:
         """The command, or its refusal on grounds that lie outside this class's engine."""
@@ -151,13 +160,6 @@ def _request_key(command: Command) -> str:
     if command.request_id is None or not COMMAND_TABLE[type(command)].journalled:
         return ""
     return f"{command.firm or '@' + command.sender}:{command.request_id}"
-
-
-def _too_old(waiting: Waiting) -> bool:
-    waited = clock.now() - waiting.sent_at
-    return (
-        waited > limits.TOO_OLD_SECONDS * clock.SECOND and COMMAND_TABLE[type(waiting.command)].can_be_too_old
-    )
 
 
 def _refuse(command: Command, refusal: Refusal) -> Refuse:

@@ -17,7 +17,7 @@ class CommandRow(NamedTuple):
     senders: set[Role]
     # False for what adds risk. A verbal trade has already happened, so even a stopped firm must report it.
     when_stopped: bool = True
-    # False for what only takes risk off, or reports what has already happened.
+    # False for what only takes risk off, or reports what has already happened. A full disk takes it too.
     can_be_too_old: bool = True
     # Whether the firm's size and premium limits apply.
     limited: bool = False

@@ -1,7 +1,7 @@
 """Who is who and what is where, held in memory so that an order costs no query on its way in."""
 
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from django.conf import settings
 
@@ -29,7 +29,8 @@ class Directory:
     actors: dict[str, Actor]
     classes: dict[str, Listing]
     roots: dict[str, Listing]
-    read_at: float = field(default_factory=time.monotonic)
+    logins: dict[str, tuple[str, int]]  # what each user's logins rest on
+    read_at: float
 
     def classes_of(self, actor: Actor) -> list[str]:
         return [listing.underlying for listing in self.classes.values() if listing.admits(actor)]
@@ -59,22 +60,28 @@ def forget() -> None:
 
 def read() -> Directory:
     global _latest
+    began = time.monotonic()
     classes = {
         underlying: Listing(underlying, crowd, lane_of(pk))
         for pk, underlying, crowd in OptionClass.objects.values_list("pk", "underlying", "crowd")
     }
     roots = Root.objects.values_list("name", "option_class__underlying")
     by_root = classes | {root: classes[underlying] for root, underlying in roots if underlying in classes}
-    directory = _latest = Directory(_read_actors(), classes, by_root)
+    users = User.objects.values_list("username", "password", "rights_changes")
+    logins = {name: (password, changes) for name, password, changes in users}
+    directory = _latest = Directory(_read_actors(), classes, by_root, logins, began)
     return directory
 
 
 def actor_of(user: User) -> Actor:
     """A user whom the directory does not know, having just been disabled, is in no crowd."""
-    known = current().actors.get(user.username)
-    if known is None or known.role != user.role:
-        known = read().actors.get(user.username)
-    return known or Actor(user.username, Role.CLERK)
+    known = current()
+    if user.username not in known.actors or known.logins.get(user.username) != (
+        user.password,
+        user.rights_changes,
+    ):
+        known = read()
+    return known.actors.get(user.username) or Actor(user.username, Role.CLERK)
 
 
 def lane_of(class_pk: int) -> int:

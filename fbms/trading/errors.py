@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from fbms.trading import disk
+
 
 class GatewayError(Exception):
     status = 500
@@ -33,3 +35,7 @@ class NotTaken(GatewayError):
     """Some or all of the commands have no answer. Sending the same request again is safe."""
 
     status = 503
+
+    def __init__(self, detail: str, **more: Any) -> None:
+        # A full disk stops the database, and so shows as every other fault.
+        super().__init__(disk.FULL if disk.is_full() else detail, **more)

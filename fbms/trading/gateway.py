@@ -7,16 +7,14 @@ from contextlib import contextmanager
 from typing import Any
 
 import redis
-import redis.asyncio
-from django.conf import settings
 from django.db import connection
 
-from fbms.common import clock, limits
+from fbms.common import limits
 from fbms.engine.codec import Malformed, decode_command, decode_events, encode
 from fbms.engine.commands import Command
 from fbms.engine.events import Event, Rejected
 from fbms.members.actors import SYSTEM, Actor
-from fbms.trading import directory, inbox
+from fbms.trading import directory, inbox, redis_clients
 from fbms.trading.admission import NeedsDatabase, admit
 from fbms.trading.directory import Directory
 from fbms.trading.errors import NotTaken, TooMany
@@ -58,7 +56,7 @@ class Submission:
         for reply_to, places in [*self.awaited.items()]:
             commands = [self._commands[place] for place in places]
             listing = self._known.classes[commands[0].underlying or ""]
-            request = inbox.Request(reply_to, listing.underlying, self._actor.firm, clock.now(), commands)
+            request = inbox.Request(reply_to, listing.underlying, self._actor.firm, commands)
             keys = (inbox.inbox_key(listing.lane), f"fbms:rate:{self._actor.name}")
             bounds = (limits.COMMANDS_PER_USER_PER_SECOND, limits.REQUESTS_WAITING_PER_LANE)
             yield reply_to, (inbox.POST, len(keys), *keys, encode(request), len(commands), *bounds)
@@ -132,7 +130,7 @@ class AsyncGateway:
     """The same for an event loop. Posting is apart from waiting, so that one socket's order is kept."""
 
     def __init__(self) -> None:
-        self._redis = redis.asyncio.Redis.from_url(settings.REDIS_URL, retry=None, **inbox.CLIENT_OPTIONS)
+        self._redis = redis_clients.async_client()
 
     async def post(self, payload: object, actor: Actor) -> Submission:
         try:
@@ -155,7 +153,7 @@ class AsyncGateway:
 
 
 def _run(submission: Submission) -> None:
-    client = inbox.client()
+    client = redis_clients.client()
     with _reaching_redis():
         for reply_to, arguments in submission.posts():
             submission.note_posted(reply_to, client.execute_command("EVAL", *arguments))

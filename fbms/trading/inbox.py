@@ -2,42 +2,38 @@
 
 import time
 from collections.abc import Iterable
-from functools import cache
 from typing import Any
 
 import msgspec
 import redis
-from django.conf import settings
 from msgspec import Struct
-from redis.backoff import NoBackoff
-from redis.retry import Retry
 
-from fbms.common import limits
+from fbms.common import clock
 from fbms.engine.codec import AnyCommand, encode
+from fbms.trading.redis_clients import client
 
 _REPLY_KEPT_SECONDS = 30
 _WAIT_SECONDS = 0.5
 _TAKE_COUNT = 200
 _SILENCE_SECONDS = 3.0
-CLIENT_OPTIONS: dict[str, Any] = {
-    "socket_timeout": limits.ANSWER_SECONDS + 2,
-    "socket_connect_timeout": 2,
-    "max_connections": 4096,
-}
 
 # Keys: the inbox, the sender's count. Arguments: the request, its commands, the rate, the depth.
+# A request ends `0]`, for its time. That is Redis's, so that no two machines' clocks need agree on its age.
+# A count that is to last over a minute was begun before the clock stepped back.
 POST = """
 local sent = redis.call('INCRBY', KEYS[2], ARGV[2])
-if sent == tonumber(ARGV[2]) then redis.call('PEXPIRE', KEYS[2], 1000) end
-if sent > tonumber(ARGV[3]) then return 'rate' end
+if sent == tonumber(ARGV[2]) or redis.call('PTTL', KEYS[2]) > 60000 then
+    redis.call('SET', KEYS[2], ARGV[2], 'PX', 1000)
+elseif sent > tonumber(ARGV[3]) then return 'rate' end
 if redis.call('LLEN', KEYS[1]) >= tonumber(ARGV[4]) then return 'full' end
-redis.call('RPUSH', KEYS[1], ARGV[1])
+local now = redis.call('TIME')
+redis.call('RPUSH', KEYS[1], string.sub(ARGV[1], 1, -3) .. now[1] .. string.format('%06d]', now[2]))
 """
 # Keys: the inbox, the reply keys of requests taken. A request's JSON begins with its reply key.
 _TAKE = """
 local requests = redis.call('LPOP', KEYS[1], ARGV[1]) or {}
 for _, text in ipairs(requests) do redis.call('SADD', KEYS[2], string.match(text, '"(.-)"')) end
-return requests
+return {redis.call('TIME'), requests}
 """
 
 
@@ -47,8 +43,8 @@ class Request(Struct, array_like=True):
     reply_to: str
     underlying: str
     firm: str
-    sent_at: int
     commands: list[AnyCommand]
+    sent_at: int = 0  # once taken, by `clock.steady`
 
 
 class Reply(Struct, array_like=True):
@@ -66,12 +62,6 @@ def inbox_key(lane: int) -> str:
     return f"fbms:inbox:{lane}"
 
 
-@cache
-def client(**options: float) -> redis.Redis:
-    # A retry could post a request twice; it is for the sender to decide on that.
-    return redis.Redis.from_url(settings.REDIS_URL, retry=Retry(NoBackoff(), 0), **CLIENT_OPTIONS | options)
-
-
 class Inbox:
     """A lane's end.
 
@@ -83,10 +73,22 @@ class Inbox:
         self._key = inbox_key(lane)
         self._taken_key = f"fbms:taken:{lane}"
         self._connection = client().connection_pool.get_connection()
-        self._waiting = False
+        self._waiting = self._taking = self._failed = False
         self._answer_due = 0.0
 
     def take(self, wait_seconds: float) -> list[Request]:
+        try:
+            return self._take(wait_seconds)
+        except (redis.ConnectionError, redis.TimeoutError):
+            # Redis may have closed this connection alone, or its clock stepped back during the wait.
+            self._connection.disconnect()
+            self._waiting = False
+            if self._failed or self._taking:
+                raise
+            self._failed = True
+            return self.take(wait_seconds)
+
+    def _take(self, wait_seconds: float) -> list[Request]:
         if not self._waiting:
             self._connection.send_command("BLMOVE", self._key, self._key, "LEFT", "LEFT", _WAIT_SECONDS)
             self._waiting, self._answer_due = True, time.monotonic() + _SILENCE_SECONDS
@@ -95,12 +97,21 @@ class Inbox:
             if overdue:
                 raise redis.TimeoutError("Redis has not ended a wait")
             return []
-        self._waiting = False
-        if self._connection.read_response() is None:
+        found = self._connection.read_response() is not None
+        self._waiting = self._failed = False
+        if not found:
             return []
+        if self._connection.can_read():
+            raise redis.ConnectionError("Redis has hung up since it ended the wait")
+        self._taking = True
         self._connection.send_command("EVAL", _TAKE, 2, self._key, self._taken_key, _TAKE_COUNT)
         taken: Any = self._connection.read_response()
-        return [*map(_decode_request, taken)]
+        self._taking = False
+        (seconds, microseconds), texts = taken
+        now, requests = int(seconds) * clock.SECOND + int(microseconds), [*map(_decode_request, texts)]
+        for request in requests:
+            request.sent_at = clock.steady() - max(now - request.sent_at, 0)
+        return requests
 
     def reply(self, replies: Iterable[tuple[str, Reply]]) -> None:
         pipeline = client().pipeline(transaction=False)

@@ -4,8 +4,7 @@ import logging
 import os
 import socket
 import threading
-from dataclasses import dataclass
-from math import ceil
+from dataclasses import dataclass, field
 from typing import Any
 
 import psycopg
@@ -25,20 +24,37 @@ RENEW_SECONDS = 0.25
 _BUSY_SECONDS = 2
 STUCK_SECONDS = 60
 
-HELD_LOCKS = f"""
-SELECT classid::bigint, objid::bigint FROM pg_locks
+_NOW = "(extract(epoch FROM clock_timestamp()) * 1000000)::bigint"
+_HELD_LOCKS = f"""
+SELECT classid::bigint AS space, objid::bigint AS lane, pid FROM pg_locks
 WHERE locktype = 'advisory' AND granted AND classid IN ({LANE_LOCKS}, {WORKER_LOCKS})
   AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
 """
-_BEAT = """
-INSERT INTO trading_lanebeat (lane, at, worker) SELECT unnest(%s::smallint[]), %s, %s
-ON CONFLICT (lane) DO UPDATE SET at = excluded.at, worker = excluded.worker
+# A beat counts only if it is the lock holder's own, and not that of a worker which has just died.
+SERVED_LANES = f"""
+SELECT lane FROM trading_lanebeat JOIN ({_HELD_LOCKS}) held USING (lane)
+WHERE space = {LANE_LOCKS} AND pid = session AND at > {_NOW} - {SILENCE_SECONDS * clock.SECOND}
+"""
+_BEAT = f"""
+INSERT INTO trading_lanebeat (lane, at, worker, session, fresh_at)
+SELECT lane, {_NOW}, %s, pg_backend_pid(), coalesce({_NOW} - age, 0)
+FROM unnest(%s::smallint[], %s::bigint[]) AS served(lane, age)
+ON CONFLICT (lane) DO UPDATE
+SET at = excluded.at, worker = excluded.worker, session = excluded.session, fresh_at = excluded.fresh_at
+"""
+_TAKE_LANE = f"""
+SELECT pg_try_advisory_lock({LANE_LOCKS}, %s),
+       (SELECT {_NOW} - fresh_at FROM trading_lanebeat WHERE lane = %s)
 """
 
 
 @dataclass
 class Lease:
+    """Times are by `clock.steady`. `fresh_at` is the lane's `Freshness.as_of`, handed from owner to owner."""
+
     lane: int
+    fresh_at: int | None = None
+    renewed_at: int = field(default_factory=clock.steady)
     held: bool = True
     serving: bool = False
     # Counted in renewals, not by the clock, so that a worker woken from a freeze is not taken for stuck.
@@ -48,8 +64,17 @@ class Lease:
         self.serving, self.stalled_seconds = True, 0
 
 
+def fair_share(lanes: int, workers: list[int], worker: int) -> int:
+    """The shares differ by at most one, and add up to the lanes."""
+    each, left_over = divmod(lanes, len(workers))
+    return each + (sorted(workers).index(worker) < left_over)
+
+
 class Leases:
-    """One worker's locks. Postgres ends their session if `renew` is not called for `SILENCE_SECONDS`."""
+    """One worker's locks. Postgres ends their session if `renew` is not called for `SILENCE_SECONDS`.
+
+    A worker that was only paused takes them again, and keeps each lane that no other has taken meanwhile.
+    """
 
     def __init__(self) -> None:
         self._guard = threading.Lock()
@@ -62,9 +87,11 @@ class Leases:
         with self._guard:
             if self._closing or lane in self._leases or len(self._leases) >= self._fair_share:
                 return None
-            if self._ask("SELECT pg_try_advisory_lock(%s, %s)", LANE_LOCKS, lane) != [(True,)]:
+            [(taken, age)] = self._ask(_TAKE_LANE, lane, lane) or [(False, None)]
+            if not taken:
                 return None
-            self._leases[lane] = Lease(lane)
+            # If the database's clock has stepped back, the outage could be of any length.
+            self._leases[lane] = Lease(lane, None if age is None or age < 0 else clock.steady() - age)
             return self._leases[lane]
 
     def release(self, lease: Lease) -> None:
@@ -77,19 +104,18 @@ class Leases:
         """Keep our locks, give up a lane if we have more than our share, and list the unserved lanes."""
         with self._guard:
             for lease in self._leases.values():
-                lease.stalled_seconds += RENEW_SECONDS * lease.serving
-            locks = self._ask(HELD_LOCKS)
-            if not locks or self._closing:
+                lease.stalled_seconds += RENEW_SECONDS
+            locks = self._ask(_HELD_LOCKS)
+            if self._session is None or self._closing:
                 return []
-            self._fair_share = ceil(settings.LANES / sum(space == WORKER_LOCKS for space, _ in locks))
+            workers = [pid for space, _, pid in locks if space == WORKER_LOCKS]
+            self._fair_share = fair_share(settings.LANES, workers, self._session.info.backend_pid)
             held = [lease for lease in self._leases.values() if lease.held]
             for lease in held[self._fair_share :]:
                 lease.held = False
-            serving = [
-                lease.lane for lease in held if lease.serving and lease.stalled_seconds <= _BUSY_SECONDS
-            ]
-            self._ask(_BEAT, serving, clock.now(), f"{socket.gethostname()} {os.getpid()}")
-            return [lane for lane in range(settings.LANES) if (LANE_LOCKS, lane) not in locks]
+            self._beat([lease for lease in held if lease.serving and lease.stalled_seconds <= _BUSY_SECONDS])
+            taken = {lane for space, lane, _ in locks if space == LANE_LOCKS}
+            return [lane for lane in range(settings.LANES) if lane not in taken]
 
     def stuck_lanes(self) -> list[int]:
         return [lease.lane for lease in [*self._leases.values()] if lease.stalled_seconds > STUCK_SECONDS]
@@ -98,21 +124,35 @@ class Leases:
         self._closing = True
         self._end_all()
 
+    def _beat(self, serving: list[Lease]) -> None:
+        now = clock.steady()
+        ages = [None if (at := lease.fresh_at) is None else max(now - at, 0) for lease in serving]
+        self._ask(_BEAT, f"{socket.gethostname()} {os.getpid()}", [lease.lane for lease in serving], ages)
+        for lease in self._leases.values():
+            lease.renewed_at = now
+
     def _ask(self, query: str, *arguments: object) -> list[Any]:
-        try:
-            if self._session is None:
-                timeout = f"{SILENCE_SECONDS}s"
-                self._session = connect("leases", idle_session_timeout=timeout, synchronous_commit="off")
-                self._session.execute("SELECT pg_advisory_lock_shared(%s, 0)", [WORKER_LOCKS])
-            cursor = self._session.execute(query.encode(), arguments or None)
-            return cursor.fetchall() if cursor.description else []
-        except psycopg.Error as error:
-            if self._session:
-                logger.warning("Lost the lanes' locks: %s", error)
-                self._session.close()
-            self._session = None
-            self._end_all()
-            return []
+        """A second try, on a new session, covers the one that Postgres ended while we were paused."""
+        for _ in range(2 if self._session else 1):
+            try:
+                self._session = self._session or self._begin_session()
+                cursor = self._session.execute(query.encode(), arguments or None)
+                return cursor.fetchall() if cursor.description else []
+            except psycopg.Error as error:
+                if self._session:
+                    logger.warning("The lanes' session has ended: %s", error)
+                    self._session.close()
+                self._session = None
+        self._end_all()
+        return []
+
+    def _begin_session(self) -> psycopg.Connection[Any]:
+        session = connect("leases", idle_session_timeout=f"{SILENCE_SECONDS}s", synchronous_commit="off")
+        session.execute("SELECT pg_advisory_lock_shared(%s, 0)", [WORKER_LOCKS])
+        for lease in [each for each in self._leases.values() if each.held]:
+            taken = session.execute("SELECT pg_try_advisory_lock(%s, %s)", [LANE_LOCKS, lease.lane])
+            lease.held = taken.fetchone() == (True,)
+        return session
 
     def _end_all(self) -> None:
         for lease in [*self._leases.values()]:

@@ -1,4 +1,4 @@
-"""What the matching worker commits. Nothing else writes these tables.
+"""What the matching worker commits. Nothing else writes these tables, but for `PartStatus`.
 
 The journal is the truth; the other tables are its events, indexed (see `projection`). Times are microseconds,
 prices cents, and ids are qualified by firm. `number` is the command's, within its class.
@@ -99,14 +99,30 @@ class Checkpoint(models.Model):
 
 
 class LaneBeat(models.Model):
-    """When a lane was last seen serving."""
+    """When a lane was last seen serving, by the database's clock, and in which session of which worker.
+
+    Until `fresh_at`, makers could have changed every quote that its classes hold.
+    """
 
     lane = models.SmallIntegerField(primary_key=True)
     at = models.BigIntegerField()
     worker = models.TextField()
+    session = models.IntegerField(db_default=0)
+    fresh_at = models.BigIntegerField(db_default=0)
 
     def __str__(self) -> str:
         return f"lane {self.lane}"
+
+
+class PartStatus(models.Model):
+    """The last word on a part that cannot be asked: `jobs` or `day`. The jobs count their `runs`."""
+
+    part = models.TextField(primary_key=True)
+    failing = models.BooleanField(default=False)
+    runs = models.BigIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return self.part
 
 
 class Record(models.Model):

@@ -1,25 +1,30 @@
-"""What a lane tells the web servers after each commit, through the channel layer."""
+"""What a lane tells the web servers after each commit, over Redis."""
 
-import asyncio
 from functools import cache
+from typing import Any
 
 import msgspec
-from channels.layers import channel_layers
 from django.conf import settings
 from msgspec import Raw, Struct
-from redis.connection import parse_url
 
+from fbms.common.redis_url import database_number
 from fbms.engine.codec import AnyEvent, encode
+from fbms.trading.redis_clients import client
 
 
 class Committed(Struct, array_like=True):
-    """A class's commands after the number `after`, through `through`, and each book as they left it."""
+    """A class's commands after the number `after`, through `through`, and each book as they left it.
+
+    The hashes are the journal's at those two numbers, which a lossy failover could use twice.
+    """
 
     underlying: str
     after: int
     through: int
     events: list[Raw]
     depths: dict[str, Raw]
+    hash_before: str = ""
+    hash: str = ""
 
 
 class Received(Struct, array_like=True):
@@ -30,31 +35,30 @@ class Received(Struct, array_like=True):
     through: int
     events: list[list[AnyEvent]]
     depths: dict[str, Raw]
+    hash_before: str = ""
+    hash: str = ""
 
 
+_ANNOUNCED = "fbms:announced"
+_database_number = cache(database_number)
 receive = msgspec.json.Decoder(Received).decode
 
 
-def group_of(underlying: str) -> str:
+def channel_of(underlying: str) -> str:
     """Channels span a Redis server, which another floor may share under another database number."""
-    return f"class.{_database_number(settings.REDIS_URL)}.{underlying}"
+    return f"fbms:{_database_number(settings.REDIS_URL)}:class:{underlying}"
 
 
-@cache
-def _database_number(url: str) -> int:
-    return int(parse_url(url).get("db", 0))
+def publish(committed: Committed) -> None:
+    """Redis also keeps each class's last announced row, in case the database should ever lose it."""
+    pipeline = client().pipeline(transaction=False)
+    pipeline.hset(_ANNOUNCED, committed.underlying, f"{committed.through} {committed.hash}")
+    pipeline.publish(channel_of(committed.underlying), encode(committed))
+    pipeline.execute()
 
 
-class Publisher:
-    """Keeps one event loop, and so one connection: `async_to_sync` would make a new one for every call."""
-
-    def __init__(self) -> None:
-        self._loop = asyncio.new_event_loop()
-        self._layer = channel_layers.make_backend("default")
-
-    def publish(self, committed: Committed) -> None:
-        message = {"type": "committed", "body": encode(committed)}
-        self._loop.run_until_complete(self._layer.group_send(group_of(committed.underlying), message))
-
-    def close(self) -> None:
-        self._loop.close()
+def last_announced(underlying: str) -> tuple[int, str] | None:
+    """Its number and hash, unless Redis has been emptied since."""
+    found: Any = client().hget(_ANNOUNCED, underlying)
+    number, _, digest = (found or b"").decode().partition(" ")
+    return (int(number), digest) if found else None

@@ -2,12 +2,14 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import msgspec
 from django.db import connection, transaction
 
 from fbms.engine.depth import Depth
 from fbms.engine.events import ClassState
+from fbms.engine.machine import RULES_VERSION
 from fbms.trading.models import Condition
 
 decode_depth = msgspec.json.Decoder(Depth).decode
@@ -18,11 +20,20 @@ SELECT depth FROM unnest(%s::text[]) AS wanted(symbol), LATERAL (
     WHERE symbol = wanted.symbol AND number <= %s ORDER BY number DESC LIMIT 1
 ) latest
 """
-_NUMBERS = """
-SELECT name, (SELECT coalesce(max(number), 0) FROM trading_journalentry WHERE underlying = name)
-FROM unnest(%s::text[]) AS name
+_HEADS = """
+SELECT name, number, hash, rules FROM unnest(%s::text[]) AS name, LATERAL (
+    SELECT number, hash, rules FROM trading_journalentry WHERE underlying = name ORDER BY number DESC LIMIT 1
+) latest
 """
 _LATEST = 2**62
+
+
+class Head(NamedTuple):
+    """A journal's last row."""
+
+    number: int = 0
+    hash: str = ""
+    rules: int = RULES_VERSION
 
 
 @contextmanager
@@ -40,10 +51,18 @@ def depths_of(symbols: Collection[str], number: int = _LATEST) -> list[Depth]:
         return [decode_depth(text) for (text,) in cursor.fetchall()]
 
 
-def latest_numbers(underlyings: Collection[str]) -> dict[str, int]:
+def heads_of(underlyings: Collection[str]) -> dict[str, Head]:
     with connection.cursor() as cursor:
-        cursor.execute(_NUMBERS, [[*underlyings]])
-        return dict(cursor.fetchall())
+        cursor.execute(_HEADS, [[*underlyings]])
+        return dict.fromkeys(underlyings, Head()) | {name: Head(*row) for name, *row in cursor.fetchall()}
+
+
+def head_of(underlying: str) -> Head:
+    return heads_of([underlying])[underlying]
+
+
+def latest_numbers(underlyings: Collection[str]) -> dict[str, int]:
+    return {name: head.number for name, head in heads_of(underlyings).items()}
 
 
 def class_states() -> dict[str, ClassState]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import NamedTuple
 
 from django.db.models import Max, QuerySet
 
@@ -15,6 +14,8 @@ from fbms.engine.restore import Restore
 from fbms.listings.models import Series
 from fbms.trading import models
 from fbms.trading.ids import mentioned_by
+from fbms.trading.publishing import last_announced
+from fbms.trading.reading import Head
 from fbms.trading.store import Store
 
 _CHUNK = 2000
@@ -24,17 +25,13 @@ class Diverged(Exception):
     """These rules do not decide the journal as it was recorded."""
 
 
-class Head(NamedTuple):
-    """The journal's last row."""
-
-    number: int = 0
-    hash: str = ""
-    rules: int = RULES_VERSION
-
-
-def head_of(underlying: str) -> Head:
-    last = _journal(underlying).order_by("-number").values_list("number", "hash", "rules").first()
-    return Head(*last) if last else Head()
+def lost_through(underlying: str, head: Head) -> int | None:
+    """The number of the last commit announced, if the database no longer has it."""
+    number, digest = last_announced(underlying) or (head.number, head.hash)
+    kept = (number, digest) == (head.number, head.hash) or _journal(underlying).filter(
+        number=number, hash=digest
+    )
+    return None if kept else number
 
 
 def load_engine(underlying: str, head: Head, store: Store) -> Engine:

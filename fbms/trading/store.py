@@ -10,6 +10,7 @@ from django.conf import settings
 from django.db import connection
 from django.db.models import Model
 
+from fbms.common.sockets import was_hung_up
 from fbms.engine.codec import encode
 from fbms.trading.firm_limits import FirmLimits
 from fbms.trading.projection import REPLACED_BY, Row
@@ -61,6 +62,8 @@ def connect(purpose: str, **options: str) -> psycopg.Connection[Any]:
         client_encoding="UTF8",  # a cluster made with no locale would give bytes
         application_name=f"fbms {purpose}",
         tcp_user_timeout=5000,
+        keepalives_idle=5,
+        keepalives_interval=1,
     )
     for name, value in options.items():
         database.execute("SELECT set_config(%s, %s, false)", [name, value])
@@ -69,10 +72,20 @@ def connect(purpose: str, **options: str) -> psycopg.Connection[Any]:
 
 class Store:
     def __init__(self, purpose: str) -> None:
+        self._purpose = purpose
+        self._connect()
+
+    def reconnect_if_hung_up(self) -> bool:
+        """True if it did. The server may then be another, with less than we committed."""
+        if hung_up := was_hung_up(self._database):
+            self._database.close()
+            self._connect()
+        return hung_up
+
+    def _connect(self) -> None:
         # Plans are made once, perhaps on empty tables, and must still use the indexes when those are full.
-        self._database = connect(
-            purpose, enable_seqscan="off", jit="off", plan_cache_mode="force_generic_plan"
-        )
+        planning = {"enable_seqscan": "off", "jit": "off", "plan_cache_mode": "force_generic_plan"}
+        self._database = connect(self._purpose, idle_session_timeout="0", **planning)
 
     def close(self) -> None:
         self._database.close()

@@ -8,11 +8,9 @@ import time
 import traceback
 from typing import Any, NoReturn
 
-import redis
 from celery.signals import worker_ready, worker_shutting_down
-from kombu.exceptions import OperationalError
 
-from fbms.celery import app
+from fbms.celery import QUEUE_ERRORS, app
 from fbms.trading import lane
 from fbms.trading.leases import RENEW_SECONDS, Leases
 from fbms.trading.writer import OUTAGES
@@ -24,6 +22,10 @@ _leases = Leases()
 
 def lane_queue(number: int) -> str:
     return f"lane.{number}"
+
+
+def is_matching_worker() -> bool:
+    return lane_queue(0) in app.amqp.queues.consume_from
 
 
 @app.task
@@ -39,7 +41,7 @@ def serve_lane(number: int) -> None:
 
 @worker_ready.connect
 def _start_watching(**_: Any) -> None:
-    if lane_queue(0) in app.amqp.queues.consume_from:
+    if is_matching_worker():
         threading.Thread(target=_watch, name="lane watch", daemon=True).start()
 
 
@@ -53,7 +55,7 @@ def _watch() -> None:
         try:
             for number in _leases.renew():
                 serve_lane.apply_async([number], queue=lane_queue(number), retry=False)
-        except (OperationalError, redis.RedisError, OSError) as error:
+        except QUEUE_ERRORS as error:
             logger.warning("Cannot dispatch a lane: %s", error)
         except Exception:
             logger.exception("Cannot watch the lanes")

@@ -10,7 +10,6 @@ from django import db
 
 from book.refusal import Refusal
 from fbms.alerts.raising import raise_alert
-from fbms.common import clock
 from fbms.engine import checkpoint
 from fbms.engine.codec import type_of
 from fbms.engine.commands import Command, EndDay
@@ -18,8 +17,10 @@ from fbms.engine.machine import RULES_VERSION, Engine
 from fbms.members.actors import SYSTEM
 from fbms.trading import recovery
 from fbms.trading.batch import Batch, Waiting
+from fbms.trading.class_clock import ClassClock
 from fbms.trading.models import Checkpoint
 from fbms.trading.publishing import Committed
+from fbms.trading.reading import Head, head_of
 from fbms.trading.store import Store
 
 logger = logging.getLogger(__name__)
@@ -50,7 +51,13 @@ class ClassWriter:
         self._store, self._publish = store, publish
         self._checkpointed, self._checkpoint_due = 0, False
         self._engine_seconds = 0.0  # spent on the commands since the checkpoint
+        self.clock = ClassClock()
+        self.lost_commits = self._report_lost_commits(head_of(underlying))
         self._load()
+
+    @property
+    def head(self) -> Head:
+        return Head(self.engine.number, self._hash)
 
     def write(self, waiting: Sequence[Waiting]) -> list[bytes]:
         """Each command's answer. A command that raises is found by halving, and set aside alone."""
@@ -64,7 +71,7 @@ class ClassWriter:
 
     def write_own(self, command: Command) -> None:
         command.underlying, command.sender = self.underlying, SYSTEM.name
-        self.write([Waiting(command, clock.now())])
+        self.write([Waiting(command)])
 
     def checkpoint_if_due(self) -> None:
         if (
@@ -91,7 +98,7 @@ class ClassWriter:
         )
 
     def _attempt(self, waiting: Sequence[Waiting]) -> list[bytes] | None:
-        batch = Batch(self.underlying, self.engine, self._hash)
+        batch = Batch(self.underlying, self.engine, self.clock, self._hash)
         try:
             answers = batch.apply_all(waiting, self._store)
             self._commit(batch)
@@ -118,14 +125,14 @@ class ClassWriter:
         refused = [waiting._replace(set_aside=_SET_ASIDE)]
         if (answers := self._attempt(refused)) is None:
             # Even a refusal fails, so the fault is in the class itself: a timer, say.
-            self._rebuild(recovery.head_of(self.underlying), "it kept raising errors")
+            self._rebuild(head_of(self.underlying), "it kept raising errors")
             answers = self._attempt(refused)
         if answers is None:
             raise RuntimeError(f"{self.underlying} fails even after being rebuilt")
         return answers
 
     def _load(self) -> None:
-        head, began = recovery.head_of(self.underlying), time.thread_time()
+        head, began = head_of(self.underlying), time.thread_time()
         try:
             self.engine = recovery.load_engine(self.underlying, head, self._store)
         except OUTAGES:
@@ -139,7 +146,19 @@ class ClassWriter:
         saved = Checkpoint.objects.filter(underlying=self.underlying).values_list("number", flat=True)
         self._checkpointed = saved.first() or 0
 
-    def _rebuild(self, head: recovery.Head, cause: str) -> None:
+    def _report_lost_commits(self, head: Head) -> bool:
+        if through := recovery.lost_through(self.underlying, head):
+            raise_alert(
+                "commits_lost",
+                f"{self.underlying} {through} {head.hash}",
+                f"{self.underlying} had answered through command {through}, but the database now ends at "
+                f"{head.number}, as after a failover. Members may have been told of orders and trades that "
+                "are no longer on record.",
+                underlying=self.underlying,
+            )
+        return bool(through)
+
+    def _rebuild(self, head: Head, cause: str) -> None:
         """What was recorded stands: journal the recorded state, and go on from there, halted."""
         reason = f"Rebuilt from its recorded orders, tickets and routes, because {cause}."
         raise_alert(
@@ -151,7 +170,7 @@ class ClassWriter:
         restore = recovery.recorded_state(self.underlying, head, reason)
         restore.sender = SYSTEM.name
         self.engine = Engine()
-        batch = Batch(self.underlying, self.engine, head.hash)
+        batch = Batch(self.underlying, self.engine, self.clock, head.hash)
         batch.committed.after = head.number
         batch.journal(restore)
         self._commit(batch)
@@ -163,13 +182,13 @@ class ClassWriter:
             if tables := batch.rows.tables():
                 self._store.commit(tables)
         except psycopg.errors.UniqueViolation as error:
-            if recovery.head_of(self.underlying).number != batch.committed.after:
+            if head_of(self.underlying).number != batch.committed.after:
                 raise Superseded(self.underlying) from error
             raise
         except psycopg.errors.ProgramLimitExceeded as error:
             # psycopg counts this among its outages, but the same rows would fail for ever.
             raise ValueError("A row is too big for the database") from error
-        self._hash = batch.hash
+        self._hash = batch.committed.hash
 
     def _announce(self, batch: Batch) -> None:
         if batch.committed.through > batch.committed.after:

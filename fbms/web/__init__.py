@@ -1,1 +1,1 @@
-"""What every kind of page and socket needs from Django: middleware, downloads and threads."""
+"""What every page, socket and job needs from Django: middleware, downloads, threads and the database."""

@@ -53,6 +53,8 @@ class PracticeMark extends HTMLElement {
 function* floorNotices({ status, heartbeat }) {
   if (status === "offline")
     yield ["bad", "Offline: nothing can be sent, and this screen is out of date. Reconnecting…"];
+  else if (heartbeat?.failing.includes("disk"))
+    yield ["bad", "The exchange's disk is full. Only cancels are taken until there is room."];
   else if (heartbeat?.failing.length)
     yield ["bad", `Not answering: ${heartbeat.failing.join(", ")}. Orders may not be taken.`];
   if (heartbeat?.stopped) yield ["bad", "A supervisor has stopped your firm. You can only cancel."];

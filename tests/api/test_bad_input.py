@@ -1,6 +1,6 @@
 from fbms.common import limits
-from fbms.trading import inbox
 from fbms.trading.models import JournalEntry
+from fbms.trading.redis_clients import client
 from tests.support.client import entry, of_type
 
 BAD_FIELDS = [
@@ -56,7 +56,7 @@ def test_bodies_beyond_the_limits_are_refused(pit):
 
 def test_a_user_over_the_rate_is_refused_and_others_are_not(pit):
     show = {"type": "show", "symbol": pit.call(30)}
-    inbox.client().set(f"fbms:rate:{pit.broker.name}", limits.COMMANDS_PER_USER_PER_SECOND, ex=60)
+    client().set(f"fbms:rate:{pit.broker.name}", limits.COMMANDS_PER_USER_PER_SECOND, ex=60)
     assert pit.broker.post(show).status_code == 429
     assert pit.colleague.post(show).status_code == 200
 

@@ -11,6 +11,7 @@ from fbms.terminal.live.floor_status import FloorStatus
 from fbms.terminal.live.guard import QuoteGuard
 from fbms.terminal.live.messages import Subscribe
 from fbms.trading.publishing import Received
+from fbms.trading.reading import Head
 
 
 def run(work):
@@ -58,7 +59,7 @@ def test_a_socket_that_hits_a_fault_is_closed_and_forgotten(pit, monkeypatch):
 
 def test_a_reader_that_falls_far_behind_holds_little_and_is_told_of_the_gap():
     reader = Subscription(Subscribe(underlying="XYZ").interest, Actor("a", "broker", "A"))
-    reader.through = 0
+    reader.start_at(Head())
     for after in range(0, 100_000, 1000):
         reader.add(Commit(Received("XYZ", after, after + 1000, [], {})))
     assert reader.next_update() == {"type": "gap", "underlying": "XYZ"}

@@ -6,8 +6,8 @@ import time
 
 from django import db
 
-from fbms.trading import inbox
 from fbms.trading.models import LaneBeat
+from fbms.trading.redis_clients import client
 from tests.support.stack import eventually, service
 
 
@@ -50,8 +50,8 @@ class Faults:
             eventually(lambda: _lane_owners() == {second.pid, frozen}, seconds=60)
 
     def empty_redis(self):
-        inbox.client().connection_pool.disconnect()
-        inbox.client().flushall()
+        client().connection_pool.disconnect()
+        client().flushall()
 
     def drop_sockets(self):
         for mirror in self.mirrors:

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from fbms.trading.recovery import head_of
+from fbms.trading.reading import head_of
 from tests.oversight.audit_day import trade_a_day
 
 

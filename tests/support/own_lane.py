@@ -5,25 +5,43 @@ import time
 from fbms.common import clock
 from fbms.trading.inbox import Request
 from fbms.trading.lane import Lane
-from fbms.trading.writer import ClassWriter
+from fbms.trading.leases import Lease
 
 
 class OwnLane:
-    def __init__(self, store):
+    def __init__(self, store, unserved_seconds=0, announce=lambda _: None):
         self._waiting, self._replies = [], []
-        self._lane = Lane(-1, self, lambda name: ClassWriter(name, store, lambda _: None))
+        self.lease = Lease(-1, fresh_at=clock.steady() - unserved_seconds * clock.SECOND)
+        self._lane = Lane(self.lease, self, store, announce)
 
     def step(self, *commands):
         """Each command goes as a request of its own. Gives their replies."""
-        self._waiting = [Request("", each.underlying, "", clock.now(), [each]) for each in commands]
+        self._waiting = [Request("", each.underlying, "", [each], clock.steady()) for each in commands]
         self._replies = []
+        self.lease.renewed_at = clock.steady()
         self._lane.step()
         return self._replies
 
     def take(self, wait_seconds):
         taken, self._waiting = self._waiting, []
-        time.sleep(0 if taken else wait_seconds)
+        time.sleep(0 if taken else min(wait_seconds, 0.01))
         return taken
 
     def reply(self, replies):
         self._replies += [reply for _, reply in replies]
+
+
+class Clocks:
+    """Moves this process's clocks, by seconds."""
+
+    def __init__(self, monkeypatch):
+        self._passed = self._stepped = 0
+        now, steady = clock.now, clock.steady
+        monkeypatch.setattr(clock, "now", lambda: now() + self._passed + self._stepped)
+        monkeypatch.setattr(clock, "steady", lambda: steady() + self._passed)
+
+    def let_pass(self, seconds):
+        self._passed += round(seconds * clock.SECOND)
+
+    def step(self, seconds):
+        self._stepped += round(seconds * clock.SECOND)

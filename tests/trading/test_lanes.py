@@ -9,16 +9,15 @@ import redis
 from django.test import override_settings
 
 from fbms.alerts.models import Alert
-from fbms.common import clock
 from fbms.engine import checkpoint, commands
 from fbms.engine.codec import encode
 from fbms.engine.machine import Engine
-from fbms.trading import inbox, lane, leases
-from fbms.trading.leases import Lease, Leases
+from fbms.trading import inbox, lane, leases, redis_clients
+from fbms.trading.leases import Leases, fair_share
 from fbms.trading.models import JournalEntry
-from fbms.trading.publishing import group_of
-from fbms.trading.store import Store
-from tests.support.own_lane import OwnLane
+from fbms.trading.publishing import channel_of
+from fbms.trading.store import Store, connect
+from tests.support.own_lane import Clocks, OwnLane
 
 
 @pytest.fixture
@@ -54,8 +53,7 @@ def test_a_class_that_cannot_even_be_rebuilt_stops_alone_and_is_tried_again(own,
     assert configure(own, *classes) == [False, True]
     assert Alert.objects.filter(underlying=broken, kind="class_stopped").count() == 1
 
-    later = clock.now() + lane.RETRY_SECONDS * clock.SECOND
-    monkeypatch.setattr(clock, "now", lambda: later)
+    Clocks(monkeypatch).let_pass(lane.RETRY_SECONDS)
     assert configure(own, *classes) == [True, True]
     kinds = JournalEntry.objects.filter(underlying=broken).order_by("number").values_list("kind", flat=True)
     assert [*kinds] == ["configure", "drop_quotes", "configure"]
@@ -67,47 +65,77 @@ def test_a_class_that_cannot_be_checkpointed_trades_on(own, classes, monkeypatch
     assert configure(own, *classes) == [True, True]
 
 
-def test_a_stuck_lane_stops_beating_and_then_ends_its_worker(floor, monkeypatch):
-    lease, worker, beats = Lease(0, serving=True), Leases(), []
-    worker._leases[0] = lease
+@pytest.fixture
+def worker(floor, monkeypatch):
+    """One that the floor's worker does not count, and the lanes in each of its beats."""
+    monkeypatch.setattr(leases, "_HELD_LOCKS", f"SELECT {leases.WORKER_LOCKS}, 0, pg_backend_pid()")
+    made, beats = Leases(), []
+    monkeypatch.setattr(made, "_begin_session", lambda: connect("test"))
+    monkeypatch.setattr(made, "_beat", lambda serving: beats.append([lease.lane for lease in serving]))
+    made.renew()
+    yield made, beats
+    made._session.close()
 
-    def ask(query, *arguments):
-        beats.extend(arguments[:1])
-        return [(leases.WORKER_LOCKS, 0)]
 
-    def beats_after(seconds):
-        for _ in range(round(seconds / leases.RENEW_SECONDS)):
-            worker.renew()
-        return beats[-1] == [0]
+def renew_for(worker, seconds):
+    for _ in range(round(seconds / leases.RENEW_SECONDS)):
+        worker.renew()
 
-    monkeypatch.setattr(worker, "_ask", ask)
-    assert beats_after(1)
-    assert not beats_after(2)
+
+def test_a_stuck_lane_stops_beating_and_then_ends_its_worker(worker):
+    (worker, beats), number = worker, 1000 + secrets.randbelow(10**4)
+    lease = worker.acquire(number)
     lease.note_progress()
-    assert beats_after(1)
-    assert worker.stuck_lanes() == []
-    beats_after(leases.STUCK_SECONDS)
-    assert worker.stuck_lanes() == [0]
+    renew_for(worker, 1)
+    assert beats[-1] == [number]
+    renew_for(worker, 2)
+    assert beats[-1] == []
+    lease.note_progress()
+    renew_for(worker, 1)
+    assert (beats[-1], worker.stuck_lanes()) == ([number], [])
+    renew_for(worker, leases.STUCK_SECONDS)
+    assert worker.stuck_lanes() == [number]
+
+
+def test_a_lane_that_hangs_while_starting_never_beats_and_is_stuck(worker):
+    (worker, beats), number = worker, 1000 + secrets.randbelow(10**4)
+    worker.acquire(number)
+    renew_for(worker, leases.STUCK_SECONDS + 1)
+    assert (any(beats), worker.stuck_lanes()) == (False, [number])
+
+
+@pytest.mark.parametrize("lanes", [1, 4, 5, 64])
+def test_workers_shares_differ_by_one_at_most_and_cover_the_lanes(lanes):
+    for count in range(1, 10):
+        workers = [*range(100, 100 - count, -1)]
+        shares = [fair_share(lanes, workers, each) for each in workers]
+        assert sum(shares) == lanes
+        assert max(shares) - min(shares) <= 1
+
+
+def reply_keys(requests):
+    return [request.reply_to for request in requests]
 
 
 def test_a_dead_worker_swallows_no_request_and_strands_no_sender(floor):
-    number, client = 1000 + secrets.randbelow(10**6), inbox.client()
+    number, client = 1000 + secrets.randbelow(10**6), redis_clients.client()
     answered, stranded, later = (
-        inbox.Request(f"reply:{number}:{place}", "XYZ", "", 0, [commands.Tick()]) for place in range(3)
+        inbox.Request(f"reply:{number}:{place}", "XYZ", "", [commands.Tick()]) for place in range(3)
     )
     client.rpush(inbox.inbox_key(number), encode(answered), encode(stranded))
     with closing(inbox.Inbox(number)) as dead, closing(inbox.Inbox(number)) as successor:
-        assert dead.take(10) == [answered, stranded]
+        assert reply_keys(dead.take(10)) == reply_keys([answered, stranded])
         dead.reply([(answered.reply_to, inbox.Reply([], "answered"))])
         assert dead.take(0) == []  # and it is left waiting
         client.rpush(inbox.inbox_key(number), encode(later))
         successor.release_abandoned()
-        assert successor.take(10) == [later]
+        assert reply_keys(successor.take(10)) == [later.reply_to]
     assert [client.llen(request.reply_to) for request in (answered, stranded, later)] == [1, 1, 0]
 
 
-def take_twice(lanes_inbox):
+def take_thrice(lanes_inbox):
     assert lanes_inbox.take(0.1) == []
+    assert lanes_inbox.take(0.1) == []  # it tries a new connection
     lanes_inbox.take(0)
 
 
@@ -118,12 +146,12 @@ def test_a_lane_gives_up_on_a_redis_that_has_gone_silent(monkeypatch):
         client = redis.Redis("127.0.0.1", port, protocol=2, driver_info=None)
         monkeypatch.setattr(inbox, "client", lambda: client)
         with closing(client), pytest.raises(redis.TimeoutError):
-            take_twice(inbox.Inbox(0))
+            take_thrice(inbox.Inbox(0))
 
 
 def test_floors_that_share_a_redis_server_do_not_hear_each_other():
     def group(url):
         with override_settings(REDIS_URL=url):
-            return group_of("XYZ")
+            return channel_of("XYZ")
 
     assert group("redis://host") == group("redis://host/0") != group("redis://host/1")

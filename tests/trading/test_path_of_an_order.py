@@ -1,6 +1,6 @@
 from fbms.common import limits
-from fbms.trading import inbox
 from fbms.trading.models import JournalEntry
+from fbms.trading.redis_clients import client
 from tests.support.client import entry, of_type
 from tests.support.pit import Pit
 from tests.support.stack import eventually
@@ -96,7 +96,7 @@ def test_a_list_that_passes_the_rate_half_way_says_what_was_done(pit):
     with Pit(pit.url) as other:
         pit.broker.user.crowds.add(other.crowd)
         eventually(lambda: pit.broker.post({"type": "show", "symbol": other.call(30)}).status_code == 200)
-    inbox.client().set(f"fbms:rate:{pit.broker.name}", limits.COMMANDS_PER_USER_PER_SECOND - 1, ex=60)
+    client().set(f"fbms:rate:{pit.broker.name}", limits.COMMANDS_PER_USER_PER_SECOND - 1, ex=60)
     orders = [entry("order", "buy", 5, each.call(30), "1.00") for each in (pit, other)]
     response = pit.broker.post(orders)
     assert (response.status_code, response.json()["not_taken"]) == (503, [1])

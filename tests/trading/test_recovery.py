@@ -36,7 +36,7 @@ class Unserved:
         for command in given:
             command.underlying = self.underlying
         answers = self.writer.write(
-            [Waiting(each, clock.now() - age_seconds * clock.SECOND) for each in given]
+            [Waiting(each, clock.steady() - age_seconds * clock.SECOND) for each in given]
         )
         return [None if answer == NOT_TAKEN else decode_events(answer) for answer in answers]
 
@@ -151,8 +151,8 @@ def test_the_journal_cannot_be_changed(unserved):
 
 def test_one_firms_flood_does_not_hold_back_anothers_cancel():
     backlog = Backlog()
-    flood = [Request("", "XYZ", "FLOOD", place, [commands.Tick()] * 1000) for place in range(11)]
-    cancel = Request("", "XYZ", "OTHER", 11, [commands.Cancel(id="OTHER:1")])
+    flood = [Request("", "XYZ", "FLOOD", [commands.Tick()] * 1000, place) for place in range(11)]
+    cancel = Request("", "XYZ", "OTHER", [commands.Cancel(id="OTHER:1")], 11)
     assert [backlog.add(request) for request in (*flood, cancel)] == [True] * 10 + [False, True]
     assert backlog.next_round() == [flood[0], cancel]
     assert backlog.next_round() == [flood[1]]

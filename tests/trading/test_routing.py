@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from fbms.common import clock
 from fbms.engine.commands import Away, Configure, EndDay, List
-from fbms.trading import reading
+from fbms.trading import freshness, reading
 from fbms.trading.models import JournalEntry
 from fbms.trading.store import Store
 from tests.support.client import of_type
@@ -104,11 +104,13 @@ def test_a_bad_result_changes_nothing(pit, terms):
 def test_a_silent_market_is_dropped_once_and_on_time_across_a_restart(pit, monkeypatch):
     underlying = f"S{pit.underlying[1:]}"
     call, put = (f"{underlying}270115{right}00030000" for right in "CP")
-    start = clock.now()
+    start, steady = clock.now(), clock.steady()
+    monkeypatch.setattr(freshness, "OUTAGE_SECONDS", 100)  # the lane is only idle
 
     def at(seconds, lane, *commands):
         with monkeypatch.context() as patch:
             patch.setattr(clock, "now", lambda: start + seconds * clock.SECOND)
+            patch.setattr(clock, "steady", lambda: steady + seconds * clock.SECOND)
             lane.step(*(replace(command, underlying=underlying) for command in commands))
         return {
             (depth.symbol, quote.name) for depth in reading.depths_of([call, put]) for quote in depth.away

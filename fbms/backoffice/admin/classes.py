@@ -18,7 +18,7 @@ from fbms.marketops import classes
 from fbms.members.models import User
 from fbms.members.roles import Role
 from fbms.trading import reading
-from fbms.trading.health import failing_parts
+from fbms.trading.health import trading_faults
 from fbms.trading.models import JournalEntry
 
 _INCREMENTS = {
@@ -88,7 +88,7 @@ class ClassForm(forms.ModelForm):
         moved = {"specialist", "crowd"}.intersection(self.changed_data)
         if specialist and moved and not (crowd and crowd.users.filter(username=specialist).exists()):
             self.add_error("specialist", f"{specialist} is not in this class's crowd.")
-        if not self.errors and (self.changed_settings or not self.instance.pk) and failing_parts():
+        if not self.errors and (self.changed_settings or not self.instance.pk) and trading_faults():
             raise forms.ValidationError("No matching worker is running, so nothing was saved.")
 
 

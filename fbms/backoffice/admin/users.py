@@ -7,6 +7,7 @@ from django.contrib.auth import password_validation, update_session_auth_hash
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
+from knox.models import AuthToken
 from unfold.decorators import display
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget, UnfoldAdminPasswordWidget
 
@@ -106,6 +107,8 @@ class UserAdmin(TrailedAdmin):
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         form.quoted_in = _quotes_in(obj)
         super().save_model(request, obj, form, change)
+        if not obj.is_active:
+            AuthToken.objects.filter(user=obj).delete()
         if change and form.cleaned_data["new_password"]:
             record(request.user.get_username(), "set the password of", self.subject(obj))
             end_lockout(username=obj.username)

@@ -62,7 +62,7 @@ class TerminalConsumer(AsyncWebsocketConsumer):
         if identity is None or hub().count_sockets(identity.actor.name) >= limits.SOCKETS_PER_USER:
             await self.close()
             return
-        self.actor, self.credential = identity
+        self.actor, self.credential, self._login = identity
         hub().sockets.add(self)
         await self.accept()
         who = {"user": self.actor.name, "role": self.actor.role, "firm": self.actor.firm}
@@ -100,24 +100,37 @@ class TerminalConsumer(AsyncWebsocketConsumer):
                 self._merge_timer = asyncio.get_running_loop().call_later(delay, self._wake.set)
 
     def on_status(self, status: FloorStatus) -> None:
-        known = self._known = status.known or self._known
-        if self.credential in status.lapsed_credentials or self.actor.name not in known.actors:
+        self._adopt(status.known or self._known)
+        if self.credential in status.lapsed_credentials:
             self._end(SIGNED_OUT)
-        elif known.actors[self.actor.name] != self.actor or not all(
-            map(self._may_follow, self._subscriptions)
-        ):
-            self._end(RIGHTS_CHANGED)
         elif self.guard.lease and self.guard.lease.pk in status.lapsed_leases:
             self._end(FELL_SILENT)
         else:
+            for underlying in self._subscriptions.keys() & status.heads.keys():
+                self._subscriptions[underlying].check_against(status.heads[underlying])
             self._status = status
             self._wake.set()
+
+    def _adopt(self, known: directory.Directory) -> None:
+        """Go by a newer directory, and end if it has taken away what the socket rests on."""
+        if known.read_at <= self._known.read_at:
+            return
+        self._known, name = known, self.actor.name
+        if name not in known.actors:
+            self._end(SIGNED_OUT)
+        elif known.actors[name] != self.actor or not all(map(self._may_follow, self._subscriptions)):
+            self._end(RIGHTS_CHANGED)
+        elif self._login not in (None, known.logins.get(name)):
+            self._end(SIGNED_OUT)
 
     async def _take(self, message: messages.Message) -> None:
         if len(self._tasks) > limits.REQUESTS_IN_FLIGHT_PER_SOCKET:
             raise TooMany(f"Keep at most {limits.REQUESTS_IN_FLIGHT_PER_SOCKET} requests unanswered.")
         match message:
             case messages.Commands():
+                self._adopt(directory.in_memory() or await in_thread(READERS, directory.current))
+                if self not in hub().sockets:
+                    return
                 submission = await hub().gateway.post(message.commands, self.actor)
                 self._later(message.ref, self._answer(message, submission))
             case messages.Subscribe():
@@ -139,7 +152,7 @@ class TerminalConsumer(AsyncWebsocketConsumer):
 
     async def _subscribe(self, message: messages.Subscribe) -> Subscription:
         if message.underlying not in self._known.classes:
-            self._known = await in_thread(READERS, directory.read)
+            self._adopt(await in_thread(READERS, directory.read))
         if not self._may_follow(message.underlying):
             raise Forbidden(f"{message.underlying} is not traded in your crowd.")
         if len(self._subscriptions.keys() - {message.underlying}) >= limits.CLASSES_PER_SOCKET:
@@ -155,10 +168,10 @@ class TerminalConsumer(AsyncWebsocketConsumer):
             await hub().listener.leave(underlying, self.on_commit)
 
     async def _send_snapshot(self, message: messages.Subscribe, subscription: Subscription) -> None:
-        snapshot = await in_thread(READERS, take_snapshot, message.interest, self.actor)
+        snapshot, head = await in_thread(READERS, take_snapshot, message.interest, self.actor)
         if self._subscriptions.get(message.underlying) is subscription:
             await self._say({**snapshot, "ref": message.ref})
-            subscription.through = snapshot["number"]
+            subscription.start_at(head)
             self._wake.set()
 
     async def _send_books(self, message: messages.Watch) -> None:

@@ -26,7 +26,7 @@ class FloorStatus:
     """Without the database it holds only `failing`, and nobody is signed out."""
 
     failing: list[str]
-    numbers: dict[str, int] = field(default_factory=dict)
+    heads: dict[str, reading.Head] = field(default_factory=dict)
     malfunction: dict[str, Any] | None = None
     past_malfunctions: list[dict[str, Any]] = field(default_factory=list)
     stopped_firms: set[str] = field(default_factory=set)
@@ -38,7 +38,7 @@ class FloorStatus:
         return {
             "type": "heartbeat",
             "at": clock.now(),
-            "numbers": {name: self.numbers[name] for name in underlyings if name in self.numbers},
+            "numbers": {name: self.heads[name].number for name in underlyings if name in self.heads},
             "failing": self.failing,
             "malfunction": self.malfunction,
             "past_malfunctions": self.past_malfunctions,
@@ -48,13 +48,13 @@ class FloorStatus:
 
 
 def read_status(underlyings: Collection[str], credentials: set[str], leases: dict[int, bool]) -> FloorStatus:
-    failing = health.failing_parts()
+    failing = [*health.trading_faults(), *health.disk_faults()]
     if "database" in failing:
         return FloorStatus(failing)
     try:
         return FloorStatus(
             failing,
-            numbers=reading.latest_numbers(underlyings),
+            heads=reading.heads_of(underlyings),
             malfunction=_malfunction(),
             past_malfunctions=[*map(_told, Malfunction.objects.over_today(timezone.now()))],
             stopped_firms=set(Firm.objects.filter(stopped=True).values_list("code", flat=True)),

@@ -20,6 +20,7 @@ class Identity(NamedTuple):
 
     actor: Actor
     credential: str
+    login: tuple[str, int] | None = None  # what a browser's login rests on. A token needs no password.
 
 
 def identify(scope: Mapping[str, Any]) -> Identity | None:
@@ -48,4 +49,6 @@ def _by_cookie(cookies: str) -> Identity | None:
     user = get_user(request)
     if not isinstance(user, User):
         return None
-    return Identity(directory.actor_of(user), request.session.session_key or "")
+    return Identity(
+        directory.actor_of(user), request.session.session_key or "", (user.password, user.rights_changes)
+    )

@@ -1,0 +1,31 @@
+"""Every connection of ours to Redis is made here."""
+
+from functools import cache
+from typing import Any
+
+import redis
+import redis.asyncio
+from django.conf import settings
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from fbms.common import limits
+
+_OPTIONS: dict[str, Any] = {
+    "socket_timeout": limits.ANSWER_SECONDS + 2,
+    "socket_connect_timeout": 2,
+    "max_connections": 4096,
+    # On protocol 3, redis-py takes a connection that the server has closed for one with news, and uses it.
+    "protocol": 2,
+}
+
+
+@cache
+def client(**options: float) -> redis.Redis:
+    # A retry could post a request twice; it is for the sender to decide on that.
+    return redis.Redis.from_url(settings.REDIS_URL, retry=Retry(NoBackoff(), 0), **_OPTIONS | options)
+
+
+def async_client() -> redis.asyncio.Redis:
+    made: redis.asyncio.Redis = redis.asyncio.Redis.from_url(settings.REDIS_URL, retry=None, **_OPTIONS)
+    return made
