@@ -1,6 +1,7 @@
 """The `fbms` command."""
 
 import argparse
+import errno
 import os
 import sys
 from pathlib import Path
@@ -38,6 +39,10 @@ def main() -> None:
             _run_django(name, arguments)
     except Explained as error:
         sys.exit(str(error))
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        sys.exit(f"The disk is full. Make room, and start again. ({error})")
 
 
 def _run_django(name: str, arguments: list[str]) -> None:

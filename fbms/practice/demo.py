@@ -11,6 +11,7 @@ from fbms.practice.generated import generate_plans
 from fbms.practice.plans import ClassPlan, Logins, Script
 from fbms.stack.floor import Floor, floor_arguments, open_floor
 from fbms.stack.folder import DEFAULT_DEMO
+from fbms.stack.processes import say
 
 _LOGINS_FILE = "logins.json"
 _SCRIPT_FILE = "practice.json"
@@ -21,14 +22,14 @@ def main(arguments: list[str]) -> int:
     options = _parser().parse_args(arguments)
     today = clock.today()
     asked = read_plans(options.chain, today) if options.chain else generate_plans(today)
-    with open_floor(options.data, options.port, practice=True) as floor:
+    with open_floor(options, practice=True) as floor:
         script_path = floor.folder.path / _SCRIPT_FILE
         earlier = Script.read(script_path)
-        script = Script(floor.url, options.quiet, _with_earlier(asked, earlier.plans, today))
+        script = Script(floor.entrance.local_url, options.quiet, _with_earlier(asked, earlier.plans, today))
         logins = _set_up(floor, script, earlier)
         script.write(script_path)
         floor.start_web()
-        print(_welcome(floor, script, logins), flush=True)
+        say(_welcome(floor, script, logins))
         simulator = floor.child("simulator", str(script_path), module="fbms.practice.simulator")
         floor.serve(*([] if script.quiet else [simulator]))
     return 0
@@ -71,7 +72,7 @@ def _set_up(floor: Floor, script: Script, earlier: Script) -> Logins:
 
 def _welcome(floor: Floor, script: Script, logins: Logins) -> str:
     traders = "no simulated traders" if script.quiet else "simulated traders"
-    lines = [f"FBMS is running at {floor.url}", "", f"A practice market, with {traders}:"]
+    lines = [floor.entrance.announcement, "", f"A practice market, with {traders}:"]
     for plan in script.plans[:_CLASSES_NAMED]:
         lines.append(f"  {plan.underlying:12}{len(plan.marks):,} series, trading on {plan.date}")
     if unnamed := len(script.plans[_CLASSES_NAMED:]):

@@ -122,6 +122,10 @@ def _is_locked(path: Path) -> bool:
 
 def write_private(path: Path, text: str) -> None:
     """Whole or not at all, and never readable by others."""
-    with tempfile.NamedTemporaryFile("w", dir=path.parent, delete=False) as file:
-        file.write(f"{text}\n")
-    os.replace(file.name, path)
+    descriptor, new = tempfile.mkstemp(dir=path.parent)
+    try:
+        with open(descriptor, "w") as file:
+            file.write(f"{text}\n")
+        os.replace(new, path)
+    finally:
+        Path(new).unlink(missing_ok=True)

@@ -3,6 +3,7 @@
 import ctypes
 import fcntl
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,16 +12,26 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from fbms.stack.folder import StackError, write_private
+from fbms.stack.logs import rotate_if_large
 from fbms.stack.stopping import pause
 
 _PR_SET_PDEATHSIG = 1
 _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
-_RESTART_PAUSE_SECONDS = 0.5
+_FIRST_PAUSE_SECONDS = 0.5
+_LONGEST_PAUSE_SECONDS = 15
+_RAN_WELL_SECONDS = 10
+_FULL_BYTES = 1 << 20
 _START_SECONDS = 90
 _STOP_SECONDS = 5
+
+
+def say(text: str) -> None:
+    """Unbuffered, and dropped if our output is on a full disk or has no reader."""
+    with suppress(OSError):
+        os.write(1, f"{text}\n".encode(errors="replace"))
 
 
 @dataclass
@@ -32,6 +43,9 @@ class Child:
     options: dict[str, Any] = field(default_factory=dict)
     _process: subprocess.Popen[bytes] | None = None
     _started_at: float = 0
+    _restart_at: float | None = None
+    _pause: float = _FIRST_PAUSE_SECONDS
+    _pid_written: bool = False
 
     @property
     def log(self) -> Path:
@@ -43,9 +57,8 @@ class Child:
 
     def start(self) -> None:
         """Call it from the main thread: the child is signalled when the thread that made it ends."""
-        with self.log.open("ab") as log:
-            # The child and all its own children hold this until they end. See `DataFolder.claim`.
-            fcntl.flock(log, fcntl.LOCK_SH)
+        self._started_at, self._restart_at = time.monotonic(), None
+        with self._open_log() as log:
             self._process = subprocess.Popen(
                 self.command,
                 stdin=subprocess.DEVNULL,
@@ -55,17 +68,21 @@ class Child:
                 preexec_fn=self._die_with_parent,
                 **self.options,
             )
-        self._started_at = time.monotonic()
-        write_private(self.logs / f"{self.name}.pid", str(self._process.pid))
+        self._pid_written = False
+        self._write_pid()
 
-    def restart_if_dead(self) -> None:
-        if (
-            self._process
-            and not self.running
-            and time.monotonic() - self._started_at > _RESTART_PAUSE_SECONDS
-        ):
-            print(f"The {self.name} process ended ({self._process.returncode}); restarting it.", flush=True)
-            self.start()
+    def tend(self) -> None:
+        """Restarts it when that is due. Nothing here fails for want of disk."""
+        rotate_if_large(self.log)
+        if self.running:
+            self._write_pid()
+        elif self._restart_at is None:
+            self._plan_restart(f"ended ({self._process and self._process.returncode})")
+        if self._restart_at is not None and time.monotonic() >= self._restart_at:
+            try:
+                self.start()
+            except OSError as error:
+                self._plan_restart(f"cannot be started ({error})")
 
     def signal_stop(self) -> None:
         if self._process and self.running:
@@ -79,11 +96,46 @@ class Child:
             if self.running:
                 os.killpg(self._process.pid, signal.SIGKILL)
                 self._process.wait()
-            (self.logs / f"{self.name}.pid").unlink(missing_ok=True)
+            self._forget_pid()
 
     def failure(self) -> StackError:
-        last_lines = "\n".join(self.log.read_text(errors="replace").splitlines()[-12:])
+        text = self.log.read_text(errors="replace") if self.log.exists() else ""
+        last_lines = "\n".join(text.splitlines()[-12:])
+        if shutil.disk_usage(self.logs).free < _FULL_BYTES:
+            last_lines += f"\nThe disk that holds {self.logs.parent} is full. Make room, and start again."
         return StackError(f"The {self.name} process did not start. Its log, {self.log}, ends:\n{last_lines}")
+
+    def _plan_restart(self, cause: str) -> None:
+        """The pause counts from its last start, and doubles while it keeps ending soon."""
+        now = time.monotonic()
+        if now - self._started_at >= _RAN_WELL_SECONDS:
+            self._pause = _FIRST_PAUSE_SECONDS
+        self._restart_at = self._started_at + self._pause
+        self._pause = min(2 * self._pause, _LONGEST_PAUSE_SECONDS)
+        wait = round(self._restart_at - now)
+        say(f"The {self.name} process {cause}; restarting it{f' in {wait} s' if wait > 0 else ''}.")
+
+    def _open_log(self) -> BinaryIO:
+        try:
+            log = self.log.open("ab")
+        except OSError as error:
+            say(f"The {self.name} process runs without its log, {self.log}: {error.strerror}.")
+            return open(os.devnull, "ab")
+        # The child and all its own children hold this until they end. See `DataFolder.claim`.
+        fcntl.flock(log, fcntl.LOCK_SH)
+        return log
+
+    def _write_pid(self) -> None:
+        if self._process and not self._pid_written:
+            try:
+                write_private(self.logs / f"{self.name}.pid", str(self._process.pid))
+                self._pid_written = True
+            except OSError:
+                self._forget_pid()  # an old id may be another program's by now
+
+    def _forget_pid(self) -> None:
+        with suppress(OSError):
+            (self.logs / f"{self.name}.pid").unlink()
 
     def _die_with_parent(self) -> None:
         if _prctl:
@@ -126,7 +178,7 @@ class ProcessGroup:
     def keep_alive(self) -> None:
         while True:
             for child in self._children():
-                child.restart_if_dead()
+                child.tend()
             pause()
 
     def _children(self) -> list[Child]:

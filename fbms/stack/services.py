@@ -5,9 +5,8 @@ import gc
 import logging
 import os
 import socket
-import tempfile
 
-from fbms.common import limits
+from fbms.stack import hosts, tls
 from fbms.stack.folder import StackError
 
 _QUIET_WORKER = ("--without-gossip", "--without-mingle", "--without-heartbeat", "--pool=threads")
@@ -18,30 +17,23 @@ def web(arguments: list[str]) -> int:
     parser.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
     parser.add_argument("--port", type=int, default=8000, metavar="N", help="default: %(default)s")
     parser.add_argument("--fd", type=int, metavar="N", help="listen on an inherited socket instead")
+    parser.add_argument("--plain-fd", type=int, help=argparse.SUPPRESS)
+    tls.add_arguments(parser)
     options = parser.parse_args(arguments)
     _require("DATABASE_URL", "REDIS_URL", "FBMS_SECRET_KEY")
+    certificate = tls.Certificate.from_options(options)
+    hosts.settle()
     import django
-    import uvicorn
-    from django.urls import get_resolver
 
     django.setup()
-    get_resolver().check()  # imports every view now, rather than during the first order
-    config = uvicorn.Config(
-        "fbms.asgi:application",
-        options.host,
-        options.port,
-        lifespan="off",
-        log_config=None,
-        access_log=False,
-        server_header=False,
-        ws_max_size=limits.MESSAGE_BYTES,
-        ws_per_message_deflate=False,
-        timeout_keep_alive=75,  # longer than clients keep theirs, so they never reuse a closed one
-        timeout_graceful_shutdown=2,
+    from fbms.stack.web import WebServer
+
+    inherited, plain = (
+        fd if fd is None else socket.socket(fileno=fd) for fd in (options.fd, options.plain_fd)
     )
-    config.load()
+    server = WebServer(options.host, options.port, certificate, plain)
     _settle_memory()
-    uvicorn.Server(config).run(None if options.fd is None else [socket.socket(fileno=options.fd)])
+    server.run([inherited] if inherited else None)
     return 0
 
 
@@ -71,8 +63,8 @@ def jobs(arguments: list[str]) -> int:
 
 def beat(arguments: list[str]) -> int:
     _prepare("beat", "Start the jobs on their schedule.", arguments)
-    with tempfile.TemporaryDirectory(prefix="fbms-beat-") as folder:
-        return _celery("beat", f"--schedule={folder}/schedule")
+    # The default scheduler keeps a file, which a full disk would refuse.
+    return _celery("beat", "--scheduler=celery.beat:Scheduler")
 
 
 def _prepare(name: str, description: str, arguments: list[str]) -> None:

@@ -2,18 +2,19 @@
 
 from fbms.stack.floor import floor_arguments, open_floor
 from fbms.stack.folder import DEFAULT_FLOOR
+from fbms.stack.processes import say
 
 
 def main(arguments: list[str]) -> int:
     options = floor_arguments("up", "Run a floor on this machine.", DEFAULT_FLOOR).parse_args(arguments)
-    with open_floor(options.data, options.port) as floor:
+    with open_floor(options) as floor:
         from fbms.backoffice.first_admin import set_up_path
 
         floor.start_matching()
         floor.start_web()
-        lines = [f"FBMS is running at {floor.url}"]
+        lines = [floor.entrance.announcement]
         if path := set_up_path():
-            lines.append(f"It has no admin yet. Make the first at {floor.url}{path}")
-        print("\n".join([*lines, "Ctrl-C stops it."]), flush=True)
+            lines.append(f"It has no admin yet. Make the first at {floor.entrance.url}{path}")
+        say("\n".join([*lines, "Ctrl-C stops it."]))
         floor.serve()
     return 0
