@@ -4,7 +4,7 @@ import argparse
 import json
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException
@@ -35,10 +35,10 @@ class Floor:
         return Child(name, [sys.executable, "-m", module, *arguments], self.folder.logs, options=options)
 
     def start_matching(self) -> None:
-        from fbms.trading.health import failing_parts
+        from fbms.trading.health import trading_faults
 
         self.processes.start(self.child("matching", "matching"))
-        self.processes.wait_out(lambda: _holding_up(failing_parts()))
+        self.processes.wait_out(lambda: ", ".join(trading_faults()))
 
     def start_web(self) -> None:
         """The web server inherits the port, so a restart refuses no connection."""
@@ -62,13 +62,9 @@ class Floor:
                 answer = web.getresponse()
                 if answer.status not in (200, 503):
                     return f"/healthz answers {answer.status} {answer.reason}"
-                return _holding_up(json.load(answer)["failing"])
+                return ", ".join(part for part in json.load(answer)["failing"] if part in _PARTS_TO_START)
         except (OSError, HTTPException) as error:
             return f"the web server does not answer ({error})"
-
-
-def _holding_up(failing: Iterable[str]) -> str:
-    return ", ".join(part for part in failing if part in _PARTS_TO_START)
 
 
 def floor_arguments(command: str, description: str, default_data: Path) -> argparse.ArgumentParser:
