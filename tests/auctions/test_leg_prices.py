@@ -2,7 +2,7 @@ import random
 from functools import reduce
 from itertools import product
 from math import gcd
-from operator import or_
+from operator import mul, or_
 
 import pytest
 
@@ -60,11 +60,11 @@ def brute_force(legs, markets, pins, ceiling):
     ranges = [range(market.bid or 1, (market.ask or ceiling) + 1) for market in markets]
     if pins:
         ranges = [choices if pin is None else [pin] for choices, pin in zip(ranges, pins, strict=True)]
-    return {
-        sum(leg.ratio * price for leg, price in zip(legs, prices, strict=True))
-        for prices in product(*ranges)
-        if lawful(legs, markets, prices)
-    }
+    ratios, nets = [leg.ratio for leg in legs], set()
+    for prices in product(*ranges):
+        if (net := sum(map(mul, ratios, prices))) not in nets and lawful(legs, markets, prices):
+            nets.add(net)
+    return nets
 
 
 def check_against_brute_force(seed, open_ended):
