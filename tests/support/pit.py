@@ -14,7 +14,6 @@ from fbms.listings.roots import ensure_class
 from fbms.marketops.classes import list_series
 from fbms.members.models import Crowd, Firm, User
 from fbms.trading import gateway
-from fbms.trading.errors import NotTaken
 from tests.support.client import Client
 from tests.support.stack import eventually
 
@@ -56,10 +55,7 @@ class Pit:
             for strike in range(20, 55, 5)
             for right in "CP"
         ]
-        try:
-            self.system(Configure(increments="penny"))
-        except NotTaken:  # as any sender must, send it again
-            self.system(Configure(increments="penny"))
+        self.system(Configure(increments="penny"))
         list_series(self.option_class, self.symbols)
         self.system(StartDay(date=TODAY, rotation=[self.maker.name, self.maker2.name]), Open())
         # An unknown user makes the web server read the directory again.
