@@ -11,11 +11,12 @@ from msgspec.structs import replace
 from book.refusal import Refusal
 from fbms.common import clock, limits
 from fbms.engine.codec import encode, type_of
-from fbms.engine.commands import Command
+from fbms.engine.commands import Command, DropQuotes
 from fbms.engine.events import Rejected
 from fbms.engine.floor.commands import NewTicket
 from fbms.engine.machine import RULES_VERSION, Engine
 from fbms.engine.records import Refuse
+from fbms.members.actors import SYSTEM
 from fbms.trading import chain, disk
 from fbms.trading.class_clock import ClassClock
 from fbms.trading.command_table import COMMAND_TABLE
@@ -41,6 +42,7 @@ class Batch:
     def __init__(self, underlying: str, engine: Engine, time_kept: ClassClock, previous_hash: str) -> None:
         self.engine, self._clock = engine, time_kept
         self.engine_seconds = 0.0
+        self.fresh_until: int | None = None  # by `clock.steady`
         self._disk_full = disk.is_full()
         self.rows = Projection(underlying)
         self.committed = Committed(
@@ -63,6 +65,11 @@ class Batch:
     def journal(self, command: Command, request_key: str = "", request_hash: str = "") -> bytes:
         engine, underlying = self.engine, self.committed.underlying
         at = self._clock.now(engine)
+        if self.fresh_until and clock.steady() > self.fresh_until:
+            # The worker was frozen, or very slow, in the middle of this batch.
+            self.fresh_until = None
+            self.journal(DropQuotes(underlying=underlying, sender=SYSTEM.name, before_timers=True))
+            at = self._clock.now(engine)
         command = replace(command, at=at)
         began = time.thread_time()
         caused = engine.apply(command)

@@ -22,6 +22,11 @@ class Freshness:
         """For the lane's next owner: when every class's quotes were last known to be fresh."""
         return None if self.stale else self._served_through
 
+    @property
+    def until(self) -> int:
+        """When an outage will have begun, if nothing is served meanwhile."""
+        return (self._served_through or 0) + OUTAGE_SECONDS * clock.SECOND
+
     def note_served(self, through: int) -> None:
         """All that had been sent by then has been answered."""
         self._look_for_an_outage()
@@ -36,6 +41,6 @@ class Freshness:
 
     def _look_for_an_outage(self) -> None:
         now = clock.steady()
-        if self._served_through is None or now - self._served_through > OUTAGE_SECONDS * clock.SECOND:
+        if self._served_through is None or now > self.until:
             self.stale.update(self._classes())
             self._served_through = now

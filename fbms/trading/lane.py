@@ -117,7 +117,9 @@ class Lane:
                 writer = self._writers[underlying] = ClassWriter(underlying, self._store, self._announce)
                 stale = self._stopped_at.pop(underlying, None) is not None or writer.lost_commits
             # Asked last, since the loading may itself have been the outage.
-            if (self._freshness.take_stale(underlying) or stale) and writer.engine.number:
+            stale |= self._freshness.take_stale(underlying)
+            writer.fresh_until = self._freshness.until
+            if stale and writer.engine.number:
                 writer.write_own(DropQuotes(before_timers=True))
             self._note_timer(writer)
         return self._writers.get(underlying)

@@ -52,6 +52,7 @@ class ClassWriter:
         self._checkpointed, self._checkpoint_due = 0, False
         self._engine_seconds = 0.0  # spent on the commands since the checkpoint
         self.clock = ClassClock()
+        self.fresh_until: int | None = None  # when the quotes go stale, unless the lane says otherwise first
         self.lost_commits = self._report_lost_commits(head_of(underlying))
         self._load()
 
@@ -99,6 +100,7 @@ class ClassWriter:
 
     def _attempt(self, waiting: Sequence[Waiting]) -> list[bytes] | None:
         batch = Batch(self.underlying, self.engine, self.clock, self._hash)
+        batch.fresh_until = self.fresh_until
         try:
             answers = batch.apply_all(waiting, self._store)
             self._commit(batch)

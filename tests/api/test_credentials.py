@@ -1,3 +1,4 @@
+from contextlib import suppress
 from datetime import timedelta
 
 import httpx
@@ -7,7 +8,8 @@ from knox.models import AuthToken
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from fbms.common import limits
-from tests.support.client import Socket
+from fbms.members.models import User
+from tests.support.client import Socket, entry
 
 
 def closing_code(socket):
@@ -77,3 +79,49 @@ def test_sign_in_is_throttled(pit):
         locked = sign_in(browser, pit.broker.name, "the right password")
     assert locked.status_code == 429
     assert locked.headers["Content-Security-Policy"].startswith("default-src 'self';")
+
+
+@pytest.mark.parametrize(
+    ("change", "code"),
+    [({"password": "another hash"}, 4401), ({"role": "clerk"}, 4409), ({"is_active": False}, 4401)],
+)
+def test_a_change_of_credentials_or_rights_ends_logins_for_good(pit, change, code):
+    socket, row = browser_socket(pit.broker), User.objects.filter(pk=pit.broker.user.pk)
+    row.update(**change)
+    assert closing_code(socket) == code
+    row.update(role="broker", is_active=True)
+    page = httpx.get(f"{pit.url}/terminal/", cookies={"sessionid": pit.broker.session_key}, trust_env=False)
+    assert page.headers["location"].startswith("/sign-in/")
+
+
+def test_after_an_admin_resets_a_password_the_open_socket_takes_no_more_orders(pit):
+    user, password = pit.broker.user, "a wholly new password"
+    form = {
+        "role": "broker",
+        "is_active": "on",
+        "firm": user.firm_id,
+        "badge": user.badge,
+        "crowds": pit.crowd.pk,
+    }
+    with (
+        browser_socket(pit.broker) as socket,
+        pit.broker.socket() as program,
+        httpx.Client(
+            base_url=pit.url, cookies={"sessionid": pit.admin.session_key}, trust_env=False, timeout=30
+        ) as admin,
+    ):
+        page = f"/admin/members/user/{user.pk}/change/"
+        admin.get(page)
+        form["csrfmiddlewaretoken"] = admin.cookies["csrftoken"]
+        assert admin.post(page, data=form | {"new_password": password, "again": password}).status_code == 302
+        with suppress(ConnectionClosed):
+            socket.say("commands", commands=entry("order", "buy", 1, pit.call(30), "1.00"))
+        assert closing_code(socket) == 4401
+        # A token does not rest on the password.
+        program.say("commands", commands=entry("order", "buy", 1, pit.call(30), "1.00", id="by token"))
+        program.next("answer")
+        assert [order["id"] for order in pit.broker.rows("orders")] == ["by token"]
+
+        assert admin.post(page, data=form | {"is_active": ""}).status_code == 302
+        assert admin.post(page, data=form).status_code == 302
+    assert pit.broker.http.get("/api/v1/orders/").status_code == 401

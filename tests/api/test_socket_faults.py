@@ -4,6 +4,8 @@ import asyncio
 import threading
 from types import SimpleNamespace
 
+import pytest
+
 from fbms.feed.subscription import Commit, Subscription
 from fbms.members.actors import Actor
 from fbms.terminal.live import consumer, hub
@@ -63,3 +65,33 @@ def test_a_reader_that_falls_far_behind_holds_little_and_is_told_of_the_gap():
     for after in range(0, 100_000, 1000):
         reader.add(Commit(Received("XYZ", after, after + 1000, [], {})))
     assert reader.next_update() == {"type": "gap", "underlying": "XYZ"}
+
+
+def reader_at(number, digest):
+    reader = Subscription(Subscribe(underlying="XYZ").interest, Actor("a", "broker", "A"))
+    reader.start_at(Head(number, digest))
+    return reader
+
+
+def hear(reader, *spans):
+    """Each span is a commit: a number and its hash, before and after."""
+    for after, hash_before, through, digest in spans:
+        reader.add(Commit(Received("XYZ", after, through, [], {}, hash_before, digest)))
+    return (reader.next_update() or {}).get("type")
+
+
+def test_numbers_that_are_used_again_after_a_failover_are_a_gap():
+    assert hear(reader_at(5, "e"), (4, "d", 5, "e"), (5, "e", 6, "f")) == "update"
+    assert hear(reader_at(5, "e"), (5, "e", 6, "f"), (4, "d", 5, "E")) == "gap"
+    assert hear(reader_at(5, "e"), (4, "d", 5, "E"), (5, "E", 6, "F")) == "gap"
+
+
+@pytest.mark.parametrize(
+    ("head", "outcome"), [((5, "e"), None), ((6, "f"), None), ((5, "E"), "gap"), ((4, "d"), "gap")]
+)
+def test_a_quiet_class_that_has_lost_commits_shows_in_the_heartbeats(head, outcome):
+    reader = reader_at(5, "e")
+    reader.check_against(Head(4, "d"))  # read before the snapshot was
+    assert hear(reader) is None
+    reader.check_against(Head(*head))
+    assert hear(reader) == outcome

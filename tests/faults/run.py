@@ -5,40 +5,60 @@ from collections import Counter, defaultdict
 from contextlib import ExitStack
 
 from django.db import connection
-from msgspec.json import decode, encode
 
-from fbms.engine.codec import decode_command, decode_events
-from fbms.trading import directory
-from fbms.trading.models import JournalEntry, Trade
-from fbms.trading.visibility import visible
+from fbms.engine.commands import Configure, List, Open
+from fbms.listings.roots import ensure_class
+from fbms.trading import gateway
+from fbms.trading.models import Trade
+from tests.faults.checks import check_answers, check_no_stale_quote_traded
 from tests.faults.faults import Faults
 from tests.faults.mirror import Mirror
-from tests.faults.traffic import Sender
+from tests.faults.traffic import Roamer, Sender
 from tests.support.pit import Pit
 from tests.support.stack import eventually, fbms
 
 
-def run(floor, seed, count):
+def run(floor, machine, seed, count, classes):
     chance = random.Random(seed)
     with ExitStack() as stack:
         pits = [stack.enter_context(Pit(floor.url)) for _ in range(2)]
+        symbols = _list_small_classes(pits[0], classes)
         connection.close()
         senders = [
             Sender(pit, member, chance.random(), by_socket=place % 2 == 0)
             for pit in pits
             for place, member in enumerate((pit.broker, pit.broker2, pit.maker, pit.router))
         ]
+        senders += [
+            Roamer(pits[0], member, chance.random(), symbols) for member in (pits[0].maker2, pits[0].broker)
+        ]
         mirrors = [Mirror(member) for pit in pits for member in (pit.colleague, pit.supervisor)]
         for thread in (*senders, *mirrors):
             thread.start()
-        recoveries = _inject(floor, Faults(floor, mirrors, chance), senders, count)
+        faults = Faults(floor, machine, pits[0], mirrors, chance)
+        recoveries = _inject(floor, faults, senders, count)
         _stop(senders)
         _check_terminals(mirrors)
         _stop(mirrors)
-        _check_answers(senders)
+        lost = check_answers(senders, faults.lossy_spans)
+        quotes_met = check_no_stale_quote_traded(faults.outages)
     verified = fbms("verify", "--data", floor.data)
     assert verified.returncode == 0, verified.stdout + verified.stderr
-    _report(recoveries, senders, mirrors)
+    _report(recoveries, senders, mirrors, lost, quotes_met)
+
+
+def _list_small_classes(pit, count):
+    """One series in each. Gives their symbols, by class."""
+    symbols = {f"S{number}": f"S{number}270115C00030000" for number in range(count)}
+    for name in symbols:
+        ensure_class(name, pit.crowd, follows_calendar=False)
+    for make in (
+        lambda name: Configure(underlying=name, increments="penny"),
+        lambda name: List(underlying=name, symbols=[symbols[name]]),
+        lambda name: Open(underlying=name),
+    ):
+        gateway.send(*map(make, symbols), patience_seconds=60)
+    return symbols
 
 
 def _inject(floor, faults, senders, count):
@@ -88,27 +108,15 @@ def _check_terminals(mirrors):
         mirror.picture.check_equals(fresh)
 
 
-def _check_answers(senders):
-    """Every answered command is in the journal exactly once, with the events that its sender was given."""
-    journal = defaultdict(list)
-    for row in JournalEntry.objects.iterator():
-        journal[decode_command(row.command).request_id].append(row)
-    for sender in senders:
-        viewer = directory.read().actors[sender.member.name]
-        for commands, answer in sender.answered:
-            rows = [journal[command["request_id"]] for command in commands]
-            assert [*map(len, rows)] == [1] * len(commands), commands
-            caused = [event for [row] in rows for event in decode_events(row.events)]
-            assert decode(encode(visible(sender.pit.underlying, caused, viewer, answers=True))) == answer
-
-
-def _report(recoveries, senders, mirrors):
+def _report(recoveries, senders, mirrors, lost, quotes_met):
     for kind, seconds in sorted(recoveries.items()):
         figures = f"median {statistics.median(seconds):.1f} s, at most {max(seconds):.1f} s"
-        print(f"{kind:14} {len(seconds):3} times; healthy again after {figures}")
-    commands = sum(len(commands) for sender in senders for commands, _ in sender.answered)
+        print(f"{kind:26} {len(seconds):3} times; healthy again after {figures}")
+    commands = sum(len(commands) for sender in senders for commands, *_ in sender.answered)
     venues = Counter(Trade.objects.values_list("venue", flat=True))
     assert {"book", "cross"} <= venues.keys(), venues
     print(f"{commands:,} commands answered, {sum(sender.resent for sender in senders):,} requests sent again")
     print(f"trades: {dict(venues)}; {sum(mirror.snapshots for mirror in mirrors)} snapshots taken")
-    print("None lost, none applied twice, every terminal equal to a fresh snapshot, and verify passed.")
+    print(f"{lost:,} answered commands went in lossy failovers, each class's with an alert")
+    print(f"{quotes_met:,} trades and routes met a quote, and none a stale one")
+    print("No other lost, none applied twice, every terminal equal to a fresh snapshot, and verify passed.")

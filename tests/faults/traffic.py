@@ -22,7 +22,7 @@ class Sender(threading.Thread):
         super().__init__(daemon=True)
         self.pit, self.member, self.by_socket = pit, member, by_socket
         self.random = random.Random(seed)
-        self.answered = []  # (commands, events)
+        self.answered = []  # (commands, events, when sent and when answered by `time.monotonic`)
         self.resent = 0
         self.stopping = False
         self.failure = None
@@ -30,16 +30,20 @@ class Sender(threading.Thread):
         self._socket = None
 
     def run(self):
-        make = {"broker": self._broker, "maker": self._maker, "router": self._router}[self.member.user.role]
         try:
             while not self.stopping:
-                commands = [command for _ in range(self.random.choice((1, 1, 5))) for command in make()]
+                commands = [command for _ in range(self.random.choice((1, 1, 5))) for command in self.make()]
                 for command in commands:
-                    command |= {"underlying": self.pit.underlying, "request_id": f"r{next(_requests)}"}
-                self.answered.append((commands, self._until_answered(commands)))
+                    command.setdefault("underlying", self.pit.underlying)
+                    command["request_id"] = f"r{next(_requests)}"
+                sent_at, events = time.monotonic(), self._until_answered(commands)
+                self.answered.append((commands, events, sent_at, time.monotonic()))
                 time.sleep(self.random.uniform(0, 0.2))
         except Exception as error:
             self.failure = error
+
+    def make(self):
+        return {"broker": self._broker, "maker": self._maker, "router": self._router}[self.member.user.role]()
 
     def _until_answered(self, commands):
         while True:
@@ -119,3 +123,18 @@ class Sender(threading.Thread):
             filled = self.random.randint(0, pending[0]["quantity"])
             return [{"type": "route_result", "route": pending[0]["id"], "quantity": filled}]
         return [{"type": "away", "market": "AWAY", **self._two_sided(5)}]
+
+
+class Roamer(Sender):
+    """Quotes or takes in any of many small classes, whose quotes therefore stand for a long time."""
+
+    def __init__(self, pit, member, seed, symbols):
+        super().__init__(pit, member, seed, by_socket=member is pit.maker2)
+        self._symbols = symbols
+
+    def make(self):
+        underlying, symbol = self.random.choice([*self._symbols.items()])
+        if self.member is self.pit.maker2:
+            sides = {"bid": "1.00", "ask": "1.10", "bid_size": 500, "ask_size": 500}
+            return [{"type": "quote", "underlying": underlying, "symbol": symbol, **sides}]
+        return [entry("order", "buy", 1, symbol, "1.10", tif="ioc", underlying=underlying)]
