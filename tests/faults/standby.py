@@ -29,6 +29,8 @@ class Standby:
         os.chown(self._home, owner.st_uid, owner.st_gid)
         source = f"host={self._primary} user=fbms"
         self._run("pg_basebackup", "-d", source, "-D", self._home, "-R", "--checkpoint=fast", "--no-sync")
+        for copied in self._home.glob(".s.PGSQL.*.lock"):
+            copied.unlink()
         self._start()
         eventually(lambda: ask("SELECT 1 FROM pg_stat_replication WHERE state = 'streaming'"), seconds=90)
 
@@ -55,14 +57,23 @@ class Standby:
                 self._start()
             self._run("pg_ctl", "promote", "-D", self._home, "--wait", "--timeout=120")
             self.stop()
-            shutil.rmtree(self._primary)
-            self._home.rename(self._primary)
+            self._move_in()
         finally:
             self._floor.process.send_signal(signal.SIGCONT)
 
     def stop(self):
         self._server.send_signal(signal.SIGINT)
         self._server.wait(120)
+
+    def _move_in(self):
+        """The watcher holds the primary's folder open, so only its contents change."""
+        old = self._floor.data / "old primary"
+        old.mkdir()
+        for source, target in ((self._primary, old), (self._home, self._primary)):
+            for each in [*source.iterdir()]:
+                each.rename(target / each.name)
+        shutil.rmtree(old)
+        self._home.rmdir()
 
     def _start(self):
         settings = ["-h", "", "-k", self._home, "--max_connections=200", "--dynamic_shared_memory_type=mmap"]
@@ -72,6 +83,7 @@ class Standby:
         eventually(self._answers, seconds=90)
 
     def _answers(self):
+        assert self._server.poll() is None, self._floor.log("standby")
         try:
             psycopg.connect(host=str(self._home), user="fbms", dbname="postgres").close()
         except psycopg.OperationalError:
