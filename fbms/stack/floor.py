@@ -1,7 +1,6 @@
 """Runs a whole floor on this machine, until it is told to stop."""
 
 import argparse
-import json
 import os
 import sys
 from collections.abc import Iterator
@@ -18,9 +17,6 @@ from fbms.stack.folder import DataFolder, StackError
 from fbms.stack.processes import Child, ProcessGroup
 from fbms.stack.servers import start_servers
 from fbms.stack.stopping import note_stopping, stop_on_signals
-
-# The others may be well only once beat and the jobs have started, and the floor trades without them.
-_PARTS_TO_START = ("database", "redis", "worker")
 
 
 @dataclass
@@ -58,11 +54,11 @@ class Floor:
     def _web_problem(self) -> str:
         try:
             with closing(HTTPConnection(self.entrance.local_url.removeprefix("http://"), timeout=1)) as web:
-                web.request("GET", "/healthz")
+                # The other parts may be well only once beat and the jobs have started.
+                web.request("GET", "/healthz?only=trading")
                 answer = web.getresponse()
-                if answer.status not in (200, 503):
-                    return f"/healthz answers {answer.status} {answer.reason}"
-                return ", ".join(part for part in json.load(answer)["failing"] if part in _PARTS_TO_START)
+                said = answer.read(200).decode(errors="replace")
+                return "" if answer.status == 200 else f"/healthz answers {answer.status}: {said}"
         except (OSError, HTTPException) as error:
             return f"the web server does not answer ({error})"
 

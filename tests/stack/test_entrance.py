@@ -127,8 +127,8 @@ def test_a_floor_with_only_a_public_name_starts_and_works_behind_nginx(tmp_path_
     with AnnouncedFloor("up", home / "data", environment=environment) as floor:
         assert floor.url == f"https://{NAME}"
         upstream = re.search(r"pass requests to http://(\S+)", floor.output)[1]
-        by_address = httpx.get(f"http://{upstream}/healthz", trust_env=False, timeout=30)
-        assert not {"database", "redis", "worker"} & set(by_address.json()["failing"])
+        by_address = httpx.get(f"http://{upstream}/healthz?only=trading", trust_env=False, timeout=30)
+        assert by_address.status_code == 200
         assert httpx.get(f"http://{upstream}/sign-in/", trust_env=False, timeout=30).status_code == 400
         login = {"username": "ada", "password": "a long pass phrase"}
         making = clean_environment() | {"DJANGO_SUPERUSER_PASSWORD": login["password"]}
