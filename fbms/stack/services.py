@@ -63,8 +63,7 @@ def jobs(arguments: list[str]) -> int:
 
 def beat(arguments: list[str]) -> int:
     _prepare("beat", "Start the jobs on their schedule.", arguments)
-    # The default scheduler keeps a file, which a full disk would refuse.
-    return _celery("beat", "--scheduler=celery.beat:Scheduler")
+    return _celery("beat")
 
 
 def _prepare(name: str, description: str, arguments: list[str]) -> None:
