@@ -15,7 +15,7 @@ from fbms.listings.models import Series
 from fbms.oversight.audit.verify import journal
 from fbms.oversight.audit.verify.closing import NotClosingHashes, closing_hashes, decode_closing_hashes
 from fbms.oversight.audit.verify.run import recorded_classes, verify
-from fbms.trading import chain, models, recovery
+from fbms.trading import chain, models, reading, recovery
 from fbms.trading.models import JournalEntry
 from tests.oversight.audit_day import trade_a_day
 from tests.support.client import entry
@@ -105,7 +105,7 @@ def findings(pit, against=()):
 
 
 def last_number(pit):
-    return recovery.head_of(pit.underlying).number
+    return reading.head_of(pit.underlying).number
 
 
 def number_of(pit, own_id):
@@ -116,7 +116,7 @@ def number_of(pit, own_id):
 def test_untouched_records_agree_and_every_row_is_replayed(pit, monkeypatch, page_rows):
     monkeypatch.setattr(journal, "_PAGE_ROWS", page_rows)
     report = report_on(pit, [*closing_hashes([pit.underlying])])
-    head = recovery.head_of(pit.underlying)
+    head = reading.head_of(pit.underlying)
     assert report.findings == []
     assert (report.rows, report.replayed, report.hash) == (head.number, head.number, head.hash)
     assert report.closing_hashes == 2
@@ -267,7 +267,7 @@ def test_the_replay_starts_at_the_last_restore(floor):
         pit.broker.order("buy", 5, pit.call(30), "0.90", id="gone")
         pit.broker.send("cancel", id="gone")
         pit.system(
-            recovery.recorded_state(pit.underlying, recovery.head_of(pit.underlying), "A test."), Open()
+            recovery.recorded_state(pit.underlying, reading.head_of(pit.underlying), "A test."), Open()
         )
         assert pit.broker.send("cancel", id="gone")[0]["reason"] == "too_late"
         pit.broker2.order("sell", 2, pit.call(30), "1.00")
