@@ -10,7 +10,7 @@ from benchmarks.wire import Figure, show
 from tests.support.own_floor import leave_database, point_django_at
 from tests.support.stack import RunningFloor
 
-ON_A_FLOOR = ("orders", "size", "importing", "audit")
+ON_A_FLOOR = ("orders", "exchange", "size", "importing", "audit")
 
 
 def main() -> None:
@@ -26,9 +26,8 @@ def main() -> None:
         subprocess.run([sys.executable, "-m", "benchmarks.engine", f"--scale={options.scale}"], check=True)
     if on_a_floor := [name for name in names if name != "engine"]:
         with tempfile.TemporaryDirectory(prefix="fbms-bench-") as data:
-            point_django_at(Path(data), "benchmarks.bare.settings")
+            point_django_at(Path(data))
             with RunningFloor("up", data, environment=os.environ) as floor:
-                _make_bare_table()
                 for name in on_a_floor:
                     show(_measure(name, floor, options))
                 leave_database()
@@ -38,16 +37,7 @@ def _measure(name: str, floor: RunningFloor, options: argparse.Namespace) -> lis
     measure = import_module(f"benchmarks.{name}").measure
     if name == "orders":
         return measure(floor.url, options.scale, options.chain)
-    return measure(floor if name == "size" else floor.url, options.scale)
-
-
-def _make_bare_table() -> None:
-    from django.db import connection
-
-    from benchmarks.bare.urls import BareRow
-
-    with connection.schema_editor() as editor:
-        editor.create_model(BareRow)
+    return measure(floor if name in ("size", "exchange") else floor.url, options.scale)
 
 
 if __name__ == "__main__":

@@ -10,8 +10,9 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from benchmarks import calculator, load
-from benchmarks.wire import Figure, Poster, bare, p99, rate, seconds_of
+from benchmarks import calculator, limit, load
+from benchmarks.classes import list_classes
+from benchmarks.wire import Figure, Poster, asker, p99, rate, seconds_of
 from book.prices import to_text
 from fbms.common import clock
 from tests.support.client import Socket, entry, of_type
@@ -19,25 +20,28 @@ from tests.support.pit import Pit
 
 _BATCH = 500
 _WARM_UP = 50
+_SPREAD_OVER = 200
 
 
 def measure(url: str, scale: float = 1.0, chain: Path | None = None) -> list[Figure]:
     turns, seconds = int(1000 * scale), 10 * scale
-    with Pit(url) as pit, pit.broker.socket() as socket:
+    with limit.running() as limit_url, Pit(url) as pit, pit.broker.socket() as socket:
         pit.maker.quote(pit.call(20), None, "1.00", size=999_999)
         socket.subscribe(pit.underlying, expiries=["2027-01-15"])
-        fill, insert = lambda: _fill(pit, socket), bare(url)
+        fill, commit = lambda: _fill(pit, socket), asker(Socket(limit_url, {}))
         post = Poster(url, "/api/v1/commands/", pit.broker.token)
-        each_turn = (insert, fill, lambda: _fill_by_rest(pit, socket, post))
+        each_turn = (
+            lambda: commit(entry("order", "buy", 1, pit.call(20), "1.00")),
+            fill,
+            lambda: _fill_by_rest(pit, socket, post),
+        )
         timed = [[*map(seconds_of, each_turn)] for _ in range(turns + _WARM_UP)]
-        inserts, fills, rest_fills = zip(*timed[_WARM_UP:], strict=True)
-        yardstick = median(inserts)
+        commits, fills, rest_fills = zip(*timed[_WARM_UP:], strict=True)
+        yardstick = median(commits)
         idle_lateness = _auction_lateness_ms(pit, socket, int(30 * scale) + 2)
 
-        bare_rate = max(rate([bare(url) for _ in range(clients)], seconds / 3) for clients in (1, 4))
-        order_rate = _BATCH * rate([_order_batches(Pit(url)) for _ in range(3)], seconds)
+        limit_rate, order_rate, spread_rate = _list_rates(pit, limit_url, seconds)
         quote_rate = _BATCH * rate([_quote_batches(pit) for _ in range(3)], seconds)
-
         flooded = _cancels_in_a_flood(pit, seconds / 2)
 
         watchers = [each.token for each in (pit.broker2, pit.maker2)] * 50
@@ -49,13 +53,13 @@ def measure(url: str, scale: float = 1.0, chain: Path | None = None) -> list[Fig
             pipe.send(turns)
             trades_seen, reached = pipe.recv()
     return [
-        ("Bare view, median ms", yardstick * 1000, ""),
-        ("Bare view, requests a second", bare_rate, ""),
-        ("Order to fill on the socket, median / bare", median(fills) / yardstick, "at most 2.5"),
-        ("The same, 99th percentile / bare's median", p99(fills) / yardstick, "at most 10"),
-        ("The same, sent over REST, median / bare", median(rest_fills) / yardstick, "at most 2.5"),
-        ("Orders and cancels committed a second", order_rate, ""),
-        ("The same / bare's rate", order_rate / bare_rate, "at least 10"),
+        ("The limit, median ms", yardstick * 1000, ""),
+        ("Order to fill on the socket, median / the limit", median(fills) / yardstick, "at most 2"),
+        ("The same, 99th percentile / the limit's", p99(fills) / p99(commits), ""),
+        ("The same, sent over REST, median / the limit", median(rest_fills) / yardstick, "at most 3.5"),
+        ("Orders and cancels committed a second, lists of 500, one class", order_rate, ""),
+        ("The same / the limit's rate for the same lists", order_rate / limit_rate, ""),
+        (f"The same spread over {_SPREAD_OVER} classes / in one", spread_rate / order_rate, "at least 0.7"),
         ("Quotes committed a second, one class", quote_rate, ""),
         ("Slowest cancel while another firm floods its class, s", max(flooded), ""),
         ("Load: quotes a second / the order rate", reached / order_rate, "0.25"),
@@ -67,9 +71,9 @@ def measure(url: str, scale: float = 1.0, chain: Path | None = None) -> list[Fig
         ("The same under load, median ms", median(loaded_lateness), ""),
         ("The same under load, 99th percentile ms", p99(loaded_lateness), ""),
         (
-            "15-leg calculation, 99th percentile / bare",
+            "15-leg calculation, 99th percentile / the limit",
             p99(calculator.calculation_seconds(chain, turns)) / yardstick,
-            "at most 3",
+            "",
         ),
     ]
 
@@ -114,21 +118,37 @@ def _cancels_in_a_flood(pit: Pit, seconds: float) -> list[float]:
     return waits
 
 
-def _order_batches(pit: Pit) -> Callable[[], object]:
+def _list_rates(pit: Pit, limit_url: str, seconds: float) -> list[float]:
+    """Commands a second from three sockets: to the limit, to one class, and to many. They take turns."""
+    many = list_classes(pit, "W", _SPREAD_OVER + 1, len(pit.symbols))
+    one = dict([many.popitem()])
+    senders = [
+        [_order_lists(connect(), classes, seed) for seed in range(3)]
+        for connect, classes in (
+            (lambda: Socket(limit_url, {}), one),
+            (pit.broker2.socket, one),
+            (pit.broker2.socket, many),
+        )
+    ]
+    turns = [[_BATCH * rate(each, seconds / 5) for each in senders] for _ in range(5)]
+    return [median(rates) for rates in zip(*turns, strict=True)]
+
+
+def _order_lists(socket: Socket, classes: dict[str, list[str]], seed: int) -> Callable[[], object]:
     """Of every five commands, three are orders that rest, one trades, and one is a cancel."""
-    post, chance = Poster(pit.url, "/api/v1/commands/", pit.broker.token), random.Random(1)
+    ask, chance, names = asker(socket), random.Random(seed), [*classes]
 
     def five() -> list[dict[str, Any]]:
-        symbol = chance.choice(pit.symbols)
-        bid, ask = to_text(chance.randint(95, 99)), to_text(chance.randint(101, 105))
+        symbol = chance.choice(classes[underlying := chance.choice(names)])
+        bid, offer = to_text(chance.randint(95, 99)), to_text(chance.randint(101, 105))
         resting = [
             entry("order", side, 10, symbol, price)
-            for side, price in (("buy", bid), ("sell", ask), ("buy", bid))
+            for side, price in (("buy", bid), ("sell", offer), ("buy", bid))
         ]
         taker = entry("order", *chance.choice([("sell", 10, symbol, "0.95"), ("buy", 10, symbol, "1.05")]))
-        return [*resting, {"type": "cancel", "id": resting[2]["id"], "underlying": pit.underlying}, taker]
+        return [*resting, {"type": "cancel", "id": resting[2]["id"], "underlying": underlying}, taker]
 
-    return lambda: post([command for _ in range(_BATCH // 5) for command in five()])
+    return lambda: ask([command for _ in range(_BATCH // 5) for command in five()])
 
 
 def _quote_batches(pit: Pit) -> Callable[[], object]:

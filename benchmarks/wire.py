@@ -9,6 +9,8 @@ from typing import Any
 
 from msgspec.json import encode
 
+from tests.support.client import Socket
+
 Figure = tuple[str, float, str]  # what, its value, its target
 
 
@@ -30,9 +32,15 @@ class Poster:
         return body
 
 
-def bare(url: str) -> Callable[[], object]:
-    post = Poster(url, "/bare/")
-    return lambda: post({"text": "row"})
+def asker(socket: Socket) -> Callable[[Any], None]:
+    """Sends commands on a socket, and waits for their answer."""
+
+    def ask(commands: Any) -> None:
+        socket.raw.send(encode({"type": "commands", "commands": commands}), text=True)
+        while not (text := socket.raw.recv(timeout=60)).startswith(('{"type":"answer"', '{"type": "answer"')):
+            assert not text.startswith('{"type":"error"'), text[:500]
+
+    return ask
 
 
 def seconds_of(work: Callable[[], object]) -> float:

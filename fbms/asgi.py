@@ -7,10 +7,11 @@ from django.core.asgi import get_asgi_application
 from fbms.web.body_limit import limit_bodies
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fbms.settings")
-_http = limit_bodies(get_asgi_application())
+_django = get_asgi_application()
 
 from channels.routing import ProtocolTypeRouter  # noqa: E402
 
+from fbms.api.fast_commands import answer_commands_first  # noqa: E402
 from fbms.terminal.routing import sockets  # noqa: E402
 
-application = ProtocolTypeRouter({"http": _http, "websocket": sockets})
+application = ProtocolTypeRouter({"http": limit_bodies(answer_commands_first(_django)), "websocket": sockets})

@@ -9,7 +9,14 @@ from rest_framework.exceptions import ParseError
 from rest_framework.parsers import BaseParser
 from rest_framework.renderers import BaseRenderer
 
-_encode = msgspec.json.Encoder(enc_hook=str).encode
+encode = msgspec.json.Encoder(enc_hook=str).encode
+
+
+def parse(body: bytes) -> Any:
+    try:
+        return msgspec.json.decode(body)
+    except (ValueError, RecursionError) as error:
+        raise ParseError(_explain(error, body)) from None
 
 
 class Parser(BaseParser):
@@ -18,11 +25,7 @@ class Parser(BaseParser):
     def parse(
         self, stream: IO[Any], media_type: str | None = None, parser_context: Mapping[str, Any] | None = None
     ) -> Any:
-        body = stream.read()
-        try:
-            return msgspec.json.decode(body)
-        except (ValueError, RecursionError) as error:
-            raise ParseError(_explain(error, body)) from None
+        return parse(stream.read())
 
 
 class Renderer(BaseRenderer):
@@ -36,7 +39,7 @@ class Renderer(BaseRenderer):
         accepted_media_type: str | None = None,
         renderer_context: Mapping[str, Any] | None = None,
     ) -> bytes:
-        return b"" if data is None else _encode(data)
+        return b"" if data is None else encode(data)
 
 
 def _explain(error: Exception, body: bytes) -> dict[str, Any]:

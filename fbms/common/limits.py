@@ -20,3 +20,5 @@ SERIES_PER_LADDER = 5_000
 # An order that has waited this long is not traded: its sender's view of the market has gone stale.
 TOO_OLD_SECONDS = 5
 ANSWER_SECONDS = 7
+# A service that acts on many classes waits a second longer for each hundred.
+CLASSES_A_SECOND = 100

@@ -1,5 +1,7 @@
 """An engine's whole state between two commands, as bytes."""
 
+import zlib
+
 import msgspec
 from msgspec import Struct
 
@@ -18,6 +20,7 @@ from fbms.engine.market import Settings
 
 # Raise it whenever the layout changes. A checkpoint of another version is ignored.
 CHECKPOINT_VERSION = 1
+_COMPRESSED = b"\x78"  # release 0.1.0 stored them as they were
 
 
 class SavedSeries(Struct, array_like=True):
@@ -56,7 +59,7 @@ class Saved(Struct):
 
 def save(engine: Engine) -> bytes:
     desks, market = engine.desks, engine.market
-    return msgspec.msgpack.encode(
+    packed = msgspec.msgpack.encode(
         Saved(
             number=market.number,
             now=market.now,
@@ -77,10 +80,13 @@ def save(engine: Engine) -> bytes:
             floor=desks.floor.save(),
         )
     )
+    return zlib.compress(packed, level=1)
 
 
 def restore(data: bytes) -> Engine:
-    saved = msgspec.msgpack.decode(data, type=Saved)
+    saved = msgspec.msgpack.decode(
+        zlib.decompress(data) if data.startswith(_COMPRESSED) else data, type=Saved
+    )
     engine = Engine()
     desks, market = engine.desks, engine.market
     market.number, market.now, market.last_time = saved.number, saved.now, saved.last_time

@@ -75,6 +75,10 @@ class Desks:
         self._unpublished.update(self.market.series)
         self.complex.strategies.publish_all()
 
+    def forget_depths(self) -> None:
+        self._unpublished.clear()
+        self.complex.strategies.take_depths()
+
     def take_depths(self) -> list[Depth]:
         increments = self.market.settings.increments
         depths = [series_depth(series, increments) for series in self._unpublished.values()]

@@ -64,6 +64,10 @@ class Engine:
         """
         return self.desks.take_depths()
 
+    def forget_depths(self) -> None:
+        """For a caller that has them on record already."""
+        self.desks.forget_depths()
+
     def recall(self, taken_ids: Iterable[str]) -> None:
         """Replace the memory of used ids, which alone grows with history.
 

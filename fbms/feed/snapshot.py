@@ -18,6 +18,8 @@ from fbms.trading.visibility import mask, mask_depth
 FINISHED_SHOWN = 500
 TAPE_SHOWN = 60
 STRATEGIES_SHOWN = 500
+# Named, so that the index passes over the years of makers' answers.
+_STANDING_CONDITIONS = ("class_state", "stock_state", "maker_state", "auction", "announced")
 
 
 def take_snapshot(interest: Interest, viewer: Actor) -> tuple[dict[str, Any], reading.Head]:
@@ -48,7 +50,8 @@ def take_books(interest: Interest, viewer: Actor) -> dict[str, Any]:
 
 def _records(underlying: str, day: date | None, viewer: Actor) -> Iterator[models.Record]:
     conditions = models.Condition.objects.filter(underlying=underlying, live=True)
-    yield from conditions.filter(~Q(kind="responded") | Q(day=day))
+    yield from conditions.filter(kind__in=_STANDING_CONDITIONS)
+    yield from conditions.filter(kind="responded", day=day)
     for model in (models.Order, models.Ticket, models.Cross, models.Route):
         rows: QuerySet = model.objects.filter(underlying=underlying)
         if viewer.firm:

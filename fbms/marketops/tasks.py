@@ -1,4 +1,5 @@
 import threading
+import time
 from typing import Any
 
 from celery.signals import worker_ready
@@ -7,12 +8,18 @@ from fbms.celery import app, one_at_a_time
 from fbms.marketops import importing, trading_day, uploads, watchdog
 from fbms.trading.tasks import is_matching_worker
 
+_WAIT_FOR_THE_BELL_SECONDS = 2
+
 
 # Queued messages name their task, so the names stay as they were released.
 @app.task(name="fbms.listings.tasks.keep_days")
 @one_at_a_time
 def keep_days() -> None:
     trading_day.keep_days()
+    # The next run could be up to a second late for it.
+    if (seconds := trading_day.seconds_to_the_bell()) is not None and seconds < _WAIT_FOR_THE_BELL_SECONDS:
+        time.sleep(seconds)
+        trading_day.keep_days()
 
 
 @app.task(name="fbms.listings.tasks.work_on_chain_files")

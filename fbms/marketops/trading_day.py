@@ -8,6 +8,8 @@ from datetime import date, datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 
+from django import db
+from django.db import connection
 from django.db.models import QuerySet
 from django.utils.crypto import salted_hmac
 
@@ -28,6 +30,18 @@ from fbms.trading.models import JournalEntry
 
 logger = logging.getLogger(__name__)
 LATE = timedelta(seconds=10)
+_MILESTONES = """
+SELECT name, number, kind, sender, kind = 'end_day' AND EXISTS (
+    SELECT FROM trading_journalentry WHERE underlying = name AND number > latest.number AND kind = 'open'
+)
+FROM unnest(%s::text[]) AS name, LATERAL (
+    SELECT each.* FROM (VALUES ('start_day'), ('end_day')) AS wanted(kind), LATERAL (
+        SELECT number, kind, sender FROM trading_journalentry
+        WHERE underlying = name AND kind = wanted.kind AND kind IN ('start_day', 'end_day')
+        ORDER BY number DESC LIMIT 1
+    ) each ORDER BY number DESC LIMIT 1
+) latest
+"""
 
 
 class _Due(NamedTuple):
@@ -38,24 +52,33 @@ class _Due(NamedTuple):
     open: bool
 
 
+class _Milestone(NamedTuple):
+    """A class's last start or end of a day, and whether anything was opened after that end."""
+
+    number: int
+    kind: str
+    sender: str
+    opened_since: bool
+
+
 def keep_day(option_class: OptionClass, now: datetime | None = None) -> None:
     """Bring one class to where the calendar says it should be."""
     if option_class.follows_calendar:
-        _send(_steps(option_class.underlying, now))
+        _send(_steps([option_class.underlying], now)[0])
 
 
 def keep_days(now: datetime | None = None) -> None:
     """Every class's steps are posted before any is waited for, so a slow lane holds up no other."""
-    steps: list[Command] = []
-    stuck: list[str] = []
-    for underlying in _classes_to_check(_due_at(now)):
-        try:
-            steps += [decode_command(encode(step)) for step in _steps(underlying, now)]
-        except Exception:
-            logger.exception("Cannot keep the day of %s", underlying)
-            stuck.append(underlying)
+    steps, stuck = _steps(_classes_to_check(_due_at(now)), now)
     _report_lateness(steps, stuck, now or clock.to_datetime(clock.now()))
     _send(steps)
+
+
+def seconds_to_the_bell() -> float | None:
+    """Until today's opening or close, whichever is next."""
+    now = clock.to_datetime(clock.now())
+    bells = (datetime.combine(now.date(), at, clock.EASTERN) for at in hours_of(now.date()) or ())
+    return next(((bell - now).total_seconds() for bell in bells if bell > now), None)
 
 
 def draw_rotation(underlying: str, day: date) -> list[str]:
@@ -63,7 +86,9 @@ def draw_rotation(underlying: str, day: date) -> list[str]:
 
     Nobody can foresee it without the secret key, and two runs at once draw the same order.
     """
-    makers = [maker.name for maker in directory.read().crowd_members(underlying, Role.MAKER)]
+    known = directory.current()
+    known = known if underlying in known.classes else directory.read()
+    makers = [maker.name for maker in known.crowd_members(underlying, Role.MAKER)]
     return sorted(makers, key=lambda name: salted_hmac("odd lots", f"{underlying} {day} {name}").digest())
 
 
@@ -91,20 +116,41 @@ def _classes_to_check(due: _Due) -> list[str]:
     return [name for name in following if name in states and (name in refused or not in_step(states[name]))]
 
 
-def _steps(underlying: str, now: datetime | None) -> list[Command]:
-    with reading.one_instant():
-        state = reading.class_state(underlying)
-        journal = JournalEntry.objects.filter(underlying=underlying)
-        last = journal.filter(kind__in=["start_day", "end_day"]).order_by("number").last()
+def _steps(underlyings: list[str], now: datetime | None) -> tuple[list[Command], list[str]]:
+    """The commands that these classes are missing, and the classes for which they cannot be worked out."""
+    steps: list[Command] = []
+    stuck: list[str] = []
+    if not underlyings:
+        return steps, stuck
+    directory.read()
+    with reading.one_instant(), connection.cursor() as cursor:
+        states = reading.class_states()
+        cursor.execute(_MILESTONES, [underlyings])
+        milestones = {name: _Milestone(*row) for name, *row in cursor.fetchall()}
         # The clock is read last, so that a close which another run has just made never looks early.
         due = _due_at(now)
-        if state is None or (state.date and state.date > due.today):
-            return []
-        steps = _change_of_day(underlying, state, last, due)
-        if due.open and (steps or state.state == "pre_open"):
-            steps.append(Open(keep_halts=True))
-        elif due.open and state.state == "open":
-            return [*_openings_to_retry(underlying, due.today)]
+    for name in underlyings:
+        try:
+            wanted = _class_steps(name, states.get(name), milestones.get(name), due)
+            steps += [decode_command(encode(step)) for step in wanted]
+        except db.OperationalError:
+            raise
+        except Exception:
+            logger.exception("Cannot keep the day of %s", name)
+            stuck.append(name)
+    return steps, stuck
+
+
+def _class_steps(
+    underlying: str, state: ClassState | None, last: _Milestone | None, due: _Due
+) -> list[Command]:
+    if state is None or (state.date and state.date > due.today):
+        return []
+    steps = _change_of_day(underlying, state, last, due)
+    if due.open and (steps or state.state == "pre_open"):
+        steps.append(Open(keep_halts=True))
+    elif due.open and state.state == "open":
+        return [*_openings_to_retry(underlying, due.today)]
     for step in steps:
         # Runs that saw the same journal make the same request, which the lane takes once.
         seen = f"{last.number if last else 0} {due.today} {type(step).__name__}"
@@ -112,7 +158,7 @@ def _steps(underlying: str, now: datetime | None) -> list[Command]:
     return steps
 
 
-def _change_of_day(underlying: str, state: ClassState, last: JournalEntry | None, due: _Due) -> list[Command]:
+def _change_of_day(underlying: str, state: ClassState, last: _Milestone | None, due: _Due) -> list[Command]:
     """House rule: a day ends once. A class that a supervisor opens after that trades until the next day."""
     running = last is not None and last.kind == "start_day"
     if due.day is None:
@@ -124,15 +170,9 @@ def _change_of_day(underlying: str, state: ClassState, last: JournalEntry | None
             return []
         steps: list[Command] = [start]
     else:
-        steps = [EndDay(keep_halts=True), start] if running or _opened_since(last) else [start]
+        steps = [EndDay(keep_halts=True), start] if running or (last and last.opened_since) else [start]
     start.rotation = draw_rotation(underlying, due.day)
     return steps
-
-
-def _opened_since(end: JournalEntry | None) -> bool:
-    if end is None:
-        return False
-    return JournalEntry.objects.filter(underlying=end.underlying, number__gt=end.number, kind="open").exists()
 
 
 def _refused_openings(day: date | None) -> QuerySet[JournalEntry]:

@@ -9,10 +9,10 @@ class TradingConfig(AppConfig):
     name = "fbms.trading"
 
     def ready(self) -> None:
-        from fbms.listings.models import OptionClass, Root
-        from fbms.members.models import Firm, User
+        from fbms.members.models import User
+        from fbms.trading.directory import SOURCES
 
-        for model in (OptionClass, Root, Firm, User):
+        for model in SOURCES:
             post_save.connect(_forget_directory, model)
             post_delete.connect(_forget_directory, model)
         m2m_changed.connect(_forget_directory, User.crowds.through)

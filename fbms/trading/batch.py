@@ -11,21 +11,22 @@ from msgspec.structs import replace
 from book.refusal import Refusal
 from fbms.common import clock, limits
 from fbms.engine.codec import encode, type_of
-from fbms.engine.commands import Command, DropQuotes
+from fbms.engine.commands import Command, DropQuotes, EndDay
 from fbms.engine.events import Rejected
 from fbms.engine.floor.commands import NewTicket
 from fbms.engine.machine import RULES_VERSION, Engine
 from fbms.engine.records import Refuse
 from fbms.members.actors import SYSTEM
-from fbms.trading import chain, disk
+from fbms.trading import chain, disk, precedents
 from fbms.trading.class_clock import ClassClock
 from fbms.trading.command_table import COMMAND_TABLE
 from fbms.trading.firm_limits import check_firm_limits
 from fbms.trading.ids import id_made_by, mentioned_by, own_id
 from fbms.trading.models import JournalEntry, Ticket
+from fbms.trading.precedents import Precedents
 from fbms.trading.projection import Projection
 from fbms.trading.publishing import Committed
-from fbms.trading.store import Answered, Store
+from fbms.trading.store import Answered
 
 NOT_TAKEN = b"null"
 
@@ -41,26 +42,24 @@ class Waiting(NamedTuple):
 class Batch:
     def __init__(self, underlying: str, engine: Engine, time_kept: ClassClock, previous_hash: str) -> None:
         self.engine, self._clock = engine, time_kept
-        self.engine_seconds = 0.0
+        self.answers: list[bytes] = []  # each command's events, as JSON
+        self.seconds, self.ends_the_day = 0.0, False
         self.fresh_until: int | None = None  # by `clock.steady`
-        self._disk_full = disk.is_full()
+        self.disk_full = disk.is_full()
         self.rows = Projection(underlying)
         self.committed = Committed(
             underlying, engine.number, engine.number, [], {}, previous_hash, previous_hash
         )
 
-    def apply_all(self, waiting: Sequence[Waiting], store: Store) -> list[bytes]:
-        """Each command's answer: its events as JSON."""
-        underlying = self.committed.underlying
-        known = store.look_up(
-            keys={key for each in waiting for key in mentioned_by(each.command)},
-            requests={key for each in waiting if (key := _request_key(each.command))},
-            firms={each.command.firm for each in waiting if each.command.firm},
-        )
-        self._answers, self._firms = known.answers, known.firms
-        self._used_elsewhere = {used.key for used in known.used_ids if used.underlying != underlying}
-        self.engine.recall(used.key for used in known.used_ids if used.underlying == underlying)
-        return [self._apply(each) for each in waiting]
+    def apply_all(self, waiting: Sequence[Waiting], known: Precedents) -> None:
+        began = time.thread_time()
+        self._known = known
+        self._answered: dict[str, Answered] = {}
+        self.engine.recall(known.ids_used_in(self.committed.underlying))
+        self.answers = [self._apply(each) for each in waiting]
+        self.ends_the_day = any(type(each.command) is EndDay for each in waiting)
+        known.add(self._answered, self.rows)
+        self.seconds = time.thread_time() - began
 
     def journal(self, command: Command, request_key: str = "", request_hash: str = "") -> bytes:
         engine, underlying = self.engine, self.committed.underlying
@@ -71,9 +70,7 @@ class Batch:
             self.journal(DropQuotes(underlying=underlying, sender=SYSTEM.name, before_timers=True))
             at = self._clock.now(engine)
         command = replace(command, at=at)
-        began = time.thread_time()
         caused = engine.apply(command)
-        self.engine_seconds += time.thread_time() - began
         number, day = engine.number, engine.market.settings.date
         command_json, events_json = encode(command), encode(caused)
         row = {
@@ -107,9 +104,9 @@ class Batch:
             if waiting.set_aside:
                 return self._unjournalled(waiting.set_aside)
             return encode(self.engine.ask(command))
-        key = _request_key(command)
+        key = precedents.request_key(command)
         fingerprint = blake2b(encode(command), digest_size=12).hexdigest() if key else ""
-        if first := self._answers.get(key):
+        if first := self._answered.get(key) or self._known.answers.get(key):
             if first.request_hash == fingerprint:
                 return first.events.encode()
             refusal = Refusal(
@@ -120,14 +117,14 @@ class Batch:
             return NOT_TAKEN
         answer = self.journal(self._checked(waiting), key, fingerprint)
         if key:
-            self._answers[key] = Answered(fingerprint, answer.decode())
+            self._answered[key] = Answered(fingerprint, answer.decode())
         return answer
 
     def _must_wait(self, waiting: Waiting) -> bool:
         """Whether it is not taken now, and may be sent again."""
         if waiting.sent_at is None or not COMMAND_TABLE[type(waiting.command)].can_be_too_old:
             return False
-        return self._disk_full or clock.steady() - waiting.sent_at > limits.TOO_OLD_SECONDS * clock.SECOND
+        return self.disk_full or clock.steady() - waiting.sent_at > limits.TOO_OLD_SECONDS * clock.SECOND
 
     def _checked(self, waiting: Waiting) -> Command:
         """The command, or its refusal on grounds that lie outside this class's engine."""
@@ -135,11 +132,11 @@ class Batch:
         try:
             if waiting.set_aside:
                 raise waiting.set_aside
-            if (made := id_made_by(command)) in self._used_elsewhere:
+            if self._known.is_used_outside(made := id_made_by(command), self.committed.underlying):
                 raise Refusal("duplicate_id", f"The id {own_id(made)} has been used. Choose another.")
             if isinstance(command, NewTicket) and command.paper:
                 self._check_paper(command)
-            if firm := self._firms.get(command.firm):
+            if firm := self._known.firms.get(command.firm):
                 check_firm_limits(command, firm, self.engine.market)
         except Refusal as refusal:
             return _refuse(command, refusal)
@@ -150,7 +147,7 @@ class Batch:
         committed = Ticket.objects.filter(firm=ticket.firm, paper=ticket.paper).values_list("key", "status")
         statuses = dict(committed) | {
             row["key"]: row["status"]
-            for row in self.rows.tables().get(Ticket, ())
+            for row in (*self._known.paper_tickets.values(), *self.rows.latest(Ticket))
             if (row["firm"], row["paper"]) == (ticket.firm, ticket.paper)
         }
         if keyed := next((key for key, status in statuses.items() if status != "cancelled"), None):
@@ -161,12 +158,6 @@ class Batch:
     def _unjournalled(self, refusal: Refusal) -> bytes:
         number, at = self.engine.number, self.engine.market.now
         return encode([Rejected(reason=refusal.reason, message=refusal.message, command=number, at=at)])
-
-
-def _request_key(command: Command) -> str:
-    if command.request_id is None or not COMMAND_TABLE[type(command)].journalled:
-        return ""
-    return f"{command.firm or '@' + command.sender}:{command.request_id}"
 
 
 def _refuse(command: Command, refusal: Refusal) -> Refuse:

@@ -32,7 +32,7 @@ class Refused(Exception):
 
 
 class Submission:
-    """A list of admitted commands, split by class, on its way to the lanes and back."""
+    """A list of admitted commands, split by lane, on its way to the lanes and back."""
 
     def __init__(self, commands: Sequence[Command], known: Directory, actor: Actor) -> None:
         self._commands, self._actor, self._known = commands, actor, known
@@ -42,7 +42,8 @@ class Submission:
         token = secrets.token_hex(12)
         self.awaited: dict[str, list[int]] = {}
         for place, command in enumerate(commands):
-            self.awaited.setdefault(f"fbms:reply:{token}:{command.underlying}", []).append(place)
+            lane = known.classes[command.underlying or ""].lane
+            self.awaited.setdefault(f"fbms:reply:{token}:{lane}", []).append(place)
 
     @property
     def seconds_left(self) -> float:
@@ -52,17 +53,17 @@ class Submission:
         self._deadline += seconds
 
     def posts(self) -> Iterator[tuple[str, tuple[Any, ...]]]:
-        """Each class's reply key, and the arguments of the `EVAL` that posts its commands."""
+        """Each lane's reply key, and the arguments of the `EVAL` that posts its commands."""
         for reply_to, places in [*self.awaited.items()]:
             commands = [self._commands[place] for place in places]
             listing = self._known.classes[commands[0].underlying or ""]
-            request = inbox.Request(reply_to, listing.underlying, self._actor.firm, commands)
+            request = inbox.Request(reply_to, self._actor.firm, commands)
             keys = (inbox.inbox_key(listing.lane), f"fbms:rate:{self._actor.name}")
             bounds = (limits.COMMANDS_PER_USER_PER_SECOND, limits.REQUESTS_WAITING_PER_LANE)
             yield reply_to, (inbox.POST, len(keys), *keys, encode(request), len(commands), *bounds)
 
     def note_posted(self, reply_to: str, refusal: bytes | None) -> None:
-        """A 429 says that nothing was applied, so it is given only if no class has taken its part."""
+        """A 429 says that nothing was applied, so it is given only if no lane has taken its part."""
         if refusal:
             del self.awaited[reply_to]
             self._problem = _TOO_FAST if refusal == b"rate" else _FULL
@@ -117,7 +118,8 @@ def send(*commands: Command, actor: Actor = SYSTEM, patience_seconds: float = 0)
         except Malformed as error:
             raise Refused(str(error)) from None
     submission = Submission(commands, known, actor)
-    submission.wait_longer(patience_seconds)
+    classes = len({command.underlying for command in commands})
+    submission.wait_longer(patience_seconds + classes // limits.CLASSES_A_SECOND)
     _run(submission)
     events = submission.events()
     for event in events:

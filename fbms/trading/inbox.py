@@ -10,7 +10,8 @@ from msgspec import Struct
 
 from fbms.common import clock
 from fbms.engine.codec import AnyCommand, encode
-from fbms.trading.redis_clients import client
+from fbms.trading.publishing import Committed, announcing
+from fbms.trading.redis_clients import client, run_all
 
 _REPLY_KEPT_SECONDS = 30
 _WAIT_SECONDS = 0.5
@@ -38,10 +39,9 @@ return {redis.call('TIME'), requests}
 
 
 class Request(Struct, array_like=True):
-    """One sender's commands for one class."""
+    """One sender's commands for one lane."""
 
     reply_to: str
-    underlying: str
     firm: str
     commands: list[AnyCommand]
     sent_at: int = 0  # once taken, by `clock.steady`
@@ -113,13 +113,17 @@ class Inbox:
             request.sent_at = clock.steady() - max(now - request.sent_at, 0)
         return requests
 
-    def reply(self, replies: Iterable[tuple[str, Reply]]) -> None:
-        pipeline = client().pipeline(transaction=False)
+    def reply(self, replies: Iterable[tuple[str, Reply]], commits: Iterable[Committed] = ()) -> None:
+        """The commits are announced first, in the same write."""
+        commands = announcing(commits)
         for reply_to, reply in replies:
-            pipeline.rpush(reply_to, encode(reply))
-            pipeline.expire(reply_to, _REPLY_KEPT_SECONDS)
-            pipeline.srem(self._taken_key, reply_to)
-        pipeline.execute()
+            commands += [
+                ("RPUSH", reply_to, encode(reply)),
+                ("EXPIRE", reply_to, _REPLY_KEPT_SECONDS),
+                ("SREM", self._taken_key, reply_to),
+            ]
+        if commands:
+            run_all(commands)
 
     def release_abandoned(self) -> None:
         """Tell the senders of what the last owner took and never answered, so they need not time out."""

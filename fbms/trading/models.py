@@ -151,6 +151,7 @@ class Condition(Record):
 
     class Meta:
         constraints = [UniqueConstraint(fields=["underlying", "kind", "key"], name="one_condition")]
+        indexes = [Index(fields=["kind", "underlying", "day"], condition=Q(live=True), name="condition_live")]
 
     def __str__(self) -> str:
         return f"{self.underlying} {self.kind} {self.key}"
@@ -200,6 +201,12 @@ class Order(Entered):
 class Ticket(Entered):
     broker = models.TextField()
     paper = models.TextField()
+
+    class Meta(Entered.Meta):
+        indexes = [
+            *Entered.Meta.indexes,
+            Index(fields=["firm", "paper"], condition=~Q(paper=""), name="ticket_by_paper"),
+        ]
 
 
 class Cross(Tracked):

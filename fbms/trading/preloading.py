@@ -10,7 +10,6 @@ from fbms.trading.models import Condition, Cross
 
 # A busy lane gives it a fifth of its time.
 _BUSY_PAUSE = 4
-_WAIT_SECONDS = 0.002
 # A worker's lanes share one core, so only one preloads at a time.
 _turn = threading.Lock()
 
@@ -30,18 +29,13 @@ class Preloader:
         self._unloaded = sorted(classes_in(lane), key=timed.__contains__)  # taken from the end
         self._not_before = 0
 
-    def seconds_to_wait(self, stale: Collection[str]) -> float | None:
-        """None if it has nothing to do."""
-        return _WAIT_SECONDS if self._unloaded or stale else None
+    def has_work(self, stale: Collection[str]) -> bool:
+        return bool(self._unloaded or stale)
 
     def work(self, prepare: Callable[[str], object], stale: Collection[str], idle: bool) -> None:
         """Prepares at most one class."""
         began = clock.steady()
-        if (
-            (self._unloaded or stale)
-            and (idle or began >= self._not_before)
-            and _turn.acquire(blocking=False)
-        ):
+        if self.has_work(stale) and (idle or began >= self._not_before) and _turn.acquire(blocking=False):
             try:
                 prepare(self._unloaded.pop() if self._unloaded else next(iter(stale)))
             finally:

@@ -48,6 +48,9 @@ class Projection:
     def tables(self) -> dict[type[Model], list[Row]]:
         return self._added | {model: [*rows.values()] for model, rows in self._replaced.items()}
 
+    def latest(self, model: type[Model]) -> Iterable[Row]:
+        return self._replaced[model].values() if model in self._replaced else ()
+
     def add(self, model: type[Model], row: Row) -> None:
         self._added[model].append(row)
 

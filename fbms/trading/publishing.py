@@ -1,5 +1,6 @@
 """What a lane tells the web servers after each commit, over Redis."""
 
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -9,7 +10,7 @@ from msgspec import Raw, Struct
 
 from fbms.common.redis_url import database_number
 from fbms.engine.codec import AnyEvent, encode
-from fbms.trading.redis_clients import client
+from fbms.trading.redis_clients import client, run_all
 
 
 class Committed(Struct, array_like=True):
@@ -50,11 +51,20 @@ def channel_of(underlying: str) -> str:
 
 
 def publish(committed: Committed) -> None:
-    """Redis also keeps each class's last announced row, in case the database should ever lose it."""
-    pipeline = client().pipeline(transaction=False)
-    pipeline.hset(_ANNOUNCED, committed.underlying, f"{committed.through} {committed.hash}")
-    pipeline.publish(channel_of(committed.underlying), encode(committed))
-    pipeline.execute()
+    run_all(announcing([committed]))
+
+
+def announcing(commits: Iterable[Committed]) -> list[tuple[Any, ...]]:
+    """Redis's commands. It also keeps each class's last announced row, in case the database loses it."""
+    return [
+        command
+        for each in commits
+        if each.through > each.after
+        for command in (
+            ("PUBLISH", channel_of(each.underlying), encode(each)),
+            ("HSET", _ANNOUNCED, each.underlying, f"{each.through} {each.hash}"),
+        )
+    ]
 
 
 def last_announced(underlying: str) -> tuple[int, str] | None:

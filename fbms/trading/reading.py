@@ -13,6 +13,7 @@ from fbms.engine.machine import RULES_VERSION
 from fbms.trading.models import Condition
 
 decode_depth = msgspec.json.Decoder(Depth).decode
+_decode_class_state = msgspec.json.Decoder(ClassState).decode
 
 _DEPTHS = """
 SELECT depth FROM unnest(%s::text[]) AS wanted(symbol), LATERAL (
@@ -66,7 +67,8 @@ def latest_numbers(underlyings: Collection[str]) -> dict[str, int]:
 
 
 def class_states() -> dict[str, ClassState]:
-    return {row.underlying: row.event for row in Condition.objects.filter(kind="class_state")}
+    rows = Condition.objects.filter(kind="class_state", live=True).values_list("underlying", "state")
+    return {underlying: _decode_class_state(state) for underlying, state in rows}
 
 
 def class_state(underlying: str) -> ClassState | None:

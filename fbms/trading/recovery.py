@@ -1,5 +1,6 @@
 """Brings a class's engine back from what was committed."""
 
+import time
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
@@ -15,7 +16,7 @@ from fbms.listings.models import Series
 from fbms.trading import models
 from fbms.trading.ids import mentioned_by
 from fbms.trading.publishing import last_announced
-from fbms.trading.reading import Head
+from fbms.trading.reading import Head, class_state
 from fbms.trading.store import Store
 
 _CHUNK = 2000
@@ -34,15 +35,18 @@ def lost_through(underlying: str, head: Head) -> int | None:
     return None if kept else number
 
 
-def load_engine(underlying: str, head: Head, store: Store) -> Engine:
-    """The latest checkpoint, and the journal after it through `head`."""
+def load_engine(underlying: str, head: Head, store: Store) -> tuple[Engine, float]:
+    """The latest checkpoint, and the journal after it through `head`. Gives how long the journal took."""
     if head.rules != RULES_VERSION:
         raise Diverged(f"it was decided by version {head.rules} of the rules, and this is {RULES_VERSION}")
     saved = models.Checkpoint.objects.filter(
         underlying=underlying, version=checkpoint.CHECKPOINT_VERSION, rules=RULES_VERSION
     ).first()
     engine = checkpoint.restore(bytes(saved.data)) if saved and saved.number <= head.number else Engine()
-    first = last_restore(underlying, after=engine.number) or engine.number + 1
+    began = time.thread_time()
+    first = (
+        engine.number < head.number and last_restore(underlying, after=engine.number)
+    ) or engine.number + 1
     for start in range(first, head.number + 1, _CHUNK):
         numbers = (start, min(start + _CHUNK - 1, head.number))
         rows = _journal(underlying).filter(number__range=numbers).order_by("number")
@@ -55,8 +59,8 @@ def load_engine(underlying: str, head: Head, store: Store) -> Engine:
                 raise Diverged(f"command {number} now gives other events")
     if engine.number != head.number:
         raise Diverged(f"commands after {engine.number} are missing")
-    engine.take_depths()
-    return engine
+    engine.forget_depths()
+    return engine, time.thread_time() - began
 
 
 def last_restore(underlying: str, after: int = 0) -> int | None:
@@ -94,7 +98,7 @@ def recorded_state(underlying: str, head: Head, reason: str) -> Restore:
     return Restore(
         underlying=underlying,
         number=head.number + 1,
-        class_state=next(iter(live(models.Condition, kind="class_state")), None),
+        class_state=class_state(underlying),
         symbols=[*listed.values_list("symbol", flat=True)],
         rotation=started.rotation if isinstance(started, StartDay) else [],
         orders=live(models.Order),

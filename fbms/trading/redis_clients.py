@@ -1,5 +1,6 @@
 """Every connection of ours to Redis is made here."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -29,3 +30,18 @@ def client(**options: float) -> redis.Redis:
 def async_client() -> redis.asyncio.Redis:
     made: redis.asyncio.Redis = redis.asyncio.Redis.from_url(settings.REDIS_URL, retry=None, **_OPTIONS)
     return made
+
+
+def run_all(commands: Sequence[tuple[Any, ...]]) -> None:
+    """In one write. redis-py's own pipeline costs more than Redis takes to run them."""
+    pool = client().connection_pool
+    connection = pool.get_connection()
+    try:
+        connection.send_packed_command([b"".join(connection.pack_commands(commands))], check_health=False)
+        for _ in commands:
+            connection.read_response()
+    except BaseException:
+        connection.disconnect()
+        raise
+    finally:
+        pool.release(connection)

@@ -1,4 +1,4 @@
-"""The worker's two round trips per batch: one to look things up, and one to commit."""
+"""The worker's two round trips per round: one to look things up, and one to commit."""
 
 from collections.abc import Collection
 from functools import cache
@@ -102,8 +102,9 @@ class Store:
 
     def commit(self, tables: dict[type[Model], list[Row]]) -> None:
         """One statement, so a worker frozen half way through holds no locks."""
-        shape = tuple((model, tuple(rows[0])) for model, rows in tables.items())
-        arguments = [encode(rows).decode() for rows in tables.values()]
+        models = sorted(tables, key=lambda model: model.__name__)  # so that few statements are ever prepared
+        shape = tuple((model, tuple(tables[model][0])) for model in models)
+        arguments = [encode(tables[model]).decode() for model in models]
         self._database.execute(_insert_all(shape), arguments, prepare=True)
 
 

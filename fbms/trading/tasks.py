@@ -13,7 +13,7 @@ from celery.signals import worker_ready, worker_shutting_down
 from fbms.celery import QUEUE_ERRORS, app
 from fbms.trading import lane
 from fbms.trading.leases import RENEW_SECONDS, Leases
-from fbms.trading.writer import OUTAGES
+from fbms.trading.outages import OUTAGES
 
 logger = logging.getLogger(__name__)
 

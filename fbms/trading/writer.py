@@ -1,47 +1,32 @@
 """The one writer of a class: applies its commands, and commits them before anyone is told."""
 
 import logging
-import time
 from collections.abc import Callable, Sequence
 
 import psycopg
-import redis
-from django import db
+from django.db.models import Model
 
 from book.refusal import Refusal
 from fbms.alerts.raising import raise_alert
-from fbms.engine import checkpoint
 from fbms.engine.codec import type_of
-from fbms.engine.commands import Command, EndDay
-from fbms.engine.machine import RULES_VERSION, Engine
+from fbms.engine.commands import Command
+from fbms.engine.machine import Engine
 from fbms.members.actors import SYSTEM
 from fbms.trading import recovery
 from fbms.trading.batch import Batch, Waiting
+from fbms.trading.checkpoints import Checkpoints
 from fbms.trading.class_clock import ClassClock
-from fbms.trading.models import Checkpoint
+from fbms.trading.outages import OUTAGES, Superseded
+from fbms.trading.precedents import Precedents
+from fbms.trading.projection import Row
 from fbms.trading.publishing import Committed
-from fbms.trading.reading import Head, head_of
+from fbms.trading.reading import Head, head_of, latest_numbers
 from fbms.trading.store import Store
 
 logger = logging.getLogger(__name__)
 
-# Whichever comes first bounds the replay after a crash, however costly the commands are.
-CHECKPOINT_EVERY_COMMANDS = 10_000
-CHECKPOINT_EVERY_ENGINE_SECONDS = 0.4
-
 _SET_ASIDE = Refusal(
     "set_aside", "A fault in the system stopped this command. The supervisors have been told."
-)
-
-
-class Superseded(Exception):
-    """Another writer has used our next number, so this one has lost the class."""
-
-
-# These stop a lane, and are no class's or command's fault.
-OUTAGES = (
-    *(Superseded, redis.RedisError, OSError),
-    *(psycopg.OperationalError, psycopg.InterfaceError, db.OperationalError, db.InterfaceError),
 )
 
 
@@ -49,12 +34,12 @@ class ClassWriter:
     def __init__(self, underlying: str, store: Store, publish: Callable[[Committed], None]) -> None:
         self.underlying = underlying
         self._store, self._publish = store, publish
-        self._checkpointed, self._checkpoint_due = 0, False
-        self._engine_seconds = 0.0  # spent on the commands since the checkpoint
+        self.checkpoints = Checkpoints(underlying)
         self.clock = ClassClock()
         self.fresh_until: int | None = None  # when the quotes go stale, unless the lane says otherwise first
-        self.lost_commits = self._report_lost_commits(head_of(underlying))
-        self._load()
+        head = head_of(underlying)
+        self.lost_commits = self._report_lost_commits(head)
+        self._load(head)
 
     @property
     def head(self) -> Head:
@@ -74,46 +59,38 @@ class ClassWriter:
         command.underlying, command.sender = self.underlying, SYSTEM.name
         self.write([Waiting(command)])
 
-    def checkpoint_if_due(self) -> None:
-        if (
-            self._checkpoint_due
-            or self.engine.number - self._checkpointed >= CHECKPOINT_EVERY_COMMANDS
-            or self._engine_seconds >= CHECKPOINT_EVERY_ENGINE_SECONDS
-        ):
-            self._checkpointed, self._checkpoint_due, self._engine_seconds = self.engine.number, False, 0.0
-            try:
-                self._save_checkpoint()
-            except OUTAGES:
-                raise
-            except Exception:
-                logger.exception("%s cannot be checkpointed, so its next start is slower", self.underlying)
-
-    def _save_checkpoint(self) -> None:
-        versions = {"version": checkpoint.CHECKPOINT_VERSION, "rules": RULES_VERSION}
-        saved = {"number": self.engine.number, "data": checkpoint.save(self.engine), **versions}
-        Checkpoint.objects.bulk_create(
-            [Checkpoint(underlying=self.underlying, **saved)],
-            update_conflicts=True,
-            unique_fields=["underlying"],
-            update_fields=[*saved],
-        )
-
-    def _attempt(self, waiting: Sequence[Waiting]) -> list[bytes] | None:
+    def begin(self, waiting: Sequence[Waiting], known: Precedents) -> Batch | None:
+        """Applies the commands in memory, to be committed or else discarded. None if one of them raised."""
         batch = Batch(self.underlying, self.engine, self.clock, self._hash)
         batch.fresh_until = self.fresh_until
         try:
-            answers = batch.apply_all(waiting, self._store)
-            self._commit(batch)
+            batch.apply_all(waiting, known)
         except OUTAGES:
             raise
         except Exception:
             logger.exception("%s: a batch of %d failed, and was discarded", self.underlying, len(waiting))
-            self._load()
+            self.discard()
             return None
-        self._engine_seconds += batch.engine_seconds
-        self._checkpoint_due |= any(isinstance(each.command, EndDay) for each in waiting)
+        return batch
+
+    def note_committed(self, batch: Batch) -> None:
+        self._hash = batch.committed.hash
+        self.checkpoints.note_work(batch.seconds, urgent=batch.ends_the_day)
+
+    def discard(self) -> None:
+        """Forget all that is not committed."""
+        self._load(head_of(self.underlying))
+
+    def _attempt(self, waiting: Sequence[Waiting]) -> list[bytes] | None:
+        batch = self.begin(waiting, Precedents(self._store, [each.command for each in waiting]))
+        if batch is None:
+            return None
+        if not commit_together([batch], self._store):
+            self.discard()
+            return None
+        self.note_committed(batch)
         self._announce(batch)
-        return answers
+        return batch.answers
 
     def _set_aside(self, waiting: Waiting) -> list[bytes]:
         kind, command = type_of(waiting.command), waiting.command
@@ -133,10 +110,9 @@ class ClassWriter:
             raise RuntimeError(f"{self.underlying} fails even after being rebuilt")
         return answers
 
-    def _load(self) -> None:
-        head, began = head_of(self.underlying), time.thread_time()
+    def _load(self, head: Head) -> None:
         try:
-            self.engine = recovery.load_engine(self.underlying, head, self._store)
+            self.engine, replay_seconds = recovery.load_engine(self.underlying, head, self._store)
         except OUTAGES:
             raise
         except Exception as error:
@@ -144,9 +120,8 @@ class ClassWriter:
             cause = error if isinstance(error, recovery.Diverged) else "its replay raised an error"
             self._rebuild(head, str(cause))
             return
-        self._hash, self._engine_seconds = head.hash, time.thread_time() - began
-        saved = Checkpoint.objects.filter(underlying=self.underlying).values_list("number", flat=True)
-        self._checkpointed = saved.first() or 0
+        self._hash = head.hash
+        self.checkpoints.note_work(replay_seconds)
 
     def _report_lost_commits(self, head: Head) -> bool:
         if through := recovery.lost_through(self.underlying, head):
@@ -175,23 +150,41 @@ class ClassWriter:
         batch = Batch(self.underlying, self.engine, self.clock, head.hash)
         batch.committed.after = head.number
         batch.journal(restore)
-        self._commit(batch)
-        self._checkpointed, self._checkpoint_due = head.number, True
-        self._announce(batch)
-
-    def _commit(self, batch: Batch) -> None:
-        try:
-            if tables := batch.rows.tables():
-                self._store.commit(tables)
-        except psycopg.errors.UniqueViolation as error:
-            if head_of(self.underlying).number != batch.committed.after:
-                raise Superseded(self.underlying) from error
-            raise
-        except psycopg.errors.ProgramLimitExceeded as error:
-            # psycopg counts this among its outages, but the same rows would fail for ever.
-            raise ValueError("A row is too big for the database") from error
+        _commit([batch], self._store)
         self._hash = batch.committed.hash
+        self.checkpoints.note_work(0, urgent=True)
+        self._announce(batch)
 
     def _announce(self, batch: Batch) -> None:
         if batch.committed.through > batch.committed.after:
             self._publish(batch.committed)
+
+
+def commit_together(batches: Sequence[Batch], store: Store) -> bool:
+    """In one statement. If it fails, each batch's writer must discard it."""
+    try:
+        _commit(batches, store)
+    except OUTAGES:
+        raise
+    except Exception:
+        logger.exception("A commit failed in %s", ", ".join(batch.committed.underlying for batch in batches))
+        return False
+    return True
+
+
+def _commit(batches: Sequence[Batch], store: Store) -> None:
+    tables: dict[type[Model], list[Row]] = {}
+    for batch in batches:
+        for model, rows in batch.rows.tables().items():
+            tables.setdefault(model, []).extend(rows)
+    try:
+        if tables:
+            store.commit(tables)
+    except psycopg.errors.UniqueViolation as error:
+        began_at = {batch.committed.underlying: batch.committed.after for batch in batches}
+        if latest_numbers(began_at) != began_at:
+            raise Superseded(", ".join(began_at)) from error
+        raise
+    except psycopg.errors.ProgramLimitExceeded as error:
+        # psycopg counts this among its outages, but the same rows would fail for ever.
+        raise ValueError("A row is too big for the database") from error

@@ -8,11 +8,11 @@ import django
 from fbms.stack.folder import DataFolder
 
 
-def point_django_at(data, settings="fbms.settings"):
+def point_django_at(data):
     """Before the floor has started: its sockets' addresses follow from its folder."""
     os.environ.update(
         DataFolder(data).embedded_urls(),
-        DJANGO_SETTINGS_MODULE=settings,
+        DJANGO_SETTINGS_MODULE="fbms.settings",
         FBMS_HTTPS="0",
         FBMS_SECRET_KEY=secrets.token_urlsafe(50),
     )

@@ -10,25 +10,27 @@ from fbms.trading.leases import Lease
 
 class OwnLane:
     def __init__(self, store, unserved_seconds=0, announce=lambda _: None):
-        self._waiting, self._replies = [], []
+        self._waiting, self._replies, self._announce = [], {}, announce
         self.lease = Lease(-1, fresh_at=clock.steady() - unserved_seconds * clock.SECOND)
         self._lane = Lane(self.lease, self, store, announce)
 
     def step(self, *commands):
         """Each command goes as a request of its own. Gives their replies."""
-        self._waiting = [Request("", each.underlying, "", [each], clock.steady()) for each in commands]
-        self._replies = []
+        self._waiting = [Request(place, "", [each], clock.steady()) for place, each in enumerate(commands)]
+        self._replies = {}
         self.lease.renewed_at = clock.steady()
         self._lane.step()
-        return self._replies
+        return [reply for _, reply in sorted(self._replies.items())]
 
     def take(self, wait_seconds):
         taken, self._waiting = self._waiting, []
         time.sleep(0 if taken else min(wait_seconds, 0.01))
         return taken
 
-    def reply(self, replies):
-        self._replies += [reply for _, reply in replies]
+    def reply(self, replies, commits=()):
+        for each in commits:
+            self._announce(each)
+        self._replies.update(replies)
 
 
 class Clocks:

@@ -12,7 +12,7 @@ from fbms.alerts.models import Alert
 from fbms.engine import checkpoint, commands
 from fbms.engine.codec import encode
 from fbms.engine.machine import Engine
-from fbms.trading import inbox, lane, leases, redis_clients
+from fbms.trading import checkpoints, inbox, leases, loaded_classes, redis_clients
 from fbms.trading.leases import Leases, fair_share
 from fbms.trading.models import JournalEntry
 from fbms.trading.publishing import channel_of
@@ -53,7 +53,7 @@ def test_a_class_that_cannot_even_be_rebuilt_stops_alone_and_is_tried_again(own,
     assert configure(own, *classes) == [False, True]
     assert Alert.objects.filter(underlying=broken, kind="class_stopped").count() == 1
 
-    Clocks(monkeypatch).let_pass(lane.RETRY_SECONDS)
+    Clocks(monkeypatch).let_pass(loaded_classes.RETRY_SECONDS)
     assert configure(own, *classes) == [True, True]
     kinds = JournalEntry.objects.filter(underlying=broken).order_by("number").values_list("kind", flat=True)
     assert [*kinds] == ["configure", "drop_quotes", "configure"]
@@ -61,6 +61,7 @@ def test_a_class_that_cannot_even_be_rebuilt_stops_alone_and_is_tried_again(own,
 
 def test_a_class_that_cannot_be_checkpointed_trades_on(own, classes, monkeypatch):
     monkeypatch.setattr(checkpoint, "save", lambda _: 1 / 0)
+    monkeypatch.setattr(checkpoints, "MOST_SECONDS", 0)
     own.step(commands.EndDay(underlying=classes[0]))
     assert configure(own, *classes) == [True, True]
 
@@ -120,7 +121,7 @@ def reply_keys(requests):
 def test_a_dead_worker_swallows_no_request_and_strands_no_sender(floor):
     number, client = 1000 + secrets.randbelow(10**6), redis_clients.client()
     answered, stranded, later = (
-        inbox.Request(f"reply:{number}:{place}", "XYZ", "", [commands.Tick()]) for place in range(3)
+        inbox.Request(f"reply:{number}:{place}", "", [commands.Tick()]) for place in range(3)
     )
     client.rpush(inbox.inbox_key(number), encode(answered), encode(stranded))
     with closing(inbox.Inbox(number)) as dead, closing(inbox.Inbox(number)) as successor:

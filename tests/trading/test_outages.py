@@ -10,11 +10,12 @@ from msgspec.json import decode
 from fbms.alerts.models import Alert
 from fbms.common import clock
 from fbms.engine.codec import to_command
-from fbms.trading import class_clock, lane, publishing, reading
+from fbms.trading import class_clock, loaded_classes, publishing, reading
 from fbms.trading.freshness import OUTAGE_SECONDS, Freshness
 from fbms.trading.models import Auction, JournalEntry
+from fbms.trading.outages import Superseded
 from fbms.trading.store import Store
-from fbms.trading.writer import ClassWriter, Superseded
+from fbms.trading.writer import ClassWriter
 from tests.engine.shorthand import fields, preamble
 from tests.support.client import of_type
 from tests.support.own_lane import Clocks, OwnLane
@@ -85,7 +86,7 @@ def quoted(clocks, store):
 def listed(monkeypatch):
     """The classes that the lane takes for its own."""
     names = []
-    monkeypatch.setattr(lane, "classes_in", lambda _: names)
+    monkeypatch.setattr(loaded_classes, "classes_in", lambda _: names)
     return names
 
 
@@ -101,8 +102,8 @@ def test_a_slow_start_is_an_outage_for_the_classes_that_it_delays(quoted, listed
     listed += [quoted.name, second.name]
     load = ClassWriter._load
 
-    def load_slowly(writer):
-        load(writer)
+    def load_slowly(writer, head):
+        load(writer, head)
         clocks.let_pass(OUTAGE_SECONDS * (writer.underlying == second.name))
 
     monkeypatch.setattr(ClassWriter, "_load", load_slowly)

@@ -11,13 +11,14 @@ from fbms.engine import commands
 from fbms.engine.codec import decode_events
 from fbms.engine.events import Trade
 from fbms.engine.machine import Engine
-from fbms.trading import batch, recovery, writer
+from fbms.trading import batch, checkpoints, recovery
 from fbms.trading.backlog import Backlog
 from fbms.trading.batch import NOT_TAKEN, Waiting
 from fbms.trading.inbox import Request
 from fbms.trading.models import Checkpoint, JournalEntry
+from fbms.trading.outages import Superseded
 from fbms.trading.store import Store
-from fbms.trading.writer import ClassWriter, Superseded
+from fbms.trading.writer import ClassWriter
 
 
 class Unserved:
@@ -81,13 +82,11 @@ def test_an_old_order_is_not_traded_but_an_old_cancel_is_taken(unserved):
     assert unserved.write(unserved.order("late"))[0][0].status == "open"
 
 
-@pytest.mark.parametrize("bound", ["CHECKPOINT_EVERY_COMMANDS", "CHECKPOINT_EVERY_ENGINE_SECONDS"])
-def test_priority_and_used_ids_survive_a_checkpoint_and_a_restart(unserved, monkeypatch, bound):
-    monkeypatch.setattr(writer, bound, 1e-9)
+def test_priority_and_used_ids_survive_a_checkpoint_and_a_restart(unserved):
     gone = unserved.order("gone")
     unserved.write(gone, commands.Cancel(id=gone.id))
     unserved.write(unserved.order("first"))
-    unserved.writer.checkpoint_if_due()
+    unserved.writer.checkpoints.save(unserved.writer.engine)
     _, [refusal] = unserved.write(unserved.order("second"), commands.Cancel(id=gone.id))
     unserved.restart()
     assert refusal.reason == "too_late"
@@ -131,7 +130,7 @@ def test_a_class_that_keeps_raising_is_rebuilt_and_halted(unserved, monkeypatch)
 def test_later_rules_rewrite_nothing_and_start_halted_from_what_was_recorded(unserved, monkeypatch):
     unserved.write(unserved.order("first"), unserved.order("second"), unserved.order("part", "sell", 4))
     recorded = [*unserved.journal().values()]
-    for module in (batch, recovery, writer):
+    for module in (batch, recovery, checkpoints):
         monkeypatch.setattr(module, "RULES_VERSION", module.RULES_VERSION + 1)
     unserved.restart()
     assert unserved.writer.engine.market.settings.state == "halted"
@@ -151,8 +150,8 @@ def test_the_journal_cannot_be_changed(unserved):
 
 def test_one_firms_flood_does_not_hold_back_anothers_cancel():
     backlog = Backlog()
-    flood = [Request("", "XYZ", "FLOOD", [commands.Tick()] * 1000, place) for place in range(11)]
-    cancel = Request("", "XYZ", "OTHER", [commands.Cancel(id="OTHER:1")], 11)
+    flood = [Request("", "FLOOD", [commands.Tick()] * 1000, place) for place in range(11)]
+    cancel = Request("", "OTHER", [commands.Cancel(id="OTHER:1")], 11)
     assert [backlog.add(request) for request in (*flood, cancel)] == [True] * 10 + [False, True]
     assert backlog.next_round() == [flood[0], cancel]
     assert backlog.next_round() == [flood[1]]

@@ -1,3 +1,0 @@
-from fbms.settings import *  # noqa: F403
-
-ROOT_URLCONF = "benchmarks.bare.urls"
