@@ -41,22 +41,28 @@ def turns(book: ComplexBook, auction: Auction, booked: Sequence[Order]) -> list[
     return [*ahead, *book.answers(auction.side), *behind]
 
 
+def improvable(book: ComplexBook, order: Order) -> bool:
+    """Arriving orders are of two kinds (PHLX Rule 1080.07(e)(viii)(C)); makers and firms get their limit."""
+    return order.time in book.joined and order.party.origin in SEEKING_LIQUIDITY
+
+
 def pricing(book: ComplexBook, taker: Order, levels: Sequence[ComplexLevel], market: NetMarket) -> Pricing:
-    """Arriving orders are of two kinds (PHLX Rule 1080.07(e)(viii)(C)); makers and firms get their limit.
+    """`pricing_from` the best of these levels that has an order that is not improvable."""
+    others = (level.price for level in levels if not all(improvable(book, each) for each in level.orders))
+    return pricing_from(book, taker, next(others, None), market)
 
-    House rule: one of the other kind that betters the reference trades at the midpoint, rounded in the
-    taker's favour. The reference is the best other interest, or failing that the taker's own limit.
+
+def pricing_from(book: ComplexBook, taker: Order, best_other: int | None, market: NetMarket) -> Pricing:
+    """House rule: an improvable order that betters the reference trades at the midpoint.
+
+    It is rounded in the taker's favour. The reference is the best other interest, or failing that the
+    taker's own limit.
     """
-
-    def improvable(order: Order) -> bool:
-        return order.time in book.joined and order.party.origin in SEEKING_LIQUIDITY
-
     sign = SIGN[taker.side]
-    others = (level.price for level in levels if not all(map(improvable, level.orders)))
-    reference = next(others, market.within(taker.side, taker.limit))
+    reference = market.within(taker.side, taker.limit) if best_other is None else best_other
 
     def price_of(share: Share, limit: int) -> tuple[Share, int]:
-        if reference is None or sign * (reference - limit) <= 0 or not improvable(share.order):
+        if reference is None or sign * (reference - limit) <= 0 or not improvable(book, share.order):
             return share, limit
         midpoint = market.within(taker.side, sign * (sign * (reference + limit) // 2))
         why = f"{share.why}, at the midpoint of {to_text(limit)} and the reference {to_text(reference)}"

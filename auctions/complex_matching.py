@@ -23,6 +23,7 @@ class ComplexMatch(NamedTuple):
     price: int
     shares: list[Share]
     fills: list[ComplexFill]
+    unlisted_size: int = 0
 
 
 def able_to_trade(orders: Iterable[Order], market: NetMarket) -> Iterable[Order]:
@@ -48,7 +49,7 @@ def plan_complex(
                 if (leg_prices := find_leg_prices(market, price)) is None:
                     return []
                 fills.append(ComplexFill(priced, leg_prices))
-        matches.append(ComplexMatch(level.price, allocation.shares, fills))
+        matches.append(ComplexMatch(level.price, allocation.shares, fills, allocation.unlisted_size))
         if not (left := allocation.left):
             break
     return [] if left == order.left or (left and order.whole) else matches

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from auctions.strategy import Strategy
 from book.allocation import Entitlement, Rotation
 from book.levels import Level
-from book.matching import Match, allocate
+from book.matching import Match, allocate, aons_at
 from book.orders import OPPOSITE, Order, Side
 from book.series import Series
 
@@ -33,18 +33,27 @@ def may_leg(order: Order) -> bool:
     return order.kind == "order" and not order.whole
 
 
-def leg_offer(strategy: Strategy, side: Side, listed: Mapping[str, Series]) -> LegOffer | None:
-    """What an order on `side` could leg now. A strategy with stock never legs (SR-Phlx-2015-49)."""
+def legs_price(strategy: Strategy, side: Side, listed: Mapping[str, Series]) -> int | None:
+    """The net of the best prices that an order on `side` would take. Stock never legs (SR-Phlx-2015-49)."""
     if strategy.has_stock:
         return None
-    legs, price = [], 0
+    price = 0
+    for symbol, ratio in strategy.legs:
+        best = listed[symbol].sides[OPPOSITE[side] if ratio > 0 else side].best
+        if best is None:
+            return None
+        price += ratio * best
+    return price
+
+
+def leg_offer(strategy: Strategy, side: Side, listed: Mapping[str, Series]) -> LegOffer | None:
+    """What an order on `side` could leg now."""
+    if (price := legs_price(strategy, side, listed)) is None:
+        return None
+    legs = []
     for symbol, ratio in strategy.legs:
         series, resting_side = listed[symbol], OPPOSITE[side] if ratio > 0 else side
-        book = series.sides[resting_side]
-        if book.best is None:
-            return None
-        legs.append(LegBest(series, ratio, resting_side, book.levels[book.best]))
-        price += ratio * book.best
+        legs.append(LegBest(series, ratio, resting_side, next(series.sides[resting_side].best_first())))
     units = min(leg.level.size // abs(leg.ratio) for leg in legs)
     return LegOffer(price, units, legs) if units else None
 
@@ -58,7 +67,7 @@ def plan_legs(
         entitlement = None
         if specialist and level.price == on_arrival.level.price:
             entitlement = Entitlement(specialist, order.quantity * abs(ratio))
-        aons = series.aons_by_price(side).get(level.price, ())
+        aons = aons_at(series, side, level.price)
         allocation = allocate(level, aons, units * abs(ratio), rotation, entitlement)
         matches.append(Match(level.price, allocation.shares, level))
         rotation = allocation.rotation

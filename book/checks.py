@@ -1,10 +1,15 @@
 """What a simple order must satisfy to be accepted."""
 
-from book.orders import OPPOSITE, PUBLIC_ORIGINS, Origin, Side
+from collections.abc import Iterable
+
+from book.levels import BookSide
+from book.orders import OPPOSITE, PUBLIC_ORIGINS, Order, Origin, Side
 from book.prices import Increments, increment_at, round_down, round_up, to_text
 from book.refusal import Refusal
 from book.series import Series
 
+# After each trade one all-or-none order of every kind is tried again, so a side has room for only so many.
+MAX_AON_KINDS = 200
 _CHEAP_CENTS = 100
 
 
@@ -44,6 +49,20 @@ def check_aon(origin: Origin, limit: int | None) -> None:
         raise Refusal("aon_needs_limit", "An all-or-none order needs a limit price.")
     if origin not in PUBLIC_ORIGINS:
         raise Refusal("aon_origin", "Only a customer's or a professional's order can be all-or-none.")
+
+
+def check_room_for_aon(
+    book: BookSide, in_auction: Iterable[Order], order: Order, size: int, limit: int | None
+) -> None:
+    """House rule: a side holds only so many kinds of AON order. One of a kind already there always fits."""
+    present = (*book.aon_ladder.first_of_each_kind(), *in_auction)
+    kinds = {(each.limit, each.left, each.party.origin) for each in present if each.aon}
+    if len(kinds) >= MAX_AON_KINDS and (limit, size, order.party.origin) not in kinds:
+        raise Refusal(
+            "too_many_aons",
+            f"This side already has all-or-none orders of {MAX_AON_KINDS} different prices and sizes. "
+            "Send the order without all-or-none, or work it on the floor.",
+        )
 
 
 def check_price_protection(series: Series, side: Side, limit: int) -> None:

@@ -4,17 +4,33 @@ from bisect import bisect_left, insort
 from collections.abc import Iterator
 from operator import attrgetter
 
+from book.aons import AonLadder
 from book.orders import SIGN, Order, Side
+from book.queues import CROWDED, Makers, SizedQueue
 
 Queue = dict[int, Order]  # by `Order.time`, oldest first
 
 _rank = attrgetter("rank")
 
 
+class Crowd:
+    """A level's pro-rata orders again, by size. Only a level that has been crowded keeps them so."""
+
+    __slots__ = ("makers", "others")
+
+    def __init__(self, level: "Level") -> None:
+        self.makers, self.others = Makers(level.makers.values()), SizedQueue()
+        for order in level.others.values():
+            self.others.add(order)
+
+    def queue_for(self, order: Order) -> Makers | SizedQueue:
+        return self.makers if order.party.origin == "market_maker" else self.others
+
+
 class Level:
     """The displayed orders at one price."""
 
-    __slots__ = ("customer_size", "customers", "makers", "others", "price", "rank", "size")
+    __slots__ = ("crowd", "customer_size", "customers", "makers", "others", "price", "rank", "size")
 
     def __init__(self, price: int, rank: int = 0) -> None:
         self.price = price
@@ -24,6 +40,7 @@ class Level:
         self.customers: Queue = {}
         self.makers: Queue = {}
         self.others: Queue = {}
+        self.crowd: Crowd | None = None
 
     def __iter__(self) -> Iterator[Order]:
         for queue in (self.customers, self.makers, self.others):
@@ -40,16 +57,40 @@ class Level:
         if order.party.origin == "customer":
             self.customer_size += change
 
+    def add(self, order: Order) -> None:
+        self.size += order.left
+        if order.party.origin == "customer":
+            self.customer_size += order.left
+            self.customers[order.time] = order
+            return
+        queue = self.queue_for(order)
+        queue[order.time] = order
+        if self.crowd:
+            self.crowd.queue_for(order).add(order)
+        elif len(queue) > CROWDED:
+            self.crowd = Crowd(self)
+
+    def remove(self, order: Order) -> None:
+        self.size -= order.left
+        if order.party.origin == "customer":
+            self.customer_size -= order.left
+            del self.customers[order.time]
+            return
+        del self.queue_for(order)[order.time]
+        if self.crowd:
+            self.crowd.queue_for(order).remove(order)
+
 
 class BookSide:
     """All-or-none orders are kept apart: they are not part of the best price, and their rank moves."""
 
-    __slots__ = ("_ladder", "aons", "best", "held", "levels", "sign", "unpriced")
+    __slots__ = ("_ladder", "aon_ladder", "aons", "best", "held", "levels", "sign", "unpriced")
 
     def __init__(self, side: Side) -> None:
         self.sign = SIGN[side]
         self.levels: dict[int, Level] = {}
         self.aons: Queue = {}
+        self.aon_ladder = AonLadder(self.sign)  # the same orders
         self.held: Queue = {}  # these are in `levels` too
         self.unpriced: Queue = {}  # market orders, waiting for an opening
         self.best: int | None = None
@@ -57,6 +98,11 @@ class BookSide:
 
     def __bool__(self) -> bool:
         return bool(self.levels or self.aons or self.unpriced)
+
+    @property
+    def best_with_aons(self) -> int | None:
+        best, aon = self.best, self.aon_ladder.best
+        return aon if best is None or (aon is not None and self.sign * (aon - best) > 0) else best
 
     def best_first(self) -> Iterator[Level]:
         return reversed(self._ladder)
@@ -102,8 +148,12 @@ class BookSide:
     def add(self, order: Order, price: int | None) -> None:
         """Orders must be added in time order."""
         order.resting_at = price
-        if price is None or order.aon:
-            (self.aons if order.aon else self.unpriced)[order.time] = order
+        if order.aon:
+            self.aons[order.time] = order
+            self.aon_ladder.add(order)
+            return
+        if price is None:
+            self.unpriced[order.time] = order
             return
         if order.held:
             self.held[order.time] = order
@@ -112,8 +162,7 @@ class BookSide:
             level = self.levels[price] = Level(price, price * self.sign)
             insort(self._ladder, level, key=_rank)
             self.best = self._ladder[-1].price
-        level.queue_for(order)[order.time] = order
-        level.resize(order, order.left)
+        level.add(order)
 
     def remove(self, order: Order) -> None:
         price, order.resting_at = order.resting_at, None
@@ -125,10 +174,10 @@ class BookSide:
             del self.held[order.time]
         if order.aon:
             del self.aons[order.time]
+            self.aon_ladder.remove(order)
             return
         level = self.levels[price]
-        del level.queue_for(order)[order.time]
-        level.resize(order, -order.left)
+        level.remove(order)
         if not level.size:
             del self.levels[price]
             del self._ladder[bisect_left(self._ladder, level.rank, key=_rank)]
@@ -136,8 +185,19 @@ class BookSide:
 
     def resize(self, order: Order, change: int) -> None:
         """Change what an order has left. If it rests it keeps its place, until it has nothing."""
+        by_size: AonLadder | Makers | SizedQueue | None = None
         if order.left + change == 0:
             self.remove(order)
-        elif order.resting_at is not None and not order.aon:
-            self.levels[order.resting_at].resize(order, change)
-        order.left += change
+        elif order.resting_at is not None and order.aon:
+            by_size = self.aon_ladder
+        elif order.resting_at is not None:
+            level = self.levels[order.resting_at]
+            level.resize(order, change)
+            if level.crowd and order.party.origin != "customer":
+                by_size = level.crowd.queue_for(order)
+        if by_size is None:
+            order.left += change
+        else:
+            by_size.remove(order)
+            order.left += change
+            by_size.add(order)

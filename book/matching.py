@@ -1,16 +1,16 @@
 """What an incoming order would trade. Planning changes nothing, so an AON can be tried and dropped."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from heapq import merge
-from operator import attrgetter
+from itertools import chain, repeat
 from typing import NamedTuple
 
 from book.allocation import Allocation, Entitlement, Rotation, Share
 from book.levels import Level
 from book.orders import OPPOSITE, SIGN, Order, Side
+from book.queues import CROWDED, Merged, left_in_time_order
+from book.queues import by_time as by_time
 from book.series import Series
-
-by_time = attrgetter("time")
 
 
 class Match(NamedTuple):
@@ -49,31 +49,80 @@ def plan(
 
 
 def allocate(
-    level: Level, aons: Sequence[Order], quantity: int, rotation: Rotation, entitlement: Entitlement | None
+    level: Level, aons: Collection[Order], quantity: int, rotation: Rotation, entitlement: Entitlement | None
 ) -> Allocation:
     """The four steps at one price (PHLX Rule 1014(g)(vii))."""
     allocation = Allocation(quantity, rotation)
     allocation.in_time_order(step_one(level, aons))
     if allocation.left:
-        allocation.to_makers(level.makers.values(), entitlement)
-        allocation.pro_rata(level.others.values())
+        crowd, makers = level.crowd, level.makers
+        if makers:
+            allocation.to_makers(
+                crowd.makers if crowd and len(makers) > CROWDED else makers.values(), entitlement
+            )
+        if level.others:
+            allocation.pro_rata(crowd.others if crowd else level.others.values())
     return allocation
 
 
-def step_one(level: Level, aons: Sequence[Order]) -> Iterable[Order]:
+def not_reached(match: Match) -> Iterator[Order]:
+    """The displayed orders that an allocation stopped short of. A crowd that shared in it was reached."""
+    level, reached = match.level, {share.order.time for share in match.shares}
+    for queue in (level.customers, level.makers, level.others):
+        if queue is level.customers or len(queue) <= CROWDED or queue.keys().isdisjoint(reached):
+            for time, order in queue.items():
+                if time not in reached:
+                    yield order
+
+
+def step_one(level: Level, aons: Collection[Order]) -> Iterable[Order]:
     """Customers and all-or-none professionals at one price, in time order (PHLX Advice A-9)."""
     return merge(level.customers.values(), aons, key=by_time) if aons else level.customers.values()
 
 
-def resting_interest(series: Series, side: Side) -> Iterator[tuple[Level, Sequence[Order]]]:
+def resting_interest(series: Series, side: Side) -> Iterator[tuple[Level, Collection[Order]]]:
     """Each price on a side, best first, with the all-or-none orders that stand there."""
     book = series.sides[side]
-    if not book.aons:
-        return ((level, ()) for level in book.best_first())
-    aons = series.aons_by_price(side)
-    hidden = [Level(price) for price in sorted(aons, reverse=side == "buy") if price not in book.levels]
-    levels = merge(book.best_first(), hidden, key=attrgetter("price"), reverse=side == "buy")
-    return ((level, aons.get(level.price, ())) for level in levels)
+    return _with_aons(series, side) if book.aons else zip(book.best_first(), repeat(()))
+
+
+def aons_at(series: Series, side: Side, price: int) -> Collection[Order]:
+    """The all-or-none orders that stand at one price."""
+    if series.sides[side].aons:
+        for each, aons in series.aon_levels(side):
+            if SIGN[side] * (each - price) <= 0:
+                return aons if each == price else ()
+    return ()
+
+
+def would_trade(series: Series, order: Order, worst_price: int | None) -> bool:
+    """Whether a plan would trade an order, found without listing the AON orders that it passes over."""
+    left, sign = order.left, SIGN[order.side]
+    for level, aons in _with_aons(series, OPPOSITE[order.side]):
+        if worst_price is not None and sign * (level.price - worst_price) > 0:
+            break
+        if aons.queues:
+            left = left_in_time_order(left, level.customers.values(), aons.queues) + level.customer_size
+        left -= level.size
+        if left <= 0 or (left < order.left and not order.whole):
+            return True
+    return False
+
+
+def _with_aons(series: Series, side: Side) -> Iterator[tuple[Level, Merged]]:
+    sign, levels, none = SIGN[side], series.sides[side].best_first(), Merged()
+    level = next(levels, None)
+    for price, aons in series.aon_levels(side):
+        while level and sign * (level.price - price) > 0:
+            yield level, none
+            level = next(levels, None)
+        if level and level.price == price:
+            yield level, aons
+            level = next(levels, None)
+        else:
+            yield Level(price), aons
+    if level:
+        yield from zip(chain((level,), levels), repeat(none))
 
 
 def worst_price_here(series: Series, order: Order) -> int | None:
@@ -88,4 +137,13 @@ def aons_within_reach(series: Series) -> list[Order]:
         for limit, aons in book.aons_by_price().items():
             if size := series.sides[OPPOSITE[side]].size_reaching(limit):
                 orders += [order for order in aons if order.left <= size]
+    return sorted(orders, key=by_time)
+
+
+def aons_worth_trying(series: Series) -> list[Order]:
+    """Of the resting AON orders that reach the other side, the first of each kind, oldest first."""
+    orders: list[Order] = []
+    for side, book in series.sides.items():
+        if book.aons and (price := series.sides[OPPOSITE[side]].best_with_aons) is not None:
+            orders += book.aon_ladder.first_of_each_kind(price)
     return sorted(orders, key=by_time)

@@ -6,6 +6,7 @@ from typing import Literal
 from book.away import AwaySide
 from book.levels import BookSide
 from book.orders import OPPOSITE, SIDES, Order, Side
+from book.queues import Merged
 from book.symbols import parse_symbol
 
 SeriesState = Literal["pre_open", "open", "halted", "closed"]
@@ -16,6 +17,7 @@ _STOPPED = {"pre_open": "has not opened", "open": "", "halted": "is halted", "cl
 class Series:
     __slots__ = (
         "away",
+        "away_checked",
         "contract",
         "last",
         "non_firm",
@@ -38,6 +40,7 @@ class Series:
         self.quotes: dict[str, list[Order]] = {}  # each maker's bid and offer
         self.last: int | None = None
         self.volume = 0
+        self.away_checked: object = None  # how things stood when no resting order had to follow the away best
 
     def __iter__(self) -> Iterator[Order]:
         for side in self.sides.values():
@@ -74,3 +77,7 @@ class Series:
     def aons_by_price(self, side: Side) -> dict[int, list[Order]]:
         """House rule: a resting AON priced through the opposite national best stands at that best."""
         return self.sides[side].aons_by_price(self.national_best(OPPOSITE[side]))
+
+    def aon_levels(self, side: Side) -> Iterator[tuple[int, Merged]]:
+        """The same, best first, and at no cost for the orders that are not looked at."""
+        return self.sides[side].aon_ladder.by_price(self.national_best(OPPOSITE[side]))

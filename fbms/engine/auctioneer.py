@@ -71,7 +71,12 @@ class Auctioneer:
         assert auction.side is not None
         booked = self.trader.marketable(book, auction.side)
         turns = cola.turns(book, auction, booked)
+        opposite, answers = book.sides[OPPOSITE[auction.side]].standing, book.answers(OPPOSITE[auction.side])
+        for answer in answers:  # they stand with the booked orders, for these turns only
+            opposite.add(answer, cola.improvable(book, answer))
         volume = self._take_turns(book, turns, in_cola=True)
+        for answer in answers:
+            opposite.discard(answer)
         self._expire_sweeps(book)
         self._take_turns(book, book.answers(OPPOSITE[auction.side]))
         return volume

@@ -6,8 +6,8 @@ from auctions import cola
 from auctions.cbook import ComplexBook
 from auctions.checks import check_conforming, check_has_market, check_vertical
 from auctions.strategy import MAX_LEGS_ELECTRONIC, Strategy, read_strategy
-from book.checks import check_aon
-from book.orders import SIDES, Order, Party, first_of_each_kind
+from book.checks import check_aon, check_room_for_aon
+from book.orders import Order, Party
 from book.prices import to_cents
 from book.refusal import Refusal
 from fbms.engine.auctioneer import Auctioneer
@@ -26,7 +26,6 @@ class ComplexDesk:
         self.strategies = Strategies(market)
         self.trader = ComplexTrader(self.strategies)
         self.auctioneer = Auctioneer(self.trader, risk)
-        self._untried: dict[ComplexBook, list[Order]] = {}  # orders that may trade; empty between commands
 
     def read(self, command: NewOrder) -> Order:
         """The order that a command describes, in the stored form, if the rules accept it."""
@@ -36,6 +35,8 @@ class ComplexDesk:
         if order.aon:
             check_aon(command.origin, order.limit)
         self.check_limit(order, order.limit)
+        if order.aon:
+            self.check_room(order, order.left, order.limit)
         return order
 
     def read_sweep(self, command: Sweep) -> Order:
@@ -60,6 +61,10 @@ class ComplexDesk:
             check_has_market(self.market.net_market(strategy))
         elif self.market.settings.price_protection:
             check_vertical(strategy, limit, order.reversed)
+
+    def check_room(self, aon: Order, size: int, limit: int | None) -> None:
+        if book := self.strategies.books.get(aon.symbol):
+            check_room_for_aon(book.sides[aon.side], book.answers(aon.side), aon, size, limit)
 
     def check_not_auctioned(self, order: Order) -> None:
         """House rule: the order that started a COLA cannot be changed until it ends."""
@@ -104,34 +109,20 @@ class ComplexDesk:
                 self.strategies.forget(book)
 
     def react(self) -> bool:
-        """House rule: after a change in a leg or in its book, a strategy's orders are tried again.
-
-        Between strategies, the one whose first order is a customer's goes first, and then the older.
-        True if an order traded.
-        """
-        strategies, untried = self.strategies, self._untried
-        strategies.follow_legs(self.risk.lost_best_quote)
-        if not (strategies.unsettled or untried or self.risk.lost_best_quote):
+        """House rule: a change in a leg or its book has a strategy's orders tried. True if one trades."""
+        strategies, lost_best_quote = self.strategies, self.risk.lost_best_quote
+        strategies.follow_legs(lost_best_quote)
+        if not (strategies.unsettled or strategies.turns.due or lost_best_quote):
             return False
         for book in strategies.oldest_unsettled_first():
-            untried.pop(book, None)
-            if orders := self._to_try(book):
-                untried[book] = orders
+            self._follow_stops(book)
+            if book.auction is None and not book.has_orders:
+                strategies.forget(book)
+            else:
+                strategies.turns.review(book)
         strategies.unsettled.clear()
-        self.risk.lost_best_quote.clear()
-        for book in sorted(untried, key=lambda book: _seniority(untried[book][0])):
-            if any(self.trader.trade(book, order) for order in first_of_each_kind(untried.pop(book))):
-                return True
-        return False
-
-    def _to_try(self, book: ComplexBook) -> list[Order]:
-        """Bring a changed strategy's state up to date, and give the orders that might now trade."""
-        self._follow_stops(book)
-        if book.auction is None and not book.has_orders:
-            self.strategies.forget(book)
-        if book.auction or book.stopped:
-            return []
-        return [order for side in SIDES for order in self.trader.marketable(book, side)]
+        lost_best_quote.clear()
+        return any(self.trader.trade(book, order) for book, order in strategies.turns)
 
     def _follow_stops(self, book: ComplexBook) -> None:
         """When what stopped a strategy ends, it starts a COOP if it has orders (PHLX Rule 1080.07(c)(ii))."""
@@ -159,7 +150,3 @@ class ComplexDesk:
         limit = None if command.price is None else entered.net(to_cents(command.price))
         key, side, quantity = entered.strategy.key, entered.side(command.side), command.quantity
         return Order(command.id, key, side, quantity, quantity, limit, party, reversed=entered.reversed)
-
-
-def _seniority(order: Order) -> tuple[bool, int]:
-    return order.party.origin != "customer", order.time

@@ -4,9 +4,8 @@ from msgspec.structs import replace
 
 from auctions import cola
 from auctions.cbook import ComplexBook
-from auctions.complex_matching import levels_reached, plan_complex
+from auctions.complex_matching import plan_complex
 from auctions.coop import evaluate
-from auctions.leg_prices import NetMarket
 from auctions.legging import LegOffer, leg_offer, may_leg, plan_legs
 from book.allocation import pair_off
 from book.orders import OPPOSITE, SIDES, Order, Side
@@ -102,25 +101,19 @@ class ComplexTrader:
         return leg_offer(book.strategy, order.side, self.market.series) if may_leg(order) else None
 
     def _meet_complex(self, book: ComplexBook, order: Order, in_cola: bool) -> None:
-        side = OPPOSITE[order.side]
-        opposite = book.sides[side].reaching(order.limit)
-        if in_cola:
-            opposite += [
-                each for each in book.answers(side) if order.limit is None or each.accepts(order.limit)
-            ]
-        if opposite:
-            self._take(book, order, opposite, self.market.net_market(book.strategy), in_cola)
-
-    def _take(
-        self, book: ComplexBook, order: Order, opposite: list[Order], net: NetMarket, in_cola: bool
-    ) -> None:
-        market, strategy = self.market, book.strategy
-        levels = levels_reached(order, opposite, net)
-        pricing = cola.pricing(book, order, levels, net) if in_cola else None
+        market, strategy, opposite = self.market, book.strategy, book.sides[OPPOSITE[order.side]].standing
+        if not opposite.within_reach(order):
+            return
+        net = market.net_market(strategy)
+        opposite.place(order, net)
+        if not opposite.would_trade(order):
+            return
+        pricing = cola.pricing_from(book, order, opposite.reference(order), net) if in_cola else None
         venue: Venue = "cola" if in_cola else "cbook"
         step = "in the auction, best price first" if in_cola else "incoming, at the resting net price"
-        for price, shares, fills in plan_complex(order, levels, net, pricing):
-            market.record_shares(strategy.key, OPPOSITE[order.side], price, shares)
+        matches = plan_complex(order, opposite.levels_reached(order), net, pricing)
+        for price, shares, fills, unlisted_size in matches:
+            market.record_shares(strategy.key, OPPOSITE[order.side], price, shares, unlisted_size)
             why = f"{step}: {sum(share.quantity for share in shares)} of {order.left}"
             for (resting, quantity, resting_why), leg_prices in fills:
                 self.fill(book, order, quantity)

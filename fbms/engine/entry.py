@@ -96,6 +96,8 @@ class EntryDesk:
         desk = self.books.desk_for(order)
         quantity, limit = _new_terms(order, command)
         desk.check_limit(order, limit)
+        if order.aon:
+            desk.check_room(order, quantity, limit)
         self.floor.check_replace(order, quantity, limit)
         keeps_place = limit == order.limit and quantity <= order.quantity
         desk.resize(order, quantity - order.quantity)

@@ -79,7 +79,7 @@ class Allocated(Event, tag="allocated", kw_only=True):
     side: Side
     price: str
     standing: list[Standing]
-    unlisted_size: int = 0  # further back in the queue, and never reached
+    unlisted_size: int = 0  # further back in the queue, or in a crowd, and given nothing
 
 
 class Rejected(Event, tag="rejected", kw_only=True):

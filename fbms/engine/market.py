@@ -10,7 +10,7 @@ from msgspec import Struct
 from auctions.leg_prices import LegMarket, NetMarket, leg_market
 from auctions.strategy import Strategy
 from book.allocation import Rotation, Share
-from book.matching import Match
+from book.matching import Match, not_reached
 from book.orders import OPPOSITE, Order, Side
 from book.prices import Increments, to_text
 from book.refusal import Refusal
@@ -205,8 +205,7 @@ class Market:
         shares = match.shares
         unlisted_size = match.level.size - sum([order.left for order, _, _ in shares if not order.aon])
         if unlisted_size:
-            reached = {share.order.time for share in shares}
-            behind = [*islice((each for each in match.level if each.time not in reached), UNREACHED_LISTED)]
+            behind = [*islice(not_reached(match), UNREACHED_LISTED)]
             shares = shares + [Share(order, 0, "not reached") for order in behind]
             unlisted_size -= sum([order.left for order in behind])
         self.record_shares(series.symbol, side, match.price, shares, unlisted_size)

@@ -1,9 +1,9 @@
 """Orders in one series: trading, routing, resting, and what a change sets off among those that rest."""
 
 from book.allocation import Entitlement
-from book.checks import check_aon, check_increment, check_price_protection
-from book.matching import aons_within_reach, plan, worst_price_here
-from book.orders import OPPOSITE, SIDES, Order, first_of_each_kind, retry_order
+from book.checks import check_aon, check_increment, check_price_protection, check_room_for_aon
+from book.matching import aons_worth_trying, plan, worst_price_here, would_trade
+from book.orders import OPPOSITE, SIDES, Order, retry_order
 from book.prices import to_cents
 from book.routing import (
     MayRoute,
@@ -44,6 +44,8 @@ class SimpleDesk:
         if order.aon:
             check_aon(command.origin, order.limit)
         self.check_limit(order, order.limit)
+        if order.aon:
+            self.check_room(order, order.left, order.limit)
         return order
 
     def check_limit(self, order: Order, limit: int | None) -> None:
@@ -52,6 +54,9 @@ class SimpleDesk:
             check_increment(limit, settings.increments)
             if settings.price_protection and series.state == "open":
                 check_price_protection(series, order.side, limit)
+
+    def check_room(self, aon: Order, size: int, limit: int | None) -> None:
+        check_room_for_aon(self.market.series[aon.symbol].sides[aon.side], (), aon, size, limit)
 
     def receive(self, order: Order) -> None:
         self.enter(self.market.series[order.symbol], order, routes_on_receipt)
@@ -113,13 +118,22 @@ class SimpleDesk:
         while unsettled:
             _, series = unsettled.popitem(last=False)
             bids, offers = series.sides["buy"], series.sides["sell"]
-            if (bids.held or offers.held) and self._follow_away(series):
+            if (bids.held or offers.held or series.locked_by_away) and self._answer_away(series):
                 return True
-            if series.state == "open" and (
-                (series.locked_by_away and self._search(series))
-                or ((bids.aons or offers.aons) and self._retry_aons(series))
-            ):
+            if (bids.aons or offers.aons) and series.state == "open" and self._retry_aons(series):
                 return True
+        return False
+
+    def _answer_away(self, series: Series) -> bool:
+        """Trades alone give held and SRCH orders nothing to do, so they are not looked at after each."""
+        now = self.market.last_time, series.state, series.away["buy"].best, series.away["sell"].best
+        if now == series.away_checked:
+            return False
+        if self._follow_away(series) or (
+            series.state == "open" and series.locked_by_away and self._search(series)
+        ):
+            return True
+        series.away_checked = now
         return False
 
     def _work(self, series: Series, order: Order, routing: MayRoute) -> None:
@@ -137,11 +151,12 @@ class SimpleDesk:
         market, opposite = self.market, series.sides[OPPOSITE[order.side]]
         if not (opposite.aons or (opposite.best is not None and order.accepts(opposite.best))):
             return False
+        worst_price = worst_price_here(series, order)
+        if (opposite.aons or order.whole) and not would_trade(series, order, worst_price):
+            return False
         specialist, wanted = market.settings.specialist, order.left
         entitlement = Entitlement(specialist, order.quantity) if specialist and entitled else None
-        planned = plan(
-            series, order.side, wanted, worst_price_here(series, order), market.rotation, entitlement
-        )
+        planned = plan(series, order.side, wanted, worst_price, market.rotation, entitlement)
         if planned.left == wanted or (planned.left and order.whole):
             return False
         market.rotation = planned.rotation
@@ -185,5 +200,4 @@ class SimpleDesk:
 
     def _retry_aons(self, series: Series) -> bool:
         """House rule: after a change, resting AON orders are tried as incoming orders, oldest first."""
-        aons = first_of_each_kind(aons_within_reach(series))
-        return any(self._trade(series, order, entitled=True) for order in aons)
+        return any(self._trade(series, order, entitled=True) for order in aons_worth_trying(series))

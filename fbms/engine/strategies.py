@@ -2,13 +2,35 @@
 
 from collections.abc import Container
 from itertools import count
+from typing import NamedTuple
 
 from auctions.cbook import ComplexBook
 from auctions.leg_prices import LegMarket, leg_market
 from auctions.strategy import Strategy
-from book.series import SeriesState
+from book.series import Series, SeriesState
 from fbms.engine.depth import Depth, last_depth, strategy_depth
 from fbms.engine.market import Market
+from fbms.engine.turns import Turns
+
+
+class Top(NamedTuple):
+    """What strategies see of a leg."""
+
+    status: tuple[SeriesState, bool]
+    market: LegMarket
+    sizes: list[int]  # at the best bid and offer
+
+    @classmethod
+    def of(cls, series: Series) -> "Top":
+        sizes = [book.levels[book.best].size if book.best else 0 for book in series.sides.values()]
+        return cls((series.state, series.non_firm), leg_market(series), sizes)
+
+    def betters(self, earlier: "Top") -> bool:
+        now, then = self.market, earlier.market
+        return (now.bid or 0) > (then.bid or 0) or bool(now.ask and (not then.ask or now.ask < then.ask))
+
+    def sizes_up_to(self, most: int) -> list[int]:
+        return [min(size, most) for size in self.sizes]
 
 
 class Strategies:
@@ -19,9 +41,12 @@ class Strategies:
         self._ages: dict[str, int] = {}  # lower for a book that was made earlier
         self._made = count()
         self._by_leg: dict[str, dict[str, ComplexBook]] = {}
-        self._tops: dict[str, tuple[SeriesState, bool, LegMarket]] = {}  # each leg, as last seen
+        self._tops: dict[str, Top] = {}  # each leg, as last seen
+        self._largest_ratios: dict[str, int] = {}  # by leg: any more size than this makes a unit for all
         self._unpublished: dict[str, Strategy] = {}
+        self._legs_unpublished: dict[str, bool] = {}  # true if all their strategies are, not only some
         self._legs_moved = market.watch()
+        self.turns = Turns(market)
 
     def book_for(self, key: str) -> ComplexBook:
         book = self.books.get(key)
@@ -29,8 +54,9 @@ class Strategies:
             strategy = Strategy.from_key(key)
             book = self.books[key] = ComplexBook(strategy, stopped=self.stop(strategy) is not None)
             self._ages[key] = next(self._made)
-            for leg in strategy.legs:
-                self._by_leg.setdefault(leg.symbol, {})[key] = book
+            for symbol, ratio in strategy.legs:
+                self._by_leg.setdefault(symbol, {})[key] = book
+                self._largest_ratios[symbol] = max(abs(ratio), self._largest_ratios.get(symbol, 0))
             self.touch(book)
         return book
 
@@ -38,11 +64,12 @@ class Strategies:
         key = book.strategy.key
         del self.books[key], self._ages[key]
         self.unsettled.pop(key, None)
+        self.turns.drop(book)
         self._unpublished[key] = book.strategy
         for symbol, _ in book.strategy.legs:
             del self._by_leg[symbol][key]
             if not self._by_leg[symbol]:
-                del self._by_leg[symbol]
+                del self._by_leg[symbol], self._largest_ratios[symbol]
                 self._tops.pop(symbol, None)
 
     def using(self, symbol: str) -> list[ComplexBook]:
@@ -60,14 +87,31 @@ class Strategies:
     def follow_legs(self, lost_best_quote: Container[str]) -> None:
         """Touch the strategies whose series have changed in a way that bears on them, and no others."""
         for symbol, series in self._legs_moved.items():
-            if users := self._by_leg.get(symbol):
-                top = series.state, series.non_firm, leg_market(series)
-                moved = top != self._tops.get(symbol) or symbol in lost_best_quote
-                self._tops[symbol] = top
-                for book in users.values():
-                    if moved or book.size_matters:
-                        self.touch(book)
+            if symbol in self._by_leg:
+                self._follow(symbol, Top.of(series), symbol in lost_best_quote)
         self._legs_moved.clear()
+
+    def _follow(self, symbol: str, top: Top, lost_best_quote: bool) -> None:
+        last, self._tops[symbol] = self._tops.get(symbol), top
+        if last is None or top.status != last.status or lost_best_quote:
+            self.touch_users(symbol)
+            return
+        moved, most = top.market != last.market, self._largest_ratios[symbol]
+        self._publish_users(symbol, moved)
+        if top.betters(last):
+            for book in self._by_leg[symbol].values():
+                self.turns.review(book)
+        elif moved or top.sizes_up_to(most) != last.sizes_up_to(most):
+            self.turns.review_watchers(symbol)
+
+    def _publish_users(self, symbol: str, everyone: bool) -> None:
+        """If not everyone, those to which size matters. However often a leg trades, they are listed once."""
+        listed = self._legs_unpublished.get(symbol)
+        if listed is None or (everyone and not listed):
+            self._legs_unpublished[symbol] = everyone
+            for key, book in self._by_leg[symbol].items():
+                if everyone or book.size_matters:
+                    self._unpublished[key] = book.strategy
 
     def touch_users(self, symbol: str) -> None:
         for book in self.using(symbol):
@@ -91,6 +135,7 @@ class Strategies:
     def take_depths(self) -> list[Depth]:
         depths = [self._depth(strategy) for strategy in self._unpublished.values()]
         self._unpublished.clear()
+        self._legs_unpublished.clear()
         return depths
 
     def _depth(self, strategy: Strategy) -> Depth:
