@@ -104,6 +104,13 @@ class BookSide:
         best, aon = self.best, self.aon_ladder.best
         return aon if best is None or (aon is not None and self.sign * (aon - best) > 0) else best
 
+    def in_reach_of(self, order: Order) -> bool:
+        """False if an order on the other side surely has nothing to trade with here."""
+        if self.aons:
+            return True
+        best, limit = self.best, order.limit
+        return best is not None and (limit is None or self.sign * (best - limit) >= 0)
+
     def best_first(self) -> Iterator[Level]:
         return reversed(self._ladder)
 

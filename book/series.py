@@ -17,10 +17,14 @@ _STOPPED = {"pre_open": "has not opened", "open": "", "halted": "is halted", "cl
 class Series:
     __slots__ = (
         "away",
+        "away_bids",
         "away_checked",
+        "away_offers",
+        "bids",
         "contract",
         "last",
         "non_firm",
+        "offers",
         "quotes",
         "reason",
         "sides",
@@ -37,6 +41,8 @@ class Series:
         self.non_firm = False
         self.sides = {side: BookSide(side) for side in SIDES}
         self.away = {side: AwaySide(side) for side in SIDES}
+        self.bids, self.offers = self.sides.values()
+        self.away_bids, self.away_offers = self.away.values()
         self.quotes: dict[str, list[Order]] = {}  # each maker's bid and offer
         self.last: int | None = None
         self.volume = 0
@@ -59,9 +65,10 @@ class Series:
     @property
     def locked_by_away(self) -> bool:
         """Whether an away quote locks or crosses a best price here."""
-        bid, ask = self.sides["buy"].best, self.sides["sell"].best
-        away_bid, away_ask = self.away["buy"].best, self.away["sell"].best
-        return bool((bid and away_ask and bid >= away_ask) or (ask and away_bid and ask <= away_bid))
+        away_bid, away_ask = self.away_bids.best, self.away_offers.best
+        if away_ask and (bid := self.bids.best) and bid >= away_ask:
+            return True
+        return away_bid is not None and (ask := self.offers.best) is not None and ask <= away_bid
 
     def national_best(self, side: Side) -> int | None:
         here, away = self.sides[side].best, self.away[side].best

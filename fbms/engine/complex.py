@@ -111,6 +111,10 @@ class ComplexDesk:
     def react(self) -> bool:
         """House rule: a change in a leg or its book has a strategy's orders tried. True if one trades."""
         strategies, lost_best_quote = self.strategies, self.risk.lost_best_quote
+        if not strategies.books:
+            strategies.legs_moved.clear()
+            lost_best_quote.clear()
+            return False
         strategies.follow_legs(lost_best_quote)
         if not (strategies.unsettled or strategies.turns.due or lost_best_quote):
             return False

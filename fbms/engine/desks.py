@@ -13,6 +13,7 @@ from fbms.engine.records import RecordsDesk
 from fbms.engine.risk import RiskDesk
 from fbms.engine.routing import Router
 from fbms.engine.session import SessionDesk
+from fbms.engine.shortcut import Shortcut
 from fbms.engine.simple import SimpleDesk
 from fbms.engine.states import order_state
 
@@ -26,9 +27,10 @@ class Desks:
         self.complex = ComplexDesk(market, risk)
         books = self.books = ElectronicBooks(self.simple, self.complex)
         self.floor = FloorDesk(market, books)
-        entry = EntryDesk(books, self.floor)
         session = self.session = SessionDesk(books, self.floor)
         self._unpublished = market.watch()
+        shortcut = Shortcut(market, self._unpublished, self.complex.strategies.by_leg, self.floor.crosses)
+        entry = EntryDesk(books, self.floor, shortcut)
         others = (self.simple, self.floor, self.floor.tickets, RecordsDesk(market))
         self.handlers = handlers_of(self, entry, session, risk, router, *others)
 
@@ -56,17 +58,22 @@ class Desks:
 
     def settle(self) -> None:
         """House rule: what a change sets off, in this order, starting over whenever one changes anything."""
+        market = self.market
         while (
-            self.risk.enforce() or self.simple.react() or self.complex.react() or self.floor.retry_crosses()
+            (market.monitors_due and self.risk.enforce())
+            or self.simple.react()
+            or self.complex.react()
+            or (self.floor.crosses.waiting and self.floor.retry_crosses())
         ):
             pass
 
     def report(self) -> None:
         """Say how a command left each ticket and order that it changed, and forget the finished ones."""
         market = self.market
-        self.floor.report()
+        if self.floor.tickets.open or self.floor.crosses.changed:
+            self.floor.report()
         for order in market.changed_orders.values():
-            market.emit(order_state(order))
+            market.events.append(order_state(order, market.number, market.now))
             if not (order.left or order.routed):
                 del market.orders[order.id]
         market.changed_orders.clear()

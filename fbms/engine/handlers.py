@@ -1,4 +1,7 @@
-"""A desk's method takes a command by being marked `@handler`. Its annotation says which command."""
+"""A desk's method takes a command by being marked `@handler`. Its annotation says which command.
+
+One that returns True has left nothing to settle or report.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -6,8 +9,8 @@ from typing import Any, TypeVar
 
 from fbms.engine.commands import Command
 
-Method = TypeVar("Method", bound=Callable[[Any, Any], None])
-Handlers = dict[type[Command], Callable[[Any], None]]
+Method = TypeVar("Method", bound=Callable[[Any, Any], bool | None])
+Handlers = dict[type[Command], Callable[[Any], bool | None]]
 _TAKES: dict[object, type[Command]] = {}
 
 

@@ -34,26 +34,33 @@ class Engine:
         return self.desks.next_timer
 
     def apply(self, command: Command) -> list[Event]:
+        desks, finished = self.desks, None
         if type(command) is Restore:
             desks = self.desks = rebuild(command, self.market.taken_ids)
             market = desks.market
         else:
-            desks = self.desks
             market = desks.market
             market.number += 1
             if type(command) is DropQuotes and command.before_timers:
                 desks.drop_stale_quotes(command)
             if command.at is not None and command.at > market.now:
                 desks.advance(command.at)
-            self._handle(command)
-        desks.settle()
-        desks.report()
+            try:
+                finished = desks.handlers[type(command)](command)
+            except Refusal as refusal:
+                market.emit(_rejected(command, refusal))
+        if not finished:
+            desks.settle()
+            desks.report()
         events, market.events = market.events, []
         return events
 
     def ask(self, question: Command) -> list[Event]:
         """Answer a command that changes nothing, without using a number or moving the clock."""
-        self._handle(question)
+        try:
+            self.desks.handlers[type(question)](question)
+        except Refusal as refusal:
+            self.market.emit(_rejected(question, refusal))
         events, self.market.events = self.market.events, []
         return events
 
@@ -75,12 +82,8 @@ class Engine:
         """
         self.market.taken_ids = set(taken_ids)
 
-    def _handle(self, command: Command) -> None:
-        try:
-            self.desks.handlers[type(command)](command)
-        except Refusal as refusal:
-            about = getattr(command, "id", None)
-            symbol = command.symbol if isinstance(command, TwoSided) else None
-            self.market.emit(
-                Rejected(reason=refusal.reason, message=refusal.message, id=about, symbol=symbol)
-            )
+
+def _rejected(command: Command, refusal: Refusal) -> Rejected:
+    about = getattr(command, "id", None)
+    symbol = command.symbol if isinstance(command, TwoSided) else None
+    return Rejected(reason=refusal.reason, message=refusal.message, id=about, symbol=symbol)

@@ -68,8 +68,9 @@ class Market:
         return self._watches[-1]
 
     def touch(self, series: Series) -> None:
+        symbol = series.symbol
         for watch in self._watches:
-            watch[series.symbol] = series
+            watch[symbol] = series
 
     def remove_series(self, symbol: str) -> None:
         for table in (self.series, *self._watches):
@@ -99,7 +100,7 @@ class Market:
             self.join_rotation(order.party.member or order.id)
         self.orders[order.id] = order
         self.taken_ids.add(order.id)
-        self.note(order)
+        self.changed_orders[order.id] = order
 
     def join_rotation(self, maker: str) -> None:
         if maker not in self.rotation:
@@ -202,21 +203,23 @@ class Market:
 
     def explain(self, series: Series, side: Side, match: Match) -> None:
         """Record who stood at a price on the book, reached or not. Call it before the fills."""
-        shares = match.shares
-        unlisted_size = match.level.size - sum([order.left for order, _, _ in shares if not order.aon])
+        standing = _standing(match.shares)
+        unlisted_size = match.level.size - sum([order.left for order, _, _ in match.shares if not order.aon])
         if unlisted_size:
-            behind = [*islice(not_reached(match), UNREACHED_LISTED)]
-            shares = shares + [Share(order, 0, "not reached") for order in behind]
-            unlisted_size -= sum([order.left for order in behind])
-        self.record_shares(series.symbol, side, match.price, shares, unlisted_size)
+            for order in islice(not_reached(match), UNREACHED_LISTED):
+                standing.append(Standing(order.id, order.party.origin, order.left, 0, "not reached"))
+                unlisted_size -= order.left
+        self._record(series.symbol, side, match.price, standing, unlisted_size)
 
     def record_shares(
         self, symbol: str, side: Side, price: int, shares: Iterable[Share], unlisted_size: int = 0
     ) -> None:
         """Record an allocation for the audit trail. Call it before the fills."""
-        standing = [
-            Standing(order.id, order.party.origin, order.left, got, why) for order, got, why in shares
-        ]
+        self._record(symbol, side, price, _standing(shares), unlisted_size)
+
+    def _record(
+        self, symbol: str, side: Side, price: int, standing: list[Standing], unlisted_size: int
+    ) -> None:
         self.emit(
             Allocated(
                 symbol=symbol, side=side, price=to_text(price), standing=standing, unlisted_size=unlisted_size
@@ -227,3 +230,7 @@ class Market:
         series.last = price
         series.volume += quantity
         self.touch(series)
+
+
+def _standing(shares: Iterable[Share]) -> list[Standing]:
+    return [Standing(order.id, order.party.origin, order.left, got, why) for order, got, why in shares]

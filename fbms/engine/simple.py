@@ -30,22 +30,16 @@ class SimpleDesk:
 
     def read(self, command: NewOrder) -> Order:
         """The order that a command describes, if the rules accept it."""
-        order = Order(
-            command.id,
-            self.market.find_series(command.symbol or "").symbol,
-            command.side,
-            command.quantity,
-            command.quantity,
-            to_cents(command.price),
-            command.party,
-        )
+        symbol, quantity = self.market.find_series(command.symbol or "").symbol, command.quantity
+        limit = to_cents(command.price)
+        order = Order(command.id, symbol, command.side, quantity, quantity, limit, command.party)
         ORDER_TERMS.from_command(command, order)
         order.route, order.do_not_auction = command.route or default_routing(command.origin), False
         if order.aon:
             check_aon(command.origin, order.limit)
-        self.check_limit(order, order.limit)
+        self.check_limit(order, limit)
         if order.aon:
-            self.check_room(order, order.left, order.limit)
+            self.check_room(order, quantity, limit)
         return order
 
     def check_limit(self, order: Order, limit: int | None) -> None:
@@ -71,7 +65,10 @@ class SimpleDesk:
 
     def cancel(self, order: Order, why: str) -> None:
         if quantity := order.left:
-            self.resize(order, -quantity)
+            series = self.market.series[order.symbol]
+            series.sides[order.side].remove(order)
+            order.left = 0
+            self.market.touch(series)
         self.market.report_cancel(order, quantity, why)
 
     def enter(self, series: Series, order: Order, routing: MayRoute = never_routes) -> None:
@@ -83,11 +80,15 @@ class SimpleDesk:
         if series.state != "open":
             self.wait(series, order)
             return
-        self._work(series, order, routing)
-        if not order.left:
-            return
+        side = OPPOSITE[order.side]
+        if series.sides[side].in_reach_of(order) or series.away[side].quotes:
+            self._work(series, order, routing)
+            if not order.left:
+                return
+            order.held = order.can_rest and not order.aon and series.away_reached(order) is not None
         if order.can_rest:
-            self._rest(series, order)
+            # House rule: an order that would lock or cross the away best is held at it, unless it is AON.
+            series.sides[order.side].add(order, series.away[side].best if order.held else order.limit)
         else:
             self.cancel(order, "could not trade at once")
 
@@ -116,9 +117,12 @@ class SimpleDesk:
         """Held orders, then resting SRCH orders, then resting AON orders. True if any of them moved."""
         unsettled = self.market.unsettled
         while unsettled:
-            _, series = unsettled.popitem(last=False)
-            bids, offers = series.sides["buy"], series.sides["sell"]
-            if (bids.held or offers.held or series.locked_by_away) and self._answer_away(series):
+            _, series = unsettled.popitem(False)
+            bids, offers = series.bids, series.offers
+            quoted_away = series.away_bids.quotes or series.away_offers.quotes
+            if (bids.held or offers.held or (quoted_away and series.locked_by_away)) and self._answer_away(
+                series
+            ):
                 return True
             if (bids.aons or offers.aons) and series.state == "open" and self._retry_aons(series):
                 return True
@@ -126,7 +130,7 @@ class SimpleDesk:
 
     def _answer_away(self, series: Series) -> bool:
         """Trades alone give held and SRCH orders nothing to do, so they are not looked at after each."""
-        now = self.market.last_time, series.state, series.away["buy"].best, series.away["sell"].best
+        now = self.market.last_time, series.state, series.away_bids.best, series.away_offers.best
         if now == series.away_checked:
             return False
         if self._follow_away(series) or (
@@ -149,7 +153,7 @@ class SimpleDesk:
     def _trade(self, series: Series, order: Order, entitled: bool) -> bool:
         """House rule: an AON or FOK order trades only if the usual allocation fills it whole."""
         market, opposite = self.market, series.sides[OPPOSITE[order.side]]
-        if not (opposite.aons or (opposite.best is not None and order.accepts(opposite.best))):
+        if not opposite.in_reach_of(order):
             return False
         worst_price = worst_price_here(series, order)
         if (opposite.aons or order.whole) and not would_trade(series, order, worst_price):
@@ -166,12 +170,6 @@ class SimpleDesk:
             if taken:
                 market.fill(series, order, taken)
         return True
-
-    def _rest(self, series: Series, order: Order) -> None:
-        """House rule: an order that would lock or cross the away best is held at it, unless it is AON."""
-        away = None if order.aon else series.away_reached(order)
-        order.held = away is not None
-        series.sides[order.side].add(order, away or order.limit)
 
     def _follow_away(self, series: Series) -> bool:
         """House rule: when the away best moves, held orders are entered again, one at a time, unrouted."""

@@ -11,8 +11,10 @@ from fbms.engine.terms import Terms
 ORDER_TERMS = Terms(NewOrder, Order, OrderState)
 
 
-def order_state(order: Order) -> OrderState:
+def order_state(order: Order, command: int = 0, at: int = 0) -> OrderState:
     state = OrderState(
+        command=command,
+        at=at,
         firm=order.party.firm,
         id=order.id,
         kind=order.kind,

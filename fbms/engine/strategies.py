@@ -40,12 +40,12 @@ class Strategies:
         self.unsettled: dict[str, ComplexBook] = {}  # changed since their orders were last tried
         self._ages: dict[str, int] = {}  # lower for a book that was made earlier
         self._made = count()
-        self._by_leg: dict[str, dict[str, ComplexBook]] = {}
+        self.by_leg: dict[str, dict[str, ComplexBook]] = {}
         self._tops: dict[str, Top] = {}  # each leg, as last seen
         self._largest_ratios: dict[str, int] = {}  # by leg: any more size than this makes a unit for all
         self._unpublished: dict[str, Strategy] = {}
         self._legs_unpublished: dict[str, bool] = {}  # true if all their strategies are, not only some
-        self._legs_moved = market.watch()
+        self.legs_moved = market.watch()
         self.turns = Turns(market)
 
     def book_for(self, key: str) -> ComplexBook:
@@ -55,7 +55,7 @@ class Strategies:
             book = self.books[key] = ComplexBook(strategy, stopped=self.stop(strategy) is not None)
             self._ages[key] = next(self._made)
             for symbol, ratio in strategy.legs:
-                self._by_leg.setdefault(symbol, {})[key] = book
+                self.by_leg.setdefault(symbol, {})[key] = book
                 self._largest_ratios[symbol] = max(abs(ratio), self._largest_ratios.get(symbol, 0))
             self.touch(book)
         return book
@@ -67,13 +67,13 @@ class Strategies:
         self.turns.drop(book)
         self._unpublished[key] = book.strategy
         for symbol, _ in book.strategy.legs:
-            del self._by_leg[symbol][key]
-            if not self._by_leg[symbol]:
-                del self._by_leg[symbol], self._largest_ratios[symbol]
+            del self.by_leg[symbol][key]
+            if not self.by_leg[symbol]:
+                del self.by_leg[symbol], self._largest_ratios[symbol]
                 self._tops.pop(symbol, None)
 
     def using(self, symbol: str) -> list[ComplexBook]:
-        return [*self._by_leg.get(symbol, {}).values()]
+        return [*self.by_leg.get(symbol, {}).values()]
 
     def touch(self, book: ComplexBook) -> None:
         key = book.strategy.key
@@ -86,10 +86,10 @@ class Strategies:
 
     def follow_legs(self, lost_best_quote: Container[str]) -> None:
         """Touch the strategies whose series have changed in a way that bears on them, and no others."""
-        for symbol, series in self._legs_moved.items():
-            if symbol in self._by_leg:
+        for symbol, series in self.legs_moved.items():
+            if symbol in self.by_leg:
                 self._follow(symbol, Top.of(series), symbol in lost_best_quote)
-        self._legs_moved.clear()
+        self.legs_moved.clear()
 
     def _follow(self, symbol: str, top: Top, lost_best_quote: bool) -> None:
         last, self._tops[symbol] = self._tops.get(symbol), top
@@ -99,7 +99,7 @@ class Strategies:
         moved, most = top.market != last.market, self._largest_ratios[symbol]
         self._publish_users(symbol, moved)
         if top.betters(last):
-            for book in self._by_leg[symbol].values():
+            for book in self.by_leg[symbol].values():
                 self.turns.review(book)
         elif moved or top.sizes_up_to(most) != last.sizes_up_to(most):
             self.turns.review_watchers(symbol)
@@ -109,7 +109,7 @@ class Strategies:
         listed = self._legs_unpublished.get(symbol)
         if listed is None or (everyone and not listed):
             self._legs_unpublished[symbol] = everyone
-            for key, book in self._by_leg[symbol].items():
+            for key, book in self.by_leg[symbol].items():
                 if everyone or book.size_matters:
                     self._unpublished[key] = book.strategy
 

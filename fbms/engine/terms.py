@@ -4,8 +4,7 @@ A term that the rules read also has a field of that name on `Order` or `Ticket`.
 and waits in their `noted`. The state event gains a field for every term, so rows and restarts keep them all.
 """
 
-from collections.abc import Callable
-from operator import attrgetter
+from collections.abc import Callable, Container
 from typing import Any, TypeVar
 
 from msgspec import Struct, convert, defstruct, to_builtins
@@ -58,22 +57,14 @@ class Terms:
         self.only_recorded = [*self._noted]
         self.from_command = self._into_record(command, record)
         self.from_state = self._into_record(state, record)
-        self._into_state = _copier(record, _optional(state), setattr)
+        self.into_state = _copier(record, _optional(state), if_noted=self._unnote)
 
-    def into_state(self, record: Any, state: Struct) -> None:
-        self._into_state(record, state)
-        if record.noted:
-            for name, value in record.noted.items():
-                setattr(state, name, convert(value, self._noted[name].type))
+    def _unnote(self, record: Any, state: Struct) -> None:
+        for name, value in record.noted.items():
+            setattr(state, name, convert(value, self._noted[name].type))
 
     def _into_record(self, source: type[Struct], record: type[Struct]) -> Carry:
-        def put(target: Any, name: str, value: object) -> None:
-            if name in self._noted:
-                target.noted = (target.noted or {}) | {name: to_builtins(value)}
-            else:
-                setattr(target, name, value)
-
-        return _copier(source, {*_optional(record), *self._noted}, put)
+        return _copier(source, _optional(record), noting=self._noted)
 
 
 def _default(field: FieldInfo) -> Any:
@@ -84,17 +75,29 @@ def _optional(kind: type[Struct]) -> set[str]:
     return {each.name for each in fields(kind) if not each.required}
 
 
-def _copier(source: type[Struct], wanted: set[str], put: Callable[[Any, str, Any], None]) -> Carry:
-    """Copies the wanted fields that are not at their defaults. Most orders cost one comparison."""
-    shared = [each for each in fields(source) if each.name in wanted]
-    names = [each.name for each in shared]
-    defaults = tuple(map(_default, shared))
-    read = attrgetter(*names)
+def _note(record: Any, name: str, value: object) -> None:
+    record.noted = (record.noted or {}) | {name: to_builtins(value)}
 
-    def copy(given: Any, target: Any) -> None:
-        if (values := read(given)) != defaults:
-            for name, value, default in zip(names, values, defaults, strict=True):
-                if value != default:
-                    put(target, name, value[:] if type(value) is list else value)
 
+def _copier(
+    source: type[Struct], wanted: set[str], noting: Container[str] = (), if_noted: Carry | None = None
+) -> Carry:
+    """Copies the wanted fields that are not at their defaults, and notes those in `noting`.
+
+    It is written out, a line for each field, as `dataclasses` does: every order passes through twice, and a
+    loop over the names costs four times as much.
+    """
+    scope: dict[str, Any] = {"note": _note, "if_noted": if_noted}
+    lines = ["def copy(given, target):"]
+    for field in fields(source):
+        name, default = field.name, _default(field)
+        if name in wanted or name in noting:
+            scope[f"default_{name}"] = default
+            differs = f"is not {default}" if default is None or default is False else f"!= default_{name}"
+            put = f"note(target, {name!r}, value)" if name in noting else f"target.{name} = own(value)"
+            lines.append(f"    if (value := given.{name}) {differs}: {put}")
+    lines.append("    if given.noted: if_noted(given, target)" if if_noted else "    return")
+    scope["own"] = lambda value: value[:] if type(value) is list else value
+    exec("\n".join(lines), scope)
+    copy: Carry = scope["copy"]
     return copy

@@ -1,0 +1,56 @@
+"""The shortcut for resting orders and their cancels must be the long way, only sooner."""
+
+from collections import Counter
+
+import pytest
+
+from fbms.engine import checkpoint
+from fbms.engine.codec import encode, to_command
+from fbms.engine.machine import Engine
+from fbms.engine.shortcut import Shortcut
+from tests.engine.flows import MixedFlow, play
+from tests.engine.shorthand import Floor, fields, preamble
+
+
+class MostlySimple(MixedFlow):
+    """Strategies and all-or-none orders close the shortcut, so here they are rare."""
+
+    def _maybe(self, chance, text):
+        return super()._maybe(chance / 5 if text == "aon" else chance, text)
+
+    def _complex(self):
+        return super()._complex() if self.rng.random() < 0.03 else self._simple()
+
+    def _tick(self):
+        """Timers also fire on the way to an order or a cancel."""
+        at = super()._tick().removeprefix("tick")
+        return (self._change() if self.orders and self.rng.random() < 0.5 else self._simple()) + at
+
+
+def history(commands):
+    engine = Engine()
+    steps = [encode((engine.apply(command), engine.take_depths())) for command in commands]
+    return steps, checkpoint.save(engine)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_events_depths_and_state_are_the_same_without_it(seed, monkeypatch):
+    lines = [line for line, _ in play(MostlySimple(seed), Floor(), 700)]
+    commands = [to_command(fields(line)) for line in (*preamble(), *lines)]
+    taken = Counter()
+
+    def counting(way):
+        def counted(*arguments):
+            taken[way.__name__] += (done := way(*arguments))
+            return done
+
+        return counted
+
+    for way in (Shortcut.rest, Shortcut.cancel):
+        monkeypatch.setattr(Shortcut, way.__name__, counting(way))
+    short = history(commands)
+    assert taken["rest"] > 0
+    assert taken["cancel"] > 0
+    for name in taken:
+        monkeypatch.setattr(Shortcut, name, lambda *_: False)
+    assert history(commands) == short
