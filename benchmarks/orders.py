@@ -3,7 +3,7 @@
 import random
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -122,15 +122,17 @@ def _list_rates(pit: Pit, limit_url: str, seconds: float) -> list[float]:
     """Commands a second from three sockets: to the limit, to one class, and to many. They take turns."""
     many = list_classes(pit, "W", _SPREAD_OVER + 1, len(pit.symbols))
     one = dict([many.popitem()])
+    sockets = ExitStack()
     senders = [
-        [_order_lists(connect(), classes, seed) for seed in range(3)]
+        [_order_lists(sockets.enter_context(connect()), classes, seed) for seed in range(3)]
         for connect, classes in (
             (lambda: Socket(limit_url, {}), one),
             (pit.broker2.socket, one),
             (pit.broker2.socket, many),
         )
     ]
-    turns = [[_BATCH * rate(each, seconds / 5) for each in senders] for _ in range(5)]
+    with sockets:
+        turns = [[_BATCH * rate(each, seconds / 5) for each in senders] for _ in range(5)]
     return [median(rates) for rates in zip(*turns, strict=True)]
 
 
