@@ -1,14 +1,17 @@
-"""One class's desks, wired together: and what runs after it."""
+"""One class's desks, wired together, and what runs after it."""
 
+from book.refusal import Refusal
 from book.symbols import has_expired
 from fbms.engine import commands
+from fbms.engine.commands import Command, TwoSided
 from fbms.engine.complex import ComplexDesk
 from fbms.engine.depth import Depth, public_levels, series_depth
 from fbms.engine.entry import ElectronicBooks, EntryDesk
-from fbms.engine.events import Book
+from fbms.engine.events import Book, Rejected
 from fbms.engine.floor.desk import FloorDesk
 from fbms.engine.handlers import handler, handlers_of
 from fbms.engine.market import Market
+from fbms.engine.quote_runs import QuoteRunDesk
 from fbms.engine.records import RecordsDesk
 from fbms.engine.risk import RiskDesk
 from fbms.engine.routing import Router
@@ -31,7 +34,8 @@ class Desks:
         self._unpublished = market.watch()
         shortcut = Shortcut(market, self._unpublished, self.complex.strategies.by_leg, self.floor.crosses)
         entry = EntryDesk(books, self.floor, shortcut)
-        others = (self.simple, self.floor, self.floor.tickets, RecordsDesk(market))
+        self.quote_runs = QuoteRunDesk(market, self._take_in_full)
+        others = (self.simple, self.floor, self.floor.tickets, self.quote_runs, RecordsDesk(market))
         self.handlers = handlers_of(self, entry, session, risk, router, *others)
 
     @property
@@ -92,6 +96,14 @@ class Desks:
         self._unpublished.clear()
         return depths + self.complex.strategies.take_depths()
 
+    def _take_in_full(self, command: Command) -> None:
+        try:
+            self.handlers[type(command)](command)
+        except Refusal as refusal:
+            self.market.emit(rejection_of(command, refusal))
+        self.settle()
+        self.report()
+
     @handler
     def _tick(self, _: commands.Tick) -> None:
         """Time has passed, which is all."""
@@ -105,3 +117,9 @@ class Desks:
             book.bids = public_levels(series, "buy", increments)
             book.asks = public_levels(series, "sell", increments)
         market.emit(book)
+
+
+def rejection_of(command: Command, refusal: Refusal) -> Rejected:
+    about = getattr(command, "id", None)
+    symbol = command.symbol if isinstance(command, TwoSided) else None
+    return Rejected(reason=refusal.reason, message=refusal.message, id=about, symbol=symbol)

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 from book.refusal import Refusal
-from fbms.engine.commands import Command, DropQuotes, TwoSided
+from fbms.engine.commands import Command, DropQuotes
 from fbms.engine.depth import Depth
-from fbms.engine.desks import Desks
-from fbms.engine.events import Event, Rejected
+from fbms.engine.desks import Desks, rejection_of
+from fbms.engine.events import Event
 from fbms.engine.market import Market
 from fbms.engine.restore import Restore, rebuild
 
@@ -48,7 +48,7 @@ class Engine:
             try:
                 finished = desks.handlers[type(command)](command)
             except Refusal as refusal:
-                market.emit(_rejected(command, refusal))
+                market.emit(rejection_of(command, refusal))
         if not finished:
             desks.settle()
             desks.report()
@@ -60,7 +60,7 @@ class Engine:
         try:
             self.desks.handlers[type(question)](question)
         except Refusal as refusal:
-            self.market.emit(_rejected(question, refusal))
+            self.market.emit(rejection_of(question, refusal))
         events, self.market.events = self.market.events, []
         return events
 
@@ -81,9 +81,3 @@ class Engine:
         A caller that has them on record gives just those that its next commands mention.
         """
         self.market.taken_ids = set(taken_ids)
-
-
-def _rejected(command: Command, refusal: Refusal) -> Rejected:
-    about = getattr(command, "id", None)
-    symbol = command.symbol if isinstance(command, TwoSided) else None
-    return Rejected(reason=refusal.reason, message=refusal.message, id=about, symbol=symbol)

@@ -3,7 +3,8 @@
 import time
 from collections.abc import Sequence
 from hashlib import blake2b
-from typing import NamedTuple
+from itertools import groupby
+from typing import Any, NamedTuple
 
 from msgspec import Raw
 from msgspec.structs import replace
@@ -11,10 +12,11 @@ from msgspec.structs import replace
 from book.refusal import Refusal
 from fbms.common import clock, limits
 from fbms.engine.codec import encode, type_of
-from fbms.engine.commands import Command, DropQuotes, EndDay
-from fbms.engine.events import Rejected
+from fbms.engine.commands import Away, Command, DropQuotes, EndDay, Quote
+from fbms.engine.events import Event, Rejected
 from fbms.engine.floor.commands import NewTicket
 from fbms.engine.machine import RULES_VERSION, Engine
+from fbms.engine.quote_runs import QuoteRun, run_of
 from fbms.engine.records import Refuse
 from fbms.members.actors import SYSTEM
 from fbms.trading import chain, disk, precedents
@@ -56,21 +58,51 @@ class Batch:
         self._known = known
         self._answered: dict[str, Answered] = {}
         self.engine.recall(known.ids_used_in(self.committed.underlying))
-        self.answers = [self._apply(each) for each in waiting]
+        for together, run in groupby(waiting, _sent_together):
+            if together and len(quotes := [*run]) > 1:
+                self._apply_quotes(quotes)
+            else:
+                self.answers += map(self._apply, quotes if together else run)
         self.ends_the_day = any(type(each.command) is EndDay for each in waiting)
         known.add(self._answered, self.rows)
         self.seconds = time.thread_time() - began
 
     def journal(self, command: Command, request_key: str = "", request_hash: str = "") -> bytes:
-        engine, underlying = self.engine, self.committed.underlying
-        at = self._clock.now(engine)
+        command = replace(command, at=self._now())
+        return self._record(command, self.engine.apply(command), request_key, request_hash)
+
+    def _now(self) -> int:
+        at = self._clock.now(self.engine)
         if self.fresh_until and clock.steady() > self.fresh_until:
             # The worker was frozen, or very slow, in the middle of this batch.
             self.fresh_until = None
-            self.journal(DropQuotes(underlying=underlying, sender=SYSTEM.name, before_timers=True))
-            at = self._clock.now(engine)
-        command = replace(command, at=at)
-        caused = engine.apply(command)
+            self.journal(
+                DropQuotes(underlying=self.committed.underlying, sender=SYSTEM.name, before_timers=True)
+            )
+            return self._now()
+        return at
+
+    def _apply_quotes(self, waiting: list[Waiting]) -> None:
+        """In runs, each ending with a quote that causes events, which are therefore that quote's answer."""
+        quotes: list[Any] = [each.command for each in waiting]
+        whole, done = run_of(quotes), 0
+        while (
+            done < len(quotes)
+            and not self._must_wait(waiting[done])
+            and self._checked(waiting[done]) is quotes[done]
+        ):
+            run = replace(whole, at=self._now(), quotes=whole.quotes[done:], stop_at_an_event=True)
+            caused, taken = self.engine.apply(run), self.engine.desks.quote_runs.taken
+            run = replace(run, quotes=run.quotes[:taken], stop_at_an_event=False)
+            answer = self._record(run if taken > 1 else replace(quotes[done], at=run.at), caused)
+            self.answers += [*[b"[]"] * (taken - 1), answer]
+            done += taken
+        self.answers += map(self._apply, waiting[done:])
+
+    def _record(
+        self, command: Command, caused: list[Event], request_key: str = "", request_hash: str = ""
+    ) -> bytes:
+        engine, underlying, at = self.engine, self.committed.underlying, command.at or 0
         number, day = engine.number, engine.market.settings.date
         command_json, events_json = encode(command), encode(caused)
         row = {
@@ -78,7 +110,7 @@ class Batch:
             "number": number,
             "at": at,
             "day": day,
-            "kind": type_of(command),
+            "kind": type_of(next(iter(command)) if type(command) is QuoteRun else command),
             "firm": command.firm,
             "sender": command.sender,
             "refused": next((event.reason for event in caused if type(event) is Rejected), ""),
@@ -91,8 +123,8 @@ class Batch:
         self.committed.hash = chain.link(self.committed.hash, row)
         self.rows.add(JournalEntry, row | {"hash": self.committed.hash})
         self.rows.add_events(command, caused, number, at, day)
-        for depth in engine.take_depths():
-            self.committed.depths[depth.symbol] = self.rows.add_depth(depth, number, at)
+        for depth in self.rows.add_books(engine, number, at):
+            self.committed.depths[depth.symbol] = depth
         if caused:
             self.committed.events.append(Raw(events_json))
         self.committed.through = number
@@ -158,6 +190,19 @@ class Batch:
     def _unjournalled(self, refusal: Refusal) -> bytes:
         number, at = self.engine.number, self.engine.market.now
         return encode([Rejected(reason=refusal.reason, message=refusal.message, command=number, at=at)])
+
+
+def _sent_together(waiting: Waiting) -> object:
+    """The same for the quotes that can share a journal row: one request's, in one name, with no request id."""
+    command: Any = waiting.command
+    if type(command) not in (Quote, Away) or command.request_id or waiting.set_aside:
+        return None
+    return (
+        type(command),
+        command.member if type(command) is Quote else command.market,
+        command.sender,
+        waiting.sent_at,
+    )
 
 
 def _refuse(command: Command, refusal: Refusal) -> Refuse:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from fbms.engine import commands, records
 from fbms.engine.commands import Command
 from fbms.engine.floor import commands as floor
+from fbms.engine.quote_runs import QuoteRun
 from fbms.engine.restore import Restore
 from fbms.members.roles import Role
 
@@ -70,5 +71,6 @@ COMMAND_TABLE: dict[type[Command], CommandRow] = {
     records.Split: CommandRow(SERVICES),
     records.Correct: CommandRow(SERVICES),
     records.Refuse: CommandRow(SERVICES),
+    QuoteRun: CommandRow(SERVICES, when_stopped=False),
     Restore: CommandRow(SERVICES),
 }

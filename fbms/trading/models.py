@@ -20,7 +20,10 @@ ON_A_STRATEGY = Q(symbol__startswith="+")
 
 
 class JournalEntry(models.Model):
-    """A command and its events, as the exact JSON that was hashed. `refused` is a rejection's reason."""
+    """A command and its events, as the exact JSON that was hashed. `refused` is a rejection's reason.
+
+    A `QuoteRun` has the `kind` of its quotes, and any events are its last quote's.
+    """
 
     underlying = models.TextField()
     number = models.BigIntegerField()
@@ -73,7 +76,7 @@ class Mention(models.Model):
 
 
 class BookState(models.Model):
-    """A series' or strategy's `Depth` after each command that changed it."""
+    """A series' or strategy's `Depth` after each command that changed it, or else the `Requote` that did."""
 
     pk = models.CompositePrimaryKey("symbol", "number")
     symbol = models.TextField()

@@ -4,24 +4,27 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from datetime import date
 from typing import Any
+from zlib import crc32
 
 from django.db.models import Model
-from msgspec import Raw
 
 from book.orders import Party
 from book.prices import SHARES_PER_CONTRACT, to_cents
 from book.symbols import is_option, parse_symbol
 from fbms.engine import events, records
-from fbms.engine.codec import encode, type_of
+from fbms.engine.codec import type_of
 from fbms.engine.commands import Command
 from fbms.engine.depth import Depth
 from fbms.engine.floor import events as floor
+from fbms.engine.machine import Engine
 from fbms.listings.models import Series
 from fbms.trading import models
 from fbms.trading.ids import mentioned_by, with_references
 
 Row = dict[str, Any]
 _FINISHED_TICKET = ("done", "cancelled")
+# So that reading a book never has many requotes to apply.
+_WHOLE_BOOK_EVERY = 24
 _NOBODY = ("", None)
 
 # The tables whose rows are replaced, and by which columns a row is known. The others only grow.
@@ -64,10 +67,16 @@ class Projection:
         for key in self._mentioned:
             self.add(models.Mention, {"key": key, "underlying": self.underlying, "number": number})
 
-    def add_depth(self, depth: Depth, number: int, at: int) -> Raw:
-        text = Raw(encode(depth))
-        self.add(models.BookState, {"symbol": depth.symbol, "number": number, "at": at, "depth": text})
-        return text
+    def add_books(self, engine: Engine, number: int, at: int) -> list[Depth]:
+        """Those that the engine's last command changed. Gives them."""
+        depths, requote_in = engine.take_depths(), engine.desks.quote_runs.requote_in
+        for depth in depths:
+            requote = requote_in(depth)
+            # Drawn from the symbol and number, so that `verify` makes the same choice.
+            whole = requote is None or crc32(f"{depth.symbol}{number}".encode()) % _WHOLE_BOOK_EVERY == 0
+            row = {"symbol": depth.symbol, "number": number, "at": at, "depth": depth if whole else requote}
+            self.add(models.BookState, row)
+        return depths
 
     def _project(self, event: events.Event, reference: str) -> None:
         match event:

@@ -10,6 +10,7 @@ from msgspec import Raw, Struct
 
 from fbms.common.redis_url import database_number
 from fbms.engine.codec import AnyEvent, encode
+from fbms.engine.depth import Depth
 from fbms.trading.redis_clients import client, run_all
 
 
@@ -23,7 +24,7 @@ class Committed(Struct, array_like=True):
     after: int
     through: int
     events: list[Raw]
-    depths: dict[str, Raw]
+    depths: dict[str, Depth]
     hash_before: str = ""
     hash: str = ""
 

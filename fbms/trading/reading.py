@@ -10,16 +10,23 @@ from django.db import connection, transaction
 from fbms.engine.depth import Depth
 from fbms.engine.events import ClassState
 from fbms.engine.machine import RULES_VERSION
+from fbms.engine.quote_runs import Requote
 from fbms.trading.models import Condition
 
 decode_depth = msgspec.json.Decoder(Depth).decode
+_decode_requote = msgspec.json.Decoder(Requote).decode
 _decode_class_state = msgspec.json.Decoder(ClassState).decode
 
-_DEPTHS = """
-SELECT depth FROM unnest(%s::text[]) AS wanted(symbol), LATERAL (
+# Each symbol's last whole book, and the requotes since, oldest first.
+_BOOKS = """
+SELECT whole.depth, ARRAY(
     SELECT depth FROM trading_bookstate
-    WHERE symbol = wanted.symbol AND number <= %s ORDER BY number DESC LIMIT 1
-) latest
+    WHERE symbol = wanted.symbol AND number > whole.number AND number <= %(number)s ORDER BY number
+)
+FROM unnest(%(symbols)s::text[]) AS wanted(symbol), LATERAL (
+    SELECT number, depth FROM trading_bookstate
+    WHERE symbol = wanted.symbol AND number <= %(number)s AND starts_with(depth, '{') ORDER BY number DESC LIMIT 1
+) whole
 """
 _HEADS = """
 SELECT name, number, hash, rules FROM unnest(%s::text[]) AS name, LATERAL (
@@ -48,8 +55,23 @@ def one_instant() -> Iterator[None]:
 def depths_of(symbols: Collection[str], number: int = _LATEST) -> list[Depth]:
     """The books of one class's series or strategies after its command `number`, where they have one."""
     with connection.cursor() as cursor:
-        cursor.execute(_DEPTHS, [[*symbols], number])
-        return [decode_depth(text) for (text,) in cursor.fetchall()]
+        cursor.execute(_BOOKS, {"symbols": [*symbols], "number": number})
+        return [_requoted(decode_depth(whole), since) for whole, since in cursor.fetchall()]
+
+
+def next_book(before: Depth, recorded: str) -> Depth:
+    """The book that a `BookState` stands for, given the one before it."""
+    return decode_depth(recorded) if recorded.startswith("{") else _requoted(before, [recorded])
+
+
+def _requoted(depth: Depth, since: list[str]) -> Depth:
+    latest: dict[tuple[str, bool], Requote] = {}
+    for requote in map(_decode_requote, since):
+        latest.pop((requote.name, requote.away), None)
+        latest[requote.name, requote.away] = requote
+    for requote in latest.values():
+        depth = requote.applied_to(depth)
+    return depth
 
 
 def heads_of(underlyings: Collection[str]) -> dict[str, Head]:

@@ -62,7 +62,7 @@ MAY_SEND = {
     "router": "away stock route_result",
     "supervisor": "open halt non_firm",
     "admin": "configure list delist start_day end_day tick",
-    "": "drop_away drop_quotes cancel_firm split correct refuse restore",
+    "": "drop_away drop_quotes cancel_firm split correct refuse restore quote_run",
 }
 # Of an event that belongs to the firm "own". Answers go only to their sender.
 MAY_SEE = {

@@ -7,7 +7,7 @@ from auctions.strategy import is_strategy, symbols_in
 from book.prices import to_cents
 from fbms.engine.depth import Depth
 from fbms.trading.models import BookState, Trade
-from fbms.trading.reading import decode_depth
+from fbms.trading.reading import depths_of, next_book
 
 CHANGES_CHARTED = 80
 _MOST_PRINTS = 2_000
@@ -55,7 +55,10 @@ def book_after(symbol: str, number: int) -> Instant:
     earlier = earlier[: CHANGES_CHARTED - len(later)]
     rows = [*reversed(earlier), *later]
     prints = _prints(symbol, rows[0][1], rows[-1][1]) if rows else {}
-    changes = [Change(number, at, decode_depth(depth), prints.get(number, [])) for number, at, depth in rows]
+    changes: list[Change] = []
+    for each, at, recorded in rows:
+        depth = next_book(changes[-1].depth, recorded) if changes else depths_of([symbol], each)[0]
+        changes.append(Change(each, at, depth, prints.get(each, [])))
     return Instant(changes, len(earlier) - 1)
 
 

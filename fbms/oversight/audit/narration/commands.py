@@ -4,6 +4,7 @@ from fbms.engine import commands, records
 from fbms.engine.codec import Malformed, decode_command
 from fbms.engine.commands import Command
 from fbms.engine.floor import commands as floor
+from fbms.engine.quote_runs import QuoteRun
 from fbms.engine.restore import Restore
 from fbms.oversight.audit.narration import phrases
 from fbms.oversight.audit.narration.phrases import listed
@@ -17,6 +18,15 @@ def attempt_of(recorded: str) -> Command:
         return decode_command(command.attempt) if isinstance(command, records.Refuse) else command
     except Malformed:
         return command
+
+
+def part_about(command: Command, symbol: str) -> Command:
+    """Of a run of quotes, the last in this series. Any other command is as it is."""
+    return (
+        [command, *(each for each in command if each.symbol == symbol)][-1]
+        if isinstance(command, QuoteRun)
+        else command
+    )
 
 
 def tell_command(command: Command) -> str:
@@ -91,6 +101,9 @@ def _on_the_book(command: Command) -> str:
             return f"Quote {_quoted(command)}"
         case commands.Away():
             return f"{command.market} quotes {_quoted(command)}"
+        case QuoteRun():
+            *earlier, last = command
+            return f"{tell_command(last)}, the last of {len(earlier) + 1:,} sent together"
         case commands.RouteResult():
             price = f" at {command.price}" if command.price else ""
             return f"Route {command.route} came back with {command.quantity:,} filled{price}"

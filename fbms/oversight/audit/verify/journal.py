@@ -122,8 +122,7 @@ class JournalCheck:
             if encode(caused) != row["events"].encode():
                 raise BrokenJournal(row["number"], "was changed: a replay gives other events than it records")
             _project(row, command, caused, remade)
-            for depth in self._engine.take_depths():
-                remade.add_depth(depth, row["number"], row["at"])
+            remade.add_books(self._engine, row["number"], row["at"])
             self.report.replayed += 1
             if self._checkpoint and self._checkpoint.number == row["number"]:
                 self._check_checkpoint(self._checkpoint)

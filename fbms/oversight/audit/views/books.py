@@ -13,7 +13,7 @@ from fbms.oversight.audit.book import book_after
 from fbms.oversight.audit.chart import Chart
 from fbms.oversight.audit.forms import CodeField, MomentField, SeriesField
 from fbms.oversight.audit.markets import number_at
-from fbms.oversight.audit.narration import attempt_of, tell_command, tell_events
+from fbms.oversight.audit.narration import attempt_of, part_about, tell_command, tell_events
 from fbms.oversight.audit.search import class_of
 from fbms.trading.ids import with_references
 from fbms.trading.models import JournalEntry
@@ -60,7 +60,7 @@ def _instant(symbol: str, number: int | None, at: int | None) -> dict[str, Any]:
     if instant.current and (entry := journal.filter(number=instant.current.number).first()):
         caused = with_references(underlying, decode_events(entry.events))
         here = [pair for pair in caused if symbol in getattr(pair[0], "symbol", "")]
-        context |= {"entry": entry, "said": tell_command(attempt_of(entry.command))}
+        context |= {"entry": entry, "said": tell_command(part_about(attempt_of(entry.command), symbol))}
         context |= {"lines": tell_events(here[:_LINES_SHOWN]), "more": len(here) > _LINES_SHOWN}
     return context
 
