@@ -46,8 +46,9 @@ def floor_left_in_order(request):
         from tests.support.strays import remove_stray_classes
 
         # The test may have killed a process, and waited only for its own lane to come back.
-        eventually(floor.healthy, seconds=120)
-        remove_stray_classes()
+        eventually(lambda: floor.ended or floor.healthy(), seconds=120)
+        if not floor.ended:  # Ctrl-C stops it too
+            remove_stray_classes()
 
 
 @pytest.fixture

@@ -98,6 +98,10 @@ class RunningFloor:
     def output(self):
         return self._logs.output.read_text()
 
+    @property
+    def ended(self):
+        return self.process.poll() is not None
+
     def pid(self, name):
         """Of `postgres`, `redis`, `matching`, `web`, `jobs` or `beat`."""
         return int((self.data / "logs" / f"{name}.pid").read_text())
