@@ -35,10 +35,10 @@ lint: .venv/.development node_modules/.package-lock.json
 	$(BIN)/lint-imports
 	node_modules/.bin/biome ci
 
-bench: .venv/.development .venv/.peers
+bench: servers .venv/.development .venv/.peers
 	$(BIN)/python -m benchmarks $(ARGS)
 
-faults: .venv/.development
+faults: servers .venv/.development
 	$(BIN)/python -m tests.faults $(ARGS)
 
 tools:

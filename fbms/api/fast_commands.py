@@ -30,42 +30,60 @@ _gateway = cache(AsyncGateway)
 
 def answer_commands_first(django: Application) -> Application:
     async def application(scope: Any, receive: Any, send: Any) -> None:
-        if scope["path"] == _PATH and scope["method"] == "POST" and (actor := await _plain_sender(scope)):
-            await _answer(actor, scope["scheme"] == "https", receive, send)
-        else:
-            await django(scope, receive, send)
+        if not (token := _token_of_a_plain_request(scope)):
+            return await django(scope, receive, send)
+        if (body := await _read(receive)) is None:
+            return None
+        # Only now, or a request could be held open until its token had been revoked.
+        if actor := await _holder_of(token):
+            return await _answer(body, actor, scope["scheme"] == "https", send)
+        unread = [{"type": "http.request", "body": body}]
+
+        async def receive_again() -> Any:
+            return unread.pop() if unread else await receive()
+
+        return await django(scope, receive_again, send)
 
     return application
 
 
-async def _plain_sender(scope: Any) -> Actor | None:
+def _token_of_a_plain_request(scope: Any) -> str:
+    if (scope["path"], scope["method"], scope["query_string"]) != (_PATH, "POST", b""):
+        return ""
     headers = dict(scope["headers"])
     scheme, _, token = headers.get(b"authorization", b"").partition(b" ")
-    if not (
-        (scheme, headers.get(b"content-type"), scope["query_string"]) == (b"Token", _JSON, b"")
+    plain = (
+        (scheme, headers.get(b"content-type")) == (b"Token", _JSON)
         and token.isalnum()
         and headers.get(b"accept", _JSON) in (_JSON, b"*/*")
         and (scope["scheme"] == "https" or not settings.SECURE_SSL_REDIRECT)
         and _is_our_host(headers.get(b"host", b""))
-    ):
-        return None
+    )
+    return token.decode() if plain else ""
+
+
+async def _read(receive: Callable[[], Awaitable[Any]]) -> bytes | None:
+    """None if the client has gone, or has been told that it sent too much."""
+    pieces = []
+    while (message := await receive())["type"] == "http.request":
+        pieces.append(message.get("body", b""))
+        if not message.get("more_body"):
+            return b"".join(pieces)
+    return None
+
+
+async def _holder_of(token: str) -> Actor | None:
     try:
         known = directory.in_memory(directory.FRESH_SECONDS) or await in_thread(READERS, directory.current)
     except db.Error:
         return None
-    return known.holder_of(token.decode())
+    return known.holder_of(token)
 
 
-async def _answer(actor: Actor, secure: bool, receive: Callable[[], Awaitable[Any]], send: Any) -> None:
-    pieces, more = [], True
-    while more:
-        if (message := await receive())["type"] != "http.request":
-            return
-        pieces.append(message.get("body", b""))
-        more = message.get("more_body", False)
+async def _answer(request: bytes, actor: Actor, secure: bool, send: Any) -> None:
     headers = [*_usual_headers(secure)]
     try:
-        submission = await _gateway().post(json.parse(b"".join(pieces)), actor)
+        submission = await _gateway().post(json.parse(request), actor)
         status, content = 200, {"events": await _gateway().answer(submission)}
     except (GatewayError, ParseError, db.OperationalError, db.InterfaceError) as error:
         refusal: Any = errors.handle(error, {})

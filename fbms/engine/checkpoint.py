@@ -18,7 +18,7 @@ from fbms.engine.floor.desk import SavedFloor
 from fbms.engine.machine import Engine
 from fbms.engine.market import Settings
 
-# Raise it whenever the layout changes. A checkpoint of another version is ignored.
+# Raise it if an older checkpoint could no longer be read. That is ignored, and its whole journal replayed.
 CHECKPOINT_VERSION = 1
 _COMPRESSED = b"\x78"  # release 0.1.0 stored them as they were
 

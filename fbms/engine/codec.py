@@ -60,7 +60,10 @@ def decode_command(text: bytes | str) -> Command:
 
 def to_command(fields: object) -> Command:
     try:
-        command: Command = msgspec.convert(fields, AnyCommand)
+        # Given the union, msgspec would work out its shape again for every command.
+        name = fields.get("type") if isinstance(fields, dict) else None
+        kind = COMMANDS.get(name, AnyCommand) if isinstance(name, str) else AnyCommand
+        command: Command = msgspec.convert(fields, kind)
     except msgspec.ValidationError as error:
         raise _by_field(error) from None
     return command

@@ -33,6 +33,12 @@ class Engine:
         """When a `tick` is next needed, in microseconds."""
         return self.desks.next_timer
 
+    @property
+    def holds_quotes(self) -> bool:
+        return bool(self.desks.router.last_quoted_at) or any(
+            each.quotes for each in self.market.series.values()
+        )
+
     def apply(self, command: Command) -> list[Event]:
         desks, finished = self.desks, None
         if type(command) is Restore:

@@ -4,6 +4,7 @@ Quotes are nearly all of an exchange's traffic, and so would be nearly all of it
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -32,18 +33,14 @@ class QuoteRun(Command, tag="quote_run", kw_only=True):
     stop_at_an_event: bool = False
 
     def __iter__(self) -> Iterator[Quote | Away]:
-        kind, who = (Away, {"market": self.market}) if self.market else (Quote, {"member": self.member})
+        kind: Any = Away if self.market else Quote
+        same = {
+            "firm": self.firm,
+            "sender": self.sender,
+            "market" if self.market else "member": self.market or self.member,
+        }
         for symbol, bid, bid_size, ask, ask_size in self.quotes:
-            yield kind(
-                firm=self.firm,
-                sender=self.sender,
-                symbol=symbol,
-                bid=bid,
-                bid_size=bid_size,
-                ask=ask,
-                ask_size=ask_size,
-                **who,
-            )
+            yield kind(symbol=symbol, bid=bid, bid_size=bid_size, ask=ask, ask_size=ask_size, **same)
 
 
 def run_of(quotes: Sequence[Quote] | Sequence[Away]) -> QuoteRun:
@@ -117,7 +114,8 @@ class QuoteRunDesk:
             return None
         name, sides = run.market or run.member, depth.away if run.market else depth.quotes
         own = {each.side: (each.price, each.size) for each in sides if each.name == name}
-        return Requote(name, *own.get("buy", (None, 0)), *own.get("sell", (None, 0)), bool(run.market))
+        (bid, bid_size), (ask, ask_size) = (own.get(side, (None, 0)) for side in SIDES)
+        return Requote(name, bid, bid_size, ask, ask_size, bool(run.market))
 
 
 def _is_plain(series: Series | None) -> bool:

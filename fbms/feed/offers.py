@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from typing import Any
 
-from fbms.common import clock
 from fbms.members.actors import Actor
 from fbms.trading.models import Route
 from fbms.trading.visibility import mask
@@ -11,11 +10,19 @@ from fbms.trading.visibility import mask
 OFFER_SECONDS = 2
 
 
-def offers_due(underlyings: Collection[str], router: Actor) -> list[dict[str, Any]]:
-    """A `routes` message for each of these classes that has routes waiting."""
-    sent_before = clock.now() - OFFER_SECONDS * clock.SECOND
-    waiting = Route.objects.filter(underlying__in=underlyings, live=True, received_at__lte=sent_before)
-    by_class: dict[str, list[Any]] = {}
-    for route in waiting.order_by("pk"):
-        by_class.setdefault(route.underlying, []).append(mask(route.event, router))
-    return [{"type": "routes", "underlying": name, "events": events} for name, events in by_class.items()]
+class Offers:
+    """A route is due once it has been seen waiting twice, which no step of any clock can upset."""
+
+    def __init__(self, router: Actor) -> None:
+        self._router = router
+        self._seen: set[str] = set()
+
+    def due(self, underlyings: Collection[str]) -> list[dict[str, Any]]:
+        """A `routes` message for each class that has routes waiting. Call it every `OFFER_SECONDS`."""
+        waiting = [*Route.objects.filter(underlying__in=underlyings, live=True).order_by("pk")]
+        by_class: dict[str, list[Any]] = {}
+        for route in waiting:
+            if route.key in self._seen:
+                by_class.setdefault(route.underlying, []).append(mask(route.event, self._router))
+        self._seen = {route.key for route in waiting}
+        return [{"type": "routes", "underlying": name, "events": events} for name, events in by_class.items()]

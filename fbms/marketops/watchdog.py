@@ -8,12 +8,13 @@ from typing import NoReturn
 from django import db
 from django.db.models import F
 
-from fbms.alerts.raising import raise_alert
+from fbms.alerts.models import Alert
+from fbms.alerts.raising import note_once, raise_alert
 from fbms.celery import QUEUE_ERRORS
 from fbms.common import clock
 from fbms.marketops import trading_day
 from fbms.marketops.scheduler import jobs_waiting
-from fbms.trading import disk, health, metrics
+from fbms.trading import class_clock, disk, health, metrics
 from fbms.trading.models import PartStatus
 
 logger = logging.getLogger(__name__)
@@ -21,6 +22,9 @@ LOOK_SECONDS = 1
 # Counted in looks that reached both servers, so that no other outage is taken for the jobs' silence.
 STAND_IN_AFTER_LOOKS = 5
 JOBS_STOPPED_AFTER_LOOKS = 15
+# The jobs start last, and may wait for a demo's set-up.
+FIRST_JOB_WITHIN_LOOKS = 120
+_ENDED = "ended"
 _STEP_WORTH_TELLING = 2 * clock.SECOND
 
 
@@ -34,7 +38,8 @@ class Watchdog:
         self._runs: int | None = None
         self._silent_looks = 0
         self._clock_offset = clock.now() - clock.steady()
-        self._disk_told = ""
+        self._has_seen_a_job = False
+        self._lasting: dict[str, bool] = {}
 
     def run(self) -> NoReturn:
         while True:
@@ -58,37 +63,59 @@ class Watchdog:
         culprit = (
             "No jobs worker takes the scheduled jobs" if jobs_waiting() else "The scheduler sends no jobs"
         )
-        self._runs, self._silent_looks = runs, self._silent_looks + 1 if runs == self._runs else 0
-        if self._silent_looks >= JOBS_STOPPED_AFTER_LOOKS:
+        if runs != self._runs:
+            self._has_seen_a_job |= self._silent_looks > 0 or self._runs is not None
+            self._runs, self._silent_looks = runs, 0
+            if self._has_seen_a_job:
+                self._tell("jobs_stopped", "", "The jobs are running again.")
+            return
+        self._silent_looks += 1
+        if self._silent_looks >= (
+            JOBS_STOPPED_AFTER_LOOKS if self._has_seen_a_job else FIRST_JOB_WITHIN_LOOKS
+        ):
             # A floor that has never run them is still being set up, and does not fail its health check.
             PartStatus.objects.filter(part="jobs", runs=runs or 0, failing=False).update(failing=True)
-            message = f"{culprit}, so surveillance, imports and pull on disconnect have stopped."
-            raise_alert("jobs_stopped", f"after run {runs}", message)
+            self._tell("jobs_stopped", f"{culprit}, so surveillance and imports have stopped.")
         if self._silent_looks >= STAND_IN_AFTER_LOOKS:
             trading_day.keep_days()
 
     def look_at_the_disk(self) -> None:
-        kind = "disk_full" if health.disk_faults() else "disk_low" if disk.is_low() else ""
-        if kind and kind != self._disk_told:
-            free = "" if (room := disk.free_bytes()) is None else f" It has {room // disk.MIB:,} MiB free."
-            state = (
-                "is full, and only cancels and halts are taken" if kind == "disk_full" else "is filling up"
+        room, full = disk.free_bytes(), bool(health.disk_faults())
+        free = "" if room is None else f" It has {room // disk.MIB:,} MiB free."
+        if room is not None:
+            self._tell(
+                "disk_low",
+                f"The database's disk is filling up.{free}" * disk.is_low(),
+                f"Room has been made.{free}",
             )
-            raise_alert(kind, _this("%H"), f"The database's disk {state}.{free}")
-        self._disk_told = kind
+        # A worker that cannot see the disk can only end what it has seen begin.
+        if full or room is not None or self._lasting.get("disk_full"):
+            self._tell(
+                "disk_full",
+                f"The database's disk is full, and orders are refused.{free}" * full,
+                "Orders are taken again.",
+            )
 
     def look_at_the_clock(self) -> None:
         offset = clock.now() - clock.steady()
         if abs(step := offset - self._clock_offset) >= _STEP_WORTH_TELLING:
             stepped = f"{'forward' if step > 0 else 'back'} by {round(abs(step) / clock.SECOND):,} s"
-            message = f"A matching worker's clock stepped {stepped}. Times on record may be off by as much."
-            raise_alert("clock_stepped", f"{stepped} {_this('%H:%M')}", message)
+            message = (
+                f"A matching worker's clock stepped {stepped}. If that lasts, recorded times may be off."
+            )
+            raise_alert("clock_stepped", f"{stepped} {clock.now() // (60 * clock.SECOND)}", message)
         self._clock_offset = offset
+        class_clock.MACHINE.offset()  # so that it times the step even while nothing trades
 
-
-def _this(period: str) -> str:
-    """So that several workers raise one alert."""
-    return f"{clock.to_datetime(clock.now()):%F {period}}"
+    def _tell(self, kind: str, fault: str, ending: str = "") -> None:
+        """One alert each time that a fault begins, however many workers see it, and a note when it ends."""
+        if self._lasting.get(kind) != bool(fault):
+            alerts = Alert.objects.filter(kind=kind)
+            if fault:
+                raise_alert(kind, f"episode {alerts.filter(notes__key=_ENDED).count() + 1}", fault)
+            else:
+                note_once(alerts.exclude(notes__key=_ENDED), _ENDED, ending)
+            self._lasting[kind] = bool(fault)
 
 
 def _carefully(look: Callable[[], None]) -> None:

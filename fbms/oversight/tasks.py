@@ -1,4 +1,4 @@
-from fbms.celery import app
+from fbms.celery import app, one_at_a_time
 from fbms.common import clock
 from fbms.oversight.audit.verify.run import run_verification
 from fbms.oversight.surveillance.survey import survey
@@ -7,5 +7,6 @@ __all__ = ["run_verification", "survey_floor"]
 
 
 @app.task
+@one_at_a_time
 def survey_floor() -> None:
     survey(clock.now())

@@ -11,11 +11,11 @@ from fbms.engine.floor import commands as floor
 from fbms.members.actors import Actor
 from fbms.members.roles import Role
 from fbms.trading import directory
+from fbms.trading.admission_queries import ADMISSION_QUERIES
 from fbms.trading.command_table import COMMAND_TABLE
 from fbms.trading.directory import Directory, Listing
 from fbms.trading.errors import BadRequest, Forbidden
 from fbms.trading.ids import id_made_by, qualify
-from fbms.trading.look_ups import LOOK_UPS
 
 _SET_BY_US = ("at", "firm", "sender")
 
@@ -50,7 +50,7 @@ def _admit_all(payload: object, actor: Actor, known: Directory, may_query: bool)
     for fields in payload if isinstance(payload, list) else [payload]:
         try:
             command = to_command(_own_fields(fields, actor, known))
-            if look_up := LOOK_UPS.get((actor.role, type(command))):
+            if look_up := ADMISSION_QUERIES.get((actor.role, type(command))):
                 if not may_query:
                     raise NeedsDatabase
                 look_up(command)

@@ -19,13 +19,13 @@ from fbms.engine.machine import RULES_VERSION, Engine
 from fbms.engine.quote_runs import QuoteRun, run_of
 from fbms.engine.records import Refuse
 from fbms.members.actors import SYSTEM
-from fbms.trading import chain, disk, precedents
+from fbms.trading import chain, disk, looked_up
 from fbms.trading.class_clock import ClassClock
 from fbms.trading.command_table import COMMAND_TABLE
 from fbms.trading.firm_limits import check_firm_limits
 from fbms.trading.ids import id_made_by, mentioned_by, own_id
+from fbms.trading.looked_up import LookedUp
 from fbms.trading.models import JournalEntry, Ticket
-from fbms.trading.precedents import Precedents
 from fbms.trading.projection import Projection
 from fbms.trading.publishing import Committed
 from fbms.trading.store import Answered
@@ -53,16 +53,17 @@ class Batch:
             underlying, engine.number, engine.number, [], {}, previous_hash, previous_hash
         )
 
-    def apply_all(self, waiting: Sequence[Waiting], known: Precedents) -> None:
+    def apply_all(self, waiting: Sequence[Waiting], known: LookedUp) -> None:
         began = time.thread_time()
         self._known = known
         self._answered: dict[str, Answered] = {}
         self.engine.recall(known.ids_used_in(self.committed.underlying))
-        for together, run in groupby(waiting, _sent_together):
-            if together and len(quotes := [*run]) > 1:
-                self._apply_quotes(quotes)
+        for together, group in groupby(waiting, _sent_together):
+            run = [*group]
+            if together and len(run) > 1:
+                self._apply_quotes(run)
             else:
-                self.answers += map(self._apply, quotes if together else run)
+                self.answers += map(self._apply, run)
         self.ends_the_day = any(type(each.command) is EndDay for each in waiting)
         known.add(self._answered, self.rows)
         self.seconds = time.thread_time() - began
@@ -136,7 +137,7 @@ class Batch:
             if waiting.set_aside:
                 return self._unjournalled(waiting.set_aside)
             return encode(self.engine.ask(command))
-        key = precedents.request_key(command)
+        key = looked_up.request_key(command)
         fingerprint = blake2b(encode(command), digest_size=12).hexdigest() if key else ""
         if first := self._answered.get(key) or self._known.answers.get(key):
             if first.request_hash == fingerprint:
@@ -154,9 +155,11 @@ class Batch:
 
     def _must_wait(self, waiting: Waiting) -> bool:
         """Whether it is not taken now, and may be sent again."""
-        if waiting.sent_at is None or not COMMAND_TABLE[type(waiting.command)].can_be_too_old:
+        if waiting.sent_at is None:
             return False
-        return self.disk_full or clock.steady() - waiting.sent_at > limits.TOO_OLD_SECONDS * clock.SECOND
+        row, waited = COMMAND_TABLE[type(waiting.command)], clock.steady() - waiting.sent_at
+        too_old = row.can_be_too_old and waited > limits.TOO_OLD_SECONDS * clock.SECOND
+        return too_old or (self.disk_full and not row.when_disk_full)
 
     def _checked(self, waiting: Waiting) -> Command:
         """The command, or its refusal on grounds that lie outside this class's engine."""
@@ -193,7 +196,7 @@ class Batch:
 
 
 def _sent_together(waiting: Waiting) -> object:
-    """The same for the quotes that can share a journal row: one request's, in one name, with no request id."""
+    """The same for quotes that can share a journal row: one request's, in one name, with no request id."""
     command: Any = waiting.command
     if type(command) not in (Quote, Away) or command.request_id or waiting.set_aside:
         return None

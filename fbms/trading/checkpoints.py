@@ -6,7 +6,7 @@ import time
 from fbms.engine import checkpoint
 from fbms.engine.machine import RULES_VERSION, Engine
 from fbms.trading.models import Checkpoint
-from fbms.trading.outages import OUTAGES
+from fbms.trading.server_faults import SERVER_FAULTS
 
 logger = logging.getLogger(__name__)
 # While commands keep coming, it takes at most a fifth of the time, within these bounds on the work to replay.
@@ -46,7 +46,7 @@ class Checkpoints:
                 unique_fields=["underlying"],
                 update_fields=[*saved],
             )
-        except OUTAGES:
+        except SERVER_FAULTS:
             raise
         except Exception:
             logger.exception("%s cannot be checkpointed, so its next start is slower", self._underlying)

@@ -5,30 +5,47 @@ from django.conf import settings
 from fbms.common import clock
 from fbms.engine.machine import Engine
 
-# A step forward is believed once it has lasted this long, since one that is followed can never be taken back.
+# A step is believed once it has lasted this long, since one forward can never be taken back.
 STEP_BELIEVED_AFTER = 60 * clock.SECOND
 _SMALLEST_STEP = clock.SECOND // 10
 
 
-class ClassClock:
-    """The machine's time, except after a step. If it is left ahead, it waits while the class is closed."""
+class MachineClock:
+    """The time of day, as an offset from `clock.steady`, with any step ignored until it has lasted."""
 
     def __init__(self) -> None:
         self._offset = clock.now() - clock.steady()
         self._step_seen_at: int | None = None
+
+    def offset(self) -> int:
+        machine, steady = clock.now(), clock.steady()
+        if abs(machine - steady - self._offset) < _SMALLEST_STEP:
+            self._offset, self._step_seen_at = machine - steady, None
+        elif (seen_at := self._step_seen_at) is None:
+            self._step_seen_at = steady
+        elif steady - seen_at >= STEP_BELIEVED_AFTER:
+            self._offset, self._step_seen_at = machine - steady, None
+        return self._offset
+
+
+MACHINE = MachineClock()
+
+
+class ClassClock:
+    """The machine's time, but it never goes back. If it is left ahead, it waits while the class is closed."""
+
+    def __init__(self) -> None:
+        self._offset = MACHINE.offset()
         self._stepped_to = 0
 
     def now(self, engine: Engine) -> int:
-        machine, steady, market = clock.now(), clock.steady(), engine.market
-        behind = machine - (steady + self._offset)
-        if behind < _SMALLEST_STEP:
-            self._step_seen_at = None
-            resting = behind < 0 and market.settings.state == "closed" and self.next_due(engine) is None
-            self._offset += behind if behind > 0 or resting else 0
-        elif self._step_seen_at is None:
-            self._step_seen_at = steady
-        elif steady - self._step_seen_at >= STEP_BELIEVED_AFTER and engine.next_timer is None:
-            self._offset, self._stepped_to = machine - steady, machine
+        behind, steady = MACHINE.offset() - self._offset, clock.steady()
+        if behind >= _SMALLEST_STEP:
+            if engine.next_timer is None:
+                self._offset += behind
+                self._stepped_to = steady + self._offset
+        elif behind > 0 or (engine.market.settings.state == "closed" and self.next_due(engine) is None):
+            self._offset += behind
         return steady + self._offset_for(engine, steady)
 
     def next_due(self, engine: Engine) -> int | None:

@@ -8,7 +8,7 @@ MIB = 1 << 20
 # PostgreSQL stops dead when it cannot write its log. This much is left for that, and for cancels and halts.
 RESERVE_BYTES = 64 * MIB
 _WARNING_BYTES = (2 * RESERVE_BYTES, 5120 * MIB)
-FULL = "The database's disk is full, so only cancels and halts are taken. Send it again when there is room."
+FULL = "The database's disk is full. Orders and quotes are not taken until there is room."
 
 
 def free_bytes() -> int | None:

@@ -37,5 +37,7 @@ class NotTaken(GatewayError):
     status = 503
 
     def __init__(self, detail: str, **more: Any) -> None:
-        # A full disk stops the database, and so shows as every other fault.
-        super().__init__(disk.FULL if disk.is_full() else detail, **more)
+        # A full disk stops the database, and so may be behind any other fault.
+        super().__init__(
+            f"{detail} {disk.FULL}" if disk.is_full() and detail != disk.FULL else detail, **more
+        )

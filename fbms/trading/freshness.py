@@ -30,7 +30,7 @@ class Freshness:
     def note_served(self, through: int) -> None:
         """All that had been sent by then has been answered."""
         self._look_for_an_outage()
-        self._served_through = max(self._served_through or through, through)
+        self._served_through = max(self._served_through or 0, through)
 
     def take_stale(self, underlying: str) -> bool:
         """Ask just before each write. If it is true, drop the quotes first."""

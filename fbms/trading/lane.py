@@ -12,9 +12,9 @@ from fbms.trading import disk, health, metrics
 from fbms.trading.backlog import Backlog
 from fbms.trading.batch import Batch
 from fbms.trading.inbox import Inbox, Reply
-from fbms.trading.leases import Lease
+from fbms.trading.leases import LaneLease
 from fbms.trading.loaded_classes import LoadedClasses
-from fbms.trading.precedents import Precedents
+from fbms.trading.looked_up import LookedUp
 from fbms.trading.preloading import Preloader
 from fbms.trading.publishing import Committed, publish
 from fbms.trading.rounds import Round
@@ -31,13 +31,15 @@ _BUSY = "Your firm has too many commands waiting. Send the same request again sh
 _STOPPED = "A fault has stopped this class, and the supervisors have been told. Send the same request later."
 
 
-def serve(lease: Lease) -> None:
+def serve(lease: LaneLease) -> None:
     """Until the lease ends or a server fails. Either way the engines' memory goes with it."""
     with ExitStack() as stack:
         stack.callback(connection.close)
         store = stack.enter_context(closing(Store(f"lane {lease.lane}")))
         inbox = stack.enter_context(closing(Inbox(lease.lane)))
         inbox.release_abandoned()
+        if health.disk_faults():
+            lease.fresh_at = None
         lane = Lane(lease, inbox, store, publish)
         logger.info("Serving lane %d", lease.lane)
         while lease.held:
@@ -50,7 +52,7 @@ class Lane:
     """A class is loaded by its first command, or else when there is time, so none waits for the others."""
 
     def __init__(
-        self, lease: Lease, inbox: Inbox, store: Store, announce: Callable[[Committed], None]
+        self, lease: LaneLease, inbox: Inbox, store: Store, announce: Callable[[Committed], None]
     ) -> None:
         self._lease, self._inbox, self._store = lease, inbox, store
         self._classes = LoadedClasses(lease, store, announce)
@@ -71,8 +73,8 @@ class Lane:
             self._served_at = clock.steady()
             self._backlog_gauge.set(len(self._backlog.requests))
         classes.fire_timers()
-        # While the database cannot be reached, a maker's quotes never get as far as the inbox.
-        classes.freshness.note_served(min(taken_at, self._lease.renewed_at))
+        # While the database cannot be reached or has no room, no maker can change its quotes.
+        classes.freshness.note_served(0 if disk.is_full() else min(taken_at, self._lease.renewed_at))
         idle = clock.steady() - self._served_at >= _IDLE_AFTER_SECONDS * clock.SECOND
         self._preloader.work(classes.prepare, classes.freshness.stale, idle)
         if idle:
@@ -92,25 +94,28 @@ class Lane:
     def _write(self, current: Round) -> None:
         """Classes share a commit until it has taken long enough, or a timer is due."""
         classes, begun = self._classes, list[tuple[ClassWriter, Batch]]()
-        known, commit_by = self._precedents(current), clock.steady() + _COMMIT_EVERY
+        looked_up, commit_by = self._look_up(current), clock.steady() + _COMMIT_EVERY
         for underlying in sorted(current.by_class, key=classes.urgency):
             if begun and clock.steady() >= min(commit_by, classes.next_due):
                 if not self._commit(begun, current):
-                    known = self._precedents(current)
+                    looked_up = self._look_up(current)
                 classes.fire_timers()
                 begun, commit_by = [], clock.steady() + _COMMIT_EVERY
             batch = None
             if writer := classes.prepare(underlying):
-                with classes.alone(underlying):
-                    batch = writer.begin(current.by_class[underlying], known)
+                with classes.containing_faults(underlying):
+                    batch = writer.begin(current.by_class[underlying], looked_up)
             if writer and batch:
                 begun.append((writer, batch))
             else:
+                # Its own look-up must see what the others have done, and theirs what it has.
+                self._commit(begun, current)
                 self._write_alone(underlying, current)
+                begun, looked_up = [], self._look_up(current)
         self._commit(begun, current)
 
-    def _precedents(self, current: Round) -> Precedents:
-        return Precedents(
+    def _look_up(self, current: Round) -> LookedUp:
+        return LookedUp(
             self._store, [each.command for name in current.unanswered for each in current.by_class[name]]
         )
 
@@ -118,7 +123,7 @@ class Lane:
         """False if the classes had to be written again, one by one."""
         if not commit_together([batch for _, batch in begun], self._store):
             for writer, _ in begun:
-                with self._classes.alone(writer.underlying):
+                with self._classes.containing_faults(writer.underlying):
                     writer.discard()
             for writer, _ in begun:
                 self._write_alone(writer.underlying, current)
@@ -129,15 +134,15 @@ class Lane:
             current.answer(writer.underlying, batch.answers, disk.FULL if batch.disk_full else _TOO_OLD)
         self._reply(current, [batch.committed for _, batch in begun])
         for writer, _ in begun:
-            self._classes.settle(writer)
+            self._classes.after_commit(writer)
         return True
 
     def _write_alone(self, underlying: str, current: Round) -> None:
         answers = None
         if writer := self._classes.prepare(underlying):
-            with self._classes.alone(underlying):
+            with self._classes.containing_faults(underlying):
                 answers = writer.write(current.by_class[underlying])
-                self._classes.settle(writer)
+                self._classes.after_commit(writer)
         current.answer(underlying, answers, _STOPPED if answers is None else _TOO_OLD)
 
     def _reply(self, current: Round, commits: Iterable[Committed] = ()) -> None:

@@ -49,7 +49,7 @@ SELECT pg_try_advisory_lock({LANE_LOCKS}, %s),
 
 
 @dataclass
-class Lease:
+class LaneLease:
     """Times are by `clock.steady`. `fresh_at` is the lane's `Freshness.as_of`, handed from owner to owner."""
 
     lane: int
@@ -62,6 +62,10 @@ class Lease:
 
     def note_progress(self) -> None:
         self.serving, self.stalled_seconds = True, 0
+
+    def note_loading(self) -> None:
+        """A long replay keeps the lane from serving, and so from beating, but it is not stuck."""
+        self.stalled_seconds = min(self.stalled_seconds, _BUSY_SECONDS + RENEW_SECONDS)
 
 
 def fair_share(lanes: int, workers: list[int], worker: int) -> int:
@@ -79,11 +83,11 @@ class Leases:
     def __init__(self) -> None:
         self._guard = threading.Lock()
         self._session: psycopg.Connection[Any] | None = None
-        self._leases: dict[int, Lease] = {}
+        self._leases: dict[int, LaneLease] = {}
         self._fair_share = 0
         self._closing = False
 
-    def acquire(self, lane: int) -> Lease | None:
+    def acquire(self, lane: int) -> LaneLease | None:
         with self._guard:
             if self._closing or lane in self._leases or len(self._leases) >= self._fair_share:
                 return None
@@ -91,10 +95,10 @@ class Leases:
             if not taken:
                 return None
             # If the database's clock has stepped back, the outage could be of any length.
-            self._leases[lane] = Lease(lane, None if age is None or age < 0 else clock.steady() - age)
+            self._leases[lane] = LaneLease(lane, None if age is None or age < 0 else clock.steady() - age)
             return self._leases[lane]
 
-    def release(self, lease: Lease) -> None:
+    def release(self, lease: LaneLease) -> None:
         with self._guard:
             del self._leases[lease.lane]
             if self._session:
@@ -124,7 +128,7 @@ class Leases:
         self._closing = True
         self._end_all()
 
-    def _beat(self, serving: list[Lease]) -> None:
+    def _beat(self, serving: list[LaneLease]) -> None:
         now = clock.steady()
         ages = [None if (at := lease.fresh_at) is None else max(now - at, 0) for lease in serving]
         self._ask(_BEAT, f"{socket.gethostname()} {os.getpid()}", [lease.lane for lease in serving], ages)

@@ -9,11 +9,11 @@ from fbms.common import clock
 from fbms.engine.commands import DropAway, DropQuotes, Tick
 from fbms.trading import metrics
 from fbms.trading.freshness import Freshness
-from fbms.trading.leases import Lease
-from fbms.trading.outages import OUTAGES, Superseded
+from fbms.trading.leases import LaneLease
 from fbms.trading.preloading import classes_in
 from fbms.trading.publishing import Committed
 from fbms.trading.reading import head_of, heads_of
+from fbms.trading.server_faults import SERVER_FAULTS, Superseded
 from fbms.trading.store import Store
 from fbms.trading.writer import ClassWriter
 
@@ -25,7 +25,7 @@ _NEVER = 2**62
 class LoadedClasses:
     """Times are by `clock.steady`."""
 
-    def __init__(self, lease: Lease, store: Store, announce: Callable[[Committed], None]) -> None:
+    def __init__(self, lease: LaneLease, store: Store, announce: Callable[[Committed], None]) -> None:
         self._lease, self._store, self._announce = lease, store, announce
         self._writers: dict[str, ClassWriter] = {}
         self._timers: dict[str, int] = {}
@@ -53,11 +53,11 @@ class LoadedClasses:
                 raise Superseded(underlying)
 
     @contextmanager
-    def alone(self, underlying: str) -> Iterator[None]:
+    def containing_faults(self, underlying: str) -> Iterator[None]:
         """A fault that its writer cannot get past stops the class, and not the rest of the lane."""
         try:
             yield
-        except OUTAGES:
+        except SERVER_FAULTS:
             raise
         except Exception:
             logger.exception("%s is stopped", underlying)
@@ -70,7 +70,7 @@ class LoadedClasses:
             raise_alert("class_stopped", key, message, underlying=underlying)
 
     def prepare(self, underlying: str) -> ClassWriter | None:
-        """The class's writer, with no stale quotes in it. None while the class is stopped."""
+        """The class's writer, with no stale quotes and no timer overdue. None while the class is stopped."""
         self._lease.note_progress()
         if underlying not in self._writers and not self._load(underlying):
             self.freshness.take_stale(underlying)  # it will drop its quotes anyway, if it ever loads
@@ -80,10 +80,10 @@ class LoadedClasses:
             self._drop_quotes(self._writers[underlying])
         if writer := self._writers.get(underlying):
             writer.fresh_until = self.freshness.until
-        return writer
+            self._fire(underlying)
+        return self._writers.get(underlying)
 
-    def settle(self, writer: ClassWriter) -> None:
-        """After each commit."""
+    def after_commit(self, writer: ClassWriter) -> None:
         if writer.checkpoints.due:
             writer.checkpoints.save(writer.engine)
         elif writer.checkpoints.due_when_idle:
@@ -101,30 +101,36 @@ class LoadedClasses:
     def fire_timers(self) -> None:
         if (now := clock.steady()) < self.next_due:
             return
-        for underlying, due in [each for each in self._timers.items() if each[1] <= now]:
-            metrics.TIMER_LATENESS.observe((clock.steady() - due) / clock.SECOND)
-            # Dropping stale quotes fires the engine's timers, as any command does.
-            if (writer := self.prepare(underlying)) and self._timers.get(underlying, _NEVER) <= now:
-                with self.alone(underlying):
-                    silent = writer.clock.silent_market(writer.engine)
-                    writer.write_own(DropAway(market=silent) if silent else Tick())
-                    self.settle(writer)
+        for underlying in [underlying for underlying, due in self._timers.items() if due <= now]:
+            self.prepare(underlying)
         self.next_due = min(self._timers.values(), default=_NEVER)
+
+    def _fire(self, underlying: str) -> None:
+        """Any command fires the engine's own timers, but only we drop a silent market."""
+        while (due := self._timers.get(underlying, _NEVER)) <= clock.steady():
+            metrics.TIMER_LATENESS.observe((clock.steady() - due) / clock.SECOND)
+            writer = self._writers[underlying]
+            with self.containing_faults(underlying):
+                silent = writer.clock.silent_market(writer.engine)
+                writer.write_own(DropAway(market=silent) if silent else Tick())
+                self.after_commit(writer)
 
     def _load(self, underlying: str) -> bool:
         stopped_at = self._stopped_at.get(underlying)
         if stopped_at and clock.steady() - stopped_at < RETRY_SECONDS * clock.SECOND:
             return False
-        with self.alone(underlying):
-            writer = self._writers[underlying] = ClassWriter(underlying, self._store, self._announce)
+        with self.containing_faults(underlying):
+            writer = self._writers[underlying] = ClassWriter(
+                underlying, self._store, self._announce, self._lease.note_loading
+            )
             if self._stopped_at.pop(underlying, None) or writer.lost_commits:
                 self.freshness.stale.add(underlying)
-            self.settle(writer)
+            self.after_commit(writer)
         return underlying in self._writers
 
     def _drop_quotes(self, writer: ClassWriter) -> None:
         writer.fresh_until = None
-        if writer.engine.number:
-            with self.alone(writer.underlying):
+        if writer.engine.holds_quotes:
+            with self.containing_faults(writer.underlying):
                 writer.write_own(DropQuotes(before_timers=True))
-                self.settle(writer)
+                self.after_commit(writer)

@@ -25,7 +25,8 @@ SELECT whole.depth, ARRAY(
 )
 FROM unnest(%(symbols)s::text[]) AS wanted(symbol), LATERAL (
     SELECT number, depth FROM trading_bookstate
-    WHERE symbol = wanted.symbol AND number <= %(number)s AND starts_with(depth, '{') ORDER BY number DESC LIMIT 1
+    WHERE symbol = wanted.symbol AND number <= %(number)s AND starts_with(depth, '{')
+    ORDER BY number DESC LIMIT 1
 ) whole
 """
 _HEADS = """

@@ -1,7 +1,7 @@
 """Brings a class's engine back from what was committed."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 from django.db.models import Max, QuerySet
@@ -35,7 +35,9 @@ def lost_through(underlying: str, head: Head) -> int | None:
     return None if kept else number
 
 
-def load_engine(underlying: str, head: Head, store: Store) -> tuple[Engine, float]:
+def load_engine(
+    underlying: str, head: Head, store: Store, note_progress: Callable[[], None]
+) -> tuple[Engine, float]:
     """The latest checkpoint, and the journal after it through `head`. Gives how long the journal took."""
     if head.rules != RULES_VERSION:
         raise Diverged(f"it was decided by version {head.rules} of the rules, and this is {RULES_VERSION}")
@@ -48,6 +50,7 @@ def load_engine(underlying: str, head: Head, store: Store) -> tuple[Engine, floa
         engine.number < head.number and last_restore(underlying, after=engine.number)
     ) or engine.number + 1
     for start in range(first, head.number + 1, _CHUNK):
+        note_progress()
         numbers = (start, min(start + _CHUNK - 1, head.number))
         rows = _journal(underlying).filter(number__range=numbers).order_by("number")
         recorded = [*rows.values_list("number", "command", "events")]

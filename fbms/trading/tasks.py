@@ -13,7 +13,7 @@ from celery.signals import worker_ready, worker_shutting_down
 from fbms.celery import QUEUE_ERRORS, app
 from fbms.trading import lane
 from fbms.trading.leases import RENEW_SECONDS, Leases
-from fbms.trading.outages import OUTAGES
+from fbms.trading.server_faults import SERVER_FAULTS
 
 logger = logging.getLogger(__name__)
 
@@ -33,7 +33,7 @@ def serve_lane(number: int) -> None:
     if lease := _leases.acquire(number):
         try:
             lane.serve(lease)
-        except OUTAGES as error:
+        except SERVER_FAULTS as error:
             logger.warning("Lane %d stopped: %r", number, error)
         finally:
             _leases.release(lease)

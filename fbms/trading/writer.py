@@ -16,11 +16,11 @@ from fbms.trading import recovery
 from fbms.trading.batch import Batch, Waiting
 from fbms.trading.checkpoints import Checkpoints
 from fbms.trading.class_clock import ClassClock
-from fbms.trading.outages import OUTAGES, Superseded
-from fbms.trading.precedents import Precedents
+from fbms.trading.looked_up import LookedUp
 from fbms.trading.projection import Row
 from fbms.trading.publishing import Committed
 from fbms.trading.reading import Head, head_of, latest_numbers
+from fbms.trading.server_faults import SERVER_FAULTS, Superseded
 from fbms.trading.store import Store
 
 logger = logging.getLogger(__name__)
@@ -31,9 +31,15 @@ _SET_ASIDE = Refusal(
 
 
 class ClassWriter:
-    def __init__(self, underlying: str, store: Store, publish: Callable[[Committed], None]) -> None:
+    def __init__(
+        self,
+        underlying: str,
+        store: Store,
+        publish: Callable[[Committed], None],
+        note_loading: Callable[[], None] = lambda: None,
+    ) -> None:
         self.underlying = underlying
-        self._store, self._publish = store, publish
+        self._store, self._publish, self._note_loading = store, publish, note_loading
         self.checkpoints = Checkpoints(underlying)
         self.clock = ClassClock()
         self.fresh_until: int | None = None  # when the quotes go stale, unless the lane says otherwise first
@@ -59,13 +65,13 @@ class ClassWriter:
         command.underlying, command.sender = self.underlying, SYSTEM.name
         self.write([Waiting(command)])
 
-    def begin(self, waiting: Sequence[Waiting], known: Precedents) -> Batch | None:
+    def begin(self, waiting: Sequence[Waiting], known: LookedUp) -> Batch | None:
         """Applies the commands in memory, to be committed or else discarded. None if one of them raised."""
         batch = Batch(self.underlying, self.engine, self.clock, self._hash)
         batch.fresh_until = self.fresh_until
         try:
             batch.apply_all(waiting, known)
-        except OUTAGES:
+        except SERVER_FAULTS:
             raise
         except Exception:
             logger.exception("%s: a batch of %d failed, and was discarded", self.underlying, len(waiting))
@@ -82,7 +88,7 @@ class ClassWriter:
         self._load(head_of(self.underlying))
 
     def _attempt(self, waiting: Sequence[Waiting]) -> list[bytes] | None:
-        batch = self.begin(waiting, Precedents(self._store, [each.command for each in waiting]))
+        batch = self.begin(waiting, LookedUp(self._store, [each.command for each in waiting]))
         if batch is None:
             return None
         if not commit_together([batch], self._store):
@@ -112,8 +118,10 @@ class ClassWriter:
 
     def _load(self, head: Head) -> None:
         try:
-            self.engine, replay_seconds = recovery.load_engine(self.underlying, head, self._store)
-        except OUTAGES:
+            self.engine, replay_seconds = recovery.load_engine(
+                self.underlying, head, self._store, self._note_loading
+            )
+        except SERVER_FAULTS:
             raise
         except Exception as error:
             logger.exception("%s cannot be replayed", self.underlying)
@@ -164,7 +172,7 @@ def commit_together(batches: Sequence[Batch], store: Store) -> bool:
     """In one statement. If it fails, each batch's writer must discard it."""
     try:
         _commit(batches, store)
-    except OUTAGES:
+    except SERVER_FAULTS:
         raise
     except Exception:
         logger.exception("A commit failed in %s", ", ".join(batch.committed.underlying for batch in batches))

@@ -221,7 +221,9 @@ export class Connection extends EventTarget {
     if (!this.#open) return;
     const whole = [...this.#followed.values()].every(({ view }) => view.number !== null);
     const heard = performance.now() - this.#heardAt < STALE_MS;
-    this.#setStatus(whole && heard && !this.heartbeat?.failing.length ? "live" : "stale");
+    // With the disk full the screen is still right, and cancels are still taken.
+    const serverIsDown = this.heartbeat?.failing.some((part) => part !== "disk");
+    this.#setStatus(whole && heard && !serverIsDown ? "live" : "stale");
   }
 
   #setStatus(status) {

@@ -1,5 +1,7 @@
-from contextlib import suppress
+import json
+from contextlib import closing, suppress
 from datetime import timedelta
+from http.client import HTTPConnection
 
 import httpx
 import pytest
@@ -10,6 +12,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 from fbms.common import limits
 from fbms.members.models import User
 from tests.support.client import Socket, entry
+from tests.support.stack import eventually
 
 
 def closing_code(socket):
@@ -125,3 +128,34 @@ def test_after_an_admin_resets_a_password_the_open_socket_takes_no_more_orders(p
         assert admin.post(page, data=form | {"is_active": ""}).status_code == 302
         assert admin.post(page, data=form).status_code == 302
     assert pit.broker.http.get("/api/v1/orders/").status_code == 401
+
+
+def test_a_request_held_open_is_judged_by_its_token_as_it_is_when_the_body_comes(pit):
+    body = json.dumps(entry("order", "buy", 1, pit.call(30), "1.00")).encode()
+    with closing(HTTPConnection(pit.url.removeprefix("http://"), timeout=30)) as held:
+        held.putrequest("POST", "/api/v1/commands/")
+        for name, value in (
+            pit.broker.headers | {"Content-Type": "application/json", "Content-Length": len(body)}
+        ).items():
+            held.putheader(name, value)
+        held.endheaders()
+        AuthToken.objects.filter(user=pit.broker.user).delete()
+        eventually(lambda: pit.broker.post({"type": "show", "symbol": pit.call(30)}).status_code == 401)
+        held.send(body)
+        assert held.getresponse().status == 401
+
+
+@pytest.mark.parametrize("body", [b'{"type": "quote"}', b'{"type": "show"}', b"[1", b'{"price": NaN}', b"[]"])
+def test_the_quick_path_for_programs_answers_as_the_view_does(pit, body):
+    quick, by_the_view = (
+        pit.broker.http.post(
+            f"/api/v1/commands/{query}", content=body, headers={"Content-Type": "application/json"}
+        )
+        for query in ("", "?by=view")
+    )
+    assert ("Allow" in quick.headers, "Allow" in by_the_view.headers) == (False, True)
+    assert (quick.status_code, quick.json()) == (by_the_view.status_code, by_the_view.json())
+    for name in ("Content-Type", "Content-Security-Policy", "X-Content-Type-Options"):
+        assert quick.headers[name] == by_the_view.headers[name]
+    elsewhere = pit.broker.http.post("/api/v1/commands/", json=[], headers={"Host": "elsewhere.invalid"})
+    assert elsewhere.status_code == 400

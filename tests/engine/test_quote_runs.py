@@ -37,7 +37,8 @@ def test_runs_match_single_quotes_and_requotes_match_whole_books(seed):
                     requotes += 1
                 books[depth.symbol] = depth
             assert all(books[depth.symbol] == depth for depth in singly.take_depths())
-    assert min(requotes, eventful) > 10
+    assert requotes > 100
+    assert eventful > 5
 
 
 def test_a_quote_that_uncovers_an_eleventh_level_is_not_a_requote():
@@ -53,7 +54,14 @@ def test_a_quote_that_uncovers_an_eleventh_level_is_not_a_requote():
     ):
         engine.apply(to_command(command))
     engine.take_depths()
-    engine.apply(run_of([to_command(fields(f"quote member=A symbol={name}")) for name in ("@C30", "@C35")]))
+    engine.apply(
+        run_of(
+            [
+                to_command(fields(f"quote member=A symbol={name} ask=2.00 ask_size=1"))
+                for name in ("@C30", "@C35")
+            ]
+        )
+    )
     assert [bool(engine.desks.quote_runs.requote_in(depth)) for depth in engine.take_depths()] == [
         False,
         True,

@@ -1,4 +1,5 @@
 import argparse
+import logging
 import os
 import tempfile
 from pathlib import Path
@@ -12,6 +13,7 @@ parser.add_argument("--faults", type=int, default=102)
 parser.add_argument("--classes", type=int, default=200, help="small ones, beside the two busy ones")
 parser.add_argument("--seed", type=int, default=1)
 options = parser.parse_args()
+logging.getLogger("psycopg.pool").setLevel(logging.ERROR)  # every fault closes its connections
 
 with tempfile.TemporaryDirectory(prefix="fbms-faults-") as data:
     point_django_at(Path(data))

@@ -67,11 +67,12 @@ class Faults:
             time.sleep(SILENCE_SECONDS + 0.5)
 
     def long_outage(self):
-        """The worker then wakes with its engines, or is killed and starts afresh."""
-        with self._frozen("matching"):
+        """The disk is full, or the worker is frozen and then either wakes or is killed and starts afresh."""
+        how = self.random.choice(("full", "woken", "killed"))
+        with self._disk_full() if how == "full" else self._frozen("matching"):
             time.sleep(OUTAGE_SECONDS + 0.5)
             self.outages.append((clock.now(), _ask(lambda: latest_numbers([*directory.read().classes]))))
-            if self.random.random() < 0.5:
+            if how == "killed":
                 self._kill("matching")
 
     def close_redis_connections(self):
@@ -98,8 +99,7 @@ class Faults:
     def fill_disk(self):
         order = entry("order", "buy", 1, self.pit.put(20), "0.01")
         self._send(order)
-        self.machine.fill_disk(True)
-        try:
+        with self._disk_full():
             refused = self.pit.colleague.post(entry("order", "buy", 1, self.pit.put(20), "0.01"))
             assert (refused.status_code, refused.json()["detail"]) == (503, disk.FULL)
             assert (
@@ -113,8 +113,6 @@ class Faults:
                 "request_id": f"c{order['id']}",
             }
             assert of_type(self._send(cancel).json()["events"], "cancelled")
-        finally:
-            self.machine.fill_disk(False)
 
     def fail_over(self):
         """To a synchronous standby, which must have everything."""
@@ -168,6 +166,14 @@ class Faults:
             return response.status_code == 200 and response
 
         return eventually(answer, seconds=90)
+
+    @contextmanager
+    def _disk_full(self):
+        self.machine.fill_disk(True)
+        try:
+            yield
+        finally:
+            self.machine.fill_disk(False)
 
     @contextmanager
     def _frozen(self, name):

@@ -1,5 +1,6 @@
 import random
 import statistics
+import sys
 import time
 from collections import Counter, defaultdict
 from contextlib import ExitStack
@@ -64,13 +65,14 @@ def _list_small_classes(pit, count):
 def _inject(floor, faults, senders, count):
     """Every kind comes once in each round. Gives the seconds until the floor was healthy, by kind."""
     recoveries, waiting = defaultdict(list), []
-    for _ in range(count):
+    for done in range(1, count + 1):
         waiting = waiting or faults.random.sample(faults.kinds, len(faults.kinds))
         time.sleep(faults.random.uniform(0.3, 1))
         inject, began = waiting.pop(), time.monotonic()
         inject()
         eventually(floor.healthy, seconds=90)
         recoveries[inject.__name__].append(time.monotonic() - began)
+        print(f"{done} {inject.__name__}", file=sys.stderr, flush=True)
         # Some faults land on clients that are still recovering, and the rest on full traffic.
         if faults.random.random() < 0.5:
             _wait_for_answers(senders)

@@ -38,7 +38,7 @@ class Sender(threading.Thread):
                     command["request_id"] = f"r{next(_requests)}"
                 sent_at, events = time.monotonic(), self._until_answered(commands)
                 self.answered.append((commands, events, sent_at, time.monotonic()))
-                time.sleep(self.random.uniform(0, 0.2))
+                time.sleep(self.random.uniform(0, 0.4))
         except Exception as error:
             self.failure = error
 

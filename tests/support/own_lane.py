@@ -3,15 +3,16 @@
 import time
 
 from fbms.common import clock
+from fbms.trading import class_clock
 from fbms.trading.inbox import Request
 from fbms.trading.lane import Lane
-from fbms.trading.leases import Lease
+from fbms.trading.leases import LaneLease
 
 
 class OwnLane:
     def __init__(self, store, unserved_seconds=0, announce=lambda _: None):
         self._waiting, self._replies, self._announce = [], {}, announce
-        self.lease = Lease(-1, fresh_at=clock.steady() - unserved_seconds * clock.SECOND)
+        self.lease = LaneLease(-1, fresh_at=clock.steady() - unserved_seconds * clock.SECOND)
         self._lane = Lane(self.lease, self, store, announce)
 
     def step(self, *commands):
@@ -41,6 +42,7 @@ class Clocks:
         now, steady = clock.now, clock.steady
         monkeypatch.setattr(clock, "now", lambda: now() + self._passed + self._stepped)
         monkeypatch.setattr(clock, "steady", lambda: steady() + self._passed)
+        monkeypatch.setattr(class_clock, "MACHINE", class_clock.MachineClock())
 
     def let_pass(self, seconds):
         self._passed += round(seconds * clock.SECOND)

@@ -9,10 +9,11 @@ import redis
 from django.test import override_settings
 
 from fbms.alerts.models import Alert
+from fbms.common import clock
 from fbms.engine import checkpoint, commands
-from fbms.engine.codec import encode
+from fbms.engine.codec import decode_events, encode
 from fbms.engine.machine import Engine
-from fbms.trading import checkpoints, inbox, leases, loaded_classes, redis_clients
+from fbms.trading import checkpoints, inbox, lane, leases, loaded_classes, redis_clients
 from fbms.trading.leases import Leases, fair_share
 from fbms.trading.models import JournalEntry
 from fbms.trading.publishing import channel_of
@@ -56,7 +57,7 @@ def test_a_class_that_cannot_even_be_rebuilt_stops_alone_and_is_tried_again(own,
     Clocks(monkeypatch).let_pass(loaded_classes.RETRY_SECONDS)
     assert configure(own, *classes) == [True, True]
     kinds = JournalEntry.objects.filter(underlying=broken).order_by("number").values_list("kind", flat=True)
-    assert [*kinds] == ["configure", "drop_quotes", "configure"]
+    assert [*kinds] == ["configure", "configure"]
 
 
 def test_a_class_that_cannot_be_checkpointed_trades_on(own, classes, monkeypatch):
@@ -156,3 +157,28 @@ def test_floors_that_share_a_redis_server_do_not_hear_each_other():
             return channel_of("XYZ")
 
     assert group("redis://host") == group("redis://host/0") != group("redis://host/1")
+
+
+def test_classes_share_a_commit_and_no_id_though_one_of_them_raises(own, classes, monkeypatch):
+    def order(name, own_id):
+        terms = {"side": "buy", "quantity": 1, "price": "1.00", "symbol": f"{name}270115C00030000"}
+        return commands.NewOrder(underlying=name, id=f"{classes[0]}:{own_id}", origin="firm", **terms)
+
+    def refusals(*given):
+        return [getattr(decode_events(reply.answers[0])[0], "reason", "") for reply in own.step(*given)]
+
+    own.step(*(commands.List(underlying=name, symbols=[f"{name}270115C00030000"]) for name in classes))
+    commits, commit, apply = [], Store.commit, Engine.apply
+    monkeypatch.setattr(lane, "_COMMIT_EVERY", 600 * clock.SECOND)
+    monkeypatch.setattr(Store, "commit", lambda *arguments: commits.append(commit(*arguments)))
+    assert (refusals(*(order(name, "a") for name in classes)), len(commits)) == (["", "duplicate_id"], 1)
+
+    monkeypatch.setattr(
+        Engine, "apply", lambda engine, each: 1 / 0 if type(each) is commands.Halt else apply(engine, each)
+    )
+    poison = commands.Halt(underlying=classes[0])
+    assert refusals(order(classes[0], "b"), poison, order(classes[1], "b")) == [
+        "",
+        "set_aside",
+        "duplicate_id",
+    ]

@@ -10,10 +10,11 @@ from msgspec.json import decode
 from fbms.alerts.models import Alert
 from fbms.common import clock
 from fbms.engine.codec import to_command
-from fbms.trading import class_clock, loaded_classes, publishing, reading
+from fbms.trading import class_clock, disk, loaded_classes, publishing, reading, recovery
 from fbms.trading.freshness import OUTAGE_SECONDS, Freshness
-from fbms.trading.models import Auction, JournalEntry
-from fbms.trading.outages import Superseded
+from fbms.trading.leases import STUCK_SECONDS
+from fbms.trading.models import Auction, Checkpoint, JournalEntry
+from fbms.trading.server_faults import Superseded
 from fbms.trading.store import Store
 from fbms.trading.writer import ClassWriter
 from tests.engine.shorthand import fields, preamble
@@ -146,6 +147,54 @@ def test_a_freeze_in_the_middle_of_a_batch_lets_no_auction_end_on_stale_quotes(q
     monkeypatch.setattr(quoted.store, "look_up", freeze)
     assert of_type(quoted.send("cancel id=cola"), "cancelled")
     assert of_type(quoted.events(), "trade") == []
+
+
+def test_a_full_disk_is_an_outage_but_takes_a_cancel_and_the_close(quoted, clocks, monkeypatch):
+    quoted.send("order id=a origin=firm side=buy quantity=1 price=0.10 symbol=@C40")
+    with monkeypatch.context() as patch:
+        patch.setattr(disk, "is_full", lambda: True)
+        assert of_type(quoted.send("cancel id=a"), "cancelled")
+        for _ in range(3 * OUTAGE_SECONDS):
+            clocks.let_pass(1)
+            [reply] = quoted.lane.step(quoted.command(QUOTES[0]))
+            assert reply.problem == disk.FULL
+    assert quoted.kinds().count("drop_quotes") == 1
+    assert not of_type(quoted.send(LIFT), "trade")
+    monkeypatch.setattr(disk, "is_full", lambda: True)
+    assert of_type(quoted.send("end_day"), "class_state")
+
+
+def test_a_market_that_fell_silent_before_its_class_was_loaded_gets_no_route(quoted, clocks):
+    quoted.send("away market=X symbol=@C40 ask=0.50 ask_size=5")
+    clocks.let_pass(120)
+    quoted.lane = OwnLane(quoted.store)
+    assert not of_type(
+        quoted.send("order id=a origin=firm side=buy quantity=1 price=0.50 symbol=@C40"), "routed"
+    )
+
+
+def test_a_long_replay_is_not_taken_for_a_hang(quoted, monkeypatch):
+    quoted.lane, stalls, replay = OwnLane(quoted.store), [], recovery.replay
+
+    def slowly(*arguments):
+        stalls.append(quoted.lane.lease.stalled_seconds)
+        quoted.lane.lease.stalled_seconds += STUCK_SECONDS - 10
+        return replay(*arguments)
+
+    Checkpoint.objects.filter(underlying=quoted.name).delete()
+    monkeypatch.setattr(recovery, "_CHUNK", 2)
+    monkeypatch.setattr(recovery, "replay", slowly)
+    assert of_type(quoted.send(LIFT), "trade")
+    assert len(stalls) > 2
+    assert max(stalls) < 10
+
+
+def test_a_class_loaded_during_a_step_does_not_believe_it(quoted, clocks):
+    quoted.send(AUCTIONED)
+    clocks.step(HOUR)
+    quoted.lane = OwnLane(quoted.store)
+    quoted.send("tick")
+    assert quoted.auctions_ended() == 0
 
 
 def test_the_next_owner_is_told_of_an_outage_until_every_class_has_dropped_its_quotes(clocks):

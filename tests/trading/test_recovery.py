@@ -16,7 +16,7 @@ from fbms.trading.backlog import Backlog
 from fbms.trading.batch import NOT_TAKEN, Waiting
 from fbms.trading.inbox import Request
 from fbms.trading.models import Checkpoint, JournalEntry
-from fbms.trading.outages import Superseded
+from fbms.trading.server_faults import Superseded
 from fbms.trading.store import Store
 from fbms.trading.writer import ClassWriter
 

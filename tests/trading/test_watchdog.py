@@ -24,6 +24,7 @@ from fbms.marketops import scheduler, trading_day
 from fbms.marketops.watchdog import Watchdog
 from fbms.members.tasks import clear_expired
 from fbms.trading import disk, health
+from fbms.trading.models import PartStatus
 from tests.support.own_lane import Clocks
 from tests.support.stack import eventually
 
@@ -45,6 +46,8 @@ def overdue(pit):
 
 
 def test_with_no_jobs_worker_the_close_is_still_made_and_everyone_is_told(pit, floor, overdue):
+    runs = PartStatus.objects.filter(part="jobs").values_list("runs", flat=True)
+    eventually(runs.filter(runs__gt=3).exists, seconds=60)  # so the watchdog has seen them run
     os.kill(floor.pid("jobs"), signal.SIGSTOP)
     try:
         overdue()
@@ -58,6 +61,7 @@ def test_with_no_jobs_worker_the_close_is_still_made_and_everyone_is_told(pit, f
     finally:
         os.kill(floor.pid("jobs"), signal.SIGCONT)
     eventually(floor.healthy)
+    eventually(Alert.objects.filter(kind="jobs_stopped").last().notes.exists)
 
 
 def test_the_health_check_fails_while_a_close_is_overdue(pit, overdue, monkeypatch):
@@ -105,17 +109,17 @@ def test_a_disk_is_low_well_before_it_is_full(monkeypatch, free_mib, total_mib, 
     assert (disk.is_low(), disk.is_full()) == (low, full)
 
 
-def test_a_filling_disk_and_a_stepped_clock_each_raise_one_alert(floor, monkeypatch):
+def test_a_filling_disk_and_a_stepped_clock_raise_an_alert_each_time(floor, monkeypatch):
     clocks = Clocks(monkeypatch)
-    clocks.let_pass(10**8)  # to an hour that has no alerts yet
     watchdog, before = Watchdog(), Alert.objects.order_by("pk").values_list("pk", flat=True).last() or 0
     clocks.step(-3600)
-    for free_mib in (500, 100, 100, 10, 10):
+    for free_mib in (500, 100, 100, 10, 10, 500, 10, 500):
         monkeypatch.setattr(disk, "_room", lambda free=free_mib: (free * disk.MIB, 1000 * disk.MIB))
         watchdog.look_at_the_disk()
         watchdog.look_at_the_clock()
     raised = Alert.objects.filter(pk__gt=before, underlying="").order_by("pk")
-    assert [alert.kind for alert in raised] == ["clock_stepped", "disk_low", "disk_full"]
+    assert [alert.kind for alert in raised] == ["clock_stepped", *["disk_low", "disk_full"] * 2]
+    assert [alert.notes.count() for alert in raised] == [0, 1, 1, 1, 1]
     assert "back by 3,600 s" in raised[0].message
 
 

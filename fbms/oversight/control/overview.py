@@ -17,10 +17,10 @@ from fbms.trading import health, reading
 from fbms.trading.models import Order, Route, Ticket
 
 _PARTS = {"database": "Database", "redis": "Redis", "worker": "Matching"}
-_SHOWN_IF_FAILING = {
-    "disk": ("Disk", "Full"),
-    "jobs": ("Jobs", "Stopped"),
-    "day": ("Open or close", "Overdue"),
+_BANNERS = {
+    "disk": "The database's disk is full. Until there is room, only cancels and halts are taken.",
+    "jobs": "The scheduled jobs have stopped, so no surveillance is running.",
+    "day": "An opening or a close is overdue.",
 }
 _NEEDS_ATTENTION_FIRST = ("halted", "pre_open", "open", "closed")
 _ALERTS_SHOWN = 6
@@ -40,7 +40,7 @@ def floor_overview(now: int, find: str = "") -> dict[str, Any]:
     urgent_first = open_alerts().alias(first=Q(kind__in=URGENT_KINDS)).order_by("-first", "-id")
     return {
         "parts": [(label, part not in failing) for part, label in _PARTS.items()],
-        "faults": [_SHOWN_IF_FAILING[part] for part in failing if part in _SHOWN_IF_FAILING],
+        "faults": [_BANNERS[part] for part in failing if part in _BANNERS],
         "malfunction": Malfunction.objects.filter(ended_at=None).last(),
         "past_malfunctions": Malfunction.objects.over_today(clock.to_datetime(now)),
         "classes": _class_rows({name: states[name] for name in names[:_ROWS_SHOWN]}),

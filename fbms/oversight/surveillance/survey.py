@@ -4,7 +4,7 @@ import logging
 from collections.abc import Collection
 
 from django import db
-from django.db import transaction
+from django.db import connection, transaction
 
 from fbms.alerts.raising import raise_alert
 from fbms.listings.models import OptionClass
@@ -20,13 +20,46 @@ from fbms.oversight.surveillance import (
     verbals,
 )
 from fbms.oversight.surveillance.new_commands import NewCommands
-from fbms.trading import reading
 
 logger = logging.getLogger(__name__)
 
 # Per class and pass, so that a class with a backlog does not starve the others.
 COMMANDS_PER_PASS = 20_000
 
+# No check reads one of these, unless it names an account or made a trade.
+_DULL_KINDS = [
+    "quote",
+    "away",
+    "stock",
+    "order",
+    "cancel",
+    "tick",
+    "drop_quotes",
+    "list",
+    "configure",
+    "end_day",
+]
+# Gives each class's last number and time, and how far it is surveyed. One statement, however many classes.
+_PASS_OVER_THE_DULL = """
+WITH classes AS (
+    SELECT name, coalesce(latest.number, 0) AS latest, coalesce(at, 0) AS at,
+           coalesce(seen.number, 0) AS surveyed
+    FROM unnest(%s::text[]) AS name
+    LEFT JOIN LATERAL (
+        SELECT number, at FROM trading_journalentry WHERE underlying = name ORDER BY number DESC LIMIT 1
+    ) latest ON true
+    LEFT JOIN oversight_surveycursor seen ON seen.underlying = name
+), passed AS (
+    INSERT INTO oversight_surveycursor AS seen (underlying, number)
+    SELECT name, latest FROM classes WHERE latest - surveyed BETWEEN 1 AND %s AND NOT EXISTS (
+        SELECT FROM trading_journalentry WHERE underlying = name AND number > surveyed AND number <= latest
+        AND (kind <> ALL(%s) OR strpos(command, '"account":') > 0 OR strpos(events, '"buyer":') > 0) OFFSET 0
+    ) ORDER BY name
+    ON CONFLICT (underlying) DO UPDATE SET number = greatest(seen.number, excluded.number)
+    RETURNING underlying, number
+)
+SELECT name, latest, at, coalesce(passed.number, surveyed) FROM classes LEFT JOIN passed ON underlying = name
+"""
 _CHECKS = (
     *(verbals.check_reports, tickets.check_late_tickets, tickets.check_origin_changes),
     *(clearing.await_details, accounts.check_both_sides, snapshots.follow, professionals.count_orders),
@@ -38,16 +71,19 @@ def survey(now: int, underlyings: Collection[str] | None = None) -> set[str]:
     """Gives the classes that are up to date. Running it twice, or in two workers at once, is harmless."""
     if underlyings is None:
         underlyings = [*OptionClass.objects.values_list("underlying", flat=True)]
-    surveyed = dict(SurveyCursor.objects.values_list("underlying", "number"))
+    with connection.cursor() as cursor:
+        cursor.execute(_PASS_OVER_THE_DULL, [[*underlyings], COMMANDS_PER_PASS, _DULL_KINDS])
+        classes = cursor.fetchall()
     up_to_date = {
-        underlying
-        for underlying, latest in reading.latest_numbers(underlyings).items()
-        if latest <= surveyed.get(underlying, 0) or _survey_class(underlying, latest)
+        name for name, latest, _, surveyed in classes if latest <= surveyed or _survey_class(name, latest)
     }
-    routes.check_unanswered(now, underlyings)
-    # In a class that is behind, the cross that used a snapshot may not have been read yet.
-    snapshots.check_expired(now, up_to_date)
-    clearing.check_overdue(now, underlyings)
+    # After its clock has stepped back, a class's own time is ahead of ours.
+    ahead = {name: at for name, _, at, _ in classes if at > now}
+    for at, names in [(now, underlyings), *((at, [name]) for name, at in ahead.items())]:
+        routes.check_unanswered(at, names)
+        # In a class that is behind, the cross that used a snapshot may not have been read yet.
+        snapshots.check_expired(at, up_to_date.intersection(names))
+        clearing.check_overdue(at, names)
     return up_to_date
 
 

@@ -13,7 +13,7 @@ from django import db
 
 from fbms.common import limits
 from fbms.engine.codec import encode
-from fbms.feed.offers import OFFER_SECONDS, offers_due
+from fbms.feed.offers import OFFER_SECONDS, Offers
 from fbms.feed.snapshot import take_books, take_snapshot
 from fbms.feed.subscription import Commit, Subscription
 from fbms.members.roles import Role
@@ -184,10 +184,11 @@ class TerminalConsumer(AsyncWebsocketConsumer):
         await self._say({"type": "answer", "ref": message.ref, "events": []})
 
     async def _offer_routes(self) -> None:
+        offers = Offers(self.actor)
         while True:
             await asyncio.sleep(OFFER_SECONDS)
             with suppress(db.Error):
-                for offer in await in_thread(READERS, offers_due, [*self._subscriptions], self.actor):
+                for offer in await in_thread(READERS, offers.due, [*self._subscriptions]):
                     await self._say(offer)
 
     async def _push(self) -> None:

@@ -60,7 +60,7 @@ def _refusing_a_taken_root() -> Iterator[None]:
         raise BadRequest({"underlying": [str(error)]}) from None
 
 
-LOOK_UPS: dict[tuple[str, type[Command]], Callable[[Any], None]] = {
+ADMISSION_QUERIES: dict[tuple[str, type[Command]], Callable[[Any], None]] = {
     (Role.ADMIN, Configure): _make_class,
     (Role.ADMIN, List): _claim_roots,
     (Role.SUPERVISOR, Cancel): _find_full_id,

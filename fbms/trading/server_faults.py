@@ -8,7 +8,7 @@ class Superseded(Exception):
 
 
 # These stop a lane, and are no class's or command's fault.
-OUTAGES = (
+SERVER_FAULTS = (
     *(Superseded, redis.RedisError, OSError),
     *(psycopg.OperationalError, psycopg.InterfaceError, db.OperationalError, db.InterfaceError),
 )

@@ -17,7 +17,7 @@ def request_key(command: Command) -> str:
     return f"{command.firm or '@' + command.sender}:{command.request_id}"
 
 
-class Precedents:
+class LookedUp:
     """Read in one round trip, and then kept up to date with each class's batch, committed yet or not."""
 
     def __init__(self, store: Store, commands: Collection[Command]) -> None:
