@@ -13,7 +13,7 @@ logger = logging.getLogger(__name__)
 _WORK_PER_CHECKPOINT = 4
 LEAST_SECONDS, MOST_SECONDS = 0.05, 0.8
 # A lane with nothing else to do saves any class that has more than this to replay.
-_IDLE_SECONDS = 0.01
+_IDLE_SECONDS = 0.03
 
 
 class Checkpoints:

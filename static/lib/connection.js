@@ -15,6 +15,7 @@ const SIGNED_OUT = 4401;
 const RIGHTS_CHANGED = 4409;
 const STALE_MS = 3000;
 const DEAD_MS = 8000;
+const CLOCK_STEP_US = 1_000_000;
 const RETRY_MS = 500;
 const SLOW_MS = 1000;
 // The server trades nothing that has waited longer, and neither do we by sending it again.
@@ -56,9 +57,9 @@ export class Connection extends EventTarget {
     setInterval(() => this.#checkSilence(), 500);
   }
 
-  /** The server's time, in microseconds. */
-  now() {
-    return (Date.now() + this.#clockOffsetMs) * 1000;
+  /** The server's time, in microseconds; or a class's, which stays ahead after the server's clock steps back. */
+  now(underlying) {
+    return (Date.now() + this.#clockOffsetMs) * 1000 + (this.#followed.get(underlying)?.aheadUs ?? 0);
   }
 
   /** Follows a class, or changes which of its books are sent: `{expiries, symbols}`. */
@@ -183,6 +184,10 @@ export class Connection extends EventTarget {
     else if (type === "books") view.addBooks(message.number, books);
     else if (type === "update" && message.after === view.number) view.apply(message.through, events, books);
     else return this.#subscribe(view.underlying);
+    if (type === "update" && events.length && this.heartbeat) {
+      const aheadUs = events.at(-1).at - this.now();
+      this.#followed.get(view.underlying).aheadUs = aheadUs > CLOCK_STEP_US ? aheadUs : 0;
+    }
     this.#tell("change", { view, events, books, reset: type === "snapshot" });
   }
 

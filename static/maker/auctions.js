@@ -122,7 +122,7 @@ export class Auctions {
   #card(seen, offers) {
     const { key, view, auction, answers } = seen;
     const running = isRunning(seen);
-    const left = Math.max(0, auction.ends_at - this.#page.connection.now());
+    const left = Math.max(0, auction.ends_at - this.#page.connection.now(view.underlying));
     const { side, price } = describeOrder(auction);
     const book = view.books.get(auction.symbol);
     const offer = (each) => {

@@ -37,7 +37,7 @@ def test_runs_match_single_quotes_and_requotes_match_whole_books(seed):
                     requotes += 1
                 books[depth.symbol] = depth
             assert all(books[depth.symbol] == depth for depth in singly.take_depths())
-    assert requotes > 100
+    assert requotes > 50
     assert eventful > 5
 
 

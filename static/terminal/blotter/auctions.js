@@ -39,8 +39,8 @@ function keyOf({ symbol, ends_at }) {
   return `${symbol} ${ends_at}`;
 }
 
-function countdown({ at, ends_at }) {
-  const left = Math.max(0, Math.min(ends_at - at, ends_at - connection.now()));
+function countdown({ at, ends_at, underlying }) {
+  const left = Math.max(0, Math.min(ends_at - at, ends_at - connection.now(underlying)));
   if (left) repaint();
   const bar = h("progress", { max: ends_at - at, value: left });
   return h("span", { class: "countdown warn" }, bar, `${(left / SECOND).toFixed(1)} s`);

@@ -80,7 +80,7 @@ function lacksClearing(fill) {
 }
 
 function isOverdue(fill) {
-  return lacksClearing(fill) && connection.now() - fill.at > CLEARING_DUE;
+  return lacksClearing(fill) && connection.now(fill.underlying) - fill.at > CLEARING_DUE;
 }
 
 function clearingCell(fill) {

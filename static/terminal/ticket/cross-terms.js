@@ -62,9 +62,9 @@ export function sizeAndPrice(ticket) {
 }
 
 /** Microseconds for which the ticket's snapshot is still good. */
-export function snapshotLeft({ snapshot_at }) {
+export function snapshotLeft({ snapshot_at, underlying }) {
   return snapshot_at
-    ? Math.min(SNAPSHOT_LASTS, Math.max(0, snapshot_at + SNAPSHOT_LASTS - connection.now()))
+    ? Math.min(SNAPSHOT_LASTS, Math.max(0, snapshot_at + SNAPSHOT_LASTS - connection.now(underlying)))
     : 0;
 }
 
