@@ -56,6 +56,11 @@ class Queue:
         fitting = [place for place, order in enumerate(orders) if order.whole and order.left <= opposite_size]
         contracts = [*accumulate(self._sizes[place] for place in fitting[:MAX_AONS_SEARCHED])]
         self._aons = fitting[: bisect_right(contracts, MAX_AON_CONTRACTS_SEARCHED)]
+        self._aon_contracts_ahead = [0, *contracts]
+
+    def most(self, count: int) -> int:
+        """The largest quantity that `fillable` could allow, found with no search."""
+        return self._divisible_ahead[count] + self._aon_contracts_ahead[bisect_left(self._aons, count)]
 
     def fillable(self, count: int) -> Fillable:
         return self._search(count)[0]

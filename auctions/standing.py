@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, insort
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from auctions.complex_levels import ComplexLevel, Ranks
 from auctions.leg_prices import LegMarket, NetMarket
@@ -9,8 +10,15 @@ from book.levels import BookSide
 from book.orders import SIGN, Order, Side, eagerness
 
 
+class Placed(NamedTuple):
+    """The orders with one limit, and their price if a permitted one is within it."""
+
+    price: int | None
+    orders: dict[Order, None]
+
+
 class Standing:
-    """An order is given its price only once a taker reaches its limit, and again after the legs move."""
+    """An order is given its price only once a taker reaches its limit."""
 
     __slots__ = (
         "_improvable",
@@ -26,8 +34,8 @@ class Standing:
     def __init__(self, side: Side) -> None:
         self._side = side
         self._waiting: list[Order] = []  # best limit last
-        self._markets: Sequence[LegMarket] = ()  # those in which the rest were placed
-        self._placed: dict[Order, int | None] = {}  # None if it has no permitted price
+        self._placed: dict[int | None, Placed] = {}  # the rest, by limit
+        self._markets: Sequence[LegMarket] = ()  # those in which they were placed
         self._levels: dict[int, Ranks] = {}
         self._ranks: list[int] = []  # each level's price times the side's sign, best last
         self._references: list[int] = []  # the same, for each order that is not improvable
@@ -35,34 +43,43 @@ class Standing:
 
     def add(self, order: Order, improvable: bool = False) -> None:
         self._improvable[order] = improvable
-        insort(self._waiting, order, key=_by_limit)
+        if order.limit in self._placed:
+            self._place(order)
+        else:
+            insort(self._waiting, order, key=_by_limit)
 
     def discard(self, order: Order) -> None:
-        if order in self._placed:
+        if order not in self._improvable:
+            return
+        if order.limit in self._placed:
             self._unplace(order)
-        elif order in self._improvable:
+        else:
             del self._waiting[bisect_left(self._waiting, _by_limit(order), key=_by_limit)]
-        self._improvable.pop(order, None)
+        del self._improvable[order]
 
     def queue_of(self, order: Order) -> Ranks | None:
-        price = self._placed.get(order)
-        return None if price is None else self._levels[price]
+        placed = self._placed.get(order.limit)
+        if placed is None or placed.price is None or order not in placed.orders:
+            return None
+        return self._levels[placed.price]
 
     def within_reach(self, taker: Order) -> bool:
         """False if the taker surely reaches nothing, whatever the legs' markets."""
-        return bool(self._placed or (self._waiting and _reaches(taker, self._waiting[-1])))
+        return bool(self._placed or (self._waiting and _reaches(taker, self._waiting[-1].limit)))
 
     def place(self, taker: Order, market: NetMarket) -> None:
-        """House rule: each stands at the nearest permitted price within its limit. Call before the rest."""
+        """Bring up to date the prices of the orders that a taker reaches. Call it before those below."""
         if market.markets != self._markets:
             self._markets = market.markets
-            for order in self._placed:
-                insort(self._waiting, order, key=_by_limit)
-            self._placed, self._levels, self._ranks, self._references = {}, {}, [], []
-        while self._waiting and _reaches(taker, self._waiting[-1]):
-            order = self._waiting.pop()
-            able = order.limit is not None or market.two_sided
-            self._place(order, market.within(self._side, order.limit) if able else None)
+            for limit, (price, orders) in [*self._placed.items()]:
+                if not _reaches(taker, limit) or self._price(limit, market) != price:
+                    for order in [*orders]:
+                        self._unplace(order)
+                        insort(self._waiting, order, key=_by_limit)
+        while self._waiting and _reaches(taker, limit := self._waiting[-1].limit):
+            if limit not in self._placed:
+                self._placed[limit] = Placed(self._price(limit, market), {})
+            self._place(self._waiting.pop())
 
     def levels_reached(self, taker: Order) -> Iterator[ComplexLevel]:
         return (ComplexLevel(price, self._levels[price]) for price in self._prices_reached(taker))
@@ -87,8 +104,13 @@ class Standing:
                 return
             yield price
 
-    def _place(self, order: Order, price: int | None) -> None:
-        self._placed[order] = price
+    def _price(self, limit: int | None, market: NetMarket) -> int | None:
+        """House rule: the nearest permitted price within the limit. A market order needs two-sided legs."""
+        return market.within(self._side, limit) if limit is not None or market.two_sided else None
+
+    def _place(self, order: Order) -> None:
+        price, orders = self._placed[order.limit]
+        orders[order] = None
         if price is None:
             return
         rank = price * SIGN[self._side]
@@ -100,7 +122,11 @@ class Standing:
             insort(self._references, rank)
 
     def _unplace(self, order: Order) -> None:
-        if (price := self._placed.pop(order)) is None:
+        price, orders = self._placed[order.limit]
+        del orders[order]
+        if not orders:
+            del self._placed[order.limit]
+        if price is None:
             return
         rank = price * SIGN[self._side]
         self._levels[price].remove(order)
@@ -140,5 +166,5 @@ def _by_limit(order: Order) -> tuple[tuple[bool, int], int]:
     return eagerness(order.side, order.limit), -order.time
 
 
-def _reaches(taker: Order, resting: Order) -> bool:
-    return resting.limit is None or taker.accepts(resting.limit)
+def _reaches(taker: Order, limit: int | None) -> bool:
+    return limit is None or taker.accepts(limit)

@@ -93,18 +93,28 @@ class Uncrossing(NamedTuple):
 def uncross(orders: Iterable[Order], permitted: Permitted, rank: Rank) -> Uncrossing | None:
     """The price of greatest volume; where several do, those that leave no better order unfilled."""
     sides = _crossing(orders, permitted, rank)
-    volumes = {
-        span: largest_common(*(each.queue.fillable(each.accepting(span.low)) for each in sides.values()))
-        for span in _spans(sides, permitted)
-    }
+    volumes = _volumes(sides, _spans(sides, permitted))
     volume = max(volumes.values(), default=0)
     if not volume:
         return None
-    greatest = [span for span in volumes if volumes[span] == volume]
+    greatest = sorted(span for span in volumes if volumes[span] == volume)
     fair = [
         span for span in greatest if not any(each.leaves_better(span.low, volume) for each in sides.values())
     ]
     return Uncrossing(_choose_price(sides, fair or greatest, volume, permitted), volume, sides)
+
+
+def _volumes(sides: dict[Side, Interest], spans: list[Span]) -> dict[Span, int]:
+    """The search is slow, so spans that cannot match the greatest volume found are left out."""
+    most = {span: min(each.queue.most(each.accepting(span.low)) for each in sides.values()) for span in spans}
+    volumes, greatest = {}, 0
+    for span in sorted(spans, key=most.__getitem__, reverse=True):
+        if most[span] < greatest:
+            break
+        fillable = (each.queue.fillable(each.accepting(span.low)) for each in sides.values())
+        volumes[span] = largest_common(*fillable)
+        greatest = max(greatest, volumes[span])
+    return volumes
 
 
 def _crossing(orders: Iterable[Order], permitted: Permitted, rank: Rank) -> dict[Side, Interest]:

@@ -130,6 +130,33 @@ def one_cola(n: int, answering: Origin, prices: int = 1) -> Script:
     return script
 
 
+def cola_past_aons(n: int) -> Script:
+    """Each buyer is too small for the answers, so it legs, and moves the market in which they stand."""
+    script = Script()
+    script.quote(A, 100, 90_000)
+    script.quote(B, 100, 110)
+    for place in range(n // 2):
+        script.order(A, "firm", "sell", 1, 1000 + place)
+        script.order(SPREAD, "customer", "buy", 1, 50_000)
+        script.order(SPREAD, "customer", "sell", 9999, 500, aon=True)
+    script.append(commands.Tick(at=LATER_US))
+    return script
+
+
+def wide_opening(n: int) -> Script:
+    """The search among large all-or-none orders is slow, and every limit is another price to try."""
+    script = Script()
+    script.append(commands.Halt())
+    for place in range(100):
+        script.order(A, "customer", "buy", 9001 + place, 50_000, aon=True)
+        script.order(A, "customer", "sell", 9001 + 2 * place, 1, aon=True)
+    for place in range(n // 2):
+        script.order(A, "firm", "buy", 5000, 1000 + place)
+        script.order(A, "firm", "sell", 5000, 1000 + place)
+    script.append(commands.Open())
+    return script
+
+
 SHAPES: dict[str, Callable[[int], Script]] = {
     "butterflies that share a leg": butterflies,
     "butterflies that each move that leg": partial(butterflies, ladder=True),
@@ -147,6 +174,8 @@ SHAPES: dict[str, Callable[[int], Script]] = {
     "orders in one COLA, customers answering": partial(one_cola, answering="customer"),
     "orders in one COLA, each at its own price": partial(one_cola, answering="customer", prices=10**6),
     "orders in one COLA, firms answering": partial(one_cola, answering="firm"),
+    "orders in one COLA, legging past large answers": cola_past_aons,
+    "orders in an opening, each at its own price": wide_opening,
 }
 
 
