@@ -12,9 +12,8 @@ ORDER_TERMS = Terms(NewOrder, Order, OrderState)
 
 
 def order_state(order: Order, command: int = 0, at: int = 0) -> OrderState:
+    # Python makes a call with over 15 keywords through a dict, at three times the cost.
     state = OrderState(
-        command=command,
-        at=at,
         firm=order.party.firm,
         id=order.id,
         kind=order.kind,
@@ -31,6 +30,7 @@ def order_state(order: Order, command: int = 0, at: int = 0) -> OrderState:
         received_at=order.received_at,
         time=order.time,
     )
+    state.command, state.at = command, at
     ORDER_TERMS.into_state(order, state)
     if order.held:
         state.held_at = to_text(order.resting_at)

@@ -93,9 +93,12 @@ def _copier(
         name, default = field.name, _default(field)
         if name in wanted or name in noting:
             scope[f"default_{name}"] = default
-            differs = f"is not {default}" if default is None or default is False else f"!= default_{name}"
-            put = f"note(target, {name!r}, value)" if name in noting else f"target.{name} = own(value)"
-            lines.append(f"    if (value := given.{name}) {differs}: {put}")
+            differs = " is not None" if default is None else f" != default_{name}"
+            if field.type in (bool, int, str) and not default:
+                differs = ""
+            value = f"given.{name}"
+            put = f"note(target, {name!r}, {value})" if name in noting else f"target.{name} = own({value})"
+            lines.append(f"    if {value}{differs}: {put}")
     lines.append("    if given.noted: if_noted(given, target)" if if_noted else "    return")
     scope["own"] = lambda value: value[:] if type(value) is list else value
     exec("\n".join(lines), scope)
