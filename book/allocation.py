@@ -49,11 +49,12 @@ class Allocation:
         for order in orders:
             if not self.left:
                 return
-            if order.left > self.left and order.whole:
+            whole = order.whole
+            if whole and order.left > self.left:
                 self.give(order, 0, f"passed over: all-or-none for {order.left}, only {self.left} left")
             else:
                 quantity = min(order.left, self.left)
-                step = "all-or-none" if order.whole else "customer"
+                step = "all-or-none" if whole else "customer"
                 self.give(order, quantity, f"{step} in time order: {quantity} of {self.left}")
 
     def to_makers(self, orders: Iterable[Order], entitlement: Entitlement | None = None) -> None:

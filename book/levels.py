@@ -57,12 +57,7 @@ class Level:
         if order.party.origin == "customer":
             self.customer_size += change
 
-    def add(self, order: Order) -> None:
-        self.size += order.left
-        if order.party.origin == "customer":
-            self.customer_size += order.left
-            self.customers[order.time] = order
-            return
+    def add_pro_rata(self, order: Order) -> None:
         queue = self.queue_for(order)
         queue[order.time] = order
         if self.crowd:
@@ -70,12 +65,7 @@ class Level:
         elif len(queue) > CROWDED:
             self.crowd = Crowd(self)
 
-    def remove(self, order: Order) -> None:
-        self.size -= order.left
-        if order.party.origin == "customer":
-            self.customer_size -= order.left
-            del self.customers[order.time]
-            return
+    def remove_pro_rata(self, order: Order) -> None:
         del self.queue_for(order)[order.time]
         if self.crowd:
             self.crowd.queue_for(order).remove(order)
@@ -169,7 +159,12 @@ class BookSide:
             level = self.levels[price] = Level(price, price * self.sign)
             insort(self._ladder, level, key=_rank)
             self.best = self._ladder[-1].price
-        level.add(order)
+        level.size += order.left
+        if order.party.origin == "customer":
+            level.customer_size += order.left
+            level.customers[order.time] = order
+        else:
+            level.add_pro_rata(order)
 
     def remove(self, order: Order) -> None:
         price, order.resting_at = order.resting_at, None
@@ -184,7 +179,12 @@ class BookSide:
             self.aon_ladder.remove(order)
             return
         level = self.levels[price]
-        level.remove(order)
+        level.size -= order.left
+        if order.party.origin == "customer":
+            level.customer_size -= order.left
+            del level.customers[order.time]
+        else:
+            level.remove_pro_rata(order)
         if not level.size:
             del self.levels[price]
             del self._ladder[bisect_left(self._ladder, level.rank, key=_rank)]

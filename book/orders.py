@@ -18,6 +18,7 @@ OPPOSITE: dict[Side, Side] = {"buy": "sell", "sell": "buy"}
 # Rules are written for a buy. A price times its side's sign is higher the more eager it is.
 SIGN: dict[Side, int] = {"buy": 1, "sell": -1}
 PUBLIC_ORIGINS: frozenset[Origin] = frozenset({"customer", "professional"})
+RESTING_TIFS: frozenset[TimeInForce] = frozenset({"day", "gtc"})
 
 
 class Party(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -75,7 +76,7 @@ class Order(Struct, eq=False, gc=False, array_like=True):
 
     @property
     def can_rest(self) -> bool:
-        return self.limit is not None and self.tif in ("day", "gtc")
+        return self.limit is not None and self.tif in RESTING_TIFS
 
     @property
     def cancelled(self) -> int:
@@ -83,9 +84,7 @@ class Order(Struct, eq=False, gc=False, array_like=True):
 
     @property
     def status(self) -> OrderStatus:
-        if self.left or self.routed:
-            return "part_filled" if self.filled else "open"
-        return "filled" if self.filled == self.quantity else "cancelled"
+        return status_of(self)
 
     def as_entered(self, net: int) -> int:
         """A net price in the stored form as the order's sender writes it, or the other way round."""
@@ -93,6 +92,12 @@ class Order(Struct, eq=False, gc=False, array_like=True):
 
     def accepts(self, price: int) -> bool:
         return self.limit is None or SIGN[self.side] * (self.limit - price) >= 0
+
+
+def status_of(order: Order) -> OrderStatus:
+    if order.left or order.routed:
+        return "part_filled" if order.filled else "open"
+    return "filled" if order.filled == order.quantity else "cancelled"
 
 
 def eagerness(side: Side, limit: int | None) -> tuple[bool, int]:

@@ -57,9 +57,13 @@ class Entry(Command, kw_only=True):
 
     @property
     def party(self) -> Party:
-        return Party(
-            self.origin, self.member, self.firm, self.sender, self.open_close, self.clearing, self.account
-        )
+        return party_of(self)
+
+
+def party_of(entry: Entry) -> Party:
+    return Party(
+        entry.origin, entry.member, entry.firm, entry.sender, entry.open_close, entry.clearing, entry.account
+    )
 
 
 class Change(Command, kw_only=True):

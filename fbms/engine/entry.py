@@ -11,8 +11,9 @@ from fbms.engine.commands import Cancel, CancelFirm, Change, NewOrder, Quote, Re
 from fbms.engine.complex import ComplexDesk
 from fbms.engine.floor.desk import FloorDesk
 from fbms.engine.handlers import handler
-from fbms.engine.shortcut import Shortcut
 from fbms.engine.simple import SimpleDesk
+
+ON_REQUEST = "cancelled on request"
 
 
 class ElectronicBooks:
@@ -42,25 +43,20 @@ class ElectronicBooks:
 
 
 class EntryDesk:
-    def __init__(self, books: ElectronicBooks, floor: FloorDesk, shortcut: Shortcut) -> None:
+    def __init__(self, books: ElectronicBooks, floor: FloorDesk) -> None:
         self.market = books.simple.market
         self.risk = books.simple.risk
         self.books = books
         self.floor = floor
-        self.shortcut = shortcut
 
     @handler
-    def order(self, command: NewOrder) -> bool:
+    def order(self, command: NewOrder) -> None:
         self.floor.check_new_id(command.id)
         desk = self.books.simple if command.legs is None else self.books.complex
         order = desk.read(command)
-        if command.ticket is not None:
-            self.floor.check_order(command, command.ticket)
-        if self.shortcut.rest(order):
-            return True
+        self.floor.check_order(command)
         self.market.admit(order)
         desk.receive(order)
-        return False
 
     @handler
     def sweep(self, command: Sweep) -> None:
@@ -115,15 +111,11 @@ class EntryDesk:
             desk.receive(order)
 
     @handler
-    def cancel(self, command: Cancel) -> bool:
+    def cancel(self, command: Cancel) -> None:
         if self.floor.holds(command.id):
             self.floor.cancel(command)
-            return False
-        order, why = self._to_change(command), "cancelled on request"
-        if self.shortcut.cancel(order, why):
-            return True
-        self.books.withdraw(order, why)
-        return False
+        else:
+            self.books.withdraw(self._to_change(command), ON_REQUEST)
 
     @handler
     def cancel_firm(self, command: CancelFirm) -> None:
@@ -146,7 +138,7 @@ class EntryDesk:
             raise Refusal("too_late", "The order is already cancelled, and waits only for its routes.")
         if not (order.left or order.routed):
             raise Refusal("too_late", "The order is already finished.")
-        self.books.complex.check_not_auctioned(order)
+        self.books.check_cancellable(order)
         return order
 
 

@@ -1,7 +1,4 @@
-"""A desk's method takes a command by being marked `@handler`. Its annotation says which command.
-
-One that returns True has left nothing to settle or report.
-"""
+"""A desk's method takes a command by being marked `@handler`. Its annotation says which command."""
 
 from collections.abc import Callable
 from functools import cache
@@ -9,8 +6,8 @@ from typing import Any, TypeVar
 
 from fbms.engine.commands import Command
 
-Method = TypeVar("Method", bound=Callable[[Any, Any], bool | None])
-Handlers = dict[type[Command], Callable[[Any], bool | None]]
+Method = TypeVar("Method", bound=Callable[[Any, Any], None])
+Handlers = dict[type[Command], Callable[[Any], None]]
 _TAKES: dict[object, type[Command]] = {}
 
 

@@ -40,7 +40,7 @@ class Engine:
         )
 
     def apply(self, command: Command) -> list[Event]:
-        desks, finished = self.desks, None
+        desks, kind = self.desks, type(command)
         if type(command) is Restore:
             desks = self.desks = rebuild(command, self.market.taken_ids)
             market = desks.market
@@ -52,12 +52,13 @@ class Engine:
             if command.at is not None and command.at > market.now:
                 desks.advance(command.at)
             try:
-                finished = desks.handlers[type(command)](command)
+                if kind in desks.shortcuts and (events := desks.shortcuts[kind](command)):
+                    return events
+                desks.handlers[kind](command)
             except Refusal as refusal:
                 market.emit(rejection_of(command, refusal))
-        if not finished:
-            desks.settle()
-            desks.report()
+        desks.settle()
+        desks.report()
         events, market.events = market.events, []
         return events
 

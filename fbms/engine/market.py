@@ -203,8 +203,10 @@ class Market:
 
     def explain(self, series: Series, side: Side, match: Match) -> None:
         """Record who stood at a price on the book, reached or not. Call it before the fills."""
-        standing = _standing(match.shares)
-        unlisted_size = match.level.size - sum([order.left for order, _, _ in match.shares if not order.aon])
+        standing, unlisted_size = [], match.level.size
+        for order, got, why in match.shares:
+            standing.append(Standing(order.id, order.party.origin, order.left, got, why))
+            unlisted_size -= 0 if order.aon else order.left
         if unlisted_size:
             for order in islice(not_reached(match), UNREACHED_LISTED):
                 standing.append(Standing(order.id, order.party.origin, order.left, 0, "not reached"))
@@ -215,7 +217,10 @@ class Market:
         self, symbol: str, side: Side, price: int, shares: Iterable[Share], unlisted_size: int = 0
     ) -> None:
         """Record an allocation for the audit trail. Call it before the fills."""
-        self._record(symbol, side, price, _standing(shares), unlisted_size)
+        standing = [
+            Standing(order.id, order.party.origin, order.left, got, why) for order, got, why in shares
+        ]
+        self._record(symbol, side, price, standing, unlisted_size)
 
     def _record(
         self, symbol: str, side: Side, price: int, standing: list[Standing], unlisted_size: int
@@ -230,7 +235,3 @@ class Market:
         series.last = price
         series.volume += quantity
         self.touch(series)
-
-
-def _standing(shares: Iterable[Share]) -> list[Standing]:
-    return [Standing(order.id, order.party.origin, order.left, got, why) for order, got, why in shares]

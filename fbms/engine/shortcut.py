@@ -1,66 +1,88 @@
 """A short way for the two commonest commands: an order that only rests, and its cancel.
 
-It is taken where no rule could react, and then does all that the long way would, reports included. Every
-check has been made by then. `tests/engine/test_shortcut.py` holds the two ways together.
+It is taken where no rule could react, and then does all that the long way would, reports included.
+`tests/engine/test_shortcut.py` holds the two ways together.
 """
 
-from collections.abc import Container
+from collections.abc import Callable, Container
+from typing import Any
 
-from book.orders import OPPOSITE, Order
+from book.checks import check_increment
+from book.orders import OPPOSITE, RESTING_TIFS
+from book.prices import to_cents
 from book.series import Series
-from fbms.engine.events import Cancelled
-from fbms.engine.floor.crosses import Crosses
-from fbms.engine.market import Market, Watch
+from fbms.engine.commands import Cancel, Command, NewOrder
+from fbms.engine.entry import ON_REQUEST
+from fbms.engine.events import Cancelled, Event
+from fbms.engine.floor.desk import FloorDesk
+from fbms.engine.market import Watch
+from fbms.engine.simple import simple_order
 from fbms.engine.states import order_state
+
+Ways = dict[type[Command], Callable[[Any], list[Event] | None]]
 
 
 class Shortcut:
-    """Each method gives False, and changes nothing, if the long way is needed."""
+    """Each way gives the command's events, or None, with nothing changed, if the long way is needed."""
 
-    def __init__(self, market: Market, unpublished: Watch, legs: Container[str], crosses: Crosses) -> None:
-        self.market = market
+    def __init__(self, floor: FloorDesk, unpublished: Watch, legs: Container[str]) -> None:
+        self.market = floor.market
+        self.floor = floor
         self._unpublished = unpublished
         self._legs = legs
-        self._crosses = crosses
 
-    def rest(self, order: Order) -> bool:
-        market, series, opposite = self.market, self._quiet_series(order), OPPOSITE[order.side]
-        if series is None or order.aon or not order.can_rest or order.party.origin == "market_maker":
-            return False
-        if series.sides[opposite].in_reach_of(order) or (
-            series.away[opposite].quotes and series.away_reached(order)
+    def ways(self) -> Ways:
+        return {NewOrder: self.rest, Cancel: self.cancel}
+
+    def rest(self, command: NewOrder) -> list[Event] | None:
+        """A limit that reaches no price here or away cannot trade, route, be held or need protection."""
+        if (
+            command.aon
+            or command.ticket
+            or command.origin == "market_maker"
+            or command.tif not in RESTING_TIFS
         ):
-            return False
-        market.orders[order.id] = order
-        market.taken_ids.add(order.id)
+            return None
+        series, limit = self._quiet_series(command.symbol or ""), to_cents(command.price)
+        if series is None or limit is None:
+            return None
+        book, best = series.sides[command.side], series.national_best(OPPOSITE[command.side])
+        if best is not None and book.sign * (limit - best) >= 0:
+            return None
+        market = self.market
+        self.floor.check_new_id(command.id)
+        check_increment(limit, market.settings.increments)
+        order = market.orders[command.id] = simple_order(command, series.symbol, limit)
+        market.taken_ids.add(command.id)
         order.received_at = market.now
         order.time = market.last_time = market.last_time + 1
-        series.sides[order.side].add(order, order.limit)
-        self._unpublished[order.symbol] = series
-        market.events.append(order_state(order, market.number, market.now))
-        return True
+        book.add(order, limit)
+        self._unpublished[series.symbol] = series
+        return [order_state(order, market.number, market.now)]
 
-    def cancel(self, order: Order, why: str) -> bool:
-        market, series = self.market, self._quiet_series(order)
-        if series is None or order.routed:
-            return False
+    def cancel(self, command: Cancel) -> list[Event] | None:
+        market = self.market
+        order = market.orders.get(command.id)
+        if order is None or order.routed or order.ticket or order.resting_at is None:
+            return None
+        series = self._quiet_series(order.symbol)
+        if series is None or command.tickets_only or command.member:
+            return None
         series.sides[order.side].remove(order)
-        quantity, order.left = order.left, 0
+        left, order.left = order.left, 0
         del market.orders[order.id]
         self._unpublished[order.symbol] = series
         number, now = market.number, market.now
-        market.events = [
-            Cancelled(command=number, at=now, firm=order.party.firm, id=order.id, quantity=quantity, why=why),
+        return [
+            Cancelled(
+                command=number, at=now, firm=order.party.firm, id=order.id, quantity=left, why=ON_REQUEST
+            ),
             order_state(order, number, now),
         ]
-        return True
 
-    def _quiet_series(self, order: Order) -> Series | None:
-        """The order's series, if no other order, strategy, ticket or cross could answer a change in it."""
-        series = self.market.series.get(order.symbol)
+    def _quiet_series(self, symbol: str) -> Series | None:
+        """An open series where no order, strategy or cross answers a change, unless a timer just fired."""
+        series = self.market.series.get(symbol)
         if series is None or series.state != "open" or series.bids.aons or series.offers.aons:
             return None
-        timer_fired = self.market.events
-        if timer_fired or order.ticket or self._crosses.waiting or order.symbol in self._legs:
-            return None
-        return series
+        return None if self.market.events or self.floor.crosses.waiting or symbol in self._legs else series

@@ -1,5 +1,7 @@
 """Orders in one series: trading, routing, resting, and what a change sets off among those that rest."""
 
+from operator import attrgetter
+
 from book.allocation import Entitlement
 from book.checks import check_aon, check_increment, check_price_protection, check_room_for_aon
 from book.matching import aons_worth_trying, plan, worst_price_here, would_trade
@@ -14,12 +16,24 @@ from book.routing import (
     searching,
 )
 from book.series import Series
-from fbms.engine.commands import NewOrder, RouteResult
+from fbms.engine.commands import NewOrder, RouteResult, party_of
 from fbms.engine.handlers import handler
 from fbms.engine.market import Market
 from fbms.engine.risk import RiskDesk
 from fbms.engine.routing import Router
 from fbms.engine.states import ORDER_TERMS
+
+_quantity = attrgetter("quantity")
+
+
+def simple_order(command: NewOrder, symbol: str, limit: int | None) -> Order:
+    size = command.quantity
+    order = Order(command.id, symbol, command.side, size, size, limit, party_of(command))
+    ORDER_TERMS.from_command(command, order)
+    order.route = command.route or default_routing(command.origin)
+    if order.do_not_auction:  # only complex orders are auctioned
+        order.do_not_auction = False
+    return order
 
 
 class SimpleDesk:
@@ -30,16 +44,13 @@ class SimpleDesk:
 
     def read(self, command: NewOrder) -> Order:
         """The order that a command describes, if the rules accept it."""
-        symbol, quantity = self.market.find_series(command.symbol or "").symbol, command.quantity
         limit = to_cents(command.price)
-        order = Order(command.id, symbol, command.side, quantity, quantity, limit, command.party)
-        ORDER_TERMS.from_command(command, order)
-        order.route, order.do_not_auction = command.route or default_routing(command.origin), False
+        order = simple_order(command, self.market.find_series(command.symbol or "").symbol, limit)
         if order.aon:
             check_aon(command.origin, order.limit)
         self.check_limit(order, limit)
         if order.aon:
-            self.check_room(order, quantity, limit)
+            self.check_room(order, order.left, limit)
         return order
 
     def check_limit(self, order: Order, limit: int | None) -> None:
@@ -165,7 +176,7 @@ class SimpleDesk:
             return False
         market.rotation = planned.rotation
         for match in planned.matches:
-            taken = sum([share.quantity for share in match.shares])
+            taken = sum(map(_quantity, match.shares))
             market.take(series, order, match, f"incoming, at the resting price: {taken} of {order.left}")
             if taken:
                 market.fill(series, order, taken)

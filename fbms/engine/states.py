@@ -1,7 +1,7 @@
 """Orders as they are recorded, and back again."""
 
 from auctions.strategy import Strategy, is_strategy
-from book.orders import Order
+from book.orders import Order, status_of
 from book.prices import to_cents, to_text
 from fbms.engine.commands import NewOrder
 from fbms.engine.events import OrderState
@@ -23,7 +23,7 @@ def order_state(order: Order, command: int = 0, at: int = 0) -> OrderState:
         filled=order.filled,
         left=order.left,
         price=to_text(order.limit),
-        status=order.status,
+        status=status_of(order),
         tif=order.tif,
         route=order.route,
         party=order.party,

@@ -85,7 +85,7 @@ def _copier(
     """Copies the wanted fields that are not at their defaults, and notes those in `noting`.
 
     It is written out, a line for each field, as `dataclasses` does: every order passes through twice, and a
-    loop over the names costs four times as much.
+    loop over the names is much slower.
     """
     scope: dict[str, Any] = {"note": _note, "if_noted": if_noted}
     lines = ["def copy(given, target):"]

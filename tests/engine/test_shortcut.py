@@ -21,6 +21,13 @@ class MostlySimple(MixedFlow):
     def _complex(self):
         return super()._complex() if self.rng.random() < 0.03 else self._simple()
 
+    def _change(self):
+        return super()._change() + self._maybe(0.2, self.rng.choice((" member=A", " tickets_only")))
+
+    def _simple(self):
+        line = super()._simple()
+        return line + self._maybe(0.1, self.rng.choice((" id=e5", " price=0", " price=3.01", " price=9.00")))
+
     def _tick(self):
         """Timers also fire on the way to an order or a cancel."""
         at = super()._tick().removeprefix("tick")
@@ -41,7 +48,7 @@ def test_events_depths_and_state_are_the_same_without_it(seed, monkeypatch):
 
     def counting(way):
         def counted(*arguments):
-            taken[way.__name__] += (done := way(*arguments))
+            taken[way.__name__] += bool(done := way(*arguments))
             return done
 
         return counted
@@ -52,5 +59,5 @@ def test_events_depths_and_state_are_the_same_without_it(seed, monkeypatch):
     assert taken["rest"] > 0
     assert taken["cancel"] > 0
     for name in taken:
-        monkeypatch.setattr(Shortcut, name, lambda *_: False)
+        monkeypatch.setattr(Shortcut, name, lambda *_: None)
     assert history(commands) == short

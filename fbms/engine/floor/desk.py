@@ -70,8 +70,9 @@ class FloorDesk:
         ):
             raise Refusal("duplicate_id", "That id has been used. Choose another.")
 
-    def check_order(self, command: NewOrder, ticket_id: str) -> None:
-        check_new_order(self.tickets.find(ticket_id, command.firm), command)
+    def check_order(self, command: NewOrder) -> None:
+        if command.ticket is not None:
+            check_new_order(self.tickets.find(command.ticket, command.firm), command)
 
     def check_replace(self, order: Order, quantity: int, limit: int | None) -> None:
         if order.ticket is not None:
