@@ -22,6 +22,7 @@ DATABASE_URL = os.environ.get("DATABASE_URL", "postgresql:///fbms")
 REDIS_URL = os.environ.get("REDIS_URL", "redis://localhost")
 LANES = int(os.environ.get("FBMS_LANES", "4"))
 AWAY_SILENCE_SECONDS = float(os.environ.get("FBMS_AWAY_SILENCE_SECONDS", "60"))
+ARCHIVES = os.environ.get("FBMS_ARCHIVES", "")
 DATA_DISK = os.environ.get("FBMS_DATA_DISK", "")
 PRACTICE = os.environ.get("FBMS_PRACTICE") == "1"
 HTTPS = os.environ.get("FBMS_HTTPS", "1") == "1"

@@ -8,6 +8,7 @@ from django.shortcuts import redirect
 from unfold.admin import ModelAdmin
 
 from fbms.backoffice.pages import GUIDED
+from fbms.trading.models import Archive
 from fbms.trail.recording import record
 
 _NEVER_RECORDED = ("id", "password", "last_login", "rights_changes")
@@ -51,7 +52,8 @@ class TrailedAdmin(ModelAdmin):
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         deleted, counts, needed, protected = super().get_deleted_objects(objs, request)
         for obj in objs:
-            if any(rows.exists() for rows in self.trading_records(obj)):
+            # An archive is not searched: it may name anyone.
+            if any(rows.exists() or Archive.objects.exists() for rows in self.trading_records(obj)):
                 protected.append(f"The trading records of {obj}, which are kept for good")
         return deleted, counts, needed, protected
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fbms.oversight.audit.views import books, history, searching, verifying
+from fbms.oversight.audit.views import archives, books, history, searching, verifying
 from fbms.oversight.control import views as control
 from fbms.oversight.corrections import views as corrections
 from fbms.oversight.reports import views as reports
@@ -23,6 +23,8 @@ urlpatterns = [
     path("journal/<slug:underlying>.jsonl", searching.journal_file, name="audit-journal-file"),
     path("book/", books.book, name="audit-book"),
     path("trail/", searching.trail, name="audit-trail"),
+    path("archives/", archives.archives, name="archives"),
+    path("archives/<slug:kind>/", archives.download, name="archived-records"),
     path("verify/", verifying.verify, name="audit-verify"),
     path("verify/<int:pk>/", verifying.verify, name="audit-verification"),
     path("verify/closing-hashes.csv", verifying.closing_hashes, name="audit-closing-hashes"),

@@ -1,17 +1,22 @@
 """The clearing file: a row for each side of each leg, or for each part of a side that was split."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
+from itertools import chain
 from typing import NamedTuple
+
+from django.db.models import Exists, OuterRef
 
 from book.orders import OPPOSITE
 from book.prices import to_text
 from book.symbols import is_option
 from fbms.common import clock
+from fbms.posttrade.archive import records
 from fbms.posttrade.fills import Fill, all_fills
 from fbms.posttrade.premium import premium_cents
 from fbms.trading.ids import own_id
-from fbms.trading.models import Trade
+from fbms.trading.models import ArchivedSpan, Trade
+from fbms.web.downloads import in_pages
 
 
 class ClearingRow(NamedTuple):
@@ -40,7 +45,15 @@ class ClearingRow(NamedTuple):
 
 
 def clearing_rows(day: date) -> Iterator[ClearingRow]:
-    for fill in all_fills(Trade.objects.filter(day=day)):
+    """From the archives first. A trade that is in both, while it moves, is taken from there alone."""
+    spans = ArchivedSpan.objects.filter(underlying=OuterRef("underlying"), through__gte=OuterRef("number"))
+    return _rows_of(
+        chain(records.pages_of("trades", day), in_pages(Trade.objects.filter(~Exists(spans), day=day)))
+    )
+
+
+def _rows_of(pages: Iterable[list[Trade]]) -> Iterator[ClearingRow]:
+    for fill in all_fills(pages):
         if fill.status != "busted":
             # The buyer's rows come first, and the other side of an away trade is its market.
             rows = [*_own_rows(fill), *_away_rows(fill)]

@@ -6,7 +6,6 @@ The API, the terminal's download and the clearing file all show these, and work 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from django.db.models import QuerySet
 from msgspec import Struct
 
 from book.orders import SIDES, OpenClose, Party, Side
@@ -15,7 +14,6 @@ from fbms.members.models import Firm
 from fbms.posttrade.amendments import Standing, standing_of
 from fbms.trading.ids import firm_of
 from fbms.trading.models import Trade
-from fbms.web.downloads import in_pages
 
 FLOOR_VENUES = ("cross", "qcc", "verbal")
 
@@ -58,9 +56,9 @@ def fills_of(trades: Sequence[Trade], as_traded: bool = False) -> list[list[Fill
     return [[*_sides(trade, standing[trade.reference], numbers)] for trade in trades]
 
 
-def all_fills(trades: QuerySet[Trade]) -> Iterator[Fill]:
+def all_fills(pages: Iterable[Sequence[Trade]]) -> Iterator[Fill]:
     """In constant memory. Both sides of a leg come from one reading, so they agree even during trading."""
-    return (fill for page in in_pages(trades) for fills in fills_of(page) for fill in fills)
+    return (fill for page in pages for fills in fills_of(page) for fill in fills)
 
 
 def _sides(trade: Trade, standing: Standing, numbers: dict[str, str]) -> Iterable[Fill]:

@@ -48,7 +48,9 @@ def tickets_csv(request: SignedInRequest) -> HttpResponseBase:
 def fills_csv(request: SignedInRequest) -> HttpResponseBase:
     firm = directory.actor_of(request.user).firm
     trades = Trade.objects.filter(_the_day(request), Q(buy_firm=firm) | Q(sell_firm=firm))
-    rows = (row for fill in all_fills(trades) if fill.party.firm == firm for row in _fill_rows(fill))
+    rows = (
+        row for fill in all_fills(in_pages(trades)) if fill.party.firm == firm for row in _fill_rows(fill)
+    )
     return csv_download(f"fills-{firm}.csv", _FILL_COLUMNS, rows)
 
 

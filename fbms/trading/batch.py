@@ -23,9 +23,9 @@ from fbms.trading import chain, disk, looked_up
 from fbms.trading.class_clock import ClassClock
 from fbms.trading.command_table import COMMAND_TABLE
 from fbms.trading.firm_limits import check_firm_limits
-from fbms.trading.ids import id_made_by, mentioned_by, own_id
+from fbms.trading.ids import id_made_by, mentioned_by, own_id, qualify
 from fbms.trading.looked_up import LookedUp
-from fbms.trading.models import JournalEntry, Ticket
+from fbms.trading.models import JournalEntry, RetiredId, Ticket
 from fbms.trading.projection import Projection
 from fbms.trading.publishing import Committed
 from fbms.trading.store import Answered
@@ -180,11 +180,16 @@ class Batch:
     def _check_paper(self, ticket: NewTicket) -> None:
         """House rule: a paper ticket is keyed in once, unless that entry was cancelled."""
         committed = Ticket.objects.filter(firm=ticket.firm, paper=ticket.paper).values_list("key", "status")
-        statuses = dict(committed) | {
-            row["key"]: row["status"]
-            for row in (*self._known.paper_tickets.values(), *self.rows.latest(Ticket))
-            if (row["firm"], row["paper"]) == (ticket.firm, ticket.paper)
-        }
+        retired = RetiredId.objects.filter(paper=ticket.paper, key__startswith=qualify(ticket.firm, ""))
+        statuses = (
+            {each.key: "archived" for each in retired}
+            | dict(committed)
+            | {
+                row["key"]: row["status"]
+                for row in (*self._known.paper_tickets.values(), *self.rows.latest(Ticket))
+                if (row["firm"], row["paper"]) == (ticket.firm, ticket.paper)
+            }
+        )
         if keyed := next((key for key, status in statuses.items() if status != "cancelled"), None):
             raise Refusal(
                 "duplicate_paper", f"Paper ticket {ticket.paper} is already in, as {own_id(keyed)}."

@@ -38,16 +38,20 @@ class Checkpoints:
     def save(self, engine: Engine) -> None:
         began, self._work_seconds, self._urgent = time.monotonic(), 0.0, False
         try:
-            versions = {"version": checkpoint.CHECKPOINT_VERSION, "rules": RULES_VERSION}
-            saved = {"number": engine.number, "data": checkpoint.save(engine), **versions}
-            Checkpoint.objects.bulk_create(
-                [Checkpoint(underlying=self._underlying, **saved)],
-                update_conflicts=True,
-                unique_fields=["underlying"],
-                update_fields=[*saved],
-            )
+            save_checkpoint(self._underlying, engine)
         except SERVER_FAULTS:
             raise
         except Exception:
             logger.exception("%s cannot be checkpointed, so its next start is slower", self._underlying)
         self._save_seconds = time.monotonic() - began
+
+
+def save_checkpoint(underlying: str, engine: Engine) -> None:
+    versions = {"version": checkpoint.CHECKPOINT_VERSION, "rules": RULES_VERSION}
+    saved = {"number": engine.number, "data": checkpoint.save(engine), **versions}
+    Checkpoint.objects.bulk_create(
+        [Checkpoint(underlying=underlying, **saved)],
+        update_conflicts=True,
+        unique_fields=["underlying"],
+        update_fields=[*saved],
+    )

@@ -1,4 +1,4 @@
-"""What the matching worker commits. Nothing else writes these tables, but for `PartStatus`.
+"""What the matching worker commits. Nothing else writes these tables, but for `PartStatus` and archiving.
 
 The journal is the truth; the other tables are its events, indexed (see `projection`). Times are microseconds,
 prices cents, and ids are qualified by firm. `number` is the command's, within its class.
@@ -312,3 +312,51 @@ class Amendment(Record):
 
     def __str__(self) -> str:
         return f"{self.kind} of {self.reference}"
+
+
+class Archive(models.Model):
+    """A file that holds closed days. It is recorded here only once it has been read back and checked."""
+
+    path = models.TextField()
+    sha256 = models.TextField()
+    size = models.BigIntegerField()
+    made_at = models.BigIntegerField()
+    rows_by_day = models.JSONField()  # then by kind of record
+    purged = models.BooleanField(default=False)  # whether its rows have left the database
+
+    def __str__(self) -> str:
+        return self.path
+
+
+class ArchivedSpan(models.Model):
+    """A class's commands in an archive: after the number `after`, through the row with this day and hash."""
+
+    archive = models.ForeignKey(Archive, models.PROTECT, related_name="spans")
+    underlying = models.TextField()
+    after = models.BigIntegerField()
+    through = models.BigIntegerField()
+    day = models.DateField(null=True)
+    hash = models.TextField()
+
+    class Meta:
+        triggers = append_only()
+        constraints = [UniqueConstraint(fields=["underlying", "after"], name="one_span")]
+
+    def __str__(self) -> str:
+        return f"{self.underlying} through {self.through}"
+
+
+class RetiredId(models.Model):
+    """What stays of an archived order, ticket or cross, so that its id and paper number stay used."""
+
+    pk = models.CompositePrimaryKey("key", "underlying")
+    key = models.TextField()
+    underlying = models.TextField()
+    first_number = models.BigIntegerField()
+    paper = models.TextField()
+
+    class Meta:
+        indexes = [Index(fields=["paper"], condition=~Q(paper=""), name="retired_by_paper")]
+
+    def __str__(self) -> str:
+        return self.key

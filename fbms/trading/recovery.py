@@ -32,7 +32,8 @@ def lost_through(underlying: str, head: Head) -> int | None:
     kept = (number, digest) == (head.number, head.hash) or _journal(underlying).filter(
         number=number, hash=digest
     )
-    return None if kept else number
+    archived = models.ArchivedSpan.objects.filter(underlying=underlying, through__gte=number)
+    return None if kept or archived.exists() else number
 
 
 def load_engine(
@@ -41,9 +42,7 @@ def load_engine(
     """The latest checkpoint, and the journal after it through `head`. Gives how long the journal took."""
     if head.rules != RULES_VERSION:
         raise Diverged(f"it was decided by version {head.rules} of the rules, and this is {RULES_VERSION}")
-    saved = models.Checkpoint.objects.filter(
-        underlying=underlying, version=checkpoint.CHECKPOINT_VERSION, rules=RULES_VERSION
-    ).first()
+    saved = usable_checkpoints().filter(underlying=underlying).first()
     engine = checkpoint.restore(bytes(saved.data)) if saved and saved.number <= head.number else Engine()
     began = time.thread_time()
     first = (
@@ -64,6 +63,10 @@ def load_engine(
         raise Diverged(f"commands after {engine.number} are missing")
     engine.forget_depths()
     return engine, time.thread_time() - began
+
+
+def usable_checkpoints() -> QuerySet[models.Checkpoint]:
+    return models.Checkpoint.objects.filter(version=checkpoint.CHECKPOINT_VERSION, rules=RULES_VERSION)
 
 
 def last_restore(underlying: str, after: int = 0) -> int | None:

@@ -25,7 +25,8 @@ SELECT json_build_array(
     (SELECT coalesce(json_agg(json_build_array(key, underlying, first_number)), '[]')
      FROM (SELECT key, underlying, first_number FROM trading_order
            UNION ALL SELECT key, underlying, first_number FROM trading_ticket
-           UNION ALL SELECT key, underlying, first_number FROM trading_cross) used
+           UNION ALL SELECT key, underlying, first_number FROM trading_cross
+           UNION ALL SELECT key, underlying, first_number FROM trading_retiredid) used
      WHERE key = ANY(ARRAY(SELECT key FROM wanted))),
     (SELECT coalesce(json_object_agg(code, json_build_array(stopped, max_quantity, max_premium_cents)), '{}')
      FROM members_firm WHERE code = ANY(ARRAY(SELECT json_array_elements_text(%(firms)s::json))))

@@ -8,8 +8,9 @@ from django.http import StreamingHttpResponse
 
 from fbms.common import clock
 from fbms.engine.codec import encode
-from fbms.oversight.audit.paging import Stream, throttled
+from fbms.oversight.audit.paging import throttled
 from fbms.oversight.audit.records import Record
+from fbms.posttrade.archive.records import journal_rows
 from fbms.trading.models import JournalEntry
 from fbms.trading.reading import latest_numbers
 from fbms.web import downloads
@@ -19,9 +20,9 @@ _JSON_LINES = "application/x-ndjson"
 
 
 def export(
-    name: str, form: str, stream: Stream, to_records: Callable[[Sequence[Any]], Iterator[Record]]
+    name: str, form: str, pages: Iterator[list[Any]], to_records: Callable[[Sequence[Any]], Iterator[Record]]
 ) -> StreamingHttpResponse:
-    found = (_with_iso_times(record) for page in throttled(stream.pages()) for record in to_records(page))
+    found = (_with_iso_times(record) for page in throttled(pages) for record in to_records(page))
     if form == "jsonl":
         return downloads.download(f"{name}.jsonl", _JSON_LINES, (f"{_json(record)}\n" for record in found))
     first = next(found, None)
@@ -32,8 +33,11 @@ def export(
 def export_journal(underlying: str) -> StreamingHttpResponse:
     """Every command so far, exactly as it was hashed."""
     through = latest_numbers([underlying])[underlying]
-    rows = JournalEntry.objects.filter(underlying=underlying, number__lte=through).only("number", "command")
-    lines = (f"{row.command}\n" for page in throttled(downloads.in_pages(rows, "number")) for row in page)
+    archived, after = journal_rows(underlying)
+    rows = JournalEntry.objects.filter(underlying=underlying, number__gt=after, number__lte=through)
+    pages = throttled(downloads.in_pages(rows.only("number", "command"), "number"))
+    commands = chain((row["command"] for row in archived), (row.command for page in pages for row in page))
+    lines = (f"{command}\n" for command in commands)
     return downloads.download(f"{underlying}-journal.jsonl", _JSON_LINES, lines)
 
 

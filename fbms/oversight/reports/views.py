@@ -10,7 +10,9 @@ from django.shortcuts import render
 from fbms.common import clock
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
+from fbms.oversight.audit.views.archives import explaining_archive_faults
 from fbms.oversight.reports import volume
+from fbms.posttrade.archive.records import archives_of
 from fbms.posttrade.clearing import ClearingRow, clearing_rows
 from fbms.trail.recording import record
 from fbms.web.downloads import csv_download
@@ -36,6 +38,7 @@ def end_of_day(request: SignedInRequest) -> HttpResponse:
         "day": day,
         "neighbours": volume.neighbours(day),
         "report": report,
+        "is_archived": bool(archives_of(day)),
         "markets": [("Class", _in_order(report.by_class)), ("Crowd", _in_order(report.by_crowd))],
         "parties": [("Firm", _in_order(report.by_firm)), ("Origin", _in_order(report.by_origin))],
         "firmless": volume.NO_FIRM in report.by_firm,
@@ -44,6 +47,7 @@ def end_of_day(request: SignedInRequest) -> HttpResponse:
 
 
 @for_roles(Role.SUPERVISOR)
+@explaining_archive_faults
 def clearing_file(request: SignedInRequest) -> HttpResponseBase:
     form = DayForm(request.GET)
     if not form.is_valid():

@@ -52,6 +52,17 @@ def check_overdue(now: int, underlyings: Collection[str]) -> None:
         awaited.delete()
 
 
+@transaction.atomic
+def stop_waiting(archived_through: dict[str, int]) -> None:
+    """An archived fill can no longer be split, so its details are late now."""
+    for awaited in AwaitedClearing.objects.filter(underlying__in=archived_through).select_for_update():
+        if Trade.objects.filter(
+            reference=awaited.reference, number__lte=archived_through[awaited.underlying]
+        ).exists():
+            _check(awaited)
+            awaited.delete()
+
+
 def _check(awaited: AwaitedClearing) -> None:
     amendments = Amendment.objects.filter(reference=awaited.reference)
     split = amendments.filter(kind="split", side=awaited.side).order_by("number").first()

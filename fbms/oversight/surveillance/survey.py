@@ -67,15 +67,20 @@ _CHECKS = (
 )
 
 
-def survey(now: int, underlyings: Collection[str] | None = None) -> set[str]:
-    """Gives the classes that are up to date. Running it twice, or in two workers at once, is harmless."""
+def survey(now: int, underlyings: Collection[str] | None = None, wait: bool = False) -> set[str]:
+    """Gives the classes that are up to date. Running it twice, or in two workers at once, is harmless.
+
+    It passes over a class that another is surveying, unless told to `wait`.
+    """
     if underlyings is None:
         underlyings = [*OptionClass.objects.values_list("underlying", flat=True)]
     with connection.cursor() as cursor:
         cursor.execute(_PASS_OVER_THE_DULL, [[*underlyings], COMMANDS_PER_PASS, _DULL_KINDS])
         classes = cursor.fetchall()
     up_to_date = {
-        name for name, latest, _, surveyed in classes if latest <= surveyed or _survey_class(name, latest)
+        name
+        for name, latest, _, surveyed in classes
+        if latest <= surveyed or _survey_class(name, latest, wait)
     }
     # After its clock has stepped back, a class's own time is ahead of ours.
     ahead = {name: at for name, _, at, _ in classes if at > now}
@@ -87,10 +92,10 @@ def survey(now: int, underlyings: Collection[str] | None = None) -> set[str]:
     return up_to_date
 
 
-def _survey_class(underlying: str, latest: int) -> bool:
+def _survey_class(underlying: str, latest: int, wait: bool) -> bool:
     cursor, _ = SurveyCursor.objects.get_or_create(underlying=underlying)
     try:
-        return _advance(underlying, latest)
+        return _advance(underlying, latest, wait)
     except db.OperationalError:
         raise
     except Exception:
@@ -101,9 +106,11 @@ def _survey_class(underlying: str, latest: int) -> bool:
 
 
 @transaction.atomic
-def _advance(underlying: str, latest: int) -> bool:
+def _advance(underlying: str, latest: int, wait: bool) -> bool:
     """The cursor moves in the transaction that raises the alerts, so nothing is missed or counted twice."""
-    cursor = SurveyCursor.objects.select_for_update(skip_locked=True).filter(underlying=underlying).first()
+    cursor = (
+        SurveyCursor.objects.select_for_update(skip_locked=not wait).filter(underlying=underlying).first()
+    )
     if cursor is None:
         return False
     if cursor.number < latest:

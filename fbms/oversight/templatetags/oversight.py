@@ -1,5 +1,6 @@
 """Wording, tags and links for every page of the console."""
 
+from datetime import date
 from typing import Any
 
 from django import template
@@ -10,6 +11,8 @@ from auctions.strategy import is_strategy
 from book.prices import to_text
 from book.symbols import is_option
 from fbms.oversight.wording import instrument, moment, series_name, time_of_day, to_the_second, words
+from fbms.posttrade.archive.files import UNDATED
+from fbms.trading.models import Archive
 
 _CONSOLE = "/oversight/"
 _ACRONYMS = ("cola", "coop", "qcc", "cbook")
@@ -45,6 +48,12 @@ def section_link(context: dict[str, Any], label: str, page: str, *also: str) -> 
     return format_html(
         '<a href="{}{}" aria-current="{}">{}</a>', _CONSOLE, page and f"{page}/", current, label
     )
+
+
+@register.simple_tag
+def last_archived_day() -> date | None:
+    days = (day for each in Archive.objects.values_list("rows_by_day", flat=True) for day in each)
+    return max((date.fromisoformat(day) for day in days if day != UNDATED), default=None)
 
 
 @register.filter

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from fbms.trading.models import JournalEntry
+from fbms.trading.models import ArchivedSpan, JournalEntry
 from fbms.trading.reading import latest_numbers
 
 HEADER = ("class", "day", "number", "hash")
@@ -29,7 +29,10 @@ def closing_hashes(underlyings: Iterable[str]) -> Iterator[Closing]:
         journal = JournalEntry.objects.filter(underlying=underlying)
         starts = journal.filter(kind="start_day", refused="").values_list("number", flat=True)
         last_rows = journal.filter(number__in=[latest, *(number - 1 for number in starts)]).order_by("number")
-        for day, number, digest in last_rows.values_list("day", "number", "hash"):
+        archived = ArchivedSpan.objects.filter(underlying=underlying).values_list("day", "through", "hash")
+        for day, number, digest in sorted(
+            {*archived, *last_rows.values_list("day", "number", "hash")}, key=lambda row: row[1]
+        ):
             if day or number == latest:
                 yield Closing(underlying, str(day or ""), number, digest)
 

@@ -1,7 +1,7 @@
 """Walks one class's journal: its numbers, its hashes, and a replay against its events."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import groupby
+from itertools import groupby, islice
 from typing import TypeVar
 
 import psycopg
@@ -11,9 +11,11 @@ from fbms.engine.codec import decode_command, decode_events, encode
 from fbms.engine.commands import Command
 from fbms.engine.events import Event
 from fbms.engine.machine import RULES_VERSION, Engine
+from fbms.oversight.audit.verify.archives import Archives
 from fbms.oversight.audit.verify.closing import Closing
 from fbms.oversight.audit.verify.findings import BrokenJournal, ClassReport, Finding
 from fbms.oversight.audit.verify.shadow import Shadow
+from fbms.posttrade.archive.files import spans_of
 from fbms.trading import chain, recovery
 from fbms.trading.models import Checkpoint
 from fbms.trading.projection import Projection, Row
@@ -21,12 +23,17 @@ from fbms.trading.projection import Projection, Row
 Decoded = TypeVar("Decoded")
 
 _PAGE_ROWS = 1_000
+_AFTER_EVERY_ID = 2**63 - 1
 
 
 class JournalCheck:
     """Fills the shadow as it goes, and raises `BrokenJournal` at the first row that is not as recorded."""
 
-    def __init__(self, underlying: str, shadow: Shadow, closings: Iterable[Closing]) -> None:
+    def __init__(
+        self, underlying: str, shadow: Shadow, closings: Iterable[Closing], archives: Archives
+    ) -> None:
+        self.spans = spans_of(underlying)
+        self._archived = archives.journal(self.spans)
         self.report = ClassReport(underlying, hash=chain.FIRST_PREVIOUS)
         self._underlying, self._shadow = underlying, shadow
         self._closings = sorted(set(closings), key=lambda closing: -closing.number)
@@ -50,7 +57,8 @@ class JournalCheck:
 
     def take_page(self) -> bool:
         """Whether more rows may be waiting."""
-        page = self._shadow.journal_page(self._underlying, self._last_read, _PAGE_ROWS)
+        from_an_archive = self._archived_page()
+        page = from_an_archive or self._shadow.journal_page(self._underlying, self._last_read, _PAGE_ROWS)
         if not page:
             return False
         self._last_read = page[-1]
@@ -62,17 +70,31 @@ class JournalCheck:
         finally:
             # Even so: a row changed and given a new hash fails here, one row before the chain does.
             self._remake(intact)
-        return len(page) == _PAGE_ROWS
+        return bool(from_an_archive) or len(page) == _PAGE_ROWS
 
     def check_end(self) -> None:
         rows = self.report.rows
-        if self._closings:
+        if self.spans and rows < self.spans[-1].through:
+            witness = f"{self.spans[-1].archive} was made through row {self.spans[-1].through}"
+        elif self._closings:
             witness = f"the closing hash of {self._closings[0].day} is for row {self._closings[0].number}"
         elif self._checkpoint and self._checkpoint.number > rows:
             witness = f"the checkpoint was taken at row {self._checkpoint.number}"
         else:
             return
         raise BrokenJournal(rows + 1, f"was removed, with all after it: {witness}")
+
+    def _archived_page(self) -> list[Row]:
+        """Any of its rows that the database still has must be the same there."""
+        page = [row | {"id": _AFTER_EVERY_ID} for row in islice(self._archived, _PAGE_ROWS)]
+        if page:
+            by_number = {row["number"]: row for row in page}
+            for kept in self._shadow.journal_page(self._underlying, self._last_read, _PAGE_ROWS):
+                if by_number.get(kept["number"], kept) | {"id": kept["id"]} != kept:
+                    raise BrokenJournal(
+                        kept["number"], "was changed: it differs from its copy in the archive"
+                    )
+        return page
 
     def _check_link(self, row: Row) -> None:
         report, number = self.report, row["number"]

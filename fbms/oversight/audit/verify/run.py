@@ -9,12 +9,13 @@ from django.db.models import Model
 from fbms.celery import app
 from fbms.common import clock
 from fbms.listings.models import OptionClass
+from fbms.oversight.audit.verify.archives import Archives
 from fbms.oversight.audit.verify.closing import Closing, read_closing_hashes
 from fbms.oversight.audit.verify.findings import BrokenJournal, ClassReport, Finding
 from fbms.oversight.audit.verify.journal import JournalCheck
 from fbms.oversight.audit.verify.shadow import BOOKS, TABLES, Difference, Shadow, Table
 from fbms.oversight.models import Verification
-from fbms.trading.models import Checkpoint, JournalEntry
+from fbms.trading.models import ArchivedSpan, Checkpoint, JournalEntry
 
 
 def verify(
@@ -23,10 +24,13 @@ def verify(
     """One class, or else every class of which there is any trace."""
     names = {underlying} if underlying else recorded_classes() | {each.underlying for each in against}
     with closing(Shadow()) as shadow:
+        archives = Archives(shadow)
         for name in sorted(names):
-            check = JournalCheck(name, shadow, (each for each in against if each.underlying == name))
+            check = JournalCheck(
+                name, shadow, (each for each in against if each.underlying == name), archives
+            )
             try:
-                _check(check, shadow, on_progress)
+                _check(check, shadow, archives, on_progress)
             except BrokenJournal as broken:
                 check.report.findings.append(broken.finding)
             check.report.findings.sort(key=lambda finding: finding.number)
@@ -35,7 +39,7 @@ def verify(
 
 
 def recorded_classes() -> set[str]:
-    sources: list[type[Model]] = [OptionClass, JournalEntry, Checkpoint]
+    sources: list[type[Model]] = [OptionClass, JournalEntry, Checkpoint, ArchivedSpan]
     sources += [table.model for table in TABLES if table is not BOOKS]
     names = (model._default_manager.order_by().values_list("underlying", flat=True) for model in sources)
     return {name for each in names for name in each.distinct()}
@@ -66,7 +70,9 @@ def _carry_out(asked: Verification) -> None:
         keep()
 
 
-def _check(check: JournalCheck, shadow: Shadow, on_progress: Callable[[], object]) -> None:
+def _check(
+    check: JournalCheck, shadow: Shadow, archives: Archives, on_progress: Callable[[], object]
+) -> None:
     """Only the last stretch needs one view of the database, so none is held open for long."""
     report = check.report
     on_progress()
@@ -76,6 +82,9 @@ def _check(check: JournalCheck, shadow: Shadow, on_progress: Callable[[], object
         while check.take_page():
             on_progress()
         check.check_end()
+        if check.spans:
+            report.findings += archives.differences(check.spans)
+            shadow.forget_archived(report.underlying, check.spans[-1].through)
         differences = [*shadow.differences(report.underlying, check.books_known)]
     found = [_finding(table, difference, report.rows) for table, difference in differences]
     # If the journal's end is gone, every table has rows that it no longer explains.

@@ -11,7 +11,11 @@ from django.db.models import Model
 from psycopg.rows import dict_row
 
 from fbms.listings.models import Series
+from fbms.posttrade.archive import files
+from fbms.posttrade.archive import tables as archived
+from fbms.posttrade.archive.spans import parameters
 from fbms.trading import models
+from fbms.trading.models import ArchivedSpan
 from fbms.trading.projection import REPLACED_BY, Row
 from fbms.trading.store import Store
 
@@ -94,7 +98,11 @@ class Shadow(Store):
             )
             if key := REPLACED_BY.get(table.model):
                 self._database.execute(f"CREATE UNIQUE INDEX ON pg_temp.{table.name} ({', '.join(key)})")
+        self._database.execute(
+            "CREATE TEMPORARY TABLE trading_retiredid AS TABLE trading_retiredid WITH NO DATA"
+        )
         self._database.execute("SET default_transaction_read_only = on")
+        self._database.execute(f"SELECT pg_advisory_lock_shared({files.LOCK})")
 
     def empty(self) -> None:
         with self._database.transaction():
@@ -110,6 +118,27 @@ class Shadow(Store):
     def journal_page(self, underlying: str, after: Row | None, most: int) -> list[Row]:
         number, row_id = (after["number"], after["id"]) if after else (-(2**63), 0)
         return self._select(_JOURNAL_PAGE, underlying=underlying, number=number, id=row_id, most=most)
+
+    def lines_in(self, table: archived.Table, columns: list[str], span: ArchivedSpan) -> Iterator[str]:
+        """The remade rows that an archive should have for a span, as it would write them."""
+        query = (
+            f"SELECT {archived.as_json(columns)} FROM {table.name} r JOIN {archived.SPANS} ON {table.in_span}"
+        )
+        return (line for (line,) in self._database.cursor().stream(query, parameters([span])))
+
+    def forget_archived(self, underlying: str, through: int) -> None:
+        """What an archive has not yet taken from the real tables, or must leave there, is still compared."""
+        span = ArchivedSpan(underlying=underlying, after=0, through=through)
+        self._database.execute("SET LOCAL enable_seqscan = on; SET LOCAL plan_cache_mode = auto")
+        for table in TABLES:
+            for gone in (each for each in archived.PURGED if each.model is table.model):
+                names = [name for name in (*table.known_by, "underlying") if name in table.columns]
+                same = " AND ".join(f"kept.{name} = r.{name}" for name in names)
+                self._database.execute(
+                    f"DELETE FROM pg_temp.{table.name} r USING {archived.SPANS} WHERE {gone.in_span} "
+                    f"AND NOT EXISTS (SELECT FROM {self._schema}.{table.name} kept WHERE {same})",
+                    parameters([span]),
+                )
 
     def differences(self, underlying: str, books_known: range) -> Iterator[tuple[Table, Difference]]:
         """The first in each table."""

@@ -16,6 +16,7 @@ from fbms.oversight.audit.forms import CodeField, PagedForm, SeriesField, any_of
 from fbms.oversight.audit.paging import Stream
 from fbms.oversight.audit.records import Record
 from fbms.oversight.audit.search import SEARCHES, Criteria
+from fbms.oversight.audit.views.archives import explaining_archive_faults
 from fbms.trail.recording import record
 
 
@@ -85,6 +86,7 @@ def trail(request: SignedInRequest) -> HttpResponseBase:
 
 
 @for_roles(Role.SUPERVISOR)
+@explaining_archive_faults
 def journal_file(request: SignedInRequest, underlying: str) -> HttpResponseBase:
     if not OptionClass.objects.filter(underlying=underlying).exists():
         raise Http404
@@ -105,7 +107,7 @@ def _show(
     if stream is not None:
         if (wanted := request.GET.get("format", "")) in exports.FORMATS:
             record(request.user.username, "exported", f"a search of the {name}", after=form.typed())
-            return exports.export(name, wanted, stream, to_records)
+            return exports.export(name, wanted, stream.pages(), to_records)
         page = stream.page(form.cleaned_data["before"])
         context |= {
             "searched": True,

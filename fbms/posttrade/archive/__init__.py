@@ -1,0 +1,1 @@
+"""Closed days, moved out of the database into compressed files."""

@@ -1,0 +1,207 @@
+"""What `archiving` checks, in order."""
+
+import datetime
+import io
+import os
+import signal
+import threading
+import zipfile
+from unittest.mock import patch
+
+import httpx
+import pytest
+from django.core.management import call_command
+from django.db import connection
+
+from fbms.engine.commands import EndDay, Open, StartDay
+from fbms.engine.records import Correct
+from fbms.oversight.audit.verify.closing import closing_hashes
+from fbms.oversight.audit.verify.run import verify
+from fbms.posttrade.archive import files, purging, tables, writing
+from fbms.trading import reading
+from fbms.trading.models import Archive, Checkpoint, JournalEntry, Trade
+from tests.oversight.audit_day import trade_a_day
+from tests.support.client import entry, of_type
+from tests.support.pit import TODAY, Pit
+from tests.support.stack import eventually, fbms
+
+SECOND_DAY, THIRD_DAY = (TODAY + datetime.timedelta(days) for days in (1, 2))
+
+
+class ThreeDays:
+    def __init__(self, floor):
+        self.floor, self.folder, self.pit = floor, floor.data / "archives", Pit(floor.url)
+        pit = self.pit
+        trade_a_day(pit)
+        pit.broker.order("buy", 7, pit.put(20), "0.50", id="overnight", tif="gtc")
+        pit.broker.ticket("buy", 1, pit.put(25), "0.50", id="on paper", paper="P7")
+        pit.broker.order("buy", 1, pit.put(25), "0.50", ticket="on paper")
+        pit.broker2.order("sell", 1, pit.put(25), "0.50")
+        for _ in range(3):
+            pit.broker.post([entry("order", side, 1, pit.put(50), "1.00") for side in ("buy", "sell") * 500])
+        first = Trade.objects.filter(symbol=pit.put(50)).first()
+        self.next_day(SECOND_DAY)
+        pit.system(Correct(trade=first.reference, action="bust", reason="Found the next day"))
+        pit.broker2.order("sell", 2, pit.put(20), "0.50")
+        self.next_day(THIRD_DAY)
+        pit.maker.post(
+            [{"type": "quote", "symbol": each, "ask": "9.00", "ask_size": 5} for each in pit.symbols]
+        )
+        self.clearing, self.closings = (
+            self.get(f"reports/clearing.csv?day={TODAY}"),
+            [*closing_hashes([pit.underlying])],
+        )
+        self.trades = self.get("search/trades/?format=csv").splitlines()
+        self.journal = self.get(f"journal/{pit.underlying}.jsonl")
+
+    def next_day(self, day):
+        self.pit.system(EndDay(), StartDay(date=day), Open())
+
+    def get(self, path):
+        cookies = {"sessionid": self.pit.supervisor.session_key}
+        page = httpx.get(
+            f"{self.pit.url}/oversight/{path}",
+            cookies=cookies,
+            trust_env=False,
+            timeout=60,
+            follow_redirects=True,
+        )
+        return page.raise_for_status().text
+
+    def archive(self, before):
+        call_command("archive", before=before, to=self.folder, stdout=io.StringIO())
+
+    def findings(self):
+        [report] = verify(self.pit.underlying, self.closings)
+        return [finding.message for finding in report.findings]
+
+
+def bytes_used():
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT sum(pg_total_relation_size(name)) FROM unnest(%s) name",
+            [[each.name for each in tables.PURGED]],
+        )
+        return cursor.fetchone()[0]
+
+
+def a_file_that_does_not_read_back_removes_nothing(days):
+    rows, read_back = JournalEntry.objects.count(), writing._read_back
+
+    def spoil(path, *rest):
+        path.write_bytes(path.read_bytes().replace(b"PK\x03\x04", b"PK\x03\x05", 1))
+        read_back(path, *rest)
+
+    with patch.object(writing, "_read_back", spoil), pytest.raises(files.ArchiveFault):
+        days.archive(SECOND_DAY)
+    assert (JournalEntry.objects.count(), Archive.objects.count(), [*days.folder.iterdir()]) == (rows, 0, [])
+
+
+def a_crash_part_way_loses_nothing(days):
+    days.bytes_before, shrink = bytes_used(), purging._shrink
+
+    def crash_after_the_trades(table, removed):
+        shrink(table, removed)
+        if table.model is Trade:
+            raise KeyboardInterrupt
+
+    with patch.object(purging, "_shrink", crash_after_the_trades), pytest.raises(KeyboardInterrupt):
+        days.archive(SECOND_DAY)
+    assert not Archive.objects.get().purged
+    assert days.findings() == []
+    assert days.get(f"reports/clearing.csv?day={TODAY}") == days.clearing
+
+
+def the_next_run_finishes_while_the_floor_trades_and_gives_the_space_back(days):
+    pit, done, statuses = days.pit, threading.Event(), set()
+
+    def keep_trading():
+        while not done.wait(0.2):
+            statuses.add(
+                pit.broker.post(entry("order", "buy", 1, pit.call(20), "0.01", tif="ioc")).status_code
+            )
+
+    trading = threading.Thread(target=keep_trading)
+    trading.start()
+    Checkpoint.objects.all().delete()
+    finished = fbms("archive", "--before", "2030-01-01", "--to", days.folder, "--data", days.floor.data)
+    done.set()
+    trading.join()
+    assert (finished.returncode, statuses) == (0, {200}), finished.stdout + finished.stderr
+    assert [each.purged for each in Archive.objects.all()] == [True, True]
+    assert {*JournalEntry.objects.exclude(day=THIRD_DAY).values_list("kind", flat=True)} == {"end_day"}
+    assert bytes_used() < days.bytes_before / 4
+    assert days.findings() == []
+
+
+def a_supervisor_still_gets_the_archived_days(days):
+    assert days.get(f"reports/clearing.csv?day={TODAY}") == days.clearing
+    assert days.get(f"journal/{days.pit.underlying}.jsonl").startswith(days.journal)
+    archived = [
+        line
+        for day in (TODAY, SECOND_DAY)
+        for line in days.get(f"archives/trades/?day={day}&format=csv").splitlines()
+    ]
+    assert {*archived} == {*days.trades}
+    assert "on paper" in days.get(f"archives/tickets/?day={TODAY}&format=jsonl")
+    assert "Busted trade" in days.get(
+        f"archives/journal/?day={SECOND_DAY}&format=csv&underlying={days.pit.underlying}"
+    )
+    assert "1 Dec 2026" in days.get("archives/")
+    for page in (
+        "search/",
+        f"timeline/?key={days.pit.broker.firm}:overnight",
+        f"reports/?day={TODAY}",
+        f"book/?series={days.pit.put(20)}",
+    ):
+        assert "through 2 Dec 2026" in days.get(page)
+
+
+def a_new_worker_trades_on_and_no_id_is_free_again(days):
+    pit = days.pit
+    os.kill(days.floor.pid("matching"), signal.SIGKILL)
+    order = entry("order", "sell", 5, pit.put(20), "0.50")
+    answer = eventually(
+        lambda: (sent := pit.broker2.post(order)).status_code == 200 and sent.json(), seconds=90
+    )
+    assert [trade["quantity"] for trade in of_type(answer["events"], "trade")] == [5]
+    assert len(reading.depths_of(pit.symbols)) == len(pit.symbols)
+    assert pit.broker.ticket("buy", 1, pit.put(25), "0.50", id="on paper")[0]["reason"] == "duplicate_id"
+    assert pit.broker.ticket("buy", 1, pit.put(25), "0.50", paper="P7")[0]["reason"] == "duplicate_paper"
+    assert days.findings() == []
+
+
+def a_missing_or_changed_file_is_found(days):
+    path = files.path_of(Archive.objects.earliest("pk"))
+    whole = path.read_bytes()
+    path.unlink()
+    assert "is missing" in days.findings()[0]
+    assert "is missing" in days.get(f"archives/orders/?day={TODAY}&format=csv")
+    path.write_bytes(whole[:-1] + b"!")
+    assert "has been changed" in days.findings()[0]
+    path.write_bytes(whole)
+
+
+def a_forgery_is_found_even_with_a_new_hash_on_record(days):
+    archive = Archive.objects.earliest("pk")
+    path = files.path_of(archive)
+    whole = path.read_bytes()
+    for folder, finding in (("trades/", "are not those that its journal makes"), ("journal/", "was changed")):
+        with zipfile.ZipFile(io.BytesIO(whole)) as original, zipfile.ZipFile(path, "w") as forged:
+            for name in original.namelist():
+                data = original.read(name)
+                forged.writestr(name, data.replace(b"1.00", b"1.01", 1) if name.startswith(folder) else data)
+        archive.sha256 = files.sha256_of(path)
+        archive.save()
+        assert finding in days.findings()[0]
+
+
+STEPS = (
+    a_file_that_does_not_read_back_removes_nothing,
+    a_crash_part_way_loses_nothing,
+    the_next_run_finishes_while_the_floor_trades_and_gives_the_space_back,
+    a_supervisor_still_gets_the_archived_days,
+    a_new_worker_trades_on_and_no_id_is_free_again,
+    a_missing_or_changed_file_is_found,
+    a_forgery_is_found_even_with_a_new_hash_on_record,
+)
