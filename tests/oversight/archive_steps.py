@@ -79,7 +79,7 @@ class ThreeDays:
 def bytes_used():
     with connection.cursor() as cursor:
         cursor.execute(
-            "SELECT sum(pg_total_relation_size(name)) FROM unnest(%s) name",
+            "SELECT sum(pg_total_relation_size(name)) FROM unnest(%s::text[]) name",
             [[each.name for each in tables.PURGED]],
         )
         return cursor.fetchone()[0]
