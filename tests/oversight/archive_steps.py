@@ -105,6 +105,7 @@ def a_crash_part_way_loses_nothing(days):
         if table.model is Trade:
             raise KeyboardInterrupt
 
+    Checkpoint.objects.all().delete()  # so the command has to make one
     with patch.object(purging, "_shrink", crash_after_the_trades), pytest.raises(KeyboardInterrupt):
         days.archive(SECOND_DAY)
     assert not Archive.objects.get().purged
@@ -123,7 +124,6 @@ def the_next_run_finishes_while_the_floor_trades_and_gives_the_space_back(days):
 
     trading = threading.Thread(target=keep_trading)
     trading.start()
-    Checkpoint.objects.all().delete()
     finished = fbms("archive", "--before", "2030-01-01", "--to", days.folder, "--data", days.floor.data)
     done.set()
     trading.join()

@@ -149,7 +149,11 @@ class Timeline:
 def keys_for(typed: str) -> Collection[str]:
     """The full ids that something typed could mean: as it stands, or as any firm's own."""
     candidates = [typed, *(qualify(code, typed) for code in Firm.objects.values_list("code", flat=True))]
-    found = {*models.Mention.objects.filter(key__in=candidates).values_list("key", flat=True).distinct()}
+    found = {
+        key
+        for model in (models.Mention, models.Order, models.Ticket)  # an open one's mentions may be archived
+        for key in model.objects.filter(key__in=candidates).values_list("key", flat=True).distinct()
+    }
     return [typed] if typed in found and ":" in typed else sorted(found)
 
 

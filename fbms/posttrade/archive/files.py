@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 import msgspec
 from django.conf import settings
@@ -78,7 +77,7 @@ class ArchiveFile:
 
 def to_row(line: bytes) -> Row:
     """As the database would give it."""
-    row: Any = msgspec.json.decode(line, type=dict)
+    row: Row = msgspec.json.decode(line, type=dict)
     return row | {"day": date.fromisoformat(row["day"])} if row.get("day") else row
 
 

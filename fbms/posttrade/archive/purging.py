@@ -95,8 +95,8 @@ def _pages_in(table: tables.Table) -> int:
 
 def _change(statement: str, arguments: dict[str, Any]) -> int:
     """Past the triggers that keep the records append-only."""
-    filled = connection.ops.compose_sql(statement, arguments)  # pgtrigger takes no named parameters
     with transaction.atomic(), pgtrigger.ignore(*_GUARDS), connection.cursor() as cursor:
+        filled = cursor.mogrify(statement, arguments)  # pgtrigger takes no named parameters
         cursor.execute(filled.replace("%", "%%"))
         return int(cursor.fetchone()[0]) if cursor.description else 0
 
