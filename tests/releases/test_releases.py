@@ -18,6 +18,11 @@ from tests.releases.record import count_rows
 tokens = {user.username: AuthToken.objects.create(user)[1] for user in User.objects.all()}
 print(json.dumps([count_rows(), tokens]))
 """
+END_DAY = """
+from fbms.engine.commands import EndDay
+from fbms.trading import gateway
+gateway.send(EndDay(underlying=%r))
+"""
 
 
 def holds(now, then):
@@ -56,5 +61,9 @@ def test_what_a_release_stored_opens_whole_and_trades_on(release, stored, tmp_pa
         supervisor.send("open")  # later rules start it halted
         trades = of_type(broker.order("sell", 15, recorded["resting_in"], "1.00", id="after"), "trade")
         assert [(trade["buy"], trade["quantity"]) for trade in trades] == [("first", 10), ("second", 5)]
+        if stored == "backup":
+            fbms("shell", "--no-imports", "--command", END_DAY % recorded["underlying"], "--data", data)
+            archived = fbms("archive", "--before", "2099-01-01", "--to", tmp_path / "old", "--data", data)
+            assert "Wrote and checked" in archived.stdout, archived.stdout + archived.stderr
         verified = fbms("verify", "--data", data)
         assert verified.returncode == 0, verified.stdout + verified.stderr
