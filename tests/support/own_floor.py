@@ -4,6 +4,7 @@ import os
 import secrets
 
 import django
+from django.conf import settings
 
 from fbms.stack.folder import DataFolder
 
@@ -17,6 +18,8 @@ def point_django_at(data):
         FBMS_SECRET_KEY=secrets.token_urlsafe(50),
     )
     django.setup()
+    # The floor's processes give up after seconds. This one only watches, and may be starved by them.
+    settings.DATABASES["default"]["OPTIONS"]["pool"]["timeout"] = 60
 
 
 def leave_database():
