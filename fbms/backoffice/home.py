@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import Count
+from django.db.models import Count, Q
 from django.http import HttpRequest
 
 from fbms.backoffice import checklist
@@ -15,6 +15,7 @@ from fbms.trading import reading
 from fbms.trading.health import failing_parts
 from fbms.trading.models import Trade
 
+_CLASSES_SHOWN = 50
 _PARTS = {
     "worker": "No matching worker is running",
     "redis": "Redis does not answer",
@@ -27,7 +28,6 @@ _PARTS = {
 def add_floor(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     steps = [] if Trade.objects.exists() else checklist.steps()
     today = clock.today()
-    classes = _classes()
     return context | {
         "title": "Home",
         "steps": steps,
@@ -36,19 +36,23 @@ def add_floor(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
         "faults": [text for part in failing_parts() if (text := _PARTS.get(part))],
         "today": today,
         "hours": hours_of(today),
-        "classes": classes,
+        "classes": _classes(),
         "totals": {
             "Firms": Firm.objects.count(),
             "Active users": User.objects.filter(is_active=True).count(),
-            "Classes": len(classes),
-            "Series": sum(each["series"] for each in classes),
+            "Classes": OptionClass.objects.count(),
+            "Series": Series.objects.filter(listed=True).count(),
         },
     }
 
 
 def _classes() -> list[dict[str, Any]]:
+    """Those that nobody can trade come first."""
     states = reading.class_states()
-    counts = dict(Series.objects.filter(listed=True).values_list("underlying").annotate(Count("pk")))
+    in_order = OptionClass.objects.alias(traded=Q(crowd__isnull=False)).order_by("traded", "underlying")
+    shown = [*in_order.select_related("crowd")[:_CLASSES_SHOWN]]
+    listed = Series.objects.filter(listed=True, underlying__in=[each.underlying for each in shown])
+    counts = dict(listed.values_list("underlying").annotate(Count("pk")))
     return [
         {
             "row": each,
@@ -56,5 +60,5 @@ def _classes() -> list[dict[str, Any]]:
             "series": counts.get(each.underlying, 0),
             "can_open": can_open_now(states.get(each.underlying)),
         }
-        for each in OptionClass.objects.select_related("crowd")
+        for each in shown
     ]

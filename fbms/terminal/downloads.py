@@ -1,5 +1,6 @@
 """A firm's paperwork: the day's tickets and fills as CSV, and blank paper tickets to print."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
@@ -70,10 +71,11 @@ def _the_day(request: SignedInRequest) -> Q:
             return Q(day=date.fromisoformat(request.GET["day"]))
         except ValueError:
             raise BadRequest("Give the day as YYYY-MM-DD.") from None
-    days = Q(pk__in=[])
+    classes_by_day = defaultdict(list)
     for underlying, state in reading.class_states().items():
-        days |= Q(underlying=underlying, day=state.date)
-    return days
+        classes_by_day[state.date].append(underlying)
+    days = (Q(underlying__in=names, day=day) for day, names in classes_by_day.items())
+    return Q(pk__in=[]) | Q(*days, _connector=Q.OR)
 
 
 def _ticket_row(ticket: TicketState) -> Sequence[object]:
