@@ -106,9 +106,9 @@ def test_a_restart_keeps_logins_orders_and_the_day(quiet, live):
 
 @pytest.mark.own_servers
 def test_the_first_quotes_are_the_files_prices(live):
-    first_quote = "SELECT command FROM trading_journalentry WHERE kind = 'quote' AND sender = 'alder'"
-    quotes = [json.loads(text) for (text,) in query(live.floor, f"{first_quote} ORDER BY number LIMIT 7")]
-    prices = {quote["symbol"]: (quote.get("bid"), quote["ask"]) for quote in quotes}
+    quoted = "SELECT command FROM trading_journalentry WHERE kind = 'quote' AND sender = 'alder'"
+    [(first_run,)] = query(live.floor, f"{quoted} ORDER BY number LIMIT 1")
+    prices = {symbol: (bid, ask) for symbol, bid, _, ask, _ in json.loads(first_run)["quotes"]}
     assert (prices[C25], prices["XYZ190419P00025000"]) == (("6.00", "6.30"), (None, "0.05"))
     assert len(prices) == 7
     assert C40 not in prices
