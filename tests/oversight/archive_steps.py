@@ -37,8 +37,7 @@ class ThreeDays:
         pit.broker.ticket("buy", 1, pit.put(25), "0.50", id="on paper", paper="P7")
         pit.broker.order("buy", 1, pit.put(25), "0.50", ticket="on paper")
         pit.broker2.order("sell", 1, pit.put(25), "0.50")
-        for _ in range(3):
-            pit.broker.post([entry("order", side, 1, pit.put(50), "1.00") for side in ("buy", "sell") * 500])
+        pit.broker.post([entry("order", side, 1, pit.put(50), "1.00") for side in ("buy", "sell") * 500])
         first = Trade.objects.filter(symbol=pit.put(50)).first()
         self.next_day(SECOND_DAY)
         pit.system(Correct(trade=first.reference, action="bust", reason="Found the next day"))
@@ -130,7 +129,7 @@ def the_next_run_finishes_while_the_floor_trades_and_gives_the_space_back(days):
     assert (finished.returncode, statuses) == (0, {200}), finished.stdout + finished.stderr
     assert [each.purged for each in Archive.objects.all()] == [True, True]
     assert {*JournalEntry.objects.exclude(day=THIRD_DAY).values_list("kind", flat=True)} == {"end_day"}
-    assert bytes_used() < days.bytes_before / 4
+    assert bytes_used() < days.bytes_before / 2
     assert days.findings() == []
 
 

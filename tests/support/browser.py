@@ -8,6 +8,8 @@ from playwright.sync_api import expect, sync_playwright
 
 DESK = {"viewport": {"width": 1440, "height": 900}}
 TABLET = {"viewport": {"width": 1024, "height": 768}, "has_touch": True, "is_mobile": True}
+# The shell is Chromium with no window around the page, which takes far less CPU.
+_PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser")
 _FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 # Each new window would spend a second of CPU on its address bar's pop-ups.
 _FEATURES_OFF = ["WebUIOmniboxPopup", "WebUIOmniboxAimPopup"]
@@ -18,7 +20,7 @@ _FEATURES_OFF += ["OptimizationHints", "PaintHolding", "PreconnectToSearch", "De
 
 def launch(playwright):
     """The machine's own Chromium, which `make test` installs."""
-    found = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    found = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _PROGRAMS)), None)
     flags = [*_FLAGS, f"--disable-features={','.join(_FEATURES_OFF)}"]
     return playwright.chromium.launch(executable_path=found, args=flags)
 
