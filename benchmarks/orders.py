@@ -16,7 +16,7 @@ from benchmarks.wire import Figure, Poster, asker, p99, rate, seconds_of
 from book.prices import to_text
 from fbms.common import clock
 from tests.support.client import Socket, entry, of_type
-from tests.support.pit import Pit
+from tests.support.pit import Member, Pit
 
 _BATCH = 500
 _WARM_UP = 50
@@ -41,7 +41,9 @@ def measure(url: str, scale: float = 1.0, chain: Path | None = None) -> list[Fig
         idle_lateness = _auction_lateness_ms(pit, socket, int(30 * scale) + 2)
 
         limit_rate, order_rate, spread_rate = _list_rates(pit, limit_url, seconds)
-        quote_rate = _BATCH * rate([_quote_batches(pit) for _ in range(3)], seconds)
+        quote_rate = _BATCH * rate(
+            [_quote_batches(pit, each) for each in (pit.maker, pit.maker2) * 2], seconds
+        )
         flooded = _cancels_in_a_flood(pit, seconds / 2)
 
         watchers = [each.token for each in (pit.broker2, pit.maker2)] * 50
@@ -60,7 +62,7 @@ def measure(url: str, scale: float = 1.0, chain: Path | None = None) -> list[Fig
         ("Orders and cancels committed a second, lists of 500, one class", order_rate, ""),
         ("The same / the limit's rate for the same lists", order_rate / limit_rate, ""),
         (f"The same spread over {_SPREAD_OVER} classes / in one", spread_rate / order_rate, "at least 0.7"),
-        ("Quotes committed a second, one class", quote_rate, ""),
+        ("Quotes committed a second, two makers, one class", quote_rate, ""),
         ("Slowest cancel while another firm floods its class, s", max(flooded), ""),
         ("Load: quotes a second / the order rate", reached / order_rate, "0.25"),
         ("Order to fill, 100 watching, median / idle", median(loaded) / median(idle), "at most 3"),
@@ -153,6 +155,6 @@ def _order_lists(socket: Socket, classes: dict[str, list[str]], seed: int) -> Ca
     return lambda: ask([command for _ in range(_BATCH // 5) for command in five()])
 
 
-def _quote_batches(pit: Pit) -> Callable[[], object]:
-    post, turns = Poster(pit.url, "/api/v1/commands/", pit.maker.token), count()
+def _quote_batches(pit: Pit, maker: Member) -> Callable[[], object]:
+    post, turns = Poster(pit.url, "/api/v1/commands/", maker.token), count()
     return lambda: post(load.quotes(pit.symbols[2:], next(turns), _BATCH))

@@ -28,6 +28,9 @@ class Poster:
         self._connection.request("POST", self._path, encode(payload), self._headers)
         response = self._connection.getresponse()
         body = response.read()
+        if response.status == 429:  # lists of quotes outrun one user's allowance
+            time.sleep(0.02)
+            return self(payload)
         assert response.status == 200, body[:500]
         return body
 
