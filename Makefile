@@ -22,7 +22,7 @@ quick-js:
 	node --test --test-reporter=dot tests/js/*.test.js
 
 quick-python:
-	$(BIN)/pytest --quiet --numprocesses=auto --maxprocesses=4 -m "not servers" $(ARGS)
+	FEWER_SEEDS=1 $(BIN)/pytest --quiet --numprocesses=auto --maxprocesses=4 -m "not servers" $(ARGS)
 
 test: .venv/.development servers tools
 	node --test tests/js/*.test.js

@@ -1,5 +1,6 @@
 """Each test process has one real floor: `fbms up` in a child process, with this process on its database."""
 
+import gc
 import os
 import shutil
 import tempfile
@@ -8,6 +9,9 @@ from pathlib import Path
 import pytest
 
 from tests.support.own_floor import leave_database, point_django_at
+
+# The seeded flows make millions of objects, and the collector would walk them again and again.
+gc.set_threshold(200_000, 20, 100)
 
 DATA = Path(tempfile.mkdtemp(prefix="fbms-test-"))
 point_django_at(DATA)

@@ -16,6 +16,7 @@ from fbms.engine.events import AuctionStarted, OrderState, Rejected
 from fbms.engine.machine import RULES_VERSION, Engine
 from tests.engine.flows import MixedFlow, mixed_commands, play
 from tests.engine.shorthand import Floor, fields
+from tests.support.seeds import seeds
 
 # One line for each version of the rules. Add a line; never change one.
 DECIDED_BY_VERSION = {1: "01ef77c60a762e87"}
@@ -49,7 +50,7 @@ def test_any_hash_seed_gives_the_same_events():
     assert output.count(b'"complex_trade"') > 20
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_restoring_a_checkpoint_before_every_command_changes_no_event(seed):
     steady, restored = Engine(), Engine()
     for command in mixed_commands(seed, 600):
@@ -99,7 +100,7 @@ def in_the_stored_form(commands):
         yield {name: value for name, value in msgspec.to_builtins(event).items() if name not in hidden}
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_an_order_and_its_reversed_form_give_the_same_trades(seed):
     commands = mixed_commands(seed, 800, floor=False)
     assert [*in_the_stored_form(turned_round(commands))] == [*in_the_stored_form(commands)]

@@ -10,6 +10,7 @@ from fbms.engine.machine import Engine
 from fbms.engine.quote_runs import run_of
 from tests.engine.flows import MixedFlow, mixed_commands
 from tests.engine.shorthand import fields
+from tests.support.seeds import seeds
 
 
 def quotes_together(flow, chance):
@@ -21,7 +22,7 @@ def unnumbered(events):
     return encode([replace(event, command=0) for event in events])
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_runs_match_single_quotes_and_requotes_match_whole_books(seed):
     chance, flow, singly, in_runs = random.Random(seed), MixedFlow(seed), Engine(), Engine()
     books, requotes, eventful = {}, 0, 0

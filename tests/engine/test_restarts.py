@@ -21,6 +21,7 @@ from tests.engine.floor.helpers import of_type
 from tests.engine.flows import mixed_commands
 from tests.engine.shorthand import Floor, fields, preamble
 from tests.engine.test_restore import recorded
+from tests.support.seeds import seeds
 
 # A rebuild knows no quotes or away markets, so where an order rests is worked out again.
 PLACE_ON_THE_BOOK = ("resting_at", "held")
@@ -46,7 +47,7 @@ def ticket_fields(ticket, but=()):
     return whole(ticket, but) | {"orders": orders, "represented": represented}
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_a_checkpoint_and_a_rebuild_keep_every_field(seed):
     commands, compared = [*with_paperwork(mixed_commands(seed, 450))], 0
     for end in range(150, len(commands), 100):

@@ -9,6 +9,7 @@ from fbms.engine.restore import Restore
 from tests.engine.floor.helpers import of_type, only
 from tests.engine.flows import mixed_commands
 from tests.engine.shorthand import Floor, fields, preamble, symbol
+from tests.support.seeds import seeds
 
 VERTICAL = "legs=+1@C30,-1@C35"
 
@@ -99,7 +100,7 @@ def test_an_order_whose_series_is_no_longer_listed_is_cancelled():
     assert [event.id for event in engine.apply(restore) if type_of(event) == "cancelled"] == ["a", "b"]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_a_used_engine_and_a_fresh_one_agree_from_a_restore_on(seed):
     commands = mixed_commands(seed, 500)
     used, restore = recorded(commands[:350])

@@ -10,6 +10,7 @@ from fbms.engine.machine import Engine
 from fbms.engine.shortcut import Shortcut
 from tests.engine.flows import MixedFlow, play
 from tests.engine.shorthand import Floor, fields, preamble
+from tests.support.seeds import seeds
 
 
 class MostlySimple(MixedFlow):
@@ -40,7 +41,7 @@ def history(commands):
     return steps, checkpoint.save(engine)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_events_depths_and_state_are_the_same_without_it(seed, monkeypatch):
     lines = [line for line, _ in play(MostlySimple(seed), Floor(), 700)]
     commands = [to_command(fields(line)) for line in (*preamble(), *lines)]

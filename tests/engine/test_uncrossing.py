@@ -11,6 +11,7 @@ from auctions.exact_fills import MAX_AONS_SEARCHED
 from book.orders import SIDES, SIGN
 from book.prices import to_cents, to_text
 from tests.engine.shorthand import Floor
+from tests.support.seeds import seeds
 
 
 class Entry(NamedTuple):
@@ -99,7 +100,7 @@ def outcome(events, entries, venue):
     return price, sum(trade["quantity"] for trade in trades), {e.id for e in entries if e.aon} & traded
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_a_series_opens_as_the_slow_twin_does(seed):
     rng, traded = random.Random(seed), 0
     ticks = [*range(295, 300), *range(300, 325, 5)]
@@ -120,7 +121,7 @@ def test_a_series_opens_as_the_slow_twin_does(seed):
     assert traded > 40
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_a_coop_trades_as_the_slow_twin_does(seed):
     """Two of one leg against three of the other leaves gaps among the permitted prices."""
     rng, traded = random.Random(seed), 0

@@ -16,8 +16,9 @@ from fbms.engine.codec import decode_command, encode
 from tests.engine.floor.helpers import of_type
 from tests.engine.floor.random_floor import RandomFloor
 from tests.engine.shorthand import Floor, fields
+from tests.support.seeds import seeds
 
-SEEDS = range(30)
+SEEDS = seeds(30, fewest=15)
 COMMANDS = 250
 
 
