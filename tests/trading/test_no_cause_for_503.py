@@ -27,9 +27,12 @@ def close_redis_connections():
 
 
 def close_database_connections():
+    """All at once, and only then waited for. Closed in turn, the later ones would be in use by then."""
     ask(
-        "SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity "
-        "WHERE backend_type = 'client backend' AND state = 'idle' AND pid <> pg_backend_pid()"
+        "WITH told AS (SELECT array_agg(pid) FILTER (WHERE pg_terminate_backend(pid)) AS pids "
+        "FROM pg_stat_activity "
+        "WHERE backend_type = 'client backend' AND state = 'idle' AND pid <> pg_backend_pid()) "
+        "SELECT pg_terminate_backend(pid, 10000) FROM told, unnest(pids) pid"
     )
 
 
