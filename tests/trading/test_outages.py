@@ -268,3 +268,9 @@ def test_lost_commits_raise_an_alert_and_stop_an_engine_that_is_ahead(store, clo
     [alert] = Alert.objects.filter(underlying=quoted.name)
     assert (alert.kind, alert.urgent) == ("commits_lost", True)
     assert f"through command {kept + 1}, but the database now ends at {kept}" in alert.message
+
+
+def test_a_lane_whose_idle_connection_was_closed_goes_on_with_its_quotes(quoted):
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_terminate_backend(%s, 10000)", [quoted.store._database.info.backend_pid])
+    assert of_type(quoted.send(LIFT), "trade")
