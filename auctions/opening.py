@@ -33,13 +33,13 @@ def away_is_crossed(series: Series) -> bool:
 
 def book_is_crossed(series: Series) -> bool:
     """Locked counts, and all-or-none orders do not."""
-    bid, ask = series.sides["buy"].best, series.sides["sell"].best
+    bid, ask = series.bids.best, series.offers.best
     return bid is not None and ask is not None and bid >= ask
 
 
 def may_uncross(series: Series) -> bool:
     """False for the usual series, whose limit orders and quotes all stand apart."""
-    bids, offers = series.sides["buy"], series.sides["sell"]
+    bids, offers = series.bids, series.offers
     return bool(bids.aons or offers.aons or bids.unpriced or offers.unpriced) or book_is_crossed(series)
 
 

@@ -12,7 +12,7 @@ from fbms.trading.command_table import COMMAND_TABLE
 Schema = dict[str, Any]
 
 _REFERENCE = "#/components/schemas/{name}"
-_SET_BY_THE_SERVER = ("at", "firm", "sender", "tickets_only")
+_SET_BY_THE_SERVER = ("at", "firm", "sender", "tickets_only", "books_together")
 _listed_rows: list[type] = []
 
 

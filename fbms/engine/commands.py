@@ -123,18 +123,24 @@ class Delist(Command, tag="delist", kw_only=True):
     symbols: list[Symbol]
 
 
-class StartDay(Command, tag="start_day", kw_only=True):
+class ChangeOfState(Command, kw_only=True):
+    """The lane sets `books_together`: a class's new state is then recorded once, not in each book."""
+
+    books_together: bool = False
+
+
+class StartDay(ChangeOfState, tag="start_day", kw_only=True):
     date: datetime.date
     rotation: list[Name] = []
 
 
-class EndDay(Command, tag="end_day", kw_only=True):
+class EndDay(ChangeOfState, tag="end_day", kw_only=True):
     """With `keep_halts`, what is halted stays so into the next day."""
 
     keep_halts: bool = False
 
 
-class Open(Command, tag="open", kw_only=True):
+class Open(ChangeOfState, tag="open", kw_only=True):
     """With `keep_halts`, it opens only what is waiting for the day's first opening."""
 
     symbol: Symbol | None = None
@@ -142,7 +148,7 @@ class Open(Command, tag="open", kw_only=True):
     keep_halts: bool = False
 
 
-class Halt(Command, tag="halt", kw_only=True):
+class Halt(ChangeOfState, tag="halt", kw_only=True):
     symbol: Symbol | None = None
     reason: Sentence = ""
 

@@ -5,6 +5,7 @@ from itertools import groupby
 from operator import attrgetter
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from auctions.cbook import ComplexBook
 from auctions.leg_prices import NetMarket
@@ -62,6 +63,16 @@ class Depth(Struct, kw_only=True, omit_defaults=True, gc=False):
     legs: list[Leg] | None = None
     net_bid: str | None = None
     net_ask: str | None = None
+
+
+class Restated(Struct, frozen=True):
+    """Every series of a class takes this state, but for those whose books the same command records."""
+
+    state: SeriesState
+    reason: str
+
+    def applied_to(self, depth: Depth) -> Depth:
+        return replace(depth, state=self.state, reason=self.reason)
 
 
 def series_depth(series: Series, increments: Increments) -> Depth:

@@ -13,6 +13,7 @@ from fbms.engine.handlers import handler, handlers_of
 from fbms.engine.market import Market
 from fbms.engine.quote_runs import QuoteRunDesk
 from fbms.engine.records import RecordsDesk
+from fbms.engine.restating import Restater
 from fbms.engine.risk import RiskDesk
 from fbms.engine.routing import Router
 from fbms.engine.session import SessionDesk
@@ -31,9 +32,10 @@ class Desks:
         books = self.books = ElectronicBooks(self.simple, self.complex)
         self.floor = FloorDesk(market, books)
         entry = EntryDesk(books, self.floor)
-        session = self.session = SessionDesk(books, self.floor)
-        self._unpublished = market.watch()
-        self.shortcuts = Shortcut(self.floor, self._unpublished, self.complex.strategies.by_leg).ways()
+        self._unpublished, legs = market.watch(), self.complex.strategies.by_leg
+        self.restater = Restater(self.floor, self._unpublished, legs)
+        session = self.session = SessionDesk(books, self.floor, self.restater)
+        self.shortcuts = Shortcut(self.floor, self._unpublished, legs).ways()
         self.quote_runs = QuoteRunDesk(market, self._take_in_full)
         others = (self.simple, self.floor, self.floor.tickets, self.quote_runs, RecordsDesk(market))
         self.handlers = handlers_of(self, entry, session, risk, router, *others)
@@ -88,12 +90,14 @@ class Desks:
 
     def forget_depths(self) -> None:
         self._unpublished.clear()
+        self.restater.latest = None
         self.complex.strategies.take_depths()
 
     def take_depths(self) -> list[Depth]:
         increments = self.market.settings.increments
         depths = [series_depth(series, increments) for series in self._unpublished.values()]
         self._unpublished.clear()
+        self.restater.latest = None
         return depths + self.complex.strategies.take_depths()
 
     def _take_in_full(self, command: Command) -> None:

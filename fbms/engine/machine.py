@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from book.refusal import Refusal
 from fbms.engine.commands import Command, DropQuotes
-from fbms.engine.depth import Depth
+from fbms.engine.depth import Depth, Restated
 from fbms.engine.desks import Desks, rejection_of
 from fbms.engine.events import Event
 from fbms.engine.market import Market
@@ -70,6 +70,11 @@ class Engine:
             self.market.emit(rejection_of(question, refusal))
         events, self.market.events = self.market.events, []
         return events
+
+    @property
+    def restated(self) -> Restated | None:
+        """What has changed in the series that `take_depths` will leave out, if anything has."""
+        return self.desks.restater.latest
 
     def take_depths(self) -> list[Depth]:
         """The market in each series and strategy that has changed since this was last called.

@@ -1,7 +1,7 @@
 """A class's settings, its listings and its trading day."""
 
 import datetime
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 from msgspec import UNSET
 from msgspec.structs import asdict
@@ -16,16 +16,18 @@ from fbms.engine.events import ClassState, Delisted, Listed, Rejected, StockStat
 from fbms.engine.floor.desk import FloorDesk
 from fbms.engine.handlers import handler
 from fbms.engine.opening import open_series
+from fbms.engine.restating import Restater
 
 CONFIGURABLE = ("increments", "specialist", "cola_ms", "coop_ms", "price_protection")
 
 
 class SessionDesk:
-    def __init__(self, books: ElectronicBooks, floor: FloorDesk) -> None:
+    def __init__(self, books: ElectronicBooks, floor: FloorDesk, restater: Restater) -> None:
         self.market = books.simple.market
         self.risk = books.simple.risk
         self.books = books
         self.floor = floor
+        self._restater = restater
 
     @handler
     def configure(self, command: commands.Configure) -> None:
@@ -64,10 +66,8 @@ class SessionDesk:
         settings.date = command.date
         self.market.rotation = tuple(dict.fromkeys(command.rotation))
         self._expire(lambda expiry: expiry < command.date)
-        for series in self.market.series.values():
-            if series.state == "closed":
-                series.state = "pre_open"
-                self.market.touch(series)
+        closed = [series for series in self.market.series.values() if series.state == "closed"]
+        self._restater.move(closed, "pre_open", "", self._await_opening, command.books_together)
         if settings.state == "closed":
             settings.state = "pre_open"
         self.report()
@@ -78,22 +78,15 @@ class SessionDesk:
         openable = ("pre_open",) if command.keep_halts else ("pre_open", "halted", "closed")
         if command.keep_halts and self.market.settings.state in ("halted", "closed"):
             return
-        for series in self._chosen(command.symbol):
-            if series.state in openable:
-                try:
-                    open_series(self.books.simple, series)
-                except Refusal as refusal:
-                    self.market.emit(
-                        Rejected(reason=refusal.reason, message=refusal.message, symbol=series.symbol)
-                    )
+        shut = [series for series in self._chosen(command.symbol) if series.state in openable]
+        self._restater.move(shut, "open", "", self._open, command.books_together)
         if not command.symbol:
             self._become("open", command.reason)
 
     @handler
     def halt(self, command: commands.Halt) -> None:
         """House rule: a halt removes quotes and keeps orders."""
-        for series in self._chosen(command.symbol):
-            self._stop(series, "halted", command.reason)
+        self._stop_all(self._chosen(command.symbol), "halted", command.reason, command.books_together)
         if not command.symbol:
             self._become("halted", command.reason)
 
@@ -112,11 +105,7 @@ class SessionDesk:
                 self.books.withdraw(order, "the day ended")
         if today := self.market.settings.date:
             self._expire(lambda expiry: expiry <= today)
-        for series in self.market.series.values():
-            if command.keep_halts and series.state == "halted":
-                self.risk.remove_quotes(series)
-            else:
-                self._stop(series, "closed", "")
+        self._stop_all(self._to_close(command.keep_halts), "closed", "", command.books_together)
         for monitor in self.market.monitors.values():
             monitor.start_over()
         if not (command.keep_halts and self.market.settings.state == "halted"):
@@ -144,10 +133,31 @@ class SessionDesk:
     def _chosen(self, symbol: str | None) -> Iterable[Series]:
         return [self.market.find_series(symbol)] if symbol else self.market.series.values()
 
-    def _stop(self, series: Series, state: SeriesState, reason: str) -> None:
-        series.state, series.reason = state, reason
-        self.risk.remove_quotes(series)
+    def _await_opening(self, series: Series) -> None:
+        series.state = "pre_open"
         self.market.touch(series)
+
+    def _open(self, series: Series) -> None:
+        try:
+            open_series(self.books.simple, series)
+        except Refusal as refusal:
+            self.market.emit(Rejected(reason=refusal.reason, message=refusal.message, symbol=series.symbol))
+
+    def _to_close(self, keep_halts: bool) -> Iterator[Series]:
+        """One that stays halted loses its quotes, in its turn."""
+        for series in self.market.series.values():
+            if keep_halts and series.state == "halted":
+                self.risk.remove_quotes(series)
+            else:
+                yield series
+
+    def _stop_all(self, chosen: Iterable[Series], state: SeriesState, reason: str, together: bool) -> None:
+        def stop(series: Series) -> None:
+            series.state, series.reason = state, reason
+            self.risk.remove_quotes(series)
+            self.market.touch(series)
+
+        self._restater.move(chosen, state, reason, stop, together)
 
     def _become(self, state: SeriesState, reason: str) -> None:
         self.market.settings.state, self.market.settings.reason = state, reason

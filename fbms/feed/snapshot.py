@@ -44,8 +44,12 @@ def take_snapshot(interest: Interest, viewer: Actor) -> tuple[dict[str, Any], re
 def take_books(interest: Interest, viewer: Actor) -> dict[str, Any]:
     with reading.one_instant():
         number = reading.head_of(interest.underlying).number
-        books = _books(_watched(interest), number, viewer)
+        books = series_books(interest, number, viewer)
     return {"type": "books", "underlying": interest.underlying, "number": number, "books": books}
+
+
+def series_books(interest: Interest, number: int, viewer: Actor) -> list[Depth]:
+    return _books(_watched(interest), number, viewer)
 
 
 def _records(underlying: str, day: date | None, viewer: Actor) -> Iterator[models.Record]:

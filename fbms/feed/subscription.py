@@ -2,15 +2,18 @@
 
 from typing import Any
 
+from django import db
 from msgspec import Raw
 
 from auctions.strategy import is_strategy
 from fbms.engine.codec import encode
 from fbms.feed.interest import Interest
+from fbms.feed.snapshot import series_books
 from fbms.members.actors import Actor
 from fbms.trading.publishing import Received
 from fbms.trading.reading import Head, decode_depth
 from fbms.trading.visibility import Seen, depth_audience, mask_depth, urgent_for, visible
+from fbms.web.threads import READERS, in_thread
 
 # A reader this far behind is told of a gap, and starts again from a snapshot.
 COMMANDS_WAITING = 50_000
@@ -23,7 +26,7 @@ class Commit:
     def __init__(self, received: Received) -> None:
         self.underlying, self.after, self.through = received.underlying, received.after, received.through
         self.hash_before, self.hash = received.hash_before, received.hash
-        self.depths = received.depths
+        self.depths, self.restated = received.depths, received.restated
         self._events = [event for caused in received.events for event in caused]
         self._seen_events: dict[tuple[str, str], list[Seen]] = {}
         self._seen_depths: dict[tuple[str, str], Raw] = {}
@@ -53,7 +56,7 @@ class Subscription:
         self._hash = ""
         self._waiting: list[Commit] = []
         self._snapshot_number = self._reached_at_last_check = 0
-        self._history_changed = False
+        self._history_changed = self._restated = False
         self.watch(interest)
 
     def start_at(self, head: Head) -> None:
@@ -72,6 +75,7 @@ class Subscription:
             self._reached_at_last_check = self.through
 
     def watch(self, interest: Interest) -> None:
+        self._interest = interest
         self._expiries = {f"{expiry:%y%m%d}" for expiry in interest.expiries}
         self._symbols = set(interest.symbols)
 
@@ -80,8 +84,19 @@ class Subscription:
             self._waiting.clear()
         self._waiting.append(commit)
 
-    def next_update(self) -> dict[str, Any] | None:
+    async def next_update(self) -> dict[str, Any] | None:
         """All that is waiting as one message: every event, and each book's latest state."""
+        self._restated = False
+        update = self._merged()
+        if update and self._restated and self.through:
+            try:
+                series = await in_thread(READERS, series_books, self._interest, self.through, self.viewer)
+            except db.Error:
+                return self._gap()
+            update["books"] += series
+        return update
+
+    def _merged(self) -> dict[str, Any] | None:
         if self.through is None:
             return None
         if self._history_changed:
@@ -97,6 +112,7 @@ class Subscription:
                 return self._gap()
             self.through, self._hash = commit.through, commit.hash
             events += commit.events_for(self.viewer)
+            self._restated |= commit.restated
             for symbol in commit.depths:
                 latest[symbol] = commit
         if self.through == after:
@@ -112,4 +128,6 @@ class Subscription:
         return {"type": "gap", "underlying": self.underlying}
 
     def _wants(self, symbol: str) -> bool:
-        return symbol[_EXPIRY_IN_SYMBOL] in self._expiries or symbol in self._symbols or is_strategy(symbol)
+        """After a class's change of state, all its series' books are read from the database instead."""
+        watched = symbol[_EXPIRY_IN_SYMBOL] in self._expiries or symbol in self._symbols
+        return (watched and not self._restated) or is_strategy(symbol)

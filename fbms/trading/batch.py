@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from book.refusal import Refusal
 from fbms.common import clock, limits
 from fbms.engine.codec import encode, type_of
-from fbms.engine.commands import Away, Command, DropQuotes, EndDay, Quote
+from fbms.engine.commands import Away, ChangeOfState, Command, DropQuotes, EndDay, Quote
 from fbms.engine.events import Event, Rejected
 from fbms.engine.floor.commands import NewTicket
 from fbms.engine.machine import RULES_VERSION, Engine
@@ -70,6 +70,8 @@ class Batch:
 
     def journal(self, command: Command, request_key: str = "", request_hash: str = "") -> bytes:
         command = replace(command, at=self._now())
+        if isinstance(command, ChangeOfState):
+            command.books_together = not getattr(command, "symbol", None)
         return self._record(command, self.engine.apply(command), request_key, request_hash)
 
     def _now(self) -> int:
@@ -124,6 +126,7 @@ class Batch:
         self.committed.hash = chain.link(self.committed.hash, row)
         self.rows.add(JournalEntry, row | {"hash": self.committed.hash})
         self.rows.add_events(command, caused, number, at, day)
+        self.committed.restated |= engine.restated is not None
         for depth in self.rows.add_books(engine, number, at):
             self.committed.depths[depth.symbol] = depth
         if caused:

@@ -76,7 +76,10 @@ class Mention(models.Model):
 
 
 class BookState(models.Model):
-    """A series' or strategy's `Depth` after each command that changed it, or else the `Requote` that did."""
+    """A series' or strategy's `Depth` after each command that changed it, or else the `Requote` that did.
+
+    Under a class's name it is a `Restated`, which stands for a row in each of its series.
+    """
 
     pk = models.CompositePrimaryKey("symbol", "number")
     symbol = models.TextField()

@@ -69,6 +69,10 @@ class Projection:
 
     def add_books(self, engine: Engine, number: int, at: int) -> list[Depth]:
         """Those that the engine's last command changed. Gives them."""
+        if restated := engine.restated:
+            self.add(
+                models.BookState, {"symbol": self.underlying, "number": number, "at": at, "depth": restated}
+            )
         depths, requote_in = engine.take_depths(), engine.desks.quote_runs.requote_in
         for depth in depths:
             requote = requote_in(depth)

@@ -18,6 +18,7 @@ class Committed(Struct, array_like=True):
     """A class's commands after the number `after`, through `through`, and each book as they left it.
 
     The hashes are the journal's at those two numbers, which a lossy failover could use twice.
+    If `restated`, the other series' books may have a new state, and are to be read from the database.
     """
 
     underlying: str
@@ -27,6 +28,7 @@ class Committed(Struct, array_like=True):
     depths: dict[str, Depth]
     hash_before: str = ""
     hash: str = ""
+    restated: bool = False
 
 
 class Received(Struct, array_like=True):
@@ -39,6 +41,7 @@ class Received(Struct, array_like=True):
     depths: dict[str, Raw]
     hash_before: str = ""
     hash: str = ""
+    restated: bool = False
 
 
 _ANNOUNCED = "fbms:announced"

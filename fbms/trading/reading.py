@@ -7,21 +7,26 @@ from typing import NamedTuple
 import msgspec
 from django.db import connection, transaction
 
-from fbms.engine.depth import Depth
+from fbms.engine.depth import Depth, Restated
 from fbms.engine.events import ClassState
 from fbms.engine.machine import RULES_VERSION
 from fbms.engine.quote_runs import Requote
 from fbms.trading.models import Condition
 
 decode_depth = msgspec.json.Decoder(Depth).decode
+decode_restated = msgspec.json.Decoder(Restated).decode
 _decode_requote = msgspec.json.Decoder(Requote).decode
 _decode_class_state = msgspec.json.Decoder(ClassState).decode
 
-# Each symbol's last whole book, and the requotes since, oldest first.
+# Each symbol's last whole book, the requotes since, oldest first, and its class's last state since.
 _BOOKS = """
 SELECT whole.depth, ARRAY(
     SELECT depth FROM trading_bookstate
     WHERE symbol = wanted.symbol AND number > whole.number AND number <= %(number)s ORDER BY number
+), (
+    SELECT depth FROM trading_bookstate
+    WHERE symbol = (SELECT underlying FROM listings_series WHERE symbol = wanted.symbol)
+      AND number > whole.number AND number <= %(number)s ORDER BY number DESC LIMIT 1
 )
 FROM unnest(%(symbols)s::text[]) AS wanted(symbol), LATERAL (
     SELECT number, depth FROM trading_bookstate
@@ -57,7 +62,8 @@ def depths_of(symbols: Collection[str], number: int = _LATEST) -> list[Depth]:
     """The books of one class's series or strategies after its command `number`, where they have one."""
     with connection.cursor() as cursor:
         cursor.execute(_BOOKS, {"symbols": [*symbols], "number": number})
-        return [_requoted(decode_depth(whole), since) for whole, since in cursor.fetchall()]
+        books = [(_requoted(decode_depth(whole), since), state) for whole, since, state in cursor.fetchall()]
+    return [decode_restated(state).applied_to(depth) if state else depth for depth, state in books]
 
 
 def next_book(before: Depth, recorded: str) -> Depth:

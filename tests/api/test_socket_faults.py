@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
@@ -14,6 +15,11 @@ from fbms.terminal.live.guard import QuoteGuard
 from fbms.terminal.live.messages import Subscribe
 from fbms.trading.publishing import Received
 from fbms.trading.reading import Head
+
+
+def next_update(subscription):
+    with ThreadPoolExecutor(1) as own_thread:  # Playwright may have a loop running in this one
+        return own_thread.submit(asyncio.run, subscription.next_update()).result()
 
 
 def run(work):
@@ -64,7 +70,7 @@ def test_a_reader_that_falls_far_behind_holds_little_and_is_told_of_the_gap():
     reader.start_at(Head())
     for after in range(0, 100_000, 1000):
         reader.add(Commit(Received("XYZ", after, after + 1000, [], {})))
-    assert reader.next_update() == {"type": "gap", "underlying": "XYZ"}
+    assert next_update(reader) == {"type": "gap", "underlying": "XYZ"}
 
 
 def reader_at(number, digest):
@@ -77,7 +83,7 @@ def hear(reader, *spans):
     """Each span is a commit: a number and its hash, before and after."""
     for after, hash_before, through, digest in spans:
         reader.add(Commit(Received("XYZ", after, through, [], {}, hash_before, digest)))
-    return (reader.next_update() or {}).get("type")
+    return (next_update(reader) or {}).get("type")
 
 
 def test_numbers_that_are_used_again_after_a_failover_are_a_gap():

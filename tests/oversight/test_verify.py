@@ -215,14 +215,27 @@ def test_a_stored_row_that_was_inserted_is_named(pit, model, forged):
     assert finding.endswith("was inserted.")
 
 
-def test_a_book_recorded_again_unchanged_is_no_fault_but_a_forged_one_is(pit):
-    state = models.BookState.objects.get(symbol=pit.put(30), number=number_of(pit, "child") - 3)
-    this_book = f"symbol = '{state.symbol}' AND number = {state.number}"
-    with tampered(pit, models.BookState, copy_of(models.BookState, this_book, "number", state.number + 1)):
-        assert findings(pit) == []
-    with tampered(pit, models.BookState, copy_of(models.BookState, this_book, "number", 9999)):
+def test_a_book_recorded_again_is_no_fault_until_it_could_undo_a_change_of_state(pit):
+    listed = models.BookState.objects.filter(symbol=pit.put(30)).earliest("number")
+    opened = models.BookState.objects.filter(symbol=pit.underlying).earliest("number")
+
+    def copied_to(number):
+        this_book = f"symbol = '{listed.symbol}' AND number = {listed.number}"
+        with tampered(pit, models.BookState, copy_of(models.BookState, this_book, "number", number)):
+            return findings(pit)
+
+    assert copied_to(listed.number + 1) == []
+    [finding] = copied_to(opened.number)
+    assert listed.symbol in finding
+    [finding] = copied_to(9999)
+    assert finding.endswith(f"the book of {listed.symbol} comes from row 9999.")
+
+
+def test_a_changed_state_of_the_whole_class_is_named(pit):
+    change = "UPDATE {table} SET depth = replace(depth, 'closed', 'open') WHERE symbol = %(class)s"
+    with tampered(pit, models.BookState, change):
         [finding] = findings(pit)
-    assert finding.endswith(f"the book of {state.symbol} comes from row 9999.")
+    assert f"The book of {pit.underlying} " in finding
 
 
 def test_a_changed_checkpoint_is_named(pit):

@@ -22,4 +22,5 @@ def remove_stray_classes():
         for model in apps.get_models():
             if any(field.name == "underlying" for field in model._meta.fields):
                 model.objects.filter(underlying__in=strays).delete()
+        BookState.objects.filter(symbol__in=strays).delete()
         BookState.objects.filter(symbol__regex=rf"\m({'|'.join(strays)})\d{{6}}[CP]").delete()

@@ -70,7 +70,7 @@ BOOKS = Table(
     models.BookState,
     "books",
     removable=_NOT_THE_LAST_BOOK,
-    class_of_row=f"(SELECT underlying {_BOOKS_SERIES})",
+    class_of_row=f"coalesce((SELECT underlying {_BOOKS_SERIES}), r.symbol)",
 )
 # Splits and corrections are few, and may come on a later day, so they stay.
 RECORDS = (

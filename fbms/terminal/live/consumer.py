@@ -200,7 +200,8 @@ class TerminalConsumer(AsyncWebsocketConsumer):
                 self._merge_timer = None
             status, self._status = self._status, None
             for subscription in [*self._subscriptions.values()]:
-                if update := subscription.next_update():
+                update = await subscription.next_update()
+                if update and self._subscriptions.get(subscription.underlying) is subscription:
                     await self._say(update)
             if status:
                 await self._say(status.heartbeat(self.actor.firm, self._subscriptions))
