@@ -109,6 +109,8 @@ class SeriesImport(models.Model):
     compressed = models.BinaryField(default=b"")
     day_first = models.BooleanField(null=True)
     underlying = models.CharField(max_length=6, blank=True)
+    # The admin's word on columns and on adjusted contracts' roots, as `read_chain` takes them.
+    answers = models.JSONField(default=dict, db_default={})
     read_attempts = models.PositiveSmallIntegerField(default=0)
     preview = models.JSONField(default=dict)
     symbols_by_class = models.JSONField(default=dict)
