@@ -7,7 +7,7 @@ from django.http import HttpRequest
 
 from fbms.backoffice import checklist
 from fbms.common import clock
-from fbms.listings.calendar import hours_of
+from fbms.listings.calendar import Hours, hours_of
 from fbms.listings.models import OptionClass, Series
 from fbms.marketops.classes import can_open_now
 from fbms.members.models import Firm, User
@@ -28,6 +28,7 @@ _PARTS = {
 def add_floor(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     steps = [] if Trade.objects.exists() else checklist.steps()
     today = clock.today()
+    hours = hours_of(today)
     return context | {
         "title": "Home",
         "steps": steps,
@@ -35,8 +36,8 @@ def add_floor(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
         "steps_done": sum(step.done for step in steps),
         "faults": [text for part in failing_parts() if (text := _PARTS.get(part))],
         "today": today,
-        "hours": hours_of(today),
-        "classes": _classes(),
+        "hours": hours,
+        "classes": _classes(hours),
         "totals": {
             "Firms": Firm.objects.count(),
             "Active users": User.objects.filter(is_active=True).count(),
@@ -46,7 +47,7 @@ def add_floor(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _classes() -> list[dict[str, Any]]:
+def _classes(today: Hours | None) -> list[dict[str, Any]]:
     """Those that nobody can trade come first."""
     states = reading.class_states()
     in_order = OptionClass.objects.alias(traded=Q(crowd__isnull=False)).order_by("traded", "underlying")
@@ -57,6 +58,7 @@ def _classes() -> list[dict[str, Any]]:
         {
             "row": each,
             "state": states.get(each.underlying),
+            "hours": today and today.for_class(Hours(each.opens, each.closes)),
             "series": counts.get(each.underlying, 0),
             "can_open": can_open_now(states.get(each.underlying)),
         }

@@ -4,9 +4,11 @@ import argparse
 import os
 import sys
 from pathlib import Path
+from typing import get_args
 
-from book.prices import to_text
+from book.prices import Increments, to_text
 from fbms.chains import Chain, ChainError, read_chain
+from fbms.common.errors import Explained
 
 
 def main(arguments: list[str]) -> int:
@@ -28,7 +30,7 @@ def main(arguments: list[str]) -> int:
         return 1 if chain.problems else 0
     if chain.problems:
         return _fail("Nothing was imported. Correct or remove the rows above, then import the file again.")
-    print(_import(chain, options.file.name, options.data))
+    print(_import(chain, options.file.name, options.data, options.increments))
     return 0
 
 
@@ -42,6 +44,9 @@ def _parser() -> argparse.ArgumentParser:
         "--month-first", dest="day_first", action="store_const", const=False, help="read it as 2 January"
     )
     parser.add_argument("--underlying", metavar="SYM", help="the class, where the file does not name it")
+    parser.add_argument(
+        "--increments", choices=get_args(Increments), help="of new classes; without it, a terminal asks"
+    )
     parser.add_argument("--data", type=Path, metavar="DIR", help="the running floor's data directory")
     return parser
 
@@ -59,14 +64,31 @@ def _print_csv(chain: Chain) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def _import(chain: Chain, name: str, data: Path | None) -> str:
+def _import(chain: Chain, name: str, data: Path | None, increments: Increments | None) -> str:
     # Imported late: a dry run needs no Django, and models load only once it is set up.
     from fbms.stack.attach import attach
 
     attach(data)
     from fbms.marketops.importing import import_chain
 
-    return import_chain(chain, name)
+    return import_chain(chain, name, lambda classes, likely: increments or _ask_increments(classes, likely))
+
+
+def _ask_increments(classes: list[str], likely: Increments) -> Increments:
+    """A script cannot be asked, and gets standard increments."""
+    kinds: tuple[Increments, ...] = get_args(Increments)
+    which = classes[0] if len(classes) == 1 else f"{len(classes):,} new classes"
+    if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+        hint = "" if likely == "standard" else f", though the file's prices suggest {likely}"
+        print(f"Without --increments, {which} will have standard increments{hint}.", file=sys.stderr)
+        return "standard"
+    while True:
+        try:
+            answer = input(f"Increments for {which} ({', '.join(kinds)}) [{likely}]: ").strip() or likely
+        except EOFError:
+            raise Explained("Nothing was imported.") from None
+        if answer in kinds:
+            return answer
 
 
 def _fail(message: str) -> int:

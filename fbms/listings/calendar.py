@@ -1,6 +1,6 @@
 """When the floor trades: the New York Stock Exchange's calendar, unless an admin has set the day's hours."""
 
-from datetime import date, time
+from datetime import date, datetime, time
 from functools import cache
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from fbms.listings.models import USUAL_CLOSE, USUAL_OPEN, DayHours
 
 EARLY_CLOSE = time(13)
 _SATURDAY = 5
+_LAST_MINUTE = time(23, 59)
 
 
 class Hours(NamedTuple):
@@ -18,6 +19,16 @@ class Hours(NamedTuple):
 
     opens: time
     closes: time
+
+    def for_class(self, own: "Hours") -> "Hours | None":
+        """House rule: on a day with these hours, a class keeps what its `own` have beyond the usual ones.
+
+        So one that closes at 16:15 closes at 13:15 on a half day. One with shorter hours never exceeds them.
+        """
+        opens = _moved(self.opens, USUAL_OPEN, own.opens) if own.opens <= USUAL_OPEN else None
+        closes = _moved(self.closes, USUAL_CLOSE, own.closes) if own.closes >= USUAL_CLOSE else None
+        hours = Hours(opens or max(self.opens, own.opens), closes or min(self.closes, own.closes))
+        return hours if hours.opens < hours.closes else None
 
 
 def hours_of(day: date) -> Hours | None:
@@ -32,6 +43,13 @@ def usual_hours(day: date) -> Hours | None:
     if day.weekday() >= _SATURDAY or day in _days(PUBLIC, day.year):
         return None
     return Hours(USUAL_OPEN, EARLY_CLOSE if day in _days(HALF_DAY, day.year) else USUAL_CLOSE)
+
+
+def _moved(at: time, usual: time, own: time) -> time:
+    """By as much as `own` differs from `usual`, but within the day."""
+    day = date(2000, 1, 2)
+    moved = datetime.combine(day, at) + (datetime.combine(day, own) - datetime.combine(day, usual))
+    return moved.time() if moved.date() == day else time.min if moved.date() < day else _LAST_MINUTE
 
 
 @cache

@@ -3,7 +3,8 @@ from datetime import time
 from django.core.validators import RegexValidator
 from django.db import models
 
-from book.symbols import ROOT_PATTERN, Contract
+from book.specs import MAX_ALSO_CHARACTERS, Spec
+from book.symbols import ROOT_PATTERN, Contract, parse_symbol
 from fbms.members.models import Crowd
 
 USUAL_OPEN = time(9, 30)
@@ -22,11 +23,22 @@ class OptionClass(models.Model):
         default=True,
         help_text="Starts, opens and ends its day by itself. Otherwise someone sends each command.",
     )
+    opens = models.TimeField(default=USUAL_OPEN, help_text="Eastern time, on an ordinary day.")
+    closes = models.TimeField(
+        default=USUAL_CLOSE, help_text="A class that closes at 16:15 closes at 13:15 on a half day."
+    )
 
     class Meta:
         ordering = ["underlying"]
         verbose_name = "class"
         verbose_name_plural = "classes"
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(opens__lt=models.F("closes")),
+                name="class_opens_before_it_closes",
+                violation_error_message="The class must open before it closes.",
+            )
+        ]
 
     def __str__(self) -> str:
         return self.underlying
@@ -63,6 +75,70 @@ class Series(models.Model):
     @property
     def contract(self) -> Contract:
         return Contract(self.root, self.expiry, "C" if self.right == "C" else "P", self.strike_mills)
+
+
+class Adjustment(models.Model):
+    """A split or a root change: from a date, a root's series give way to new ones.
+
+    `new_shares` are given for each `old_shares`. The fields from `new_root` on describe the new series.
+    """
+
+    class Status(models.TextChoices):
+        SCHEDULED = "scheduled"
+        APPLYING = "applying"
+        APPLIED = "applied"
+        WITHDRAWN = "withdrawn"
+        FAILED = "failed"
+
+    option_class = models.ForeignKey(OptionClass, models.PROTECT, "adjustments", verbose_name="class")
+    root = models.CharField(max_length=6)
+    effective = models.DateField("from")
+    new_shares = models.PositiveIntegerField(default=1)
+    old_shares = models.PositiveIntegerField(default=1)
+    new_root = models.CharField(max_length=6)
+    new_underlying = models.CharField(max_length=6)
+    divides_strikes = models.BooleanField(default=False)
+    contracts = models.PositiveIntegerField("new contracts for each old", default=1)
+    multiplier = models.PositiveIntegerField()
+    shares = models.PositiveIntegerField(null=True)
+    also = models.CharField(max_length=MAX_ALSO_CHARACTERS, blank=True)
+    settlement = models.CharField(max_length=2)
+    actor = models.CharField("by", max_length=40)
+    status = models.CharField(max_length=10, choices=Status, default=Status.SCHEDULED)
+    message = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["-effective", "-id"]
+        verbose_name = "split or root change"
+        verbose_name_plural = "splits and root changes"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["root"],
+                condition=models.Q(status__in=["scheduled", "applying"]),
+                name="one_adjustment_at_a_time",
+            )
+        ]
+
+    def __str__(self) -> str:
+        split = f"splits {self.new_shares} for {self.old_shares}" * (self.new_shares != self.old_shares)
+        renamed = f"becomes {self.new_root}" * (self.new_root != self.root)
+        return f"{self.root} {' and '.join(filter(None, [split, renamed]))}"
+
+    @property
+    def spec(self) -> Spec:
+        return Spec(self.multiplier, self.shares, self.also, "am" if self.settlement == "am" else "pm")
+
+
+class SeriesLink(models.Model):
+    """A series and the one that took its place, which starts `halted` if the old one was."""
+
+    adjustment = models.ForeignKey(Adjustment, models.CASCADE, "links")
+    old = models.TextField(db_index=True)
+    new = models.TextField(db_index=True)
+    halted = models.TextField(blank=True, help_text="The reason")
+
+    def __str__(self) -> str:
+        return f"{parse_symbol(self.old)} to {parse_symbol(self.new)}"
 
 
 class DayHours(models.Model):
@@ -113,6 +189,7 @@ class SeriesImport(models.Model):
     answers = models.JSONField(default=dict, db_default={})
     read_attempts = models.PositiveSmallIntegerField(default=0)
     preview = models.JSONField(default=dict)
+    increments = models.CharField("increments of its new classes", max_length=10, default="standard")
     symbols_by_class = models.JSONField(default=dict)
     listed = models.PositiveIntegerField("series listed", default=0)
     to_list = models.PositiveIntegerField(default=0)

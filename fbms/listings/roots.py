@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from django.db import transaction
 
 from book.symbols import ROOT_PATTERN, root_of
+from fbms.listings.customs import usual_close
 from fbms.listings.models import OptionClass, Root
 from fbms.members.models import Crowd
 
@@ -19,7 +20,11 @@ def ensure_class(underlying: str, crowd: Crowd | None = None, follows_calendar: 
     if (root := Root.objects.filter(name=underlying).first()) and root.option_class.underlying != underlying:
         raise RootTaken(f"{underlying} is a root of the class {root.option_class}.")
     crowds = [crowd] if crowd else [*Crowd.objects.all()[:2]]
-    defaults = {"crowd": crowds[0] if len(crowds) == 1 else None, "follows_calendar": follows_calendar}
+    defaults: dict[str, object] = {
+        "crowd": crowds[0] if len(crowds) == 1 else None,
+        "follows_calendar": follows_calendar,
+    }
+    defaults["closes"] = usual_close(underlying)
     return OptionClass.objects.get_or_create(underlying=underlying, defaults=defaults)[0]
 
 

@@ -25,12 +25,14 @@ def list_series(option_class: OptionClass, symbols: Iterable[str], actor: Actor 
     return sum(list_in_turns(option_class, symbols, actor))
 
 
-def list_in_turns(option_class: OptionClass, symbols: Iterable[str], actor: Actor) -> Iterator[int]:
-    """Gives how many were new in each turn, as it is committed."""
+def list_in_turns(
+    option_class: OptionClass, symbols: Iterable[str], actor: Actor, **settings: Any
+) -> Iterator[int]:
+    """Gives how many were new in each turn, as it is committed. `settings` are for a class that has none."""
     symbols, underlying = [*symbols], option_class.underlying
     claim_roots(option_class, symbols)
     if reading.class_state(underlying) is None:
-        gateway.send(Configure(underlying=underlying), actor=actor)
+        gateway.send(Configure(underlying=underlying, **settings), actor=actor)
     for some in in_turns(symbols):
         caused = gateway.send(List(underlying=underlying, symbols=some, like_class=True), actor=actor)
         yield sum(len(event.symbols) for event in caused if isinstance(event, Listed))

@@ -4,12 +4,13 @@ Every check comes first, and one transaction then commits the import. From there
 series are listed a few at a time, and whoever finds it unfinished lists those that are still missing.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from django.db import transaction
 from django.db.models import F
 
+from book.prices import Increments
 from book.symbols import parse_symbol
 from fbms.chains import Chain
 from fbms.common.errors import Explained
@@ -27,6 +28,8 @@ from fbms.trading.store import connect
 from fbms.trail.recording import record
 
 Status = SeriesImport.Status
+# Given the classes that an import will make, and the increments that their prices suggest.
+AskIncrements = Callable[[list[str], Increments], Increments]
 
 _NO_WORKER = "No matching worker is running, so nothing was imported. Start the floor, then try again."
 _WAITING = "The matching worker stopped answering. The rest will be listed as soon as it is back."
@@ -36,9 +39,9 @@ class NotImported(Explained):
     """The message says why, and what was changed if anything was."""
 
 
-def import_chain(chain: Chain, name: str = "chain") -> str:
+def import_chain(chain: Chain, name: str = "chain", ask_increments: AskIncrements | None = None) -> str:
     """Lists the chain before it returns, and says what was done."""
-    plan = plan_import(chain)
+    plan, made = plan_import(chain), ""
     if plan.problems:
         raise NotImported("\n".join([*map(str, plan.problems), "Nothing was imported."]))
     if advice := plan.why_all_expired(name):
@@ -47,6 +50,10 @@ def import_chain(chain: Chain, name: str = "chain") -> str:
     if plan.rows("new"):
         job = SeriesImport(name=name, actor=SYSTEM.name, symbols_by_class=plan.symbols_by_class())
         job.to_list = len(plan.rows("new"))
+        if new_classes := plan.new_classes():
+            if ask_increments:
+                job.increments = ask_increments(new_classes, plan.likely_increments())
+            made = f" New, with {job.increments} increments: {', '.join(new_classes)}."
         with sole_worker("listing", wait=True):
             commit(job, SYSTEM.name)
             _finish(job)
@@ -58,6 +65,7 @@ def import_chain(chain: Chain, name: str = "chain") -> str:
     return (
         f"Listed {listed:,} new series{where and ' in '}{where}. "
         f"Already listed: {len(plan.rows('known')):,}. Expired, and left out: {len(plan.rows('expired')):,}."
+        f"{made}"
     )
 
 
@@ -110,7 +118,8 @@ def _finish(job: SeriesImport) -> bool:
     try:
         for option_class in OptionClass.objects.filter(underlying__in=missing):
             symbols = missing[option_class.underlying]
-            for count in list_in_turns(option_class, symbols, Actor(job.actor, Role.ADMIN)):
+            admin = Actor(job.actor, Role.ADMIN)
+            for count in list_in_turns(option_class, symbols, admin, increments=job.increments):
                 row.update(listed=F("listed") + count)
     except GatewayError:
         row.update(message=_WAITING)

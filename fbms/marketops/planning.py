@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cache
 
+from book.prices import Increments, increment_at
 from fbms.chains import Chain, ChainRow, Problem
 from fbms.chains.notation import class_of
 from fbms.listings.models import OptionClass, Root, Series
@@ -27,6 +28,17 @@ class Plan:
     def rows(self, kind: str) -> list[ChainRow]:
         """The `new`, `known` or `expired` rows of every class."""
         return [row for each in self.classes.values() for row in getattr(each, kind)]
+
+    def new_classes(self) -> list[str]:
+        existing = {*OptionClass.objects.values_list("underlying", flat=True)}
+        return [name for name, each in self.classes.items() if each.new and name not in existing]
+
+    def likely_increments(self) -> Increments:
+        """The coarsest that fit every price of the new classes."""
+        rows = (row for name in self.new_classes() for row in self.classes[name].new)
+        prices = {price for row in rows for price in (row.bid, row.ask) if price}
+        kinds: tuple[Increments, ...] = ("standard", "penny", "all_penny")
+        return next(kind for kind in kinds if not any(price % increment_at(price, kind) for price in prices))
 
     def why_all_expired(self, file_name: str) -> str:
         """What to tell someone whose file has only expired series. Empty for any other file."""

@@ -4,7 +4,7 @@ It keeps no state of its own: it compares the journal with the clock, and sends 
 """
 
 import logging
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from fbms.engine.codec import decode_command, decode_events, encode
 from fbms.engine.commands import Command, EndDay, Open, StartDay
 from fbms.engine.depth import Depth
 from fbms.engine.events import ClassState, Rejected
-from fbms.listings.calendar import hours_of
+from fbms.listings.calendar import Hours, hours_of
 from fbms.listings.models import OptionClass
 from fbms.members.actors import SYSTEM
 from fbms.members.roles import Role
@@ -52,6 +52,21 @@ class _Due(NamedTuple):
     open: bool
 
 
+class _Moment(NamedTuple):
+    """An Eastern date and time, and the floor's hours on that day."""
+
+    today: date
+    at: time
+    hours: Hours | None
+
+    def due(self, own: Hours) -> _Due:
+        """In a class with these hours of its own."""
+        hours = self.hours and self.hours.for_class(own)
+        if hours is None or self.at >= hours.closes:
+            return _Due(self.today, None, open=False)
+        return _Due(self.today, self.today, open=self.at >= hours.opens)
+
+
 class _Milestone(NamedTuple):
     """A class's last start or end of a day, and whether anything was opened after that end."""
 
@@ -75,10 +90,14 @@ def keep_days(now: datetime | None = None) -> None:
 
 
 def seconds_to_the_bell() -> float | None:
-    """Until today's opening or close, whichever is next."""
+    """Until today's next opening or close, in any class."""
     now = clock.to_datetime(clock.now())
-    bells = (datetime.combine(now.date(), at, clock.EASTERN) for at in hours_of(now.date()) or ())
-    return next(((bell - now).total_seconds() for bell in bells if bell > now), None)
+    if (floor := hours_of(now.date())) is None:
+        return None
+    kept = OptionClass.objects.filter(follows_calendar=True).order_by().values_list("opens", "closes")
+    times = {at for own in kept.distinct() for at in floor.for_class(Hours(*own)) or ()}
+    bells = (datetime.combine(now.date(), at, clock.EASTERN) for at in times)
+    return min(((bell - now).total_seconds() for bell in bells if bell > now), default=None)
 
 
 def draw_rotation(underlying: str, day: date) -> list[str]:
@@ -92,28 +111,34 @@ def draw_rotation(underlying: str, day: date) -> list[str]:
     return sorted(makers, key=lambda name: salted_hmac("odd lots", f"{underlying} {day} {name}").digest())
 
 
-def _due_at(now: datetime | None) -> _Due:
+def _due_at(now: datetime | None) -> _Moment:
     local = (now or clock.to_datetime(clock.now())).astimezone(clock.EASTERN)
-    hours = hours_of(local.date())
-    if hours is None or local.time() >= hours.closes:
-        return _Due(local.date(), None, open=False)
-    return _Due(local.date(), local.date(), open=local.time() >= hours.opens)
+    return _Moment(local.date(), local.time(), hours_of(local.date()))
 
 
-def _classes_to_check(due: _Due) -> list[str]:
+def _own_hours(**where: object) -> dict[str, Hours]:
+    rows = OptionClass.objects.filter(**where).values_list("underlying", "opens", "closes")
+    return {name: Hours(opens, closes) for name, opens, closes in rows}
+
+
+def _classes_to_check(moment: _Moment) -> list[str]:
     """Leaves out those plainly in step, so that a run with nothing to do costs a few queries in all."""
-    following = [*OptionClass.objects.filter(follows_calendar=True).values_list("underlying", flat=True)]
+    following = _own_hours(follows_calendar=True)
     if not following:
         return []
-    states = reading.class_states()
-    refused = set(_refused_openings(due.day).values_list("underlying", flat=True)) if due.open else set()
+    states, dues = reading.class_states(), {own: moment.due(own) for own in {*following.values()}}
+    openings = _refused_openings(moment.today).values_list("underlying", flat=True)
+    refused = {*openings} if any(due.open for due in dues.values()) else set()
 
-    def in_step(state: ClassState) -> bool:
+    def in_step(name: str, due: _Due) -> bool:
+        state = states[name]
+        if due.open and name in refused:
+            return False
         if due.day is None:
             return state.state == "closed" or state.date is None
         return state.date == due.day and state.state == ("open" if due.open else "pre_open")
 
-    return [name for name in following if name in states and (name in refused or not in_step(states[name]))]
+    return [name for name, own in following.items() if name in states and not in_step(name, dues[own])]
 
 
 def _steps(underlyings: list[str], now: datetime | None) -> tuple[list[Command], list[str]]:
@@ -127,11 +152,12 @@ def _steps(underlyings: list[str], now: datetime | None) -> tuple[list[Command],
         states = reading.class_states()
         cursor.execute(_MILESTONES, [underlyings])
         milestones = {name: _Milestone(*row) for name, *row in cursor.fetchall()}
+        own_hours = _own_hours(underlying__in=underlyings)
         # The clock is read last, so that a close which another run has just made never looks early.
-        due = _due_at(now)
+        moment = _due_at(now)
     for name in underlyings:
         try:
-            wanted = _class_steps(name, states.get(name), milestones.get(name), due)
+            wanted = _class_steps(name, states.get(name), milestones.get(name), moment.due(own_hours[name]))
             steps += [decode_command(encode(step)) for step in wanted]
         except db.OperationalError:
             raise
@@ -200,13 +226,14 @@ def _report_lateness(steps: list[Command], stuck: list[str], now: datetime) -> N
     """The health check fails for as long as an opening or a close is overdue."""
     due = [step for step in steps if type(step) is EndDay or (type(step) is Open and not step.symbol)]
     states, hours = reading.class_states() if due else {}, cache(hours_of)
+    own_hours = _own_hours(underlying__in={step.underlying for step in due})
     late: dict[tuple[str, datetime], list[str]] = {}
     for step in due:
         # A class that has never had a day has missed nothing.
         if (had := states[step.underlying or ""].date) is None:
             continue
         day = had if type(step) is EndDay else now.astimezone(clock.EASTERN).date()
-        if set_hours := hours(day):
+        if (floor := hours(day)) and (set_hours := floor.for_class(own_hours[step.underlying or ""])):
             what, at = ("close", set_hours.closes) if type(step) is EndDay else ("opening", set_hours.opens)
             if now - (moment := datetime.combine(day, at, clock.EASTERN)) > LATE:
                 late.setdefault((what, moment), []).append(step.underlying or "")

@@ -68,13 +68,14 @@ def read_uploads() -> None:
 
 
 @transaction.atomic
-def confirm(pk: int, actor: str, crowd: Crowd | None) -> None:
+def confirm(pk: int, actor: str, crowd: Crowd | None, increments: str = "") -> None:
     """Confirming twice does nothing more."""
     upload = SeriesImport.objects.select_for_update().filter(pk=pk, status=Status.PREVIEWED).first()
     if upload is None:
         return
     if upload.preview["bad"]["count"]:
         raise importing.NotImported("The file has bad rows, so nothing was imported.")
+    upload.increments = increments or upload.increments
     importing.commit(upload, actor, crowd)
 
 
@@ -93,7 +94,8 @@ def _read(upload: SeriesImport) -> dict[str, Any]:
     plan = plan_import(chain)
     preview = _preview(chain, plan)
     preview["all_expired"] = plan.why_all_expired(upload.name)
-    found = {"preview": preview, "symbols_by_class": plan.symbols_by_class()}
+    found: dict[str, Any] = {"preview": preview, "symbols_by_class": plan.symbols_by_class()}
+    found["increments"] = plan.likely_increments()
     return {"status": Status.PREVIEWED, "message": "", "to_list": preview["new"]["count"], **found}
 
 

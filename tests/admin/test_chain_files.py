@@ -12,6 +12,7 @@ from fbms.common import limits
 from fbms.listings.models import OptionClass, SeriesImport
 from fbms.marketops.importing import import_chain
 from fbms.marketops.planning import listed_symbols
+from fbms.trading import reading
 from fbms.trading.models import JournalEntry
 from fbms.web.body_limit import FORM_BYTES
 from tests.admin.desk import words
@@ -49,9 +50,11 @@ def test_an_upload_is_previewed_then_listed_and_is_harmless_to_repeat(pit, desk)
     assert not OptionClass.objects.filter(underlying=new).exists()
 
     for _ in range(2):
-        desk.post(page, confirm="", crowd=pit.crowd.pk)
+        desk.post(page, confirm="", crowd=pit.crowd.pk, increments="all_penny")
     OptionClass.objects.filter(underlying=new).update(follows_calendar=False)
     assert "Listed 3 new series" in settled(desk, page)
+    assert "Increments of the new classes" in shown
+    assert [reading.class_state(name).increments for name in (ours, new)] == ["penny", "all_penny"]
     assert listed_symbols(ours) == {*pit.symbols, pit.call(31)}
     assert len(listed_symbols(new)) == 2
     assert OptionClass.objects.get(underlying=new).crowd == pit.crowd

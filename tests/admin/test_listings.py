@@ -137,3 +137,11 @@ def test_a_whole_expiry_is_delisted_through_its_filter(pit, desk):
 def test_a_monthly_expiry_moves_off_a_holiday():
     found = monthly_expiries(datetime.date(2027, 5, 22), 2)
     assert found == [datetime.date(2027, 6, 17), datetime.date(2027, 7, 16)]
+
+
+def test_a_class_has_hours_of_its_own(pit, desk):
+    page = f"listings/optionclass/{pit.option_class.pk}/change/"
+    assert "must open before it closes" in desk.post(page, SETTINGS, crowd=pit.crowd.pk, closes="09:00")
+    desk.post(page, SETTINGS, crowd=pit.crowd.pk, opens="09:30", closes="16:15")
+    assert "09:30 to 16:15" in desk.get("listings/optionclass/", q=pit.underlying)
+    assert [row[2:] for row in desk.trail()] == [({"closes": "16:00:00"}, {"closes": "16:15:00"})]

@@ -242,3 +242,30 @@ def test_beat_ends_a_day_that_was_missed(pit):
         eventually(lambda: pit.broker.rows("orders", live=True) == [])
     finally:
         following.update(follows_calendar=False)
+
+
+@pytest.mark.parametrize(
+    ("floors", "own", "kept_to"),
+    [
+        ("09:30 16:00", "09:30 16:15", "09:30 16:15"),
+        ("09:30 13:00", "09:30 16:15", "09:30 13:15"),
+        ("09:30 13:00", "10:00 15:00", "10:00 13:00"),
+        ("11:00 17:00", "09:00 15:00", "10:30 15:00"),
+        ("00:10 23:50", "09:00 16:15", "00:00 23:59"),
+        ("09:30 13:00", "14:00 16:00", ""),
+    ],
+)
+def test_a_classs_hours_on_an_unusual_day(floors, own, kept_to):
+    def hours(text):
+        return Hours(*map(time.fromisoformat, text.split())) if text else None
+
+    assert hours(floors).for_class(hours(own)) == hours(kept_to)
+
+
+def test_a_class_closes_at_its_own_time_on_half_days_too(kept, pit):
+    OptionClass.objects.filter(pk=pit.option_class.pk).update(closes=time(16, 15))
+    DayHours.objects.create(date=FRIDAY, closes=time(13))
+    for day, hour in ((THURSDAY, 16), (FRIDAY, 13)):
+        assert kept.at(day, 10) == ["start_day", "open"]
+        assert kept.at(day, hour, 14) == []
+        assert kept.at(day, hour, 15) == ["end_day"]

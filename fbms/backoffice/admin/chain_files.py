@@ -12,6 +12,7 @@ from unfold.admin import ModelAdmin
 from unfold.decorators import display
 from unfold.widgets import UnfoldAdminFileFieldWidget, UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
+from fbms.backoffice.admin.classes import INCREMENTS
 from fbms.backoffice.pages import page
 from fbms.celery import QUEUE_ERRORS
 from fbms.common import limits
@@ -61,6 +62,12 @@ class HintsForm(forms.Form):
 
 
 class ConfirmForm(forms.Form):
+    increments = forms.ChoiceField(
+        label="Increments of the new classes",
+        choices=INCREMENTS,
+        required=False,
+        widget=UnfoldAdminSelectWidget,
+    )
     crowd = forms.ModelChoiceField(
         Crowd.objects.all(),
         label="Crowd for the new classes",
@@ -94,7 +101,8 @@ class ChainFileAdmin(ModelAdmin):
         who = request.user.get_username()
         given = {"day_first": upload.day_first, "underlying": upload.underlying}
         hints = HintsForm(request.POST if "again" in request.POST else None, initial=given)
-        confirm = ConfirmForm(request.POST if "confirm" in request.POST else None)
+        likely = {"increments": upload.increments}
+        confirm = ConfirmForm(request.POST if "confirm" in request.POST else None, initial=likely)
         if "discard" in request.POST:
             uploads.discard(upload, who)
             return redirect("admin:listings_seriesimport_changelist")
@@ -103,7 +111,7 @@ class ChainFileAdmin(ModelAdmin):
             return _work_on(upload)
         if confirm.is_valid():
             try:
-                uploads.confirm(upload.pk, who, confirm.cleaned_data["crowd"])
+                uploads.confirm(upload.pk, who, **confirm.cleaned_data)
             except NotImported as error:
                 messages.error(request, str(error))
             return _work_on(upload)
@@ -142,7 +150,8 @@ def _shown(upload: SeriesImport) -> dict[str, Any]:
         ],
         "in_doubt": uploads.leaves_doubt(upload),
         "classes": classes,
-        "asks_crowd": any(each["to_make"] for each in classes) and Crowd.objects.exists(),
+        "makes_classes": any(each["to_make"] for each in classes),
+        "asks_crowd": Crowd.objects.exists(),
     }
 
 

@@ -1,3 +1,4 @@
+from datetime import time
 from functools import partial
 from typing import Any
 
@@ -10,9 +11,11 @@ from django.shortcuts import redirect
 from unfold.decorators import action, display
 from unfold.widgets import UnfoldAdminIntegerFieldWidget, UnfoldAdminSelectWidget, UnfoldBooleanSwitchWidget
 
+from fbms.backoffice.admin.hours import TIME_PICKER
 from fbms.backoffice.base import TrailedAdmin
 from fbms.backoffice.pages import actor, page, showing_refusals
 from fbms.engine.session import CONFIGURABLE
+from fbms.listings.customs import usual_close
 from fbms.listings.models import OptionClass, Root
 from fbms.marketops import classes
 from fbms.members.models import User
@@ -21,7 +24,7 @@ from fbms.trading import reading
 from fbms.trading.health import trading_faults
 from fbms.trading.models import JournalEntry
 
-_INCREMENTS = {
+INCREMENTS = {
     "standard": "Standard: 0.05 under $3, then 0.10",
     "penny": "Penny: 0.01 under $3, then 0.05",
     "all_penny": "All penny: 0.01 at any price",
@@ -43,7 +46,14 @@ def _timer(label: str, help_text: str) -> forms.IntegerField:
 class ClassForm(forms.ModelForm):
     """The trading settings are not the model's: they are read from the engine's last word, and sent to it."""
 
-    increments = forms.ChoiceField(choices=_INCREMENTS, widget=UnfoldAdminSelectWidget)
+    opens = forms.TimeField(required=False, widget=TIME_PICKER, help_text="Eastern time, on an ordinary day.")
+    closes = forms.TimeField(
+        required=False,
+        widget=TIME_PICKER,
+        help_text="A class that closes at 16:15 closes at 13:15 on a half day. Left empty in a new class, "
+        "it is 16:15 for the best-known indexes and funds, and 16:00 for the rest.",
+    )
+    increments = forms.ChoiceField(choices=INCREMENTS, widget=UnfoldAdminSelectWidget)
     specialist = forms.TypedChoiceField(
         required=False,
         empty_value=None,
@@ -67,6 +77,8 @@ class ClassForm(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.initial.update(classes.settings_of(self.instance.underlying))
+        if not self.instance.pk:
+            self.initial["closes"] = None
         makers = User.objects.filter(role=Role.MAKER, is_active=True).values_list("username", flat=True)
         names = sorted({*makers, self.initial["specialist"]} - {None})
         specialist: Any = self.fields["specialist"]
@@ -82,6 +94,14 @@ class ClassForm(forms.ModelForm):
             raise forms.ValidationError(f"{underlying} is a root of the class {root.option_class}.")
         return underlying
 
+    def clean_opens(self) -> time:
+        opens: time = self.cleaned_data["opens"] or self.instance.opens
+        return opens
+
+    def clean_closes(self) -> time:
+        usual = usual_close(self.cleaned_data.get("underlying", ""))
+        return self.cleaned_data["closes"] or (self.instance.closes if self.instance.pk else usual)
+
     def clean(self) -> None:
         super().clean()
         specialist, crowd = self.cleaned_data.get("specialist"), self.cleaned_data.get("crowd")
@@ -96,10 +116,11 @@ class ClassAdmin(TrailedAdmin):
     form = ClassForm
     fixed_fields = ("underlying",)
     fieldsets = [
-        (None, {"fields": ["underlying", "name", "crowd", "follows_calendar"]}),
+        (None, {"fields": ["underlying", "name", "crowd"]}),
+        ("Hours", {"fields": ["follows_calendar", ("opens", "closes")]}),
         ("Trading settings", {"fields": CONFIGURABLE}),
     ]
-    list_display = ["underlying", "name", "crowd", "follows_calendar", "state"]
+    list_display = ["underlying", "name", "crowd", "follows_calendar", "hours", "state"]
     list_filter = ["crowd", "follows_calendar"]
     list_select_related = ["crowd"]
     search_fields = ["underlying", "name"]
@@ -135,6 +156,10 @@ class ClassAdmin(TrailedAdmin):
             classes.open_now(option_class, actor(request))
             messages.success(request, f"{option_class} is open.")
         return redirect("admin:index")
+
+    @display(ordering="closes")
+    def hours(self, option_class: OptionClass) -> str:
+        return f"{option_class.opens:%H:%M} to {option_class.closes:%H:%M}"
 
     @display(label={"Open": "success", "Halted": "danger", "Pre-open": "warning"})
     def state(self, option_class: OptionClass) -> str:

@@ -10,14 +10,14 @@ from fbms.listings.models import DayHours
 _STYLE = {"class": " ".join(INPUT_CLASSES)}
 # The browser's own pickers. Django's offer "Now" by the browser's clock, which may not be Eastern.
 DATE_PICKER = forms.DateInput({"type": "date", **_STYLE}, "%Y-%m-%d")
-_TIME_PICKER = forms.TimeInput({"type": "time", **_STYLE}, "%H:%M")
+TIME_PICKER = forms.TimeInput({"type": "time", **_STYLE}, "%H:%M")
 
 
 class HoursAdmin(TrailedAdmin):
     list_display = ["date", "hours", "by_the_calendar", "reason"]
     formfield_overrides = {
         models.DateField: {"widget": DATE_PICKER},
-        models.TimeField: {"widget": _TIME_PICKER},
+        models.TimeField: {"widget": TIME_PICKER},
     }
 
     def subject(self, obj: DayHours) -> str:
