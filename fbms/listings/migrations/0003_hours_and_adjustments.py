@@ -6,7 +6,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
 
     dependencies = [
-        ('listings', '0001_initial'),
+        ('listings', '0002_chain_file_answers'),
         ('members', '0002_count_rights_changes'),
     ]
 
