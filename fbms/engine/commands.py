@@ -238,10 +238,14 @@ class RouteResult(Command, tag="route_result", kw_only=True):
 
 
 class CancelFirm(Command, tag="cancel_firm", kw_only=True):
-    """Cancels every order, ticket and quote of the firm `target`, even in an auction."""
+    """Cancels every order, ticket and quote of the firm `target`, even in an auction.
+
+    With `as_contra`, it also returns the waiting crosses that name the firm.
+    """
 
     target: Name
     reason: Sentence = ""
+    as_contra: bool = False
 
 
 class Tick(Command, tag="tick", kw_only=True):

@@ -119,6 +119,8 @@ class EntryDesk:
 
     @handler
     def cancel_firm(self, command: CancelFirm) -> None:
+        if command.as_contra:
+            self.floor.crosses.return_those_naming(command.target)
         self.floor.cancel_firm(command.target)
         for order in self.market.orders.values():
             if order.party.firm == command.target:

@@ -4,13 +4,14 @@ from collections import defaultdict
 from typing import Literal
 
 from django.db import transaction
+from msgspec.structs import replace
 
 from fbms.engine.commands import Cancel, CancelFirm, Halt, NonFirm, Open
-from fbms.engine.events import Cancelled
 from fbms.members.actors import Actor
 from fbms.members.models import Firm
 from fbms.trading import gateway, reading
 from fbms.trading.gateway import Refused
+from fbms.trading.models import Order, Ticket
 from fbms.trail.recording import record
 
 Move = Literal["open", "halt"]
@@ -60,12 +61,11 @@ def stop_firm(firm: Firm, reason: str, actor: Actor) -> int:
 
     The stop commits first, so that nothing new slips in behind the cancels.
     """
+    held = sum(model.objects.filter(firm=firm.code, live=True).count() for model in (Order, Ticket))
     _set_stopped(firm, True, reason, actor)
-    cancels = [
-        CancelFirm(underlying=name, target=firm.code, reason=reason) for name in reading.class_states()
-    ]
-    caused = gateway.send(*cancels, actor=actor)
-    return len({event.id for event in caused if isinstance(event, Cancelled) and event.firm == firm.code})
+    cancel = CancelFirm(target=firm.code, reason=reason, as_contra=True)
+    gateway.send(*(replace(cancel, underlying=name) for name in reading.class_states()), actor=actor)
+    return held
 
 
 def resume_firm(firm: Firm, reason: str, actor: Actor) -> None:

@@ -30,9 +30,47 @@ class Firm(models.Model):
 
     class Meta:
         ordering = ["code"]
+        indexes = [models.Index(fields=["code"], condition=models.Q(stopped=True), name="firm_stopped")]
+        triggers = [
+            pgtrigger.Trigger(
+                name="keep_history",
+                when=pgtrigger.After,
+                operation=pgtrigger.Insert | pgtrigger.Update | pgtrigger.Delete,
+                func="""
+                    IF (NEW.clearing, NEW.stopped) IS DISTINCT FROM (OLD.clearing, OLD.stopped) THEN
+                        INSERT INTO members_firmstate (code, clearing, stopped, since, inferred) VALUES (
+                            coalesce(NEW.code, OLD.code), coalesce(NEW.clearing, ''),
+                            coalesce(NEW.stopped, false), extract(epoch FROM clock_timestamp()) * 1e6, false
+                        );
+                    END IF;
+                    RETURN NULL;
+                """,
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.name} ({self.code})"
+
+
+class FirmState(models.Model):
+    """A firm from the time `since`. The database adds a row at each change, however the firm is saved.
+
+    A deleted firm has no number. An `inferred` row was read from the trail of an earlier release.
+    """
+
+    code = models.TextField(db_index=True)
+    clearing = models.TextField()
+    stopped = models.BooleanField()
+    since = models.BigIntegerField()
+    inferred = models.BooleanField(default=False)
+
+    class Meta:
+        triggers = [
+            pgtrigger.Protect(name="append_only", operation=pgtrigger.Update | pgtrigger.Delete),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.code} since {self.since}"
 
 
 class Crowd(models.Model):

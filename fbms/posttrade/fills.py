@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from book.orders import SIDES, OpenClose, Party, Side
 from fbms.engine.records import Part
-from fbms.members.models import Firm
+from fbms.members.history import FirmHistory, firm_history
 from fbms.posttrade.amendments import Standing, standing_of
 from fbms.trading.ids import firm_of
 from fbms.trading.models import Trade
@@ -51,9 +51,8 @@ class Fill(NamedTuple):
 def fills_of(trades: Sequence[Trade], as_traded: bool = False) -> list[list[Fill]]:
     """Each trade's fills: the buyer's and the seller's, or only ours if it was made away."""
     standing = standing_of([] if as_traded else trades)
-    firms = {firm for trade in trades for firm in (trade.buy_firm, trade.sell_firm)}
-    numbers = dict(Firm.objects.filter(code__in=firms).values_list("code", "clearing"))
-    return [[*_sides(trade, standing[trade.reference], numbers)] for trade in trades]
+    firms = firm_history()
+    return [[*_sides(trade, standing[trade.reference], firms)] for trade in trades]
 
 
 def all_fills(pages: Iterable[Sequence[Trade]]) -> Iterator[Fill]:
@@ -61,12 +60,12 @@ def all_fills(pages: Iterable[Sequence[Trade]]) -> Iterator[Fill]:
     return (fill for page in pages for fills in fills_of(page) for fill in fills)
 
 
-def _sides(trade: Trade, standing: Standing, numbers: dict[str, str]) -> Iterable[Fill]:
+def _sides(trade: Trade, standing: Standing, firms: FirmHistory) -> Iterable[Fill]:
     for side in SIDES:
         if key := getattr(trade, f"{side}_key"):
             party, parts = trade.party(side), standing.parts_of(trade, side)
             # House rule: what names no clearing number, such as a quote, clears under its firm's own.
-            entered = party.clearing or numbers.get(party.firm, "")
+            entered = party.clearing or firms.clearing_of(party.firm, trade.at)
             allocations = [
                 _allocation(part, party, entered)
                 for part in parts or [Part(trade.quantity, party.account, entered)]

@@ -141,6 +141,7 @@ def _check_broker(name: str, actor: Actor, listing: Listing, known: Directory) -
 
 def _place_contra(contra: floor.Contra, field: str, actor: Actor, listing: Listing, known: Directory) -> None:
     """Say whose contra it is. The firm of the sender answers for a name that is no market maker's."""
+    contra.employer = ""
     if contra.id is None:
         contra.firm = contra.firm or actor.firm
         contra.ticket = _qualified(contra.firm, contra.ticket or "", f"{field}.ticket")
@@ -150,6 +151,7 @@ def _place_contra(contra: floor.Contra, field: str, actor: Actor, listing: Listi
     maker = known.actors.get(contra.id)
     if maker is None or maker.role != Role.MAKER:
         contra.firm = "" if contra.origin == "market_maker" else actor.firm
+        contra.employer = maker.firm if maker and maker.firm != contra.firm else ""
     elif listing.admits(maker):
         contra.firm = maker.firm
     else:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from datetime import date
 from hashlib import blake2b
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -12,14 +13,23 @@ from msgspec.structs import replace
 from book.refusal import Refusal
 from fbms.common import clock, limits
 from fbms.engine.codec import encode, type_of
-from fbms.engine.commands import Away, ChangeOfState, Command, DropQuotes, EndDay, Quote
+from fbms.engine.commands import (
+    Away,
+    CancelFirm,
+    ChangeOfState,
+    Command,
+    DropQuotes,
+    EndDay,
+    Quote,
+    RouteResult,
+)
 from fbms.engine.events import Event, Rejected
 from fbms.engine.floor.commands import NewTicket
 from fbms.engine.machine import RULES_VERSION, Engine
 from fbms.engine.quote_runs import QuoteRun, run_of
 from fbms.engine.records import Refuse
 from fbms.members.actors import SYSTEM
-from fbms.trading import chain, disk, looked_up
+from fbms.trading import chain, disk, looked_up, stops
 from fbms.trading.class_clock import ClassClock
 from fbms.trading.command_table import COMMAND_TABLE
 from fbms.trading.firm_limits import check_firm_limits
@@ -47,6 +57,7 @@ class Batch:
         self.answers: list[bytes] = []  # each command's events, as JSON
         self.seconds, self.ends_the_day = 0.0, False
         self.fresh_until: int | None = None  # by `clock.steady`
+        self.swept: set[str] = set()  # the stopped firms that are known to have nothing in the engine
         self.disk_full = disk.is_full()
         self.rows = Projection(underlying)
         self.committed = Committed(
@@ -58,6 +69,8 @@ class Batch:
         self._known = known
         self._answered: dict[str, Answered] = {}
         self.engine.recall(known.ids_used_in(self.committed.underlying))
+        if known.stopped is not None and known.stopped != self.swept:
+            self._sweep(known.stopped, waiting[0].command)
         for together, group in groupby(waiting, _sent_together):
             run = [*group]
             if together and len(run) > 1:
@@ -84,6 +97,15 @@ class Batch:
             )
             return self._now()
         return at
+
+    def _sweep(self, stopped: set[str], next_command: Command) -> None:
+        """A stop holds even if the supervisor's own cancel is still on its way, or was lost."""
+        for firm in sorted(stopped - self.swept):
+            is_next = type(next_command) is CancelFirm and next_command.target == firm
+            if not is_next and stops.can_trade_in(self.engine, firm):
+                cancel = CancelFirm(target=firm, reason="the firm was stopped", as_contra=True)
+                self.journal(replace(cancel, underlying=self.committed.underlying, sender=SYSTEM.name))
+        self.swept = stopped
 
     def _apply_quotes(self, waiting: list[Waiting]) -> None:
         """In runs, each ending with a quote that causes events, which are therefore that quote's answer."""
@@ -137,23 +159,22 @@ class Batch:
     def _apply(self, waiting: Waiting) -> bytes:
         command = waiting.command
         if not COMMAND_TABLE[type(command)].journalled:
-            if waiting.set_aside:
-                return self._unjournalled(waiting.set_aside)
+            if isinstance(refused := self._checked(waiting), Refuse):
+                return self._unjournalled(Refusal(refused.reason, refused.message))
             return encode(self.engine.ask(command))
         key = looked_up.request_key(command)
         fingerprint = blake2b(encode(command), digest_size=12).hexdigest() if key else ""
         if first := self._answered.get(key) or self._known.answers.get(key):
-            if first.request_hash == fingerprint:
+            refusal = self._used_on_another_day(command, command.request_id or "", first.day)
+            if first.request_hash == fingerprint and not refusal:
                 return first.events.encode()
-            refusal = Refusal(
-                "duplicate_id", f"{command.request_id} was used for another request. Choose a new id."
-            )
-            return self.journal(_refuse(command, refusal))
+            other = f"{command.request_id} was used for another request. Choose a new id."
+            return self.journal(_refuse(command, refusal or Refusal("duplicate_id", other)))
         if self._must_wait(waiting):
             return NOT_TAKEN
         answer = self.journal(self._checked(waiting), key, fingerprint)
         if key:
-            self._answered[key] = Answered(fingerprint, answer.decode())
+            self._answered[key] = Answered(fingerprint, answer.decode(), self.engine.market.settings.date)
         return answer
 
     def _must_wait(self, waiting: Waiting) -> bool:
@@ -170,15 +191,33 @@ class Batch:
         try:
             if waiting.set_aside:
                 raise waiting.set_aside
-            if self._known.is_used_outside(made := id_made_by(command), self.committed.underlying):
+            if (day := self._known.days_used.get(made := id_made_by(command))) and (
+                earlier := self._used_on_another_day(command, own_id(made), day)
+            ):
+                raise earlier
+            if self._known.is_used_outside(made, self.committed.underlying):
                 raise Refusal("duplicate_id", f"The id {own_id(made)} has been used. Choose another.")
             if isinstance(command, NewTicket) and command.paper:
                 self._check_paper(command)
+            if self._known.stopped:
+                stops.check_not_stopped(command, self._known.stopped)
             if firm := self._known.firms.get(command.firm):
                 check_firm_limits(command, firm, self.engine.market)
         except Refusal as refusal:
             return _refuse(command, refusal)
         return command
+
+    def _used_on_another_day(self, command: Command, name: str, day: date | None) -> Refusal | None:
+        """House rule: a user's request gets its first answer again only until the next trading day starts.
+
+        A route's name is ours and is never used twice, so its result is the same request on any day.
+        """
+        is_users = command.sender != SYSTEM.name and type(command) is not RouteResult
+        if not is_users or day in (None, self.engine.market.settings.date):
+            return None
+        return Refusal(
+            "duplicate_id", f"The id {name} was used on {day}, so nothing was done now. Choose a new id."
+        )
 
     def _check_paper(self, ticket: NewTicket) -> None:
         """House rule: a paper ticket is keyed in once, unless that entry was cancelled."""

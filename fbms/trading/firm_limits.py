@@ -1,4 +1,4 @@
-"""House rule: a firm can be stopped, and can have a size and a premium limit per order."""
+"""House rule: a firm can have a size and a premium limit per order."""
 
 from typing import Any, NamedTuple
 
@@ -11,16 +11,13 @@ from fbms.trading.command_table import COMMAND_TABLE
 
 
 class FirmLimits(NamedTuple):
-    stopped: bool
     max_quantity: int | None
     max_premium_cents: int | None
 
 
 def check_firm_limits(command: commands.Command, firm: FirmLimits, market: Market) -> None:
-    row = COMMAND_TABLE[type(command)]
-    if firm.stopped and not row.when_stopped:
-        raise Refusal("firm_stopped", "A supervisor has stopped your firm. It can only cancel.")
-    if not row.limited or (firm.max_quantity is None and firm.max_premium_cents is None):
+    unlimited = firm.max_quantity is None and firm.max_premium_cents is None
+    if unlimited or not COMMAND_TABLE[type(command)].limited:
         return
     quantity, price = _size_and_price(command, market)
     if firm.max_quantity is not None and quantity > firm.max_quantity:

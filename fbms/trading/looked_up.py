@@ -26,7 +26,8 @@ class LookedUp:
             requests={key for command in commands if (key := request_key(command))},
             firms={command.firm for command in commands if command.firm},
         )
-        self.answers, self.firms = known.answers, known.firms
+        self.answers, self.firms, self.stopped = known.answers, known.firms, known.stopped
+        self.days_used = {used.key: used.day for used in known.used_ids}
         self.paper_tickets: dict[str, Row] = {}
         self._classes_using: dict[str, set[str]] = defaultdict(set)
         self._ids_of: dict[str, set[str]] = defaultdict(set)

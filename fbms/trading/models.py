@@ -356,6 +356,7 @@ class RetiredId(models.Model):
     key = models.TextField()
     underlying = models.TextField()
     first_number = models.BigIntegerField()
+    day = models.DateField(null=True)
     paper = models.TextField()
 
     class Meta:

@@ -1,6 +1,7 @@
 """The worker's two round trips per round: one to look things up, and one to commit."""
 
 from collections.abc import Collection
+from datetime import date
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -18,18 +19,19 @@ from fbms.trading.projection import REPLACED_BY, Row
 _LOOK_UP = """
 WITH wanted AS (SELECT json_array_elements_text(%(keys)s::json) AS key)
 SELECT json_build_array(
-    (SELECT coalesce(json_object_agg(request_key, json_build_array(request_hash, events)), '{}')
+    (SELECT coalesce(json_object_agg(request_key, json_build_array(request_hash, events, day)), '{}')
      FROM trading_journalentry
      WHERE request_key <> ''
        AND request_key = ANY(ARRAY(SELECT json_array_elements_text(%(requests)s::json)))),
-    (SELECT coalesce(json_agg(json_build_array(key, underlying, first_number)), '[]')
-     FROM (SELECT key, underlying, first_number FROM trading_order
-           UNION ALL SELECT key, underlying, first_number FROM trading_ticket
-           UNION ALL SELECT key, underlying, first_number FROM trading_cross
-           UNION ALL SELECT key, underlying, first_number FROM trading_retiredid) used
+    (SELECT coalesce(json_agg(json_build_array(key, underlying, first_number, day)), '[]')
+     FROM (SELECT key, underlying, first_number, day FROM trading_order
+           UNION ALL SELECT key, underlying, first_number, day FROM trading_ticket
+           UNION ALL SELECT key, underlying, first_number, day FROM trading_cross
+           UNION ALL SELECT key, underlying, first_number, day FROM trading_retiredid) used
      WHERE key = ANY(ARRAY(SELECT key FROM wanted))),
-    (SELECT coalesce(json_object_agg(code, json_build_array(stopped, max_quantity, max_premium_cents)), '{}')
-     FROM members_firm WHERE code = ANY(ARRAY(SELECT json_array_elements_text(%(firms)s::json))))
+    (SELECT coalesce(json_object_agg(code, json_build_array(max_quantity, max_premium_cents)), '{}')
+     FROM members_firm WHERE code = ANY(ARRAY(SELECT json_array_elements_text(%(firms)s::json)))),
+    (SELECT coalesce(json_agg(code), '[]') FROM members_firm WHERE stopped)
 )::text
 """
 
@@ -37,18 +39,21 @@ SELECT json_build_array(
 class Answered(NamedTuple):
     request_hash: str
     events: str
+    day: date | None
 
 
 class UsedId(NamedTuple):
     key: str
     underlying: str
     first_number: int
+    day: date | None
 
 
 class Known(NamedTuple):
     answers: dict[str, Answered]
     used_ids: list[UsedId]
     firms: dict[str, FirmLimits]
+    stopped: set[str] | None = None  # None if nothing was looked up
 
 
 _decode_known = msgspec.json.Decoder(Known).decode

@@ -43,6 +43,7 @@ class ClassWriter:
         self.checkpoints = Checkpoints(underlying)
         self.clock = ClassClock()
         self.fresh_until: int | None = None  # when the quotes go stale, unless the lane says otherwise first
+        self._swept: set[str] = set()
         head = head_of(underlying)
         self.lost_commits = self._report_lost_commits(head)
         self._load(head)
@@ -68,7 +69,7 @@ class ClassWriter:
     def begin(self, waiting: Sequence[Waiting], known: LookedUp) -> Batch | None:
         """Applies the commands in memory, to be committed or else discarded. None if one of them raised."""
         batch = Batch(self.underlying, self.engine, self.clock, self._hash)
-        batch.fresh_until = self.fresh_until
+        batch.fresh_until, batch.swept = self.fresh_until, self._swept
         try:
             batch.apply_all(waiting, known)
         except SERVER_FAULTS:
@@ -80,7 +81,7 @@ class ClassWriter:
         return batch
 
     def note_committed(self, batch: Batch) -> None:
-        self._hash = batch.committed.hash
+        self._hash, self._swept = batch.committed.hash, batch.swept
         self.checkpoints.note_work(batch.seconds, urgent=batch.ends_the_day)
 
     def discard(self) -> None:

@@ -165,7 +165,8 @@ def a_new_worker_trades_on_and_no_id_is_free_again(days):
     )
     assert [trade["quantity"] for trade in of_type(answer["events"], "trade")] == [5]
     assert len(reading.depths_of(pit.symbols)) == len(pit.symbols)
-    assert pit.broker.ticket("buy", 1, pit.put(25), "0.50", id="on paper")[0]["reason"] == "duplicate_id"
+    [again] = pit.broker.ticket("buy", 1, pit.put(25), "0.50", id="on paper")
+    assert (again["reason"], f"used on {TODAY}" in again["message"]) == ("duplicate_id", True)
     assert pit.broker.ticket("buy", 1, pit.put(25), "0.50", paper="P7")[0]["reason"] == "duplicate_paper"
     assert days.findings() == []
 

@@ -1,8 +1,11 @@
+from datetime import timedelta
+
 from fbms.common import limits
+from fbms.engine.commands import EndDay, Open, StartDay
 from fbms.trading.models import JournalEntry
 from fbms.trading.redis_clients import client
 from tests.support.client import entry, of_type
-from tests.support.pit import Pit
+from tests.support.pit import TODAY, Pit
 from tests.support.stack import eventually
 
 
@@ -39,6 +42,20 @@ def test_the_same_request_again_gets_the_first_answer_and_does_nothing(pit):
     [refusal] = pit.broker.post(order | {"quantity": 6}).json()["events"]
     assert (refusal["reason"], refusal["id"]) == ("duplicate_id", "1")
     assert of_type(pit.broker2.post(order).json()["events"], "order_state")
+
+
+def test_an_id_from_an_earlier_day_is_a_duplicate_that_names_the_day(pit):
+    order = entry("order", "buy", 5, pit.call(30), "1.00", id="1")
+    cancel = {"type": "cancel", "underlying": pit.underlying, "id": "1", "request_id": "c"}
+    first = pit.broker.post([order, cancel]).json()
+    pit.system(EndDay())
+    assert pit.broker.post([order, cancel]).json() == first  # its answer may have been lost at the close
+
+    pit.system(StartDay(date=TODAY + timedelta(1)), Open())
+    for again in (order, order | {"quantity": 6}, order | {"request_id": "new"}, cancel):
+        [refusal] = pit.broker.post(again).json()["events"]
+        assert (refusal["reason"], f"was used on {TODAY}" in refusal["message"]) == ("duplicate_id", True)
+    assert len(pit.broker.rows("orders")) == 1
 
 
 def test_a_finished_order_is_remembered_though_the_engine_forgets_it(pit):

@@ -15,7 +15,10 @@ GivenPrices = Annotated[list[Price], Meta(max_length=MAX_LEGS_REPORTED)]
 
 
 class Contra(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
-    """A crowd member (`id` and `origin`) or a ticket. `firm` is the member's or the ticket's."""
+    """A crowd member (`id` and `origin`) or a ticket. `firm` is the member's or the ticket's.
+
+    The gateway sets `employer` for a user who is named, but whose own firm does not answer for the trade.
+    """
 
     quantity: Quantity
     id: Name | None = None
@@ -23,12 +26,18 @@ class Contra(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=Tru
     ticket: Name | None = None
     facilitating: bool = False
     firm: Label = ""
+    employer: Label = ""
 
     def __post_init__(self) -> None:
         if (self.id is None) == (self.ticket is None):
             raise ValueError("Give a contra either `id` or `ticket`")
         if self.id is not None and self.origin is None:
             raise ValueError("Object missing required field `origin`")
+
+    @property
+    def firms(self) -> set[str]:
+        """All that it may stand for. A firm can be named by its code."""
+        return {self.firm, self.employer, self.id or ""}
 
 
 class NewTicket(Entry, tag="ticket", kw_only=True):

@@ -83,6 +83,16 @@ class Crosses:
         while (due := self.next_timer) is not None and due <= until:
             self.send_back(next(iter(self.waiting.values())).state)
 
+    def naming(self, firm: str) -> list[CrossState]:
+        """The waiting crosses that have the firm as a contra."""
+        states = (pending.state for pending in self.waiting.values())
+        return [state for state in states if any(firm in contra.firms for contra in state.contras)]
+
+    def return_those_naming(self, firm: str) -> None:
+        for state in self.naming(firm):
+            state.reason, state.message = "firm_stopped", "A supervisor has stopped a contra's firm."
+            self.send_back(state)
+
     def send_back(self, state: CrossState) -> None:
         self.waiting.pop(state.id, None)
         state.status = "returned"

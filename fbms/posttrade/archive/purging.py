@@ -16,8 +16,8 @@ _PAGES_AT_ONCE = 256
 _GUARDS = ("trading.JournalEntry:append_only", "trading.Trade:append_only")
 _IN_PAGES = "r.ctid >= %(from)s::tid AND r.ctid < %(to)s::tid"
 _RETIRE = """
-INSERT INTO trading_retiredid (key, underlying, first_number, paper)
-SELECT key, underlying, first_number, {paper} FROM gone ON CONFLICT DO NOTHING
+INSERT INTO trading_retiredid (key, underlying, first_number, day, paper)
+SELECT key, underlying, first_number, day, {paper} FROM gone ON CONFLICT DO NOTHING
 """
 _PAPERS: dict[type[Model], str] = {
     Order: "''",
