@@ -132,7 +132,7 @@ class AsyncGateway:
     """The same for an event loop. Posting is apart from waiting, so that one socket's order is kept."""
 
     def __init__(self) -> None:
-        self._redis = redis_clients.async_client()
+        self._redis = redis_clients.AsyncConnections()
 
     async def post(self, payload: object, actor: Actor) -> Submission:
         try:
@@ -142,14 +142,14 @@ class AsyncGateway:
         submission = Submission(*admitted, actor)
         with _reaching_redis():
             for reply_to, arguments in submission.posts():
-                submission.note_posted(reply_to, await self._redis.execute_command("EVAL", *arguments))
+                submission.note_posted(reply_to, await self._redis.run("EVAL", *arguments))
         return submission
 
     async def answer(self, submission: Submission) -> list[dict[str, Any]]:
         with _reaching_redis():
             while submission.awaited:
                 submission.receive(
-                    await self._redis.execute_command("BLPOP", *submission.awaited, submission.seconds_left)
+                    await self._redis.run("BLPOP", *submission.awaited, submission.seconds_left)
                 )
         return submission.seen_by_sender()
 

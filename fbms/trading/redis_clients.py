@@ -1,6 +1,8 @@
 """Every connection of ours to Redis is made here."""
 
+import asyncio
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -27,9 +29,36 @@ def client(**options: float) -> redis.Redis:
     return redis.Redis.from_url(settings.REDIS_URL, retry=Retry(NoBackoff(), 0), **_OPTIONS | options)
 
 
-def async_client() -> redis.asyncio.Redis:
-    made: redis.asyncio.Redis = redis.asyncio.Redis.from_url(settings.REDIS_URL, retry=None, **_OPTIONS)
+def async_client(**options: float | None) -> redis.asyncio.Redis:
+    made: redis.asyncio.Redis = redis.asyncio.Redis.from_url(
+        settings.REDIS_URL, retry=None, **_OPTIONS | options
+    )
     return made
+
+
+class AsyncConnections:
+    """redis-py's own client makes a task and takes two locks for each command, which an order would feel."""
+
+    def __init__(self) -> None:
+        self._make = async_client(socket_timeout=None).connection_pool.make_connection
+        self._idle: list[Any] = []
+
+    async def run(self, *command: Any) -> Any:
+        connection = self._idle.pop() if self._idle else self._make()
+        try:
+            async with asyncio.timeout(_OPTIONS["socket_timeout"]):
+                await _leave_if_hung_up(connection)
+                await connection.send_command(*command)
+                return await connection.read_response()
+        finally:
+            self._idle.append(connection)  # one that failed has closed itself, and opens again when used
+
+
+async def _leave_if_hung_up(idle: Any) -> None:
+    with suppress(redis.ConnectionError):
+        if not (idle.is_connected and await idle.can_read()):
+            return
+    await idle.disconnect(nowait=True)
 
 
 def run_all(commands: Sequence[tuple[Any, ...]]) -> None:
