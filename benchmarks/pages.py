@@ -16,7 +16,9 @@ _ADMIN = {
 def paths(pit: Pit, underlying: str, symbol: str) -> list[tuple[Member, str]]:
     admin = [f"{app}/{model}/" for app, models in _ADMIN.items() for model in models]
     admin += ["", "listings/optionclass/add/", f"listings/optionclass/{pit.option_class.pk}/change/"]
-    admin += [f"listings/series/{more}" for more in ("one/", "ladder/", f"?underlying={underlying}", "?p=9000")]
+    admin += [
+        f"listings/series/{more}" for more in ("one/", "ladder/", f"?underlying={underlying}", "?p=9000")
+    ]
     admin += [f"listings/series/?q={symbol}", f"trading/trade/?underlying={underlying}", "tokens/"]
     oversight = ["", "orders/", "alerts/", "reports/", "search/", "book/", "trail/", "archives/", "verify/"]
     oversight += [f"book/?series={symbol}", f"search/trades/?underlying={underlying}", "reports/clearing.csv"]

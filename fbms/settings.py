@@ -39,6 +39,7 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = limits.MESSAGE_BYTES
 
 INSTALLED_APPS = [
     "unfold",
+    "unfold.contrib.filters",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -5,8 +5,9 @@ from typing import Any
 from django.contrib.admin import SimpleListFilter
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from unfold.contrib.filters.admin import TextFilter
 
-from fbms.listings.models import OptionClass
+from fbms.listings.roots import is_ticker
 from fbms.members.models import Firm
 
 
@@ -22,11 +23,19 @@ class ChoiceFilter(SimpleListFilter):
         return queryset.filter(**{self.parameter_name: self.value()}) if offered else queryset.none()
 
 
-class ByClass(ChoiceFilter):
+class ByClass(TextFilter):
+    """Typed in, as an exchange has thousands."""
+
     title, parameter_name = "class", "underlying"
 
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [*OptionClass.objects.values_list("underlying", "underlying")]
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        if not (name := self.chosen_in(request)):
+            return queryset
+        return queryset.filter(underlying=name) if is_ticker(name) else queryset.none()
+
+    @classmethod
+    def chosen_in(cls, request: HttpRequest) -> str:
+        return request.GET.get(cls.parameter_name, "").strip().upper()
 
 
 class ByFirm(ChoiceFilter):

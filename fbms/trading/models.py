@@ -71,6 +71,9 @@ class Mention(models.Model):
     underlying = models.TextField()
     number = models.BigIntegerField()
 
+    class Meta:
+        indexes = [Index(fields=["underlying"], name="mention_by_class")]
+
     def __str__(self) -> str:
         return f"{self.key} in {self.underlying} {self.number}"
 
@@ -238,7 +241,10 @@ class Auction(Record):
     interrupted = models.BooleanField()
 
     class Meta:
-        indexes = [Index(fields=["at"], name="auction_by_time")]
+        indexes = [
+            Index(fields=["at"], name="auction_by_time"),
+            Index(fields=["underlying"], name="auction_by_class"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.kind} {self.symbol}"
@@ -311,7 +317,10 @@ class Amendment(Record):
 
     class Meta:
         triggers = append_only()
-        indexes = [Index(fields=["reference"], name="amendment_by_trade")]
+        indexes = [
+            Index(fields=["reference"], name="amendment_by_trade"),
+            Index(fields=["underlying"], name="amendment_by_class"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.kind} of {self.reference}"

@@ -50,7 +50,7 @@ def test_a_supervisor_exports_closing_hashes_and_verifies_against_them(pit, visi
 
     def verify_against(text):
         (tmp_path / "hashes.csv").write_text(text)
-        page.get_by_label("Class").select_option(pit.underlying)
+        page.get_by_label("Class").fill(pit.underlying)
         page.get_by_label("Closing hashes").set_input_files(tmp_path / "hashes.csv")
         page.get_by_role("button", name="Verify now").click()
 

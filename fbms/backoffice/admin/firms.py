@@ -88,8 +88,13 @@ class CrowdAdmin(TrailedAdmin):
 
     @display(description="Classes")
     def its_classes(self, crowd: Crowd) -> str:
-        return ", ".join(map(str, crowd.classes.all()))
+        return _first_few(crowd.classes.all())
 
     @display(description="Users")
     def its_users(self, crowd: Crowd) -> str:
-        return ", ".join(map(str, crowd.users.all()))
+        return _first_few(crowd.users.all())
+
+
+def _first_few(members: QuerySet, most: int = 20) -> str:
+    names = ", ".join(map(str, members[:most]))
+    return f"{names} and {len(members) - most:,} more" if len(members) > most else names

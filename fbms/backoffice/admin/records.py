@@ -44,6 +44,7 @@ class RecordAdmin(ReadOnlyAdmin):
 class JournalAdmin(RecordAdmin):
     list_display = ["time", "underlying", "number", "kind", "sender", "firm", "refused"]
     list_filter = [ByClass]
+    list_filter_submit = True
     search_fields = ["underlying"]
     search_help_text = "A class and a number: XYZ 1041"
     fields = [*list_display, "rules", "hash", "the_command", "its_events"]
@@ -52,7 +53,7 @@ class JournalAdmin(RecordAdmin):
         return JournalEntry.objects.defer("command", "events")
 
     def get_ordering(self, request: HttpRequest) -> list[str]:
-        one_class = ByClass.parameter_name in request.GET or request.GET.get("q", "").strip()
+        one_class = ByClass.chosen_in(request) or request.GET.get("q", "").strip()
         return ["-underlying", "-number"] if one_class else self.ordering
 
     def matching(self, term: str) -> Q:
@@ -93,6 +94,7 @@ class EnteredAdmin(RecordAdmin):
 class TradeAdmin(RecordAdmin):
     list_display = ["time", "reference", "quantity", "symbol", "dollars", "buy_key", "sell_key", "venue"]
     list_filter = [ByClass]
+    list_filter_submit = True
     search_fields = ["reference"]
     search_help_text = "A whole reference: XYZ-1041-1"
     fields = [*list_display, "recorded"]

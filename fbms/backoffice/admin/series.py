@@ -29,7 +29,7 @@ class ByExpiry(ChoiceFilter):
     title, parameter_name = "expiry", "expiry"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        if not is_ticker(underlying := request.GET.get("underlying")):
+        if not is_ticker(underlying := ByClass.chosen_in(request)):
             return []
         listed = Series.objects.filter(underlying=underlying, listed=True)
         expiries = listed.order_by("expiry").values_list("expiry", flat=True).distinct()
@@ -44,6 +44,7 @@ class SeriesAdmin(ReadOnlyAdmin):
     show_full_result_count = True
     list_display_links = None
     list_filter = [ByClass, ByExpiry, "right"]
+    list_filter_submit = True
     ordering = ["underlying", "expiry", "strike_mills", "right", "symbol"]
     search_fields = ["symbol"]
     search_help_text = "Part of a symbol"

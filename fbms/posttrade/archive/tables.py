@@ -1,6 +1,6 @@
 """Which rows of each table belong to a span of a class's journal. In this SQL, `r` is the row."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from django.db.models import Model
 
@@ -35,14 +35,9 @@ OR EXISTS (SELECT {_BOOKS_SERIES} AND NOT listed AND expiry <= (
 ))"""
 
 
-class Table(NamedTuple):
-    """Its `final` rows go into the archive, and those that are also `removable` leave the database."""
-
+@dataclass(frozen=True)
+class Stored:
     model: type[Model]
-    kind: str
-    final: str = "true"
-    removable: str = "true"
-    class_of_row: str = "r.underlying"
 
     @property
     def name(self) -> str:
@@ -51,6 +46,16 @@ class Table(NamedTuple):
     @property
     def columns(self) -> list[str]:
         return [field.name for field in self.model._meta.concrete_fields if field.name != "id"]
+
+
+@dataclass(frozen=True)
+class Table(Stored):
+    """Its `final` rows go into the archive, and those that are also `removable` leave the database."""
+
+    kind: str
+    final: str = "true"
+    removable: str = "true"
+    class_of_row: str = "r.underlying"
 
     @property
     def in_span(self) -> str:

@@ -5,11 +5,23 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from fbms.trading.models import ArchivedSpan, JournalEntry
-from fbms.trading.reading import latest_numbers
+from django.db import connection
 
 HEADER = ("class", "day", "number", "hash")
 _LINE = re.compile(r"[A-Z][A-Z0-9]{0,5},[^,]*,[1-9][0-9]{0,17},[0-9a-f]{64}")
+_CLASSES_AT_ONCE = 100
+_CLOSINGS = """
+SELECT name, coalesce(day::text, ''), number, hash
+FROM unnest(%s::text[]) WITH ORDINALITY classes(name, place),
+LATERAL (SELECT max(number) AS latest FROM trading_journalentry WHERE underlying = name) head, LATERAL (
+    SELECT day, number, hash FROM trading_journalentry
+    WHERE underlying = name AND number = ANY(latest || ARRAY(
+        SELECT number - 1 FROM trading_journalentry
+        WHERE underlying = name AND kind = 'start_day' AND refused = ''
+    ))
+    UNION SELECT day, through, hash FROM trading_archivedspan WHERE underlying = name
+) last_rows WHERE day IS NOT NULL OR number = latest ORDER BY place, number
+"""
 
 
 class Closing(NamedTuple):
@@ -25,16 +37,12 @@ class NotClosingHashes(ValueError):
 
 def closing_hashes(underlyings: Iterable[str]) -> Iterator[Closing]:
     """A day's last row is the one before the next day starts. The day under way gives its latest."""
-    for underlying, latest in sorted(latest_numbers([*underlyings]).items()):
-        journal = JournalEntry.objects.filter(underlying=underlying)
-        starts = journal.filter(kind="start_day", refused="").values_list("number", flat=True)
-        last_rows = journal.filter(number__in=[latest, *(number - 1 for number in starts)]).order_by("number")
-        archived = ArchivedSpan.objects.filter(underlying=underlying).values_list("day", "through", "hash")
-        for day, number, digest in sorted(
-            {*archived, *last_rows.values_list("day", "number", "hash")}, key=lambda row: row[1]
-        ):
-            if day or number == latest:
-                yield Closing(underlying, str(day or ""), number, digest)
+    names = sorted(underlyings)
+    for start in range(0, len(names), _CLASSES_AT_ONCE):
+        with connection.cursor() as cursor:
+            cursor.execute(_CLOSINGS, [names[start : start + _CLASSES_AT_ONCE]])
+            closings = [*map(Closing._make, cursor.fetchall())]
+        yield from closings
 
 
 def decode_closing_hashes(data: bytes) -> str:

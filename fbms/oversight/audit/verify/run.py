@@ -1,5 +1,6 @@
 """Verifies classes, whether or not they are trading."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 
@@ -23,12 +24,13 @@ def verify(
 ) -> Iterator[ClassReport]:
     """One class, or else every class of which there is any trace."""
     names = {underlying} if underlying else recorded_classes() | {each.underlying for each in against}
+    closings = defaultdict(list)
+    for each in against:
+        closings[each.underlying].append(each)
     with closing(Shadow()) as shadow:
         archives = Archives(shadow)
         for name in sorted(names):
-            check = JournalCheck(
-                name, shadow, (each for each in against if each.underlying == name), archives
-            )
+            check = JournalCheck(name, shadow, closings[name], archives)
             try:
                 _check(check, shadow, archives, on_progress)
             except BrokenJournal as broken:
@@ -55,8 +57,10 @@ def _carry_out(asked: Verification) -> None:
     """Keeps each class's report as it comes, for the page to show."""
 
     def keep() -> None:
-        asked.heard_at = clock.now()
-        asked.save()
+        """Not for every class, as each time writes all the reports again."""
+        if asked.finished_at or abs(clock.now() - (asked.heard_at or 0)) >= clock.SECOND:
+            asked.heard_at = clock.now()
+            asked.save()
 
     try:
         against = read_closing_hashes(asked.against) if asked.against else []

@@ -5,9 +5,9 @@ So memory stays small however long the history is, and the replay trusts no stor
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from django.db.models import Model
 from psycopg.rows import dict_row
 
 from fbms.listings.models import Series
@@ -20,20 +20,12 @@ from fbms.trading.projection import REPLACED_BY, Row
 from fbms.trading.store import Store
 
 
-class Table(NamedTuple):
+@dataclass(frozen=True)
+class Table(archived.Stored):
     """`title` names a row, from the columns that it is `known_by`."""
 
-    model: type[Model]
     known_by: tuple[str, ...]
     title: str
-
-    @property
-    def name(self) -> str:
-        return self.model._meta.db_table
-
-    @property
-    def columns(self) -> list[str]:
-        return [field.name for field in self.model._meta.concrete_fields if field.name != "id"]
 
     @property
     def column_list(self) -> str:

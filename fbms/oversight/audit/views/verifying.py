@@ -11,6 +11,7 @@ from fbms.common import clock, limits
 from fbms.listings.models import OptionClass
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
+from fbms.oversight.audit.forms import CodeField
 from fbms.oversight.audit.verify import closing
 from fbms.oversight.audit.verify.findings import ClassReport
 from fbms.oversight.audit.verify.run import run_verification
@@ -19,17 +20,20 @@ from fbms.trail.recording import record
 from fbms.web import downloads
 
 _RUNS_SHOWN = 10
+_CLASSES_SHOWN = 200
 
 
 class VerifyForm(forms.Form):
-    underlying = forms.ModelChoiceField(
-        OptionClass.objects.all(),
-        to_field_name="underlying",
-        label="Class",
-        empty_label="Every class",
-        required=False,
+    underlying = CodeField(
+        label="Class", required=False, widget=forms.TextInput({"placeholder": "Every class"})
     )
     against = forms.FileField(label="Closing hashes exported earlier (optional)", required=False)
+
+    def clean_underlying(self) -> str:
+        name: str = self.cleaned_data["underlying"]
+        if name and not OptionClass.objects.filter(underlying=name).exists():
+            raise ValidationError(f"There is no class {name}.")
+        return name
 
     def clean_against(self) -> str:
         upload = self.cleaned_data["against"]
@@ -46,19 +50,19 @@ def verify(request: SignedInRequest, pk: int | None = None) -> HttpResponse:
     form = VerifyForm(request.POST, request.FILES) if request.method == "POST" else VerifyForm()
     runs = Verification.objects.defer("against").order_by("-pk")
     if form.is_valid():
-        underlying = str(form.cleaned_data["underlying"] or "")
         return _start(
             request,
             Verification(
                 requested_by=request.user.username,
-                underlying=underlying,
+                underlying=form.cleaned_data["underlying"],
                 against=form.cleaned_data["against"],
             ),
         )
     shown = get_object_or_404(runs, pk=pk) if pk else runs.first()
     reports = msgspec.convert(shown.reports, list[ClassReport]) if shown else []
     reports.sort(key=lambda report: not report.findings)
-    context = {"form": form, "runs": runs[:_RUNS_SHOWN], "run": shown, "reports": reports}
+    context = {"form": form, "runs": runs[:_RUNS_SHOWN], "run": shown, "reports": reports[:_CLASSES_SHOWN]}
+    context |= {"verified": len(reports), "differing": sum(bool(report.findings) for report in reports)}
     return render(request, "oversight/audit/verify.html", context, status=400 if form.errors else 200)
 
 
