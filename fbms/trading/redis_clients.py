@@ -29,7 +29,7 @@ def client(**options: float) -> redis.Redis:
     return redis.Redis.from_url(settings.REDIS_URL, retry=Retry(NoBackoff(), 0), **_OPTIONS | options)
 
 
-def async_client(**options: float | None) -> redis.asyncio.Redis:
+def async_client(**options: Any) -> redis.asyncio.Redis:
     made: redis.asyncio.Redis = redis.asyncio.Redis.from_url(
         settings.REDIS_URL, retry=None, **_OPTIONS | options
     )
