@@ -1,7 +1,9 @@
 """What the text around a table says: titles, section headings, footers, and the file's name."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import Any
 
 from book.symbols import Right
 from fbms.chains.dates import Written, find_date
@@ -17,22 +19,32 @@ _TITLES = [
         rf"(?i:\b(?:underlying|symbol|ticker))(?::|(?! [A-Z]+ [A-Z]+\b)) {_TICKER}(?![\w&])",
         rf"\({_TICKER}\)",
         rf"^{_TICKER} (?i:options?|calls|puts|chain)\b",
+        r"(?<![\w^$])([\^$][A-Z]{2,5}(?:\.X)?)(?![\w&])",
     )
 ]
 _NOT_TICKERS = frozenset(
     {"ALL", "AM", "ASK", "BID", "CALL", "CALLS", "CBOE", "CDT", "CHAIN", "COPY", "CST", "CSV", "DATA", "EDT"}
     | {"EOD", "EST", "ET", "FILE", "FINAL", "INDEX", "NEW", "NYSE", "OLD", "OPRA", "OSI", "PHLX", "PM", "PUT"}
     | {"PUTS", "RAW", "STOCK", "TEST", "US", "USD", "UTC", "WRDS", "ATM", "ITM", "OTM", "DTE", "IV", "OCC"}
+    | {"ADJ", "EOM", "FLEX", "NS"}
 )
 _LAST = re.compile(r"\b(?:last|spot|underlying price|stock price)(?: price)?:? \$?([0-9][0-9.,]*)", re.I)
 _RIGHT = re.compile(r"\b(call|put)s?\b", re.IGNORECASE)
 _EXPIRES = re.compile(r"\b(?:exp|expir\w+|maturity)\b\D{0,20}[0-9].*", re.IGNORECASE)
+_QUOTED = re.compile(r"\b(?:as of|quoted?|date|updated|downloaded|retrieved)\b", re.IGNORECASE)
+_ADJUSTED = r"adj(?:usted)?|non-?standard|ns|minis?(?!-)"
+_KIND = re.compile(rf"\b(?:({_ADJUSTED})|standard(?! (?:&|and) poor)|regular)\b", re.IGNORECASE)
 # What may stand beside the date in a section heading: Calls for ..., ... (35) 100 (Weeklys)
 _HEADING_WORDS = re.compile(
-    r"\(.*?\)|\b(?:(?:call|put|option)s?|for|and|days?|dte|am|pm|(?:mon|tue|wed|thu|fri|sat)[a-z]*)\b"
-    r"|;.*|[-0-9,/ ]",
+    r"\(.*?\)|\b(?:(?:call|put|option|contract)s?|for|and|days?|dte|am|pm|(?:mon|tue|wed|thu|fri|sat)[a-z]*"
+    rf"|standard|regular|{_ADJUSTED})\b|;.*|[-0-9,/:\[\] ]",
     re.IGNORECASE,
 )
+# After the days to expiry: (11) 25/100 (US$ 4.10), or (11) 100 (Weeklys) (ABC 7).
+_SIZE = re.compile(r"\(-?[0-9]+\) +([0-9]+(?:/[0-9]+)?)(?!\S)")
+_EXTRAS = re.compile(r"\([A-Z.$]{1,6} [0-9][^)]*\)")
+_DELIVERS = re.compile(r"\b(?:deliver(?:s|able)|multiplier):? +([0-9][^()]*)", re.IGNORECASE)
+_USUAL_DELIVERABLE = re.compile(r"100(?:\.0+)?(?: shares?)?(?: (?:of )?\$?[a-z.]+)?|regular|standard", re.I)
 _WEEKLY = re.compile(r"\((?:weekly|quarterly)s?\)", re.IGNORECASE)
 
 _DOWNLOAD_NAME = re.compile(
@@ -40,7 +52,8 @@ _DOWNLOAD_NAME = re.compile(
 )
 # Busy classes whose tickers are not also words.
 _WELL_KNOWN = re.compile(
-    r"sp[xy]|qqq|ndx|iwm|vix|vxx|uvxy|xsp|gld|slv|tlt|aapl|amd|amzn|googl?|ibm|intc|jpm|msft|nflx|nvda|pltr|tsla",
+    r"sp[xy]|qqq|ndx|iwm|vix|vxx|uvxy|xsp|gld|slv|tlt|aapl|amd|amzn|googl?|ibm|intc|jpm|msft|nflx|nvda|pltr|tsla"
+    r"|gspc|rut",
     re.IGNORECASE,
 )
 _EXPIRY_IN_NAME = re.compile(r"exp[a-z]*[-_ ]([0-9]{4}-[0-9]{2}-[0-9]{2})")
@@ -54,25 +67,87 @@ class Captions:
     price: str | None = None
     quoted: Written | None = None
     expiry: Written | None = None
+    # XYZ calls 2027-01-15: the expiry, if nothing else gives one.
+    title_date: Written | None = None
     right: Right | None = None
     weekly: bool = False
+    # What marks the contract as adjusted, and whether that was said of one expiry or of all that follow.
+    adjusted: str = ""
+    adjusted_expiry: bool = False
+    # Where one line gives each block of columns its own ticker, right or expiry: those, from left to right.
+    across: dict[str, list[Any]] = field(default_factory=dict)
 
     def after(self, cells: list[str]) -> "Captions":
         filled = [cell[:300] for cell in cells if cell][:40]
         text = " ".join(filled)[:600]
-        said = self
-        if ticker := _ticker_in(text):
-            price = filled[1] if len(filled) > 1 and is_number(filled[1]) else None
-            said = replace(
-                said, ticker=ticker, price=price or (said.price if ticker == said.ticker else None)
-            )
-        if last := _LAST.search(text):
-            said = replace(said, price=last[1].rstrip(".,"))
-        if rights := {parse_right(word) for word in _RIGHT.findall(text)}:
-            said = replace(said, right=rights.pop() if len(rights) == 1 else None)
-        if expiry := _expiry_in(text):
-            return replace(said, expiry=expiry, weekly=bool(_WEEKLY.search(text)))
-        return replace(said, quoted=said.quoted or find_date(text))
+        said, by_cell = _said(text), list(map(_said, filled))
+        across = {name: values for name, values in self.across.items() if name not in said}
+        for name in ("ticker", "right", "expiry"):
+            values = [each[name] for each in by_cell if each.get(name)]
+            if len(set(values)) > 1 and not (
+                name == "expiry" and any(each.get("quoted") for each in by_cell)
+            ):
+                across[name] = values
+        if "expiry" in across and any(map(_QUOTED.match, filled)):
+            del across["expiry"]
+        if "ticker" in said:
+            stated = filled[1] if len(filled) > 1 and is_number(filled[1]) else None
+            said.setdefault("price", stated or (self.price if said["ticker"] == self.ticker else None))
+        if self.quoted or "expiry" in across:
+            said.pop("quoted", None)
+        if (adjusted := _adjustment_in(text, filled, "expiry" in said)) is not None:
+            said["adjusted"] = adjusted
+        elif "expiry" in said and self.adjusted_expiry:
+            said["adjusted"] = ""
+        if "adjusted" in said:
+            said["adjusted_expiry"] = "expiry" in said
+        return replace(self, across=across, **said)
+
+    def over(self, place: int, blocks: int) -> "Captions":
+        """What is said of one block of columns. A caption may span several blocks, or repeat within one."""
+        said: dict[str, Any] = {}
+        for name, values in self.across.items():
+            values = values if len(values) == blocks else [value for value, _ in groupby(values)]
+            said[name] = None if blocks % len(values) else values[place * len(values) // blocks]
+        return replace(self, **said)
+
+
+def is_usual_deliverable(text: str) -> bool:
+    return _USUAL_DELIVERABLE.fullmatch(text) is not None
+
+
+def _said(text: str) -> dict[str, Any]:
+    said: dict[str, Any] = {}
+    if ticker := _ticker_in(text):
+        said["ticker"] = ticker
+    if last := _LAST.search(text):
+        said["price"] = last[1].rstrip(".,")
+    if rights := {parse_right(word) for word in _RIGHT.findall(text)} or {parse_right(text)} - {None}:
+        said["right"] = rights.pop() if len(rights) == 1 else None
+    if expiry := _expiry_in(text):
+        said |= {"expiry": expiry, "weekly": bool(_WEEKLY.search(text))}
+        label = _QUOTED.search(text.replace(expiry.text, "", 1))
+        text = label.string[label.start() :] if label else _EXPIRES.sub("", text.replace(expiry.text, "0", 1))
+    if quoted := find_date(text):
+        said["quoted"] = quoted
+        if ticker and not expiry and _expiry_in(text.partition(" ")[2]):
+            said["title_date"] = quoted
+    return said
+
+
+def _adjustment_in(text: str, filled: list[str], dated: bool) -> str | None:
+    """Empty where a caption says that the contract is the standard one, and None where it says neither."""
+    words = _KIND.search(text) if dated or len(text.split()) <= 4 else None
+    terms = None
+    if dated and (size := _SIZE.search(text)):
+        terms = " ".join([size[1], *_EXTRAS.findall(text, size.end())])
+    elif delivers := next(filter(None, map(_DELIVERS.search, [*filled, text])), None):
+        terms = delivers[1].strip(" .,")
+    if terms and not is_usual_deliverable(terms):
+        return terms
+    if words:
+        return (words[1] or "").lower()
+    return "" if terms else None
 
 
 def is_section_heading(cells: list[str]) -> bool:
@@ -81,7 +156,9 @@ def is_section_heading(cells: list[str]) -> bool:
     text = " ".join(dict.fromkeys(filled))
     if len(text) > 100 or len(set(filled)) > 3 or sum(map(is_number, filled[1:])):
         return False
-    return _expiry_in(text) is not None or bool(_RIGHT.search(text) and not _HEADING_WORDS.sub("", text))
+    if _expiry_in(text) or (filled and all(map(_expiry_in, filled))):
+        return True
+    return bool((_RIGHT.search(text) or _KIND.search(text)) and not _HEADING_WORDS.sub("", text))
 
 
 def from_file_name(name: str) -> Captions:
@@ -99,7 +176,7 @@ def from_file_name(name: str) -> Captions:
     rights = {parse_right(word) for word in words if len(word) > 1} - {None}
     expiry = _EXPIRY_IN_NAME.search(stem)
     return Captions(
-        ticker=tickers.pop() if len(tickers) == 1 else None,
+        ticker=parse_ticker(tickers.pop()) if len(tickers) == 1 else None,
         expiry=find_date(expiry[1]) if expiry else None,
         right=rights.pop() if len(rights) == 1 else None,
     )

@@ -2,15 +2,16 @@
 
 import re
 from contextlib import suppress
+from itertools import pairwise
 
 from fbms.chains.dates import parse_date, proven_day_first
 from fbms.chains.headings import stem_of
-from fbms.chains.model import BadValue
+from fbms.chains.model import BadValue, ChainRow
 from fbms.chains.notation import is_symbol, parse_contract
 from fbms.chains.numbers import MAX_STRIKE_MILLS, Numbers, decimal_mark
 from fbms.chains.tables import Table
 
-_THOUSANDTHS_HEADING = re.compile(r"^(?:ex_?date|cp_?flag|ms_of_day)$|times 1000", re.IGNORECASE)
+_DATABASE_HEADING = re.compile(r"^(?:ex_?date|cp_?flag|ms_of_day)$|times 1000", re.IGNORECASE)
 
 
 def date_order(tables: list[Table]) -> bool | None:
@@ -52,8 +53,13 @@ def numbers_for(table: Table, columns: list[int | None], usual_mark: str | None)
     )
 
 
-def strikes_in_thousandths(table: Table, numbers: Numbers) -> bool:
-    """Research databases write a strike of 32.50 as 32500, though their users often divide it back."""
+def strikes_in_thousandths(table: Table, numbers: Numbers) -> bool | None:
+    """Research databases write a strike of 32.50 as 32500, though their users often divide it back.
+
+    None where the strikes are too high to be dollars, but nothing says what they are.
+    """
+    if "strike in thousandths" in table.header or "strike in dollars" in table.header:
+        return "strike in thousandths" in table.header
     strikes = []
     for cell in table.column(table.layout.legs[0].strike):
         with suppress(BadValue):
@@ -62,6 +68,18 @@ def strikes_in_thousandths(table: Table, numbers: Numbers) -> bool:
         return False
     too_high = sum(strike * 1000 > MAX_STRIKE_MILLS for strike in strikes)
     round_ones = sum(int(strike) % 250 == 0 for strike in strikes)
-    if any(map(_THOUSANDTHS_HEADING.search, table.header)):
+    if any(map(_DATABASE_HEADING.search, table.header)):
         return 2 * too_high > len(strikes) or 4 * round_ones > 3 * len(strikes)
-    return too_high > 1 and round_ones == len(strikes)
+    return None if too_high > 1 and round_ones == len(strikes) else False
+
+
+def prices_bear_out(rows: list[ChainRow]) -> bool:
+    """Whether the quotes fit the strikes: two calls, or two puts, never differ by more than their strikes."""
+    quoted = sorted((row.contract, row.bid, row.ask) for row in rows if row.bid and row.ask)
+    fits = [
+        10 * max(bid - next_ask, next_bid - ask) <= higher.strike_mills - lower.strike_mills
+        for (lower, bid, ask), (higher, next_bid, next_ask) in pairwise(quoted)
+        if lower[:3] == higher[:3] and lower != higher
+    ]
+    # A few quotes in a long file are stale.
+    return 10 * sum(fits) > 9 * len(fits)

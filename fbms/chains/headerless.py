@@ -68,5 +68,5 @@ def _price(cell: str) -> Decimal:
 def _needs_header(line: int, what: str) -> ChainError:
     return ChainError(
         f"Line {line} has no header above it, and its values do not show which columns are {what}. "
-        "Add a header row, with names such as symbol, expiry, strike, type, bid and ask."
+        "Say which they are (--column 3=strike), or add a header row with names such as strike and bid."
     )

@@ -40,13 +40,15 @@ class Role(Enum):
     UNDERLYING = rf"{_STOCK}(?:symbol|sym|ticker|name)?|(?:act|base|chain)symbol|basiswert"
     SYMBOL = (
         r"(?:option|opt|contract|osi|occ|opra|local|raw|ticker)?(?:symbol|sym|ticker|code)s?"
-        r"|osi|occ|series|security|(?:contract|option|instrument)(?:name|id|s)?"
+        r"|osi(?:key)?|occ|option|series|security|(?:contract|option|instrument)(?:name|id|s)?"
     )
     SIDE = r"calls?|puts?"
     QUOTE_DATE = (
         r"(?:quote|data|trade|trading|asof|effective|snapshot|pricing|valuation|t)?(?:date|datetime)"
-        r"|quote(?:time|readtime|unixtime)|asof|timestamp|snapshottime"
+        r"|quote(?:time(?:inlong)?|readtime|unixtime)|asof|timestamp|(?:snapshot|regularmarket)time"
     )
+    DELIVERABLE = rf"(?:{_WHOSE}|trade)(?:multiplier|sharespercontract)|contractsize|deliverables?(?:note)?"
+    IS_ADJUSTED = r"(?:is)?(?:nonstandard|adjusted|mini)(?:flag)?"
     UNDERLYING_PRICE = (
         rf"(?:active)?{_STOCK}(?:last|close|mid)?(?:price|px|last|close|value){_WHEN}|priceofunderlying"
     )
@@ -69,7 +71,8 @@ _ONE_PER_SIDE = {
 _SIDED = [
     re.compile(pattern)
     for pattern in (
-        r"(?P<side>call|put)s?(?P<stem>.+)",
+        r"(?P<side>call|put)(?P<stem>.+)",
+        r"(?P<side>call|put)s(?P<stem>.+)",
         r"(?P<side>[cp])(?P<stem>.+)",
         r"(?P<stem>.+)(?P<side>call|put)s?",
         r"(?P<stem>.+)(?P<side>[cp])",
@@ -79,7 +82,7 @@ _REPEAT = re.compile(r"(?:[._ ]{0,3}[0-9]{1,2}|_[xy])$")
 # Words that say nothing of what a column holds: Highest Closing Bid Across All Exchanges (USD).
 _FILLER = re.compile(
     r"\b(?:the|of|in|per share|options?|contract|explicit|current|national|top|highest|lowest"
-    r"|across all exchanges|times 1000|usd?|dollars|e[sd]?t|utc|k|[ymd]{2,8})\b",
+    r"|across all exchanges|times 1000|thousandths|usd?|dollars|e[sd]?t|utc|k|[ymd]{2,8})\b",
     re.IGNORECASE,
 )
 _LABELLED_FIGURE = re.compile(r": *[0-9]")

@@ -1,20 +1,24 @@
 """Which column holds what, judged by its heading and by its values."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import groupby
 
 from book.symbols import Right
 from fbms.chains.dates import month_and_day, parse_date
-from fbms.chains.headings import Name, Role, name_of
+from fbms.chains.headings import Role, name_of, stem_of
 from fbms.chains.notation import IS_CALL, is_symbol, parse_contract, parse_right, parse_ticker
 from fbms.chains.numbers import is_blank, is_number, is_size_pair
 
 Column = int | None
 
+# Several series in a row may have one column of these between them.
+_SHARED = ("symbol", "expiry", "strike", "right", "is_call")
+
 
 @dataclass(frozen=True)
 class Leg:
-    """The columns of one series in a row. A row has two legs where calls and puts stand side by side."""
+    """The columns of one series in a row. A row has several where blocks stand side by side."""
 
     side: Right | None = None
     symbol: Column = None
@@ -36,6 +40,16 @@ class Layout:
     quote_date: Column = None
     # The underlying's price, or its bid and ask.
     underlying_price: tuple[int, ...] = ()
+    deliverables: tuple[int, ...] = ()
+    adjusted_flags: tuple[int, ...] = ()
+
+    @property
+    def is_straddle(self) -> bool:
+        """Two sets of quotes with one strike between them: by custom, calls and then puts."""
+        first, *others = self.legs
+        if len(others) != 1 or first.strike is None or first.strike != others[0].strike or not self.quotes:
+            return False
+        return min(self.quotes) < first.strike < max(self.quotes)
 
     @property
     def quotes(self) -> list[int]:
@@ -47,6 +61,7 @@ class Columns:
 
     def __init__(self, header: list[str], sample: list[list[str]]) -> None:
         self.names = {at: name for at, heading in enumerate(header) if (name := name_of(heading))}
+        self._stems = [self.names[at].stem if at in self.names else stem_of(h) for at, h in enumerate(header)]
         self.values: list[list[str]] = [[] for _ in header]
         for cells in sample:
             for values, cell in zip(self.values, cells, strict=False):
@@ -67,6 +82,10 @@ class Columns:
         among = self.named(*roles) if roles else range(len(self.values))
         return [at for at in among if self.mostly(at, test)]
 
+    def alike(self, found: list[int]) -> list[int]:
+        """The columns that share the first one's heading."""
+        return [at for at in found if self._stems[at] == self._stems[found[0]]]
+
     def only_side(self, at: int) -> Right | None:
         """The right that all of a column's symbols or words share."""
         contracts = (parse_contract(value) for value in self.values[at] if is_symbol(value))
@@ -75,7 +94,7 @@ class Columns:
         return rights.pop() if len(rights) == 1 else None
 
 
-def find_layout(columns: Columns, puts_first: bool = False) -> Layout | None:
+def find_layout(columns: Columns) -> Layout | None:
     """None if the table does not name contracts."""
     symbols = _symbol_columns(columns)
     if not symbols and not columns.named(Role.STRIKE):
@@ -91,11 +110,13 @@ def find_layout(columns: Columns, puts_first: bool = False) -> Layout | None:
     prices = columns.holding(is_number, Role.UNDERLYING_PRICE, Role.UNDERLYING)[:1]
     market = columns.named(Role.UNDERLYING_BID)[:1] + columns.named(Role.UNDERLYING_ASK)[:1]
     return Layout(
-        legs=_legs(columns, symbols, puts_first),
+        legs=_legs(columns, symbols),
         root=_first([at for at in columns.named(Role.ROOT) if columns.values[at] and at not in symbols]),
         underlying=_first(tickers),
         quote_date=_first(columns.holding(parse_date, Role.QUOTE_DATE)),
         underlying_price=tuple(prices or market),
+        deliverables=tuple(columns.named(Role.DELIVERABLE)),
+        adjusted_flags=tuple(columns.named(Role.IS_ADJUSTED)),
     )
 
 
@@ -116,7 +137,7 @@ def _is_right_column(columns: Columns, at: int) -> bool:
     return columns.mostly(at, lambda value: len(value) > 1 and parse_right(value))
 
 
-def _legs(columns: Columns, symbols: list[int], puts_first: bool) -> list[Leg]:
+def _legs(columns: Columns, symbols: list[int]) -> list[Leg]:
     sizes = columns.holding(is_size_pair, Role.SIZES)
     dated = columns.holding(lambda value: parse_date(value) or month_and_day(value), Role.EXPIRY, Role.SIDE)
     rights = columns.holding(parse_right, Role.RIGHT) or [
@@ -133,14 +154,12 @@ def _legs(columns: Columns, symbols: list[int], puts_first: bool) -> list[Leg]:
         "bid_size": columns.named(Role.BID_SIZE) or sizes,
         "ask_size": columns.named(Role.ASK_SIZE) or sizes,
     }
-    sides = _sides(columns, candidates, puts_first)
-    if len(sides) < 2:
-        only = Leg(None, **{part: _first(found) for part, found in candidates.items()})
-        return [
-            replace(only, side=_first_side(sides) if only.symbol is None and only.right is None else None)
-        ]
+    sides = _sides(columns, candidates)
+    if len(sides) == 1:
+        side = None if symbols or rights else sides[0]
+        return [Leg(side, **{part: _first(found) for part, found in candidates.items()})]
     return [
-        Leg(side, **{part: _pick(columns, part, found, side, place) for part, found in candidates.items()})
+        Leg(side, **{part: _pick(columns, part, found, sides, place) for part, found in candidates.items()})
         for place, side in enumerate(sides)
     ]
 
@@ -152,48 +171,50 @@ def _call_flags(columns: Columns) -> list[int]:
     return flags if len(sided) == 1 and columns.names[sided[0]].side == "C" else []
 
 
-def _sides(columns: Columns, candidates: dict[str, list[int]], puts_first: bool) -> list[Right]:
-    """The rights that each row quotes, from left to right; none where the rows are stacked."""
+def _sides(columns: Columns, candidates: dict[str, list[int]]) -> list[Right | None]:
+    """One for each series in a row, from left to right: its right, if the headings or the values say."""
+    alike = {part: columns.alike(found) for part, found in candidates.items()}
+    named_symbols = [at for at in alike["symbol"] if at in columns.names]
+    count = len(alike["bid"] or alike["ask"] or alike["strike"] or named_symbols) or 1
     quotes = sorted(candidates["bid"] + candidates["ask"])
-    if said := _distinct([columns.names[at].side for at in quotes]):
+    if count <= 2 and len(said := _distinct([columns.names[at].side for at in quotes])) == 2:
         return said
+    for part in ("bid", "ask", "strike"):
+        if len(said := [columns.names[at].side for at in alike[part]]) == count and any(said):
+            return said
     for part in ("symbol", "right"):
-        if len(held := _distinct([columns.only_side(at) for at in sorted(candidates[part])])) == 2:
+        if count <= 2 and len(held := _distinct(map(columns.only_side, sorted(candidates[part])))) == 2:
             return held
-    if candidates["right"] or not _repeats(columns, candidates["bid"] or candidates["ask"]):
-        return []
-    if candidates["symbol"] and not any(quotes[0] < at < quotes[-1] for at in candidates["strike"]):
-        return []
-    labelled = _distinct([name.side for name in columns.names.values()])
-    return labelled if len(labelled) == 2 else ["P", "C"] if puts_first else ["C", "P"]
+        if len(alike[part]) == count:
+            return [None] * count
+    # Further quotes for one series, at other times or depths, are not other series.
+    if len(candidates["strike"]) < count:
+        between = any(quotes[0] < at < quotes[-1] for at in candidates["strike"] if quotes)
+        if len(alike["right"]) == 1 or (len(candidates["symbol"]) == 1 and not between):
+            return [None]
+    labels: list[Right | None] = [
+        side for side, _ in groupby(n.side for n in columns.names.values() if n.side)
+    ]
+    return labels if len(labels) == count > 1 else [None] * count
 
 
-def _pick(columns: Columns, part: str, found: list[int], side: Right, place: int) -> Column:
-    """One side's column: that which says it is, else the one in its place, else one that both share."""
-    if part in ("symbol", "right"):
-        own = [at for at in found if columns.only_side(at) == side]
-        return _first(own or found) if part == "symbol" else _first(own)
-    if any(columns.names[at].side for at in found):
-        own = [at for at in found if columns.names[at].side == side]
-        return _first(own or (found if part in ("strike", "expiry") else []))
-    if repeats := _repeats(columns, found):
-        return repeats[place]
-    return _first(found) if part in ("strike", "expiry") or len(found) != 1 or place == 0 else None
+def _pick(columns: Columns, part: str, found: list[int], sides: list[Right | None], place: int) -> Column:
+    """One series' column: that which says it is, else the one in its place, else one that it shares."""
+    side, count, by_value = sides[place], len(sides), part in ("symbol", "right")
+    said = {at: columns.only_side(at) if by_value else columns.names[at].side for at in found}
+    if side and any(said.values()):
+        if own := [at for at in found if said[at] == side]:
+            found, place, count = own, sides[:place].count(side), sides.count(side)
+        elif part not in ("symbol", "strike", "expiry"):
+            return None
+    alike = sorted(found) if by_value and len(found) == count else columns.alike(found)
+    if len(alike) == count or (alike and part in _SHARED and count % len(alike) == 0):
+        return alike[place * len(alike) // count]
+    return _first(found) if place == 0 else None
 
 
-def _repeats(columns: Columns, found: list[int]) -> list[int]:
-    """The columns that share the first one's heading, if there are several."""
-    names: list[Name] = [columns.names[at] for at in found]
-    same = [at for at, name in zip(found, names, strict=True) if name.stem == names[0].stem]
-    return same if len(same) > 1 else []
-
-
-def _distinct(sides: list[Right | None]) -> list[Right]:
+def _distinct(sides: Iterable[Right | None]) -> list[Right | None]:
     return [side for side in dict.fromkeys(sides) if side]
-
-
-def _first_side(sides: list[Right]) -> Right | None:
-    return sides[0] if sides else None
 
 
 def _first(found: list[int]) -> Column:

@@ -1,5 +1,6 @@
 """What a chain file turns into."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
@@ -13,8 +14,20 @@ MAX_BYTES = 128 << 20
 MAX_CELLS = 20_000_000
 
 
+class Column(NamedTuple):
+    """For whoever is asked what it holds. The first is number 1."""
+
+    number: int
+    heading: str
+    values: list[str]
+
+
 class ChainError(ValueError):
     """The file as a whole cannot be read. The message names the cause and the fix."""
+
+    def __init__(self, message: str, columns: Sequence[Column] = ()) -> None:
+        super().__init__(message)
+        self.columns = columns
 
 
 class BadValue(Exception):
@@ -53,3 +66,8 @@ class Chain:
     underlying_prices: dict[str, int] = field(default_factory=dict)
     # What the reader had to assume, for whoever imports the file to check. None of it is an error.
     notes: list[str] = field(default_factory=list)
+    columns: list[Column] = field(default_factory=list)
+    # The adjusted contracts to which the file gives no root of their own. The first is number 1.
+    adjusted: list[str] = field(default_factory=list)
+    # What a row's `line` counts: in JSON, options.
+    unit: str = "line"

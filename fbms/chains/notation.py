@@ -32,19 +32,24 @@ _INDEX_ROOTS = {
 }
 WEEKLY_ROOTS = {"SPX": "SPXW", "NDX": "NDXP", "RUT": "RUTW", "VIX": "VIXW"}
 
+# Vendors' own names for a class.
+_ALIASES = {"GSPC": "SPX"}
+
 _TICKER = re.compile(
-    rf"[\^$._]?({ROOT_PATTERN})(?:[-./ ]([A-C]))?(?:\.X|\.US|\.[ON])?(?: U[A-Z])?(?: EQUITY| INDEX)?"
+    rf"(?:[\^$._]|I:)?({ROOT_PATTERN})(?:[-./ ]([A-C]))?(?:\.X|\.US|\.[ON])?(?: U[A-Z])?(?: EQUITY| INDEX)?"
 )
 _ADJUSTED = re.compile(r"([A-Z]+)[0-9]")
+_FLEX_ROOT = r"[1-9][A-Z]{1,5}[0-9]?"
+_SYMBOL_LIKE = re.compile(r"\W?[A-Z][A-Z0-9.:]{0,7}[ _|-]*[0-9]{2}\S*")
 
 _PREFIX = r"(?:O:|OPRA:|US\.|[-.+@^$])?"
-_ROOT = r"(?P<root>[A-Z][A-Z0-9]{0,5}?|[A-Z]{1,4}[./][A-C])"
+_ROOT = rf"(?P<root>[A-Z][A-Z0-9]{{0,5}}?|[A-Z]{{1,4}}[./][A-C]|{_FLEX_ROOT})(?:\.X)?"
 _YYMMDD = r"(?P<date>[0-9]{6})"
 _RIGHT = r"(?P<right>[CP])"
 # No leading zeros, so that an OSI symbol that has lost a digit is not taken for another notation.
 _STRIKE = r"(?P<strike>(?:[1-9][0-9]?,[0-9]{3}(?=\.)|[1-9][0-9]{0,4}|0)(?:\.[0-9]{1,4})?|\.[0-9]{1,3})"
 _RIGHT_WORD = r"(?P<right>C|P|CALL|PUT)S?"
-_IN_WORDS = rf"{_PREFIX}{_ROOT}(?: US)?[ |_-]+(?P<date>[0-9A-Z][-0-9A-Z/.,' ]{{4,18}}[0-9])[ |_-]+"
+_IN_WORDS = rf"{_PREFIX}{_ROOT}(?: US| INDEX)?[ |_-]+(?P<date>[0-9A-Z][-0-9A-Z/.,' ]{{4,18}}[0-9])[ |_-]+"
 _MARKET = r"(?: EQUITY| INDEX)?"
 
 
@@ -57,7 +62,7 @@ def parse_ticker(cell: str) -> str | None:
     """SPX from ^SPX or $SPX.X, AAPL from AAPL US Equity, BRKB from BRK.B."""
     found = _TICKER.fullmatch(cell.upper())
     ticker = found[1] + (found[2] or "") if found else ""
-    return {"GSPC": "SPX"}.get(ticker, ticker) if 0 < len(ticker) <= 6 else None
+    return _ALIASES.get(ticker, ticker) if 0 < len(ticker) <= 6 else None
 
 
 @lru_cache(maxsize=1 << 14)
@@ -86,6 +91,17 @@ def is_symbol(cell: str) -> bool:
         return False
 
 
+def is_symbol_like(cell: str) -> bool:
+    """Meant as a symbol, though perhaps a broken one."""
+    return _SYMBOL_LIKE.fullmatch(cell) is not None or is_symbol(cell)
+
+
+@lru_cache(maxsize=1 << 14)
+def is_flex(root: str) -> bool:
+    """A FLEX series has terms agreed for one trade, and a digit before its root: 2XYZ."""
+    return re.fullmatch(_FLEX_ROOT, root.upper()) is not None
+
+
 def is_opra_code(cell: str) -> bool:
     """Before 2010 a root need not resemble its underlying."""
     return _OPRA_CODE.fullmatch(cell.upper()) is not None
@@ -100,13 +116,14 @@ def _contract(found: re.Match[str], expiry: date | None, cell: str) -> Contract:
         raise BadValue("symbol", cell, "has a strike of zero")
     # A month letter runs from A to L for calls, and from M to X for puts.
     is_call = parts["right"][0] == "C" if "right" in parts else parts["letter"] <= "L"
-    root = WEEKLY_ROOTS.get(parts["root"], parts["root"]) if parts.get("weekly") else parts["root"]
-    return Contract(_without_punctuation(root), expiry, "C" if is_call else "P", mills)
+    root = _plain_root(parts["root"])
+    root = WEEKLY_ROOTS.get(root, root) if parts.get("weekly") else root
+    return Contract(root, expiry, "C" if is_call else "P", mills)
 
 
 @lru_cache(maxsize=1 << 14)
-def _without_punctuation(root: str) -> str:
-    return root.replace(".", "").replace("/", "")
+def _plain_root(root: str) -> str:
+    return _ALIASES.get(root, root).replace(".", "").replace("/", "")
 
 
 @lru_cache(maxsize=1 << 14)
@@ -164,11 +181,11 @@ _NOTATIONS: list[tuple[re.Pattern[str], Callable[[re.Match[str]], date | None]]]
     (re.compile(pattern), expiry_of)
     for pattern, expiry_of in (
         # XYZ20270115C00030000: two digits never end an adjusted root, so these are the century.
-        (rf"(?P<root>[A-Z]{{2,6}}) *20{_OSI_TERMS}", _year_first),
+        (rf"{_PREFIX}(?P<root>[A-Z]{{2,6}}) *20{_OSI_TERMS}", _year_first),
         # XYZ270115C00030000, XYZ   270115C00030000, O:XYZ270115C00030000
         (rf"{_PREFIX}{_ROOT}[ _-]*{_OSI_TERMS}(?:\.US?)?", _year_first),
         # XYZ_011527C30
-        (rf"{_ROOT}_{_YYMMDD}{_RIGHT}{_STRIKE}", _year_last),
+        (rf"{_PREFIX}{_ROOT}_{_YYMMDD}{_RIGHT}{_STRIKE}", _year_last),
         # .XYZ270115C30, -XYZ270115C30, XYZ 270115C30
         (rf"{_PREFIX}{_ROOT} *{_YYMMDD}{_RIGHT}{_STRIKE}", _year_first),
         # XYZ 270115C130000: thousandths, since no strike is that high.
@@ -184,10 +201,10 @@ _NOTATIONS: list[tuple[re.Pattern[str], Callable[[re.Match[str]], date | None]]]
         # XYZ US 01/15/27 C30 Equity, XYZ 2027-01-15 Call 30
         (rf"{_IN_WORDS}{_RIGHT_WORD}[ |_-]?\$?{_STRIKE}{_MARKET}", _in_words),
         # XYZ $30 Call 1/15/2027
-        (rf"{_ROOT} \$?{_STRIKE} ?{_RIGHT_WORD} (?P<date>[-0-9A-Z/,' ]{{6,20}})", _in_words),
+        (rf"{_PREFIX}{_ROOT} \$?{_STRIKE} ?{_RIGHT_WORD} (?P<date>[-0-9A-Z/,' ]{{6,20}})", _in_words),
         # XYZ15JAN27C30.00
         (rf"(?P<root>[A-Z]{{1,5}})(?P<date>[0-9]{{1,2}}[A-Z]{{3}}[0-9]{{2}}){_RIGHT}{_STRIKE}", _in_words),
         # XYZ:2027:1:15:CALL:30
-        (rf"{_ROOT}:(?P<date>[0-9]{{4}}:[0-9:]{{3,5}}):{_RIGHT_WORD}:{_STRIKE}", _in_words),
+        (rf"{_PREFIX}{_ROOT}:(?P<date>[0-9]{{4}}:[0-9:]{{3,5}}):{_RIGHT_WORD}:{_STRIKE}", _in_words),
     )
 ]

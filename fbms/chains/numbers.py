@@ -57,6 +57,7 @@ class Numbers:
     def __init__(self, mark: str | None) -> None:
         self._mark = mark
         self.cents = cache(self._cents)
+        self.is_rounded = cache(self._is_rounded)
         self.size = cache(self._size)
 
     def value(self, text: str, what: str) -> Decimal:
@@ -74,7 +75,7 @@ class Numbers:
     def strike_mills(self, text: str, in_thousandths: bool = False) -> int:
         value = self.value(text, "strike") * (1 if in_thousandths else 1000)
         if not 1 <= value <= MAX_STRIKE_MILLS:
-            raise BadValue("strike", text, "is not between 0.001 and 99,999.999")
+            raise BadValue("strike", text, "is not between 0.001 and 99,999.999, as a symbol needs")
         mills = _nearest(value)
         if abs(value - mills) > Decimal("0.05"):
             raise BadValue("strike", text, "is finer than the thousandth that a symbol can hold")
@@ -87,6 +88,11 @@ class Numbers:
         if not 0 <= value * 100 <= _MAX_CENTS:
             raise BadValue(what, text, "is negative" if value < 0 else "is too large to be a price")
         return _nearest(value * 100) or None
+
+    def _is_rounded(self, text: str) -> bool:
+        """Whether `cents` loses more of it than a float's noise, as in 1.149999976."""
+        cents = Decimal(0) if is_blank(text) else self.value(text, "price") * 100
+        return abs(cents - _nearest(cents)) * 2_000_000 > abs(cents)
 
     def _size(self, text: str, what: str) -> int | None:
         if is_blank(text):

@@ -1,103 +1,161 @@
 """From a file's bytes to its series."""
 
-from collections.abc import Iterator
-from datetime import date
+import re
+from collections.abc import Mapping
+from datetime import date, timedelta
 
 from book.symbols import Contract
-from fbms.chains import text, workbook
+from fbms.chains import nested, text, workbook
 from fbms.chains.captions import Captions, from_file_name
+from fbms.chains.columns import describe, relabel
 from fbms.chains.conventions import date_order
-from fbms.chains.model import MAX_BYTES, Chain, ChainError, ChainRow, Line, Problem
+from fbms.chains.dates import Written
+from fbms.chains.model import MAX_BYTES, Chain, ChainError, ChainRow, Column, Line, Problem
 from fbms.chains.notation import parse_ticker
-from fbms.chains.rows import Hints, TableReader
+from fbms.chains.rows import EXPIRY_SLACK_DAYS, Findings, Hints, TableReader
 from fbms.chains.tables import Table, find_tables
 
 
 def read_chain(
-    data: bytes, name: str = "", *, day_first: bool | None = None, underlying: str | None = None
+    data: bytes,
+    name: str = "",
+    *,
+    day_first: bool | None = None,
+    underlying: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    roots: Mapping[str, str] | None = None,
 ) -> Chain:
-    """Reads delimited text or an .xlsx workbook, or raises ChainError.
+    """Reads delimited text, JSON or an .xlsx workbook, or raises ChainError.
 
-    `day_first` and `underlying` settle what the file leaves open. Its `name` is the last resort for
+    The keywords settle what the file leaves open: `columns` gives one of `MEANINGS` by a column's number or
+    heading, and `roots` a root by an adjusted contract's number. The file's `name` is the last resort for
     the underlying, the expiry and the right.
     """
-    ticker = parse_ticker(underlying.strip()) if underlying else None
-    if underlying and not ticker:
-        raise ChainError(f"The underlying {underlying!r} is not a ticker such as XYZ.")
-    sheets, usual_mark = _sheets(data)
-    collector = _Collector()
-    for title, lines in sheets.items():
-        # A sheet's title is its first caption: Calls, say, or an expiry.
-        tables, captions = find_tables(text.unpack(lines), Captions().after([title]))
-        if not tables:
-            continue
-        order = date_order(tables) if day_first is None else day_first
-        hints = Hints(order, ticker, from_file_name(name), usual_mark, ragged=workbook.is_workbook(data))
-        for table in tables:
-            collector.add(table, hints, f"in sheet {title!r}, " if len(sheets) > 1 else "")
-        if captions.quoted and not collector.quote_date:
-            collector.quote_date = captions.quoted.read(order)
-    return collector.chain()
+    ticker = _ticker("underlying", underlying) if underlying else None
+    adjusted_roots = {number: _ticker("root", root) for number, root in (roots or {}).items()}
+    sheets, usual_mark, unit = _sheets(data)
+    collector = _Collector(unit, next(filter(None, map(describe, sheets.values())), []))
+    try:
+        if columns:
+            relabel(list(sheets.values()), columns)
+        for title, lines in sheets.items():
+            # A sheet's title is its first caption: Calls, say, or an expiry.
+            tables, captions = find_tables(lines, Captions().after([title]))
+            if not tables:
+                continue
+            order = date_order(tables) if day_first is None else day_first
+            ragged = workbook.is_workbook(data)
+            hints = Hints(order, ticker, adjusted_roots, from_file_name(name), usual_mark, ragged)
+            for table in tables:
+                collector.add(table, hints, f"in sheet {title!r}, " if len(sheets) > 1 else "")
+            collector.add_date(captions.quoted, order)
+        return collector.chain(adjusted_roots)
+    except ChainError as error:
+        raise ChainError(_counted_in(unit, str(error)), collector.columns) from None
 
 
-def _sheets(data: bytes) -> tuple[dict[str, list[Line]], str | None]:
-    """The lines by sheet, and the decimal mark to assume where the figures prove none."""
+def _ticker(what: str, written: str) -> str:
+    if ticker := parse_ticker(written.strip()):
+        return ticker
+    raise ChainError(f"The {what} {written!r} is not a ticker such as XYZ.")
+
+
+def _sheets(data: bytes) -> tuple[dict[str, list[Line]], str | None, str]:
+    """The lines by sheet, the decimal mark to assume where the figures prove none, and what a line is."""
     if len(data) > MAX_BYTES:
         raise ChainError(f"The file is over {MAX_BYTES >> 20} MB. Split it into smaller files.")
     if workbook.is_workbook(data):
-        return workbook.read_sheets(data), "."
-    decoded = text.decode(data)
+        return {title: text.unpack(lines) for title, lines in workbook.read_sheets(data).items()}, ".", "line"
+    decoded = text.plain(text.decode(data))
     if not decoded.strip():
         raise ChainError("The file is empty.")
+    if nested.is_json(decoded):
+        return {"": nested.split(decoded)}, ".", "option"
     # Semicolons part the cells where commas part the decimals, and elsewhere too.
-    return {"": text.split(decoded)}, None if decoded.count(";") > decoded.count("\n") else "."
+    usual_mark = None if decoded.count(";") > decoded.count("\n") else "."
+    return {"": text.unpack(text.split(decoded))}, usual_mark, "line"
+
+
+def _counted_in(unit: str, message: str) -> str:
+    if unit == "line":
+        return message
+    return re.sub(r"\bon line (?=[0-9])", f"{unit} ", re.sub(r"^Line\b", unit.title(), message))
 
 
 class _Collector:
     """Gathers the tables' rows. A series that comes again keeps its first quote."""
 
-    def __init__(self) -> None:
-        self.quote_date: date | None = None
+    def __init__(self, unit: str, columns: list[Column]) -> None:
+        self._unit, self.columns = unit, columns
+        self._found = Findings()
         self._rows: dict[Contract, ChainRow] = {}
         self._problems: dict[Problem, None] = {}
-        self._prices: dict[str, int] = {}
-        self._notes: dict[str, None] = {}
-        self._requoted: list[ChainRow] = []
+        self._dates: list[tuple[Written, bool | None]] = []
+        self._headings: list[date] = []
 
     def add(self, table: Table, hints: Hints, place: str) -> None:
-        reader = TableReader(table, hints)
+        reader = TableReader(table, hints, self._found)
         for found in reader.read():
             if isinstance(found, Problem):
                 self._problems[Problem(found.line, place + found.reason)] = None
             elif (first := self._rows.setdefault(found.contract, found)) is not found and (
                 (first.bid, first.ask) != (found.bid, found.ask)
             ):
-                self._requoted.append(found)
-        self.quote_date = self.quote_date or reader.quote_date
-        self._prices = reader.underlying_prices | self._prices
-        self._notes |= dict.fromkeys([*sorted(reader.notes), *_layout_notes(table)])
+                note = "Series that come more than once keep their first quote. Other quotes left out: #."
+                self._found.notes.count(note, found.line)
+        self.add_date(reader.quoted, hints.day_first)
+        if heading := table.sections[0][0].expiry:
+            self._headings += filter(None, [heading.read(hints.day_first)])
+        if doubt := _layout_note(table):
+            self._found.notes.say(doubt)
 
-    def chain(self) -> Chain:
-        if not self._rows and not self._problems:
+    def add_date(self, written: Written | None, day_first: bool | None) -> None:
+        if written:
+            self._dates.append((written, day_first))
+
+    def chain(self, roots: Mapping[str, str]) -> Chain:
+        found = self._found
+        if not (self._rows or self._problems or found.adjusted):
             raise ChainError(
-                "No option series found. The file needs a column of symbols such as XYZ270115C00030000, "
-                "or rows under a header that names the expiry, strike and type columns."
+                f"No option series found. {''.join(f'{note} ' for note in found.notes)}The file needs a "
+                "column of symbols such as XYZ270115C00030000, or columns for the expiry, strike and type. "
+                "If it has them, say which they are (--column 3=strike)."
             )
-        notes = list(self._notes)
-        if again := self._requoted:
-            notes.append(
-                f"Series that come more than once keep their first quote. Other quotes left out: "
-                f"{len(again):,}, starting with {again[0].contract.symbol} on line {again[0].line}."
-            )
-        return Chain(list(self._rows.values()), list(self._problems), self.quote_date, self._prices, notes)
+        for number in roots.keys() - map(str, found.adjusted.values()):
+            found.notes.say(f"The file has no adjusted contract {number}, so {roots[number]} was not used.")
+        return Chain(
+            list(self._rows.values()),
+            list(self._problems),
+            self._quote_date(),
+            found.underlying_prices,
+            [_counted_in(self._unit, note) for note in found.notes],
+            self.columns,
+            [f"{root} marked {mark}" for root, mark in found.adjusted],
+            self._unit,
+        )
+
+    def _quote_date(self) -> date | None:
+        """No series expires before it is quoted. That settles 1/4/27, and what a title's bare date is."""
+        first_expiry = min((contract.expiry for contract in self._rows), default=date.max)
+        for written, day_first in self._dates:
+            if day := written.read(day_first):
+                return day
+            possible = [day for day in written[:2] if day and day <= first_expiry]
+            if possible and day_first is None and not written.doubtful:
+                if possible[1:]:
+                    self._found.notes.say(f"The quote date {written.text} was read with the month first.")
+                return possible[0]
+        slack = timedelta(EXPIRY_SLACK_DAYS)
+        return next((day for day in self._headings if self._rows and day + slack < first_expiry), None)
 
 
-def _layout_notes(table: Table) -> Iterator[str]:
+def _layout_note(table: Table) -> str | None:
     quotes = table.layout.quotes
     if table.header_inferred and quotes:
         columns = ", ".join(str(at + 1) for at in quotes)
-        yield f"The file has no header; columns {columns} were taken as bid and ask."
-    elif not quotes and len(table.header) > 1:
-        yield "No column is headed bid or ask, so the series have no quotes."
-    elif quotes and len(quotes) < 2 * len(table.layout.legs):
-        yield "A bid or an ask column is missing, so the quotes have only one side."
+        return f"The file has no header; columns {columns} were taken as bid and ask."
+    if not quotes and len(table.header) > 1:
+        return "No column is headed bid or ask, so the series have no quotes. Say which are (--column 4=bid)."
+    if quotes and len(quotes) < 2 * len(table.layout.legs):
+        return "A bid or an ask column is missing, so the quotes have only one side."
+    return None

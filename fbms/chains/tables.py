@@ -10,15 +10,13 @@ from fbms.chains.headerless import infer_header, starts_table
 from fbms.chains.headings import is_header
 from fbms.chains.layout import Columns, Layout, find_layout
 from fbms.chains.model import Line
-from fbms.chains.notation import is_symbol, parse_right
+from fbms.chains.notation import is_symbol, is_symbol_like, parse_right
 from fbms.chains.numbers import is_blank, is_number
 from fbms.chains.reshape import reshape
 
 _SAMPLE_ROWS = 40
 _UNIT = re.compile(r"[(\[][^0-9]{1,12}[)\]]|[-$%#]?|USD|(?i:units?|contracts|dollars)")
 _REMARK = re.compile(r"#|//|[-=_*:]{3}|(?i:(?:sub|grand )?totals?\b|end of\b|(?:end|eof)$)|Sum$|Average$")
-# Meant as a symbol, though perhaps a broken one.
-_SYMBOL_LIKE = re.compile(r"\W?[A-Z][A-Z0-9.:]{0,7}[ _|-]*[0-9]{2}\S*")
 
 
 @dataclass(frozen=True)
@@ -60,7 +58,7 @@ class _Finder:
         """The lines before any header that we know: titles, or a table under unknown names or none."""
         starts = starts_table if alone else lambda cells: any(map(is_symbol, cells))
         start = next((at for at, (_, cells) in enumerate(lines) if starts(cells)), len(lines))
-        while 0 < start < len(lines) and any(map(_SYMBOL_LIKE.fullmatch, lines[start - 1][1])):
+        while 0 < start < len(lines) and any(map(is_symbol_like, lines[start - 1][1])):
             start -= 1
         self._read_captions(lines[:start])
         if not (body := lines[start:]):
@@ -76,14 +74,14 @@ class _Finder:
 
     def take(self, head: Line, body: list[Line], above: list[str], inferred: bool = False) -> None:
         line, header = head
-        band = [right for cell in above if cell and (right := parse_right(cell.split()[0]))]
-        if len(set(band)) == 2:
+        if len({parse_right(cell.split()[0]) for cell in above if cell} - {None}) == 2:
             # A two-tier header may name the strike in its upper tier only.
             header = [name or upper for name, upper in zip(header, above + header, strict=False)]
+            self.captions = self.captions.after(above)
         if body and all(map(_UNIT.fullmatch, body[0][1])):
             body = body[1:]
         header = reshape(header, body, _figures(body))
-        layout = find_layout(Columns(header, _figures(body)), puts_first=band[:1] == ["P"])
+        layout = find_layout(Columns(header, _figures(body)))
         if layout is None:
             self._read_underlying_quote(header, body)
         elif sections := self._sections(layout, len(header), body):
@@ -124,8 +122,7 @@ def _is_row(layout: Layout, width: int, cells: list[str]) -> bool:
     for leg in layout.legs:
         if is_number(_cell(cells, leg.strike)) and 2 * len(cells) > width and "Bid" not in cells:
             return True
-        symbol = _cell(cells, leg.symbol)
-        if _SYMBOL_LIKE.fullmatch(symbol) or is_symbol(symbol):
+        if is_symbol_like(_cell(cells, leg.symbol)):
             return True
     if is_section_heading(cells) or "Bid" in cells:
         return False

@@ -14,7 +14,7 @@ from fbms.chains.model import MAX_CELLS, ChainError, Line
 from fbms.chains.notation import is_symbol
 from fbms.chains.numbers import is_number
 
-_SAVE_AS = "Save the chain as CSV or .xlsx."
+_SAVE_AS = "Save it as CSV or .xlsx."
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
     b"\x1f\x8b": "a gzip archive",
@@ -30,7 +30,7 @@ _MARKS = (
 )
 _PLAIN = str.maketrans("−–—‑’", "----'", "\ufeff\u200b\u200e\u200f")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
-_MARKUP = re.compile(r'\s*(?:<[!?a-zA-Z]|\[?\s*\{\s*")')
+_MARKUP = re.compile(r"\s*<[!?a-zA-Z]")
 _SPREADSHEET_TEXT = re.compile(r"""="(.*)"|'(.*?)'?""")
 # Two spaces stand for columns that are lined up by eye, whose cells may hold single spaces.
 _DELIMITERS = (",", ";", "\t", "|", "  ", " ")
@@ -43,13 +43,13 @@ def decode(data: bytes) -> str:
     for start, what in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise ChainError(f"This is {what}. {_SAVE_AS}")
-    text = _as_unicode(data).rstrip("\x00\x1a")
+    text = _as_unicode(data).rstrip("\x00\x1a").removeprefix("\ufeff")
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise ChainError(f"Line {line} holds binary data, not text. {_SAVE_AS}")
     if _MARKUP.match(text[:200]):
-        raise ChainError(f"This is a web page, XML or JSON, not a table. {_SAVE_AS}")
-    return plain(text)
+        raise ChainError(f"This is a web page or XML, not a table. {_SAVE_AS}")
+    return text
 
 
 def plain(text: str) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import get_args
 
 from book.prices import Increments, to_text
-from fbms.chains import Chain, ChainError, read_chain
+from fbms.chains import MEANINGS, Chain, ChainError, by_cause, read_chain
 from fbms.common.errors import Explained
 
 
@@ -16,7 +16,12 @@ def main(arguments: list[str]) -> int:
     try:
         data = options.file.read_bytes()
         chain = read_chain(
-            data, options.file.name, day_first=options.day_first, underlying=options.underlying
+            data,
+            options.file.name,
+            day_first=options.day_first,
+            underlying=options.underlying,
+            columns=dict(options.column),
+            roots=dict(options.root),
         )
     except OSError as error:
         return _fail(f"Cannot read {options.file}: {error.strerror}.")
@@ -24,7 +29,7 @@ def main(arguments: list[str]) -> int:
         return _fail(f"{options.file}: {error}")
     if options.dry_run:
         _print_csv(chain)
-    for remark in (*chain.notes, *chain.problems):
+    for remark in (*chain.notes, *by_cause(chain.problems, chain.unit)):
         print(f"{options.file}: {remark}", file=sys.stderr)
     if options.dry_run:
         return 1 if chain.problems else 0
@@ -36,7 +41,7 @@ def main(arguments: list[str]) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("fbms import_series", description="List series from a chain file.")
-    parser.add_argument("file", type=Path, metavar="FILE", help="delimited text or an .xlsx workbook")
+    parser.add_argument("file", type=Path, metavar="FILE", help="delimited text, JSON or an .xlsx workbook")
     parser.add_argument("--dry-run", action="store_true", help="print the series as CSV and change nothing")
     order = parser.add_mutually_exclusive_group()
     order.add_argument("--day-first", action="store_const", const=True, help="read 01/02/2027 as 1 February")
@@ -47,8 +52,36 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--increments", choices=get_args(Increments), help="of new classes; without it, a terminal asks"
     )
+    parser.add_argument(
+        "--column",
+        type=_column,
+        action="append",
+        default=[],
+        metavar="N=WHAT",
+        help=f"what a column is, by its number from 1 or its heading: {', '.join(MEANINGS)}",
+    )
+    parser.add_argument(
+        "--root",
+        type=_root,
+        action="append",
+        default=[],
+        metavar="[N=]ROOT",
+        help="the root of the file's Nth adjusted contract, or of its first",
+    )
     parser.add_argument("--data", type=Path, metavar="DIR", help="the running floor's data directory")
     return parser
+
+
+def _column(text: str) -> tuple[str, str]:
+    column, _, meaning = text.rpartition("=")
+    if not column:
+        raise argparse.ArgumentTypeError(f"write {text!r} as a column and what it is, such as 3=strike")
+    return column, meaning
+
+
+def _root(text: str) -> tuple[str, str]:
+    number, _, root = text.rpartition("=")
+    return number or "1", root
 
 
 def _print_csv(chain: Chain) -> None:

@@ -12,7 +12,7 @@ from django.db.models import F
 
 from book.prices import Increments
 from book.symbols import parse_symbol
-from fbms.chains import Chain
+from fbms.chains import Chain, by_cause
 from fbms.common.errors import Explained
 from fbms.listings.models import OptionClass, SeriesImport
 from fbms.listings.roots import RootTaken, claim_roots, ensure_class
@@ -43,7 +43,8 @@ def import_chain(chain: Chain, name: str = "chain", ask_increments: AskIncrement
     """Lists the chain before it returns, and says what was done."""
     plan, made = plan_import(chain), ""
     if plan.problems:
-        raise NotImported("\n".join([*map(str, plan.problems), "Nothing was imported."]))
+        causes = by_cause(plan.problems, chain.unit)
+        raise NotImported("\n".join([*map(str, causes), "Nothing was imported."]))
     if advice := plan.why_all_expired(name):
         return advice
     listed = 0

@@ -3,12 +3,13 @@
 import logging
 import re
 import zlib
+from collections.abc import Sequence
 from typing import Any
 
 from django.db import transaction
 from django.db.models import F
 
-from fbms.chains import Chain, ChainError, read_chain
+from fbms.chains import Chain, ChainError, Column, by_cause, read_chain
 from fbms.listings.models import SeriesImport
 from fbms.marketops import importing
 from fbms.marketops.classes import first_live_expiry
@@ -22,13 +23,13 @@ Status = SeriesImport.Status
 UNCONFIRMED = (Status.UNREADABLE, Status.PREVIEWED)
 
 _ROWS_SHOWN = 200
-_BAD_ROWS_SHOWN = 1_000
+_CAUSES_SHOWN = 1_000
 # A file that kills its worker, by its memory say, must not do so for ever.
 _READ_ATTEMPTS = 3
 _READER_FAULT = "The reader failed on this file. Save it as plain CSV, or split it, and upload it again."
 # The reader's messages name the command's flags. The page has fields instead.
 _PAGE_WORDS = {
-    r" \(--(underlying XYZ|day-first or --month-first)\)": " below",
+    r" \(--[a-z][^()]*\)": " below",
     r"--underlying overrides it": "you can name another below",
 }
 
@@ -39,17 +40,17 @@ def keep(name: str, data: bytes, actor: str) -> SeriesImport:
     return upload
 
 
-def read_again(pk: int, day_first: bool | None, underlying: str) -> None:
+def read_again(pk: int, day_first: bool | None, underlying: str, answers: dict[str, dict[str, str]]) -> None:
     SeriesImport.objects.filter(pk=pk, status__in=UNCONFIRMED).update(
-        status=Status.READING, read_attempts=0, day_first=day_first, underlying=underlying
+        status=Status.READING, read_attempts=0, day_first=day_first, underlying=underlying, answers=answers
     )
 
 
 def leaves_doubt(upload: SeriesImport) -> bool:
-    """Whether the reader asked for the date order or the underlying, or was given one."""
+    """Whether the reader asked something, or was told something."""
     said = " ".join([upload.message, *upload.preview.get("notes", ())])
     asked = any(words in said for words in _PAGE_WORDS.values())
-    return asked or upload.day_first is not None or bool(upload.underlying)
+    return asked or upload.day_first is not None or bool(upload.underlying) or any(upload.answers.values())
 
 
 def discard(upload: SeriesImport, actor: str) -> None:
@@ -85,9 +86,11 @@ def _read(upload: SeriesImport) -> dict[str, Any]:
         return _unreadable(_READER_FAULT)
     data = zlib.decompress(upload.compressed)
     try:
-        chain = read_chain(data, upload.name, day_first=upload.day_first, underlying=upload.underlying)
+        chain = read_chain(
+            data, upload.name, day_first=upload.day_first, underlying=upload.underlying, **upload.answers
+        )
     except ChainError as error:
-        return _unreadable(str(error))
+        return _unreadable(str(error), error.columns)
     except Exception:
         logger.exception("Chain file %d cannot be read", upload.pk)
         return _unreadable(_READER_FAULT)
@@ -99,15 +102,19 @@ def _read(upload: SeriesImport) -> dict[str, Any]:
     return {"status": Status.PREVIEWED, "message": "", "to_list": preview["new"]["count"], **found}
 
 
-def _unreadable(message: str) -> dict[str, Any]:
-    return {"status": Status.UNREADABLE, "message": _for_the_page(message), "preview": {}}
+def _unreadable(message: str, columns: Sequence[Column] = ()) -> dict[str, Any]:
+    return {"status": Status.UNREADABLE, "message": _for_the_page(message), "preview": {"columns": columns}}
 
 
 def _preview(chain: Chain, plan: Plan) -> dict[str, Any]:
-    bad = [{"line": line, "text": reason} for line, reason in plan.problems[:_BAD_ROWS_SHOWN]]
+    causes = by_cause(plan.problems)
+    bad = [{"line": each.where, "text": each.reason, "count": len(each.lines)} for each in causes]
     preview = {
-        "bad": {"count": len(plan.problems), "rows": bad},
+        "bad": {"count": sum(len(each.lines) for each in causes), "rows": bad[:_CAUSES_SHOWN]},
         "notes": [*map(_for_the_page, chain.notes)],
+        "columns": chain.columns,
+        "adjusted": chain.adjusted,
+        "unit": chain.unit,
         "classes": [
             {"underlying": underlying, "first_live": first_live_expiry(underlying).isoformat()}
             | {kind: len(rows) for kind, rows in vars(each).items()}

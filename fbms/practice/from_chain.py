@@ -7,14 +7,12 @@ from statistics import median
 
 from book.prices import Increments, increment_at
 from book.symbols import Contract
-from fbms.chains import Chain, ChainError, ChainRow, read_chain
+from fbms.chains import Chain, ChainError, ChainRow, by_cause, read_chain
 from fbms.engine.fields import MAX_QUANTITY
 from fbms.practice.marks import USUAL_SIZE, model_mark, nearest_first
 from fbms.practice.plans import ClassPlan, Mark
 from fbms.practice.pricing import strike_cents
 from fbms.stack.folder import StackError
-
-_PROBLEMS_SHOWN = 10
 
 
 def read_plans(path: Path, today: date) -> list[ClassPlan]:
@@ -25,9 +23,7 @@ def read_plans(path: Path, today: date) -> list[ClassPlan]:
         raise StackError(f"Cannot read {path}: {error.strerror}.") from None
     except ChainError as error:
         raise StackError(f"{path}: {error}") from None
-    remarks = [*chain.notes, *(f"left out {problem}" for problem in chain.problems[:_PROBLEMS_SHOWN])]
-    if len(chain.problems) > _PROBLEMS_SHOWN:
-        remarks.append(f"left out {len(chain.problems) - _PROBLEMS_SHOWN:,} more rows")
+    remarks = [*chain.notes, *(f"left out {cause}" for cause in by_cause(chain.problems, chain.unit))]
     plans = plans_of(chain, today)
     if expired := len(chain.rows) - sum(len(plan.marks) for plan in plans):
         remarks.append(f"left out {expired:,} series that expired before its quote date")

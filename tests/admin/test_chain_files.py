@@ -135,6 +135,29 @@ def test_the_page_asks_what_the_file_leaves_open_in_its_own_words(pit, desk):
     assert f"{pit.underlying} 1 Feb 98 30 C" in settled(desk, page)
 
 
+def test_the_admin_says_what_columns_are_and_names_an_adjusted_root(pit, desk):
+    ours, root = pit.underlying, f"J{pit.underlying[1:]}"
+    text = "17 JAN 2098 (11) 25/100\nStrike,Bid,Ask,,Strike,Bid,Ask\n30,1.15,1.25,,40,1,2\n"
+    page = upload(desk, text)
+    asked = settled(desk, page)
+    assert "Say what each strike column is below." in asked
+    assert "5 Strike 40" in asked
+    said = {"again": "", "underlying": ours, "columns-1": "call strike", "columns-5": "put strike"}
+    desk.post(page, said)
+    assert "Left out 2 series marked '25/100'" in settled(desk, page)
+    assert "Use up to 6 letters" in desk.post(page, said | {"roots-1": "1 X"})
+    desk.post(page, said | {"roots-1": root})
+    shown = settled(desk, page)
+    assert f"{root} 17 Jan 98 30 C" in shown
+    assert f"{root} 17 Jan 98 40 P" in shown
+
+
+def test_the_page_names_a_cause_once(pit, desk):
+    shown = settled(desk, upload(desk, HEADER + rows(pit.underlying, *(f"x{n}" for n in range(50)))))
+    assert "2, 3, 4, 5, 6, … The strike 'x0' is not a number (50 rows like it)" in shown
+    assert shown.count("is not a number") == 1
+
+
 @pytest.mark.parametrize("declared", [True, False])
 def test_an_oversized_upload_is_refused_before_it_has_all_been_sent(floor, declared):
     address = urlsplit(floor.url)

@@ -33,6 +33,21 @@ def test_options_settle_what_the_file_leaves_open(tmp_path, capsys):
     assert "XYZ270402C00030000,," in capsys.readouterr().out
 
 
+def test_flags_say_what_a_column_is_and_name_an_adjusted_root(tmp_path, capsys):
+    text = "root,expiry,strike,type,multiplier,Achat,Vente\nXYZ,2027-01-15,30,C,10,1.15,1.25\n"
+    assert run(tmp_path, text, "--dry-run", "--column=6=bid", "--column", "vente=ask", "--root", "xyz7") == 0
+    assert "XYZ7270115C00030000,1.15,1.25" in capsys.readouterr().out
+
+
+def test_a_cause_is_named_once_however_many_rows_it_spoils(tmp_path, capsys):
+    rows = "".join(f"XYZ270115C{n:05}000,x{n},2\n" for n in range(1, 1201))
+    assert run(tmp_path, f"{CHAIN}{rows}XYZ27,1,2\n", "--dry-run") == 1
+    assert [line.partition(": ")[2] for line in capsys.readouterr().err.splitlines()] == [
+        "line 4: the bid 'x1' is not a number (1,200 rows like it: 4, 5, 6, 7, 8, …)",
+        "line 1204: the symbol 'XYZ27' is not an option symbol such as XYZ270115C00030000",
+    ]
+
+
 def test_a_missing_file_is_named(tmp_path, capsys):
     assert main([str(tmp_path / "none.csv"), "--dry-run"]) == 1
     assert "none.csv: No such file" in capsys.readouterr().err

@@ -42,7 +42,11 @@ def test_a_list_gives_the_series_alone(path):
 
 
 @pytest.mark.parametrize(
-    "name", ["letter_coded_symbols.dat", "platform_export.csv", "camel_case_sides.csv", "xyz_eod_202612.txt"]
+    "name",
+    [
+        *("letter_coded_symbols.dat", "platform_export.csv", "camel_case_sides.csv", "xyz_eod_202612.txt"),
+        *("expiry_maps.json", "calls_and_puts_by_expiry.json", "delayed_quotes.json"),
+    ],
 )
 def test_the_date_and_the_stock_price_come_from_titles_or_columns(name):
     chain = read(HERE / "quoted" / name)

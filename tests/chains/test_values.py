@@ -140,7 +140,13 @@ def archive(name, content):
         pytest.param(b" \n", "empty", id="empty"),
         pytest.param(b"symbol,bid,ask\n", "No option series", id="header only"),
         pytest.param(b"%PDF-1.7", "PDF", id="pdf"),
-        pytest.param(b'{"calls": []}', "JSON", id="json"),
+        pytest.param(b'{"calls": []}', "JSON holds no options", id="json"),
+        pytest.param(b'{"symbol": "XYZ", "bid": 1, "ask": 2}', "JSON holds no options", id="a stock's json"),
+        pytest.param(b'{"calls": [\n{"strike": 3', "cut short at line 2", id="cut json"),
+        pytest.param(b'{"a":' * 5000, "too deeply", id="deep json"),
+        pytest.param(
+            b'[{"strike": 30, "type": "C", "root": "XYZ"}]', "Option 1 has no expiry", id="json row"
+        ),
         pytest.param(b"symbol\n\x01\x02", "Line 2 holds binary", id="binary"),
         pytest.param(f'symbol,bid,ask\n"{CALL},1,2\n{CALL},1,2\n'.encode(), "Line 2 opens", id="open quote"),
         pytest.param(b"root,strike,type\nXYZ,30,C\n", "no expiry", id="no expiry"),

@@ -12,9 +12,11 @@ from unfold.admin import ModelAdmin
 from unfold.decorators import display
 from unfold.widgets import UnfoldAdminFileFieldWidget, UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
+from book.symbols import ROOT_PATTERN
 from fbms.backoffice.admin.classes import INCREMENTS
 from fbms.backoffice.pages import page
 from fbms.celery import QUEUE_ERRORS
+from fbms.chains import MEANINGS
 from fbms.common import limits
 from fbms.listings.models import OptionClass, SeriesImport
 from fbms.marketops import uploads
@@ -27,6 +29,7 @@ logger = logging.getLogger(__name__)
 Status = SeriesImport.Status
 
 _TOO_BIG = f"The file is over {limits.UPLOAD_BYTES >> 20} MB. Split it into smaller files."
+_ROOTS_ASKED = 100
 _KINDS = {"bad": "Bad", "new": "New", "known": "Already listed", "expired": "Expired"}
 
 
@@ -34,7 +37,7 @@ class UploadForm(forms.Form):
     file = forms.FileField(
         max_length=255,
         widget=UnfoldAdminFileFieldWidget({"data-max-bytes": limits.UPLOAD_BYTES, "data-too-big": _TOO_BIG}),
-        help_text=f"Delimited text or an .xlsx workbook, of up to {limits.UPLOAD_BYTES >> 20} MB.",
+        help_text=f"Delimited text, JSON or an .xlsx workbook, of up to {limits.UPLOAD_BYTES >> 20} MB.",
     )
 
     def clean_file(self) -> UploadedFile:
@@ -59,6 +62,45 @@ class HintsForm(forms.Form):
         required=False,
         widget=UnfoldAdminTextInputWidget,
     )
+
+
+class AnswersForm(forms.Form):
+    """A field for each of the file's columns, and for each adjusted contract that it gives no root."""
+
+    def __init__(self, data: Any, upload: SeriesImport) -> None:
+        super().__init__(data)
+        self._columns = upload.preview.get("columns", ())
+        for number, heading, _ in self._columns:
+            self.fields[f"columns-{number}"] = forms.ChoiceField(
+                choices={"": "Whatever the file shows"} | {each: each.capitalize() for each in MEANINGS},
+                required=False,
+                widget=UnfoldAdminSelectWidget({"aria-label": f"Column {number} {heading}"}),
+            )
+        for number, contract in enumerate(upload.preview.get("adjusted", ())[:_ROOTS_ASKED], 1):
+            self.fields[f"roots-{number}"] = forms.RegexField(
+                rf"(?i)^{ROOT_PATTERN}\Z",
+                label=f"Root for {contract}",
+                strip=True,
+                required=False,
+                widget=UnfoldAdminTextInputWidget({"placeholder": "Leave them out"}),
+                error_messages={"invalid": "Use up to 6 letters and digits, a letter first."},
+            )
+        for kind, said in upload.answers.items():
+            self.initial.update({f"{kind}-{number}": answer for number, answer in said.items()})
+
+    def columns(self) -> list[tuple[Any, ...]]:
+        return [(*column, self[f"columns-{column[0]}"]) for column in self._columns]
+
+    def roots(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name.startswith("roots-")]
+
+    def answers(self) -> dict[str, dict[str, str]]:
+        answers: dict[str, dict[str, str]] = {}
+        for name, answer in self.cleaned_data.items():
+            if answer:
+                kind, number = name.split("-")
+                answers.setdefault(kind, {})[number] = answer
+        return answers
 
 
 class ConfirmForm(forms.Form):
@@ -103,11 +145,12 @@ class ChainFileAdmin(ModelAdmin):
         hints = HintsForm(request.POST if "again" in request.POST else None, initial=given)
         likely = {"increments": upload.increments}
         confirm = ConfirmForm(request.POST if "confirm" in request.POST else None, initial=likely)
+        answers = AnswersForm(request.POST if "again" in request.POST else None, upload)
         if "discard" in request.POST:
             uploads.discard(upload, who)
             return redirect("admin:listings_seriesimport_changelist")
-        if hints.is_valid():
-            uploads.read_again(upload.pk, **hints.cleaned_data)
+        if hints.is_valid() and answers.is_valid():
+            uploads.read_again(upload.pk, answers=answers.answers(), **hints.cleaned_data)
             return _work_on(upload)
         if confirm.is_valid():
             try:
@@ -116,7 +159,13 @@ class ChainFileAdmin(ModelAdmin):
                 messages.error(request, str(error))
             return _work_on(upload)
         return page(
-            request, "chain_file", f"Chain file {upload}", hints=hints, confirm=confirm, **_shown(upload)
+            request,
+            "chain_file",
+            f"Chain file {upload}",
+            hints=hints,
+            answers=answers,
+            confirm=confirm,
+            **_shown(upload),
         )
 
     @display(description="Uploaded (Eastern)", ordering="created_at")
@@ -146,7 +195,9 @@ def _shown(upload: SeriesImport) -> dict[str, Any]:
         "working": upload.status in (Status.READING, Status.LISTING),
         "unconfirmed": upload.status in uploads.UNCONFIRMED,
         "kinds": [
-            upload.preview[kind] | {"kind": kind, "title": _KINDS[kind]} for kind in _KINDS if upload.preview
+            upload.preview[kind] | {"kind": kind, "title": _KINDS[kind]}
+            for kind in _KINDS
+            if kind in upload.preview
         ],
         "in_doubt": uploads.leaves_doubt(upload),
         "classes": classes,
