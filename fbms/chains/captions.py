@@ -139,7 +139,7 @@ def _adjustment_in(text: str, filled: list[str], dated: bool) -> str | None:
     """Empty where a caption says that the contract is the standard one, and None where it says neither."""
     words = _KIND.search(text) if dated or len(text.split()) <= 4 else None
     terms = None
-    if dated and (size := _SIZE.search(text)):
+    if (size := _SIZE.search(text)) and find_date(text[: size.start()]):
         terms = " ".join([size[1], *_EXTRAS.findall(text, size.end())])
     elif delivers := next(filter(None, map(_DELIVERS.search, [*filled, text])), None):
         terms = delivers[1].strip(" .,")

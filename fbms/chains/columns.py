@@ -1,6 +1,7 @@
 """Lets whoever imports a file say what a column is. The answer takes the place of the column's heading."""
 
 from collections.abc import Mapping
+from itertools import zip_longest
 
 from fbms.chains.headings import Role, is_header, name_of
 from fbms.chains.model import ChainError, Column, Line
@@ -20,11 +21,12 @@ _COLUMNS_SHOWN = 100
 def describe(lines: list[Line]) -> list[Column]:
     """The columns of the sheet's main table."""
     header, first_row = _find_table(lines)
-    rows = [cells for _, cells in lines[first_row : first_row + 3]]
-    width = min(max(map(len, [header, *rows])), _COLUMNS_SHOWN)
-    grid = [[cell[:60] for cell in cells] + [""] * width for cells in (header, *rows)]
-    columns = [Column(at + 1, grid[0][at], [cells[at] for cells in grid[1:]]) for at in range(width)]
-    return [column for column in columns if column.heading or any(column.values)]
+    rows = [cells for _, cells in lines[first_row : first_row + 20] if _is_row(cells)][:3]
+    columns = [
+        Column(number, heading[:60], [cell[:60] for cell in cells if cell])
+        for number, (heading, *cells) in enumerate(zip_longest(header, *rows, fillvalue=""), 1)
+    ]
+    return [column for column in columns if column.heading or column.values][:_COLUMNS_SHOWN]
 
 
 def relabel(sheets: list[list[Line]], answers: Mapping[str, str]) -> None:

@@ -158,6 +158,8 @@ def _legs(columns: Columns, symbols: list[int]) -> list[Leg]:
     if len(sides) == 1:
         side = None if symbols or rights else sides[0]
         return [Leg(side, **{part: _first(found) for part, found in candidates.items()})]
+    if len(symbols) < len(sides) == len(candidates["strike"]) and len(_distinct(sides)) < 2:
+        candidates["symbol"] = []  # One block's symbols say nothing of another block's series.
     return [
         Leg(side, **{part: _pick(columns, part, found, sides, place) for part, found in candidates.items()})
         for place, side in enumerate(sides)

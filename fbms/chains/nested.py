@@ -14,8 +14,9 @@ from fbms.chains.numbers import is_number
 
 Fields = dict[str, str]
 
-_START = re.compile(r'\s*(?:\{\s*["}]|[\[\s]*\[\s*(?:\{|"|\]))')
-_GAP = re.compile(r"\s*")
+# Between documents: space, and the comments and fences of JSON that was pasted from a page.
+_GAP = re.compile(r"(?:\s+|(?://|#|```).*)*+")
+_START = re.compile(_GAP.pattern + r'(?:\{\s*["}]|[\[\s]*\[\s*(?:\{|"|\]))')
 # Figures stay text, so that none passes through a float.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 _RIGHT_KEY = re.compile(r"(?i:(call|put)s?)(?![a-z])")

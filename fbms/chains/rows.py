@@ -221,8 +221,8 @@ class TableReader:
             number = self._found.adjusted.setdefault((root, mark), len(self._found.adjusted) + 1)
             if str(number) not in self._hints.roots:
                 self._notes.count(
-                    f"Left out # series marked {mark}, which are not the standard {root} contract. "
-                    f"To list them, name their root (--root {number}={root[:5]}1).",
+                    f"Left out # series marked {mark}, which are not the standard {root} contract, "
+                    f"until you name their root (--root {number}={root[:5]}1).",
                     line,
                 )
                 return None

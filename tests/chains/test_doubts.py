@@ -35,6 +35,7 @@ def test_two_blocks_of_calls_are_all_calls():
         "XYZ calls\n2027-01-15,2027-01-15,,2027-02-19,2027-02-19\nBid,Ask,Strike,Bid,Ask\n1,2,30,3,4",
         "XYZ calls\nExpiry,Strike,Bid,Ask,Expiry,Strike,Bid,Ask\n2027-01-15,30,1,2,2027-02-19,30,3,4",
         "Root,Strike,Type,Exp,Bid,Ask,Type,Exp,Bid,Ask\nXYZ,30,C,2027-01-15,1,2,C,2027-02-19,3,4",
+        "XYZ calls\n2027-01-15,,,2027-02-19\nStrike,Bid,Ask,Code,Strike,Bid,Ask\n30,1,2,XYZ270219C30,30,3,4",
         "Symbol,Bid,Ask,Symbol,Bid,Ask\nXYZ270115C00030000,1,2,XYZ270219C00030000,3,4",
         "XYZ options\n,2027-01-15,,2027-02-19\nStrike,Call Bid,Call Ask,Call Bid,Call Ask\n30,1,2,3,4",
     ],
@@ -132,6 +133,7 @@ def test_an_adjusted_section_is_left_out_until_it_has_a_root():
         ("(11) 100 (EOM)", True),
         ("Standard", True),
         ("(11) 150", False),
+        ("(11) 25/100,,see the memo", False),
         ("(11) 10 (Mini)", False),
         ("(11) 100 (Weeklys) (ABC 7; US$ 4.06)", False),
         ("Adjusted", False),
@@ -140,8 +142,10 @@ def test_an_adjusted_section_is_left_out_until_it_has_a_root():
     ],
 )
 def test_a_heading_shows_whether_its_section_is_standard(heading, standard):
-    table = "Strike,Bid,Ask\n30,1,2\n"
-    found = bids(f"XYZ calls\n15 JAN 27 {heading}\n{table}19 FEB 27 (46) 100\n{table}")
+    table = "Strike,Bid,Ask,Exp\n30,1,2,{}\n"
+    found = bids(
+        f"XYZ calls\n15 JAN 27 {heading}\n{table}19 FEB 27 (46) 100\n{table}".format("15 JAN 27", "")
+    )
     assert list(found) == [f"{JAN} 30 C"] * standard + [f"{FEB} 30 C"]
 
 
