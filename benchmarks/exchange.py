@@ -10,7 +10,6 @@ from datetime import timedelta
 from django.db import connection
 from django.db.models import Max
 
-from benchmarks.classes import list_classes
 from benchmarks.load import quotes
 from benchmarks.wire import Figure, Poster, seconds_of
 from fbms.common import clock
@@ -18,6 +17,7 @@ from fbms.listings.models import DayHours, OptionClass
 from fbms.marketops import control
 from fbms.trading import directory, reading
 from fbms.trading.models import JournalEntry, Trade
+from tests.support.classes import list_classes
 from tests.support.client import entry
 from tests.support.pit import Pit
 from tests.support.stack import RunningFloor, eventually

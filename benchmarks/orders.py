@@ -11,10 +11,10 @@ from statistics import median
 from typing import Any
 
 from benchmarks import calculator, limit, load
-from benchmarks.classes import list_classes
 from benchmarks.wire import Figure, Poster, asker, p99, rate, seconds_of
 from book.prices import to_text
 from fbms.common import clock
+from tests.support.classes import list_classes
 from tests.support.client import Socket, entry, of_type
 from tests.support.pit import Member, Pit
 

@@ -6,10 +6,12 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 
+from fbms.feed.snapshot import FINISHED_SHOWN
 from fbms.listings.models import OptionClass
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.models import Crowd, User
 from fbms.members.roles import Role
+from fbms.trading.models import Order, Ticket
 
 
 @never_cache
@@ -28,7 +30,18 @@ def _member(user: User) -> dict[str, Any]:
         "firm": user.firm.code,
         "clearing": user.firm.clearing,
         "classes": [{"underlying": underlying, **crowds[crowd]} for underlying, crowd in classes],
+        "working": _classes_worked(user.firm.code),
     }
+
+
+def _classes_worked(firm: str) -> list[str]:
+    """Those with something open, and then those of the firm's latest tickets and orders."""
+    tables = [
+        model.objects.filter(firm=firm).values_list("underlying", flat=True) for model in (Ticket, Order)
+    ]
+    open_in = [name for rows in tables for name in rows.filter(live=True).distinct()]
+    latest = [name for rows in tables for name in rows.order_by("-pk")[:FINISHED_SHOWN]]
+    return [*dict.fromkeys(open_in + latest)]
 
 
 def _crowd(crowd: Crowd, user: User) -> dict[str, Any]:

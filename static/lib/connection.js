@@ -5,12 +5,15 @@
  * It dispatches, with these `detail`s:
  *   status     "connecting", "live", "stale" or "offline"
  *   hello      {user, role, firm, classes}
- *   heartbeat  {at, failing, malfunction, stopped, practice}
+ *   heartbeat  {at, failing, malfunction, stopped, tickets_in, practice}
  *   change     {view, events, books, reset}: a snapshot (`reset`), an update or watched books were applied
  */
 
 import { ClassView } from "./class-view.js";
 
+/** A page follows no more, so that all their snapshots can be asked for at once. */
+export const MOST_FOLLOWED = 150;
+const COMMANDS_PER_REQUEST = 1000;
 const SIGNED_OUT = 4401;
 const RIGHTS_CHANGED = 4409;
 const STALE_MS = 3000;
@@ -89,7 +92,11 @@ export class Connection extends EventTarget {
    * Sends a command or a list, and resolves to the events, a `rejected` one included.
    * Each command is given a `request_id`, so sending the same objects again does nothing twice.
    */
-  send(commands, { onSlow } = {}) {
+  async send(commands, { onSlow } = {}) {
+    if (commands.length > COMMANDS_PER_REQUEST) {
+      const parts = [commands.slice(0, COMMANDS_PER_REQUEST), commands.slice(COMMANDS_PER_REQUEST)];
+      return (await Promise.all(parts.map((part) => this.send(part, { onSlow })))).flat();
+    }
     for (const command of [commands].flat()) command.request_id ??= `${newId("R")}${newId("")}`;
     return this.request({ type: "commands", commands }, { onSlow });
   }

@@ -1,6 +1,7 @@
 /**
  * Describes elements with `h`, and brings the page in line with `render`. Elements are changed in place, so
  * painting never moves the focus or takes a button from under a finger. Strings are always text.
+ * A description that is given again, as the same object, costs nothing.
  *
  * Attributes with a meaning of their own:
  *   key      keeps the element with its row as rows come and go
@@ -98,9 +99,10 @@ function create(parent, tag) {
 }
 
 function update(node, child, name) {
-  const before = painted.get(node)?.attributes;
+  const { attributes: before, child: last } = painted.get(node) ?? {};
+  if (child === last) return;
   const { tag, attributes, children } = child;
-  painted.set(node, { name, attributes });
+  painted.set(node, { name, attributes, child });
   if (!tag) {
     if (node.data !== String(child)) node.data = child;
     return;

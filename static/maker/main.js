@@ -2,6 +2,7 @@
 
 import "../lib/status.js";
 import "../lib/live-table.js";
+import { classPicker } from "../lib/class-picker.js";
 import { h, render } from "../lib/dom.js";
 import { bindKeys, showHelp } from "../lib/keys.js";
 import { Auctions } from "./auctions.js";
@@ -32,18 +33,22 @@ const keys = [
   { key: "?", does: "This help", group: "Trading", run: () => showHelp(keys) },
 ];
 
+const picker = classPicker((underlying) => page.choose(underlying), { id: "class" });
+
 function paintClassBar() {
   const { underlying, view } = page.current;
   const state = view.state?.state;
-  const option = ([name, { drafts }]) => h("option", { value: name }, name, drafts.edits.size > 0 && " ●");
-  const onchange = ({ target }) => page.preset({ underlying: target.value });
+  const edited = [...page.classes.keys()].filter((name) => page.classes.get(name).drafts.edits.size > 0);
+  const [followed, all] = [page.classes.size, page.underlyings.length];
   render(
     byId("class-bar"),
-    h(
-      "select",
-      { id: "class", "aria-label": "Class", value: underlying, onchange },
-      [...page.classes].map(option),
-    ),
+    picker(page.underlyings, underlying, edited),
+    followed < all &&
+      h(
+        "span",
+        { class: "tag warn", title: "Auctions and tickets are shown for those that you chose last" },
+        `following ${followed} of ${all.toLocaleString("en-US")} classes`,
+      ),
     state && h("span", { class: ["tag", STATE_TONES[state]] }, state.replace("_", "-").toUpperCase()),
     h("span", { class: "live-data", title: "The stock" }, marketText(view.stock?.bid, view.stock?.ask)),
     view.state?.specialist === page.name && h("span", { class: "tag" }, "Specialist"),

@@ -1,18 +1,25 @@
 /** What the page's panels share: the connection, the maker's classes, its presets and the latest notice. */
 
-import { Connection } from "../lib/connection.js";
+import { Connection, MOST_FOLLOWED } from "../lib/connection.js";
 import { oncePerFrame } from "../lib/dom.js";
 import { DraftQuotes } from "./draft-quotes.js";
 import { Positions } from "./positions.js";
 
-const CLASSES_PER_SOCKET = 256;
-const PRESETS = { quoteSize: 10, sweepSize: 10, betterByCents: 0, pullOnDisconnect: false, underlying: "" };
+const PRESETS = {
+  quoteSize: 10,
+  sweepSize: 10,
+  betterByCents: 0,
+  pullOnDisconnect: false,
+  underlying: "",
+  chosen: [],
+};
 
 export class PageState {
   connection = new Connection();
-  /** By underlying: `{underlying, view, drafts, positions, otherMakers}`. */
+  /** Those that are followed, by underlying: `{underlying, view, drafts, positions, otherMakers}`. */
   classes = new Map();
   notice = null;
+  #otherMakers;
   panels = [];
   paint = oncePerFrame(() => {
     for (const panel of this.panels) panel.paint();
@@ -22,13 +29,12 @@ export class PageState {
     this.name = name;
     this.clearing = clearing;
     this.presets = { ...PRESETS, ...JSON.parse(localStorage.getItem(this.#storageKey)) };
-    // Every class is followed, so that no auction or pull goes unseen in one that is not on screen.
-    for (const [underlying, others] of Object.entries(otherMakers).slice(0, CLASSES_PER_SOCKET)) {
-      const view = this.connection.follow(underlying);
-      const drafts = new DraftQuotes(view, this.presets);
-      const positions = new Positions(view, name, this.paint);
-      this.classes.set(underlying, { underlying, view, drafts, positions, otherMakers: others });
-    }
+    this.#otherMakers = otherMakers;
+    this.underlyings = Object.keys(otherMakers);
+    // All are followed if they can be, so that no auction or pull goes unseen in one that is not on screen.
+    const chosen = this.presets.chosen.filter((underlying) => underlying in otherMakers);
+    const inTurn = new Set([...chosen, ...this.underlyings]);
+    for (const underlying of [...inTurn].slice(0, MOST_FOLLOWED)) this.#follow(underlying);
     this.connection.addEventListener("status", this.paint);
     this.connection.addEventListener("change", ({ detail }) => {
       this.classes.get(detail.view.underlying).positions.follow(detail);
@@ -39,6 +45,18 @@ export class PageState {
   /** The class on screen. */
   get current() {
     return this.classes.get(this.presets.underlying) ?? this.classes.values().next().value;
+  }
+
+  /** Puts a class on screen, if need be in the place of the one that was chosen longest ago. */
+  choose(underlying) {
+    const chosen = [...new Set([underlying, ...this.presets.chosen])].slice(0, MOST_FOLLOWED);
+    if (!this.classes.has(underlying)) {
+      const left = [...this.classes.keys()].findLast((each) => !chosen.includes(each));
+      this.classes.delete(left);
+      this.connection.unfollow(left);
+      this.#follow(underlying);
+    }
+    this.preset({ underlying, chosen });
   }
 
   get views() {
@@ -73,6 +91,14 @@ export class PageState {
     const { problem } = await this.ask(commands);
     this.say(problem ? "bad" : "good", problem ?? done);
     return !problem;
+  }
+
+  #follow(underlying) {
+    const view = this.connection.follow(underlying);
+    const drafts = new DraftQuotes(view, this.presets);
+    const positions = new Positions(view, this.name, this.paint);
+    const otherMakers = this.#otherMakers[underlying];
+    this.classes.set(underlying, { underlying, view, drafts, positions, otherMakers });
   }
 
   get #storageKey() {

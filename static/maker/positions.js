@@ -14,8 +14,8 @@ export function ownSides(trade, name) {
 
 /** The server's totals as of one command, plus the fills since. A snapshot's fills would not reach back. */
 export class Positions {
-  /** By symbol, `{buy, sell}`. Null until the server has answered. */
-  traded = null;
+  #traded = null;
+  #stale = false;
   #view;
   #name;
   #onload;
@@ -28,23 +28,31 @@ export class Positions {
     this.#onload = onload;
   }
 
+  /** By symbol, `{buy, sell}`. Null until the server has answered, which it is asked only for a class on screen. */
+  get traded() {
+    if (this.#stale) this.#load();
+    return this.#traded;
+  }
+
   net(symbol) {
     const traded = this.traded?.get(symbol);
     return traded ? traded.buy - traded.sell : 0;
   }
 
   follow({ events, reset }) {
-    if (reset || events.some(({ type }) => type === "corrected" || type === "class_state")) this.#load();
-    else if (this.traded) for (const event of events) this.#add(event);
+    if (reset || events.some(({ type }) => type === "corrected" || type === "class_state"))
+      this.#stale = true;
+    else if (this.#traded) for (const event of events) this.#add(event);
   }
 
   async #load() {
+    this.#stale = false;
     const asked = ++this.#asked;
     const answer = await fetch(`/maker/positions/${this.#view.underlying}/`)
       .then((response) => (response.ok ? response.json() : null))
       .catch(() => null);
     if (asked !== this.#asked) return;
-    this.traded = answer && new Map(Object.entries(answer.traded));
+    this.#traded = answer && new Map(Object.entries(answer.traded));
     if (answer) {
       this.#number = answer.number;
       for (const fill of this.#view.fills.values()) this.#add(fill);
@@ -56,10 +64,10 @@ export class Positions {
     if (!event.reference || event.command <= this.#number) return;
     for (const side of ownSides(event, this.#name)) {
       for (const { symbol, ratio } of event.legs ?? [{ symbol: event.symbol, ratio: 1 }]) {
-        const traded = this.traded.get(symbol) ?? { buy: 0, sell: 0 };
+        const traded = this.#traded.get(symbol) ?? { buy: 0, sell: 0 };
         const units = isOption(symbol) ? 1 : SHARES_PER_CONTRACT;
         traded[ratio > 0 ? side : OPPOSITE[side]] += event.quantity * Math.abs(ratio) * units;
-        this.traded.set(symbol, traded);
+        this.#traded.set(symbol, traded);
       }
     }
   }

@@ -1,13 +1,14 @@
 /** What the whole screen shares: who is signed in, the socket, the class on screen and the book in view. */
 
-import { Connection } from "../lib/connection.js";
+import { Connection, MOST_FOLLOWED } from "../lib/connection.js";
 import { oncePerFrame } from "../lib/dom.js";
 import { isOption } from "../lib/symbols.js";
 
-// The blotters cover this many of a broker's classes from the start, and any other once it is visited.
+// The blotters cover the classes that the firm is working in, this many others, and any that is visited.
 const CLASSES_FOLLOWED = 40;
 
 export const member = JSON.parse(document.getElementById("member").textContent);
+export const underlyings = member.classes.map(({ underlying }) => underlying);
 export const isBroker = member.role === "broker";
 export const connection = new Connection();
 /** By underlying. */
@@ -83,16 +84,37 @@ function paintAll() {
 }
 
 function follow(underlying) {
-  if (!views.has(underlying)) views.set(underlying, connection.follow(underlying));
+  if (!views.has(underlying)) {
+    if (views.size >= MOST_FOLLOWED) leaveTheIdlest();
+    views.set(underlying, connection.follow(underlying));
+  }
   return views.get(underlying);
 }
+
+function leaveTheIdlest() {
+  const work = ({ tickets, orders }) =>
+    [...tickets.values(), ...orders.values()].filter(({ left }) => left).length;
+  const others = [...views.values()].filter((view) => view !== onScreen.view);
+  const { underlying } = others.reduce((idlest, view) => (work(view) < work(idlest) ? view : idlest));
+  views.delete(underlying);
+  connection.unfollow(underlying);
+}
+
+/** A clerk or a colleague may write a ticket in any class. */
+function followWork(classes) {
+  for (const underlying of classes.slice(0, MOST_FOLLOWED / 2)) {
+    if (underlyings.includes(underlying)) follow(underlying);
+  }
+}
+
+connection.addEventListener("heartbeat", ({ detail }) => followWork(detail.tickets_in));
 
 // Blotters mix classes, so each event remembers its own.
 connection.addEventListener("change", ({ detail: { view, events } }) => {
   for (const event of events) event.underlying = view.underlying;
 });
 
-const underlyings = member.classes.map(({ underlying }) => underlying);
 const remembered = localStorage.getItem(`class ${member.name}`);
 showClass(underlyings.includes(remembered) ? remembered : underlyings[0]);
 underlyings.slice(0, CLASSES_FOLLOWED).forEach(follow);
+followWork(member.working);

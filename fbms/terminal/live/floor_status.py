@@ -1,6 +1,7 @@
 """What a web server reads once a second, for all its sockets together."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,6 +18,7 @@ from fbms.common import clock
 from fbms.members.models import Firm
 from fbms.terminal import quote_leases
 from fbms.trading import directory, health, reading
+from fbms.trading.models import Ticket
 
 logger = logging.getLogger(__name__)
 
@@ -30,6 +32,7 @@ class FloorStatus:
     malfunction: dict[str, Any] | None = None
     past_malfunctions: list[dict[str, Any]] = field(default_factory=list)
     stopped_firms: set[str] = field(default_factory=set)
+    tickets_in: dict[str, list[str]] = field(default_factory=dict)  # each firm's classes with one open
     lapsed_credentials: set[str] = field(default_factory=set)
     lapsed_leases: set[int] = field(default_factory=set)
     known: directory.Directory | None = None
@@ -43,6 +46,7 @@ class FloorStatus:
             "malfunction": self.malfunction,
             "past_malfunctions": self.past_malfunctions,
             "stopped": firm in self.stopped_firms,
+            "tickets_in": self.tickets_in.get(firm, []),
             "practice": settings.PRACTICE,
         }
 
@@ -58,6 +62,7 @@ def read_status(underlyings: Collection[str], credentials: set[str], leases: dic
             malfunction=_malfunction(),
             past_malfunctions=[*map(_told, Malfunction.objects.over_today(timezone.now()))],
             stopped_firms=set(Firm.objects.filter(stopped=True).values_list("code", flat=True)),
+            tickets_in=_tickets_in(),
             lapsed_credentials=credentials - _still_valid(credentials),
             lapsed_leases=quote_leases.renew(leases),
             known=directory.current(),
@@ -65,6 +70,15 @@ def read_status(underlyings: Collection[str], credentials: set[str], leases: dic
     except db.Error as error:
         logger.warning("Cannot read the status: %s", error)
         return FloorStatus([*failing, "database"])
+
+
+def _tickets_in() -> dict[str, list[str]]:
+    classes = defaultdict(list)
+    for underlying, firm in sorted(
+        Ticket.objects.filter(live=True).values_list("underlying", "firm").distinct()
+    ):
+        classes[firm].append(underlying)
+    return classes
 
 
 def _malfunction() -> dict[str, Any] | None:
