@@ -4,20 +4,30 @@ from auctions.leg_prices import NetMarket
 from auctions.strategy import Strategy
 from book.prices import to_text
 from book.refusal import Refusal
-from book.symbols import parse_symbol
+from book.specs import Roots, spec_of
+from book.symbols import parse_symbol, root_of
 
 VERTICAL_MARGIN_CENTS = 500
 _MILLS_PER_CENT = 10
 
 
-def check_conforming(strategy: Strategy) -> None:
-    """House rule: other ratios trade only on the floor."""
-    if not strategy.conforming:
+def check_conforming(strategy: Strategy, roots: Roots) -> None:
+    """House rule: other ratios, and mixed deliverables, trade only on the floor."""
+    if strategy.conforms(roots):
+        return
+    first = strategy.legs[0].symbol
+    if other := strategy.unlike_root(roots):
         raise Refusal(
-            "non_conforming",
-            "On the complex book no option leg may be over 3 times another, with at most 8 contracts "
-            "to 100 shares. Trade this ratio on the floor.",
+            "mixed_deliverables",
+            f"{root_of(first)} and {other} differ in multiplier or deliverable. "
+            "Keep the legs to one of them, or trade this strategy on the floor.",
         )
+    spec = spec_of(first, roots)
+    raise Refusal(
+        "non_conforming",
+        "On the complex book no option leg may be over 3 times another, with at most 8 contracts "
+        f"to {spec.shares or spec.multiplier} shares. Trade this ratio on the floor.",
+    )
 
 
 def check_has_market(market: NetMarket) -> None:

@@ -6,13 +6,15 @@ from math import gcd
 from typing import NamedTuple, Protocol, TypeVar
 
 from book.orders import OPPOSITE, Side
+from book.prices import SHARES_PER_CONTRACT
 from book.refusal import Refusal
+from book.specs import STANDARD, Roots, spec_of
 from book.symbols import is_option, root_of
 
 MAX_LEGS_ELECTRONIC = 6
 MAX_LEGS_CROSSED = 15
 _WIDEST_CONFORMING_RATIO = 3
-_MOST_CONTRACTS_PER_LOT = 8
+_MOST_COVERED_PER_SHARE = 8
 
 Item = TypeVar("Item")
 
@@ -25,7 +27,7 @@ class LegLike(Protocol):
 
 
 class StrategyLeg(NamedTuple):
-    """A plus ratio is bought when the strategy is bought. The stock's is in lots of 100 shares."""
+    """A plus ratio is bought when the strategy is bought. The stock's is in lots: see `stock_lot`."""
 
     symbol: str
     ratio: int
@@ -55,12 +57,34 @@ class Strategy(NamedTuple):
     def options(self) -> tuple[StrategyLeg, ...]:
         return self.legs[:-1] if self.has_stock else self.legs
 
-    @property
-    def conforming(self) -> bool:
-        """House rule: no option leg is over 3 times another, and at most 8 contracts go with 100 shares."""
-        sizes = [abs(leg.ratio) for leg in self.options]
-        if self.has_stock and sum(sizes) > _MOST_CONTRACTS_PER_LOT * abs(self.legs[-1].ratio):
+    def stock_lot(self, roots: Roots) -> int:
+        """House rule: a lot has as many shares as the options' multiplier, or 100 if they have several.
+
+        Only then is the net price, times the multiplier, the money that changes hands.
+        """
+        multipliers = {spec_of(leg.symbol, roots).multiplier for leg in self.options}
+        return multipliers.pop() if len(multipliers) == 1 else SHARES_PER_CONTRACT
+
+    def unlike_root(self, roots: Roots) -> str | None:
+        """A root whose multiplier or deliverable is not the first leg's, if it has one."""
+        if not roots:
+            return None
+        first, *others = dict.fromkeys(root_of(leg.symbol) for leg in self.options)
+        spec = roots.get(first, STANDARD)
+        return next((root for root in others if not spec.same_size_as(roots.get(root, STANDARD))), None)
+
+    def conforms(self, roots: Roots) -> bool:
+        """House rule: one deliverable, no option leg over 3 times another, and options on at most 8 times
+        the shares in the stock leg.
+        """
+        if self.unlike_root(roots):
             return False
+        sizes = [abs(leg.ratio) for leg in self.options]
+        if self.has_stock:
+            spec = spec_of(self.legs[0].symbol, roots)
+            covered = sum(sizes) * (spec.shares or spec.multiplier)
+            if covered > _MOST_COVERED_PER_SHARE * abs(self.legs[-1].ratio) * spec.multiplier:
+                return False
         return max(sizes) <= _WIDEST_CONFORMING_RATIO * min(sizes)
 
 

@@ -1,10 +1,12 @@
 """A root's specification: what one contract is for, and when it settles."""
 
+from collections.abc import Mapping
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
 from book.prices import SHARES_PER_CONTRACT
+from book.symbols import root_of
 
 Settlement = Literal["am", "pm"]
 
@@ -39,3 +41,8 @@ class Spec(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
 
 
 STANDARD = Spec()
+Roots = Mapping[str, Spec]
+
+
+def spec_of(symbol: str, roots: Roots) -> Spec:
+    return roots.get(root_of(symbol), STANDARD)

@@ -8,6 +8,7 @@ Right = Literal["C", "P"]
 
 ROOT_PATTERN = r"[A-Z][A-Z0-9]{0,5}"
 _SYMBOL = re.compile(rf"({ROOT_PATTERN})([0-9]{{2}})([0-9]{{2}})([0-9]{{2}})([CP])([0-9]{{8}})")
+_PADDING = re.compile(r"(?<=[A-Z0-9]) +(?=[0-9]{6}[CP][0-9]{8}| *\Z)")
 _TERMS_LENGTH = 15
 
 
@@ -41,6 +42,11 @@ def parse_symbol(symbol: str) -> Contract:
     if not int(strike):
         raise ValueError(f"{symbol!r} has a strike of zero")
     return Contract(root, expiry, "C" if right == "C" else "P", int(strike))
+
+
+def unpadded(text: str) -> str:
+    """Without the spaces that fill a root out to six characters, in a symbol or in a strategy's key."""
+    return _PADDING.sub("", text)
 
 
 def is_option(symbol: str) -> bool:

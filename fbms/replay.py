@@ -11,6 +11,7 @@ from fbms.engine.codec import Malformed, decode_command, encode
 from fbms.engine.commands import Tick
 from fbms.engine.events import ComplexTrade, Event, Rejected
 from fbms.engine.machine import Engine
+from fbms.engine.padding import unpad_symbols
 
 
 def replay(lines: Iterable[bytes]) -> int:
@@ -22,7 +23,10 @@ def replay(lines: Iterable[bytes]) -> int:
         if not text:
             continue
         try:
-            events = engine.apply(decode_command(text))
+            command = decode_command(text)
+            if not command.sender:  # what a floor has journalled must be decided as it was
+                unpad_symbols(command)
+            events = engine.apply(command)
         except Malformed as error:
             malformed += 1
             message = f"line {line_number}: {error}"

@@ -3,13 +3,20 @@ from datetime import datetime
 from django.db.models import Q, QuerySet
 from django_filters import rest_framework as filters
 
+from book.symbols import unpadded
 from fbms.api.users import actor_of
 from fbms.common import clock
 from fbms.trading.ids import qualify
 
 
+class SymbolFilter(filters.CharFilter):
+    def filter(self, qs: QuerySet, value: str) -> QuerySet:
+        rows: QuerySet = super().filter(qs, value and unpadded(value))
+        return rows
+
+
 class SeriesFilter(filters.FilterSet):
-    symbol = filters.CharFilter()
+    symbol = SymbolFilter()
     underlying = filters.CharFilter()
     root = filters.CharFilter()
     expiry = filters.DateFilter()
@@ -17,7 +24,7 @@ class SeriesFilter(filters.FilterSet):
 
 
 class RecordFilter(filters.FilterSet):
-    symbol = filters.CharFilter()
+    symbol = SymbolFilter()
     underlying = filters.CharFilter()
     day = filters.DateFilter(help_text="The trading date")
     since = filters.IsoDateTimeFilter(method="by_time")

@@ -9,9 +9,12 @@ from msgspec import Struct
 from book.orders import OpenClose, Origin, Side
 from book.prices import to_text
 from book.series import SeriesState
+from book.specs import Settlement
+from book.symbols import is_option
 from fbms.engine.depth import Depth, DepthLevel
 from fbms.engine.records import Part
 from fbms.listings.models import Series
+from fbms.marketops.particulars import Particulars, particulars_of
 from fbms.members.actors import Actor
 from fbms.members.roles import Role
 from fbms.posttrade.amendments import standing_of
@@ -25,6 +28,8 @@ _UNTOUCHED = Depth(symbol="", state="pre_open", bids=[], asks=[])
 
 
 class SeriesRow(Struct):
+    """`adjusted_from` is the series that it took the place of, in a split or a root change."""
+
     symbol: str
     underlying: str
     expiry: datetime.date
@@ -37,6 +42,11 @@ class SeriesRow(Struct):
     ask_size: int
     last: str | None
     volume: int
+    multiplier: int
+    deliverable: str
+    settlement: Settlement
+    last_trading_day: datetime.date
+    adjusted_from: str | None
 
 
 class PrintRow(Struct):
@@ -52,6 +62,7 @@ class PrintRow(Struct):
     venue: str
     market: str | None
     status: str
+    multiplier: int
 
 
 class TradeSide(Struct):
@@ -75,7 +86,10 @@ class TradeRow(PrintRow):
 
 def series_rows(page: Sequence[Series], viewer: Actor) -> list[SeriesRow]:
     depths = {depth.symbol: depth for depth in reading.depths_of([series.symbol for series in page])}
-    return [_series_row(series, depths.get(series.symbol, _UNTOUCHED)) for series in page]
+    return [
+        _series_row(series, depths.get(series.symbol, _UNTOUCHED), facts)
+        for series, facts in zip(page, particulars_of(page), strict=True)
+    ]
 
 
 def state_rows(page: Sequence[Tracked], viewer: Actor) -> list[Seen]:
@@ -95,9 +109,10 @@ def trade_rows(page: Sequence[Trade], viewer: Actor) -> list[TradeRow]:
     return [_trade_row(fills, viewer) for fills in fills_of(page)]
 
 
-def _series_row(series: Series, depth: Depth) -> SeriesRow:
+def _series_row(series: Series, depth: Depth, facts: Particulars) -> SeriesRow:
     terms = (series.symbol, series.underlying, series.expiry, series.right, series.contract.strike)
-    return SeriesRow(*terms, depth.state, *_best(depth.bids), *_best(depth.asks), depth.last, depth.volume)
+    bid, ask = _best(depth.bids), _best(depth.asks)
+    return SeriesRow(*terms, depth.state, *bid, *ask, depth.last, depth.volume, **facts._asdict())
 
 
 def _best(levels: list[DepthLevel]) -> tuple[str | None, int]:
@@ -114,6 +129,7 @@ def _print(trade: Trade, price: int, status: str) -> dict[str, Any]:
         "market": trade.market or None,
         "price": to_text(price),
         "status": status,
+        "multiplier": trade.multiplier if is_option(trade.symbol) else 1,
     }
 
 

@@ -19,6 +19,7 @@ from fbms.engine.fields import (
     Quantity,
     Sentence,
     Size,
+    Specs,
     Symbol,
     Underlying,
 )
@@ -101,26 +102,36 @@ class TwoSided(Command, kw_only=True):
 
 
 class Configure(Command, tag="configure", kw_only=True):
-    """Changes the settings given, and keeps the rest."""
+    """Changes the settings and the `roots` given, and keeps the rest."""
 
     increments: Increments | UnsetType = UNSET
     specialist: Label | UnsetType | None = UNSET
     cola_ms: Milliseconds | UnsetType = UNSET
     coop_ms: Milliseconds | UnsetType = UNSET
     price_protection: bool | UnsetType = UNSET
+    roots: Specs = {}
 
 
 class List(Command, tag="list", kw_only=True):
-    """Listing a series again is harmless. New series are pre-open, or as the class is if `like_class`."""
+    """Listing a series again is harmless. New series are pre-open, or as the class is if `like_class`.
+
+    `roots` count only for those that the class has no word on. The server adds the usual ones.
+    """
 
     symbols: list[Symbol]
     like_class: bool = False
+    roots: Specs = {}
 
 
 class Delist(Command, tag="delist", kw_only=True):
-    """Cancels every order and ticket that uses these series, and removes them."""
+    """Cancels every order and ticket that uses these series, and removes them.
+
+    The server says which to `forget`: a mistyped root's unused series, which any class may then list.
+    """
 
     symbols: list[Symbol]
+    reason: Sentence = ""
+    forget: list[Symbol] = []
 
 
 class ChangeOfState(Command, kw_only=True):
@@ -130,8 +141,11 @@ class ChangeOfState(Command, kw_only=True):
 
 
 class StartDay(ChangeOfState, tag="start_day", kw_only=True):
+    """`holidays` are the coming weekdays with no trading. The server gives them, unless the sender has."""
+
     date: datetime.date
     rotation: list[Name] = []
+    holidays: Annotated[list[datetime.date], Meta(max_length=100)] = []
 
 
 class EndDay(ChangeOfState, tag="end_day", kw_only=True):

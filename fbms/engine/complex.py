@@ -150,7 +150,7 @@ class ComplexDesk:
         entered = read_strategy(
             command.legs or [], market.settings.underlying, market.series, MAX_LEGS_ELECTRONIC
         )
-        check_conforming(entered.strategy)
+        check_conforming(entered.strategy, market.settings.roots)
         limit = None if command.price is None else entered.net(to_cents(command.price))
         key, side, quantity = entered.strategy.key, entered.side(command.side), command.quantity
         return Order(command.id, key, side, quantity, quantity, limit, party, reversed=entered.reversed)

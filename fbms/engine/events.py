@@ -10,8 +10,9 @@ from msgspec import Struct
 
 from auctions.cbook import AuctionKind
 from book.orders import OrderKind, OrderStatus, Party, Routing, Side, TimeInForce
-from book.prices import Increments
+from book.prices import SHARES_PER_CONTRACT, Increments
 from book.series import SeriesState
+from book.specs import Spec
 from fbms.engine.commands import NewOrder
 from fbms.engine.fields import Leg
 from fbms.engine.terms import with_terms_of
@@ -47,15 +48,24 @@ class Execution(Event, kw_only=True):
 
 
 class Trade(Execution, tag="trade", kw_only=True):
-    """When a complex order legs, `legged` is its id: the trade is one part of its fill."""
+    """When a complex order legs, `legged` is its id: the trade is one part of its fill.
+
+    `multiplier` and `deliverable` are the root's at the time, where they are not 100 and 100 shares.
+    """
 
     legged: str | None = None
+    multiplier: int = SHARES_PER_CONTRACT
+    deliverable: str = ""
 
 
-class LegPrice(Struct, frozen=True):
+class LegPrice(Struct, frozen=True, omit_defaults=True):
+    """The stock's `multiplier` is the shares in its lot."""
+
     symbol: str
     ratio: int
     price: str
+    multiplier: int = SHARES_PER_CONTRACT
+    deliverable: str = ""
 
 
 class ComplexTrade(Execution, tag="complex_trade", kw_only=True):
@@ -170,6 +180,8 @@ class AwayTrade(FirmEvent, tag="away_trade", kw_only=True):
     price: str
     party: Party
     why: str = ""
+    multiplier: int = SHARES_PER_CONTRACT
+    deliverable: str = ""
 
 
 class QuotesPulled(FirmEvent, tag="quotes_pulled", kw_only=True):
@@ -210,6 +222,7 @@ class Listed(Event, tag="listed", kw_only=True):
 
 class Delisted(Event, tag="delisted", kw_only=True):
     symbols: list[str]
+    forgotten: list[str] = []
 
 
 class ClassState(Event, tag="class_state", kw_only=True):
@@ -223,6 +236,8 @@ class ClassState(Event, tag="class_state", kw_only=True):
     cola_ms: int
     coop_ms: int
     price_protection: bool
+    roots: dict[str, Spec] = {}  # any other is standard
+    holidays: list[datetime.date] = []
 
 
 class StockState(Event, tag="stock_state", kw_only=True):

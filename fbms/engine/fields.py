@@ -6,6 +6,7 @@ from msgspec import Meta, Struct
 
 from auctions.strategy import Strategy
 from book.prices import PRICE_PATTERN
+from book.specs import Spec
 from book.symbols import ROOT_PATTERN
 
 MAX_QUANTITY = 999_999
@@ -23,10 +24,11 @@ Sentence = Annotated[str, Meta(max_length=500, pattern=_PRINTABLE)]
 Symbol = Annotated[str, Meta(min_length=1, max_length=32, pattern=_PRINTABLE)]
 Underlying = Annotated[str, Meta(pattern=rf"^{ROOT_PATTERN}$(?!\n)")]
 ClearingNumber = Annotated[str, Meta(pattern=r"^([0-9]{3,5})?$(?!\n)")]
+Specs = Annotated[dict[Underlying, Spec], Meta(max_length=100, description="By root")]
 
 
 class Leg(Struct, frozen=True, forbid_unknown_fields=True):
-    """A plus ratio is bought when the strategy is bought. The stock's is in lots of 100 shares."""
+    """A plus ratio is bought when the strategy is bought. The stock's is in lots, usually of 100 shares."""
 
     symbol: Symbol
     ratio: Annotated[int, Meta(ge=-MAX_QUANTITY, le=MAX_QUANTITY)]

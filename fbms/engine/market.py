@@ -8,15 +8,26 @@ from itertools import islice
 from msgspec import Struct
 
 from auctions.leg_prices import LegMarket, NetMarket, leg_market
-from auctions.strategy import Strategy
+from auctions.strategy import Strategy, StrategyLeg
 from book.allocation import Rotation, Share
 from book.matching import Match, not_reached
 from book.orders import OPPOSITE, Order, Side
-from book.prices import Increments, to_text
+from book.prices import SHARES_PER_CONTRACT, Increments, to_text
 from book.refusal import Refusal
 from book.risk import RiskMonitor
 from book.series import Series, SeriesState
-from fbms.engine.events import Allocated, Cancelled, ComplexTrade, Event, LegPrice, Standing, Trade, Venue
+from book.specs import Spec, spec_of
+from fbms.engine.events import (
+    Allocated,
+    AwayTrade,
+    Cancelled,
+    ComplexTrade,
+    Event,
+    LegPrice,
+    Standing,
+    Trade,
+    Venue,
+)
 
 UNREACHED_LISTED = 10  # orders, in an allocation's record
 
@@ -33,6 +44,9 @@ class Settings(Struct):
     date: datetime.date | None = None
     state: SeriesState = "pre_open"
     reason: str = ""
+    # Events share these two, so they are replaced and never changed.
+    roots: dict[str, Spec] = {}
+    holidays: list[datetime.date] = []
 
 
 class Market:
@@ -88,6 +102,17 @@ class Market:
                 "unknown_symbol", f"The symbol {symbol} is not listed in {self.settings.underlying}."
             )
         return series
+
+    def size_of(self, symbol: str) -> tuple[int, str]:
+        """An option's multiplier, and its deliverable unless that is 100 shares."""
+        spec = spec_of(symbol, self.settings.roots)
+        is_usual = spec.shares == SHARES_PER_CONTRACT and not spec.also
+        return spec.multiplier, "" if is_usual else spec.deliverable(self.settings.underlying)
+
+    def emit_trade(self, trade: Trade | AwayTrade) -> None:
+        if self.settings.roots:
+            trade.multiplier, trade.deliverable = self.size_of(trade.symbol)
+        self.emit(trade)
 
     def missing(self, wanted_id: str) -> Refusal:
         if wanted_id in self.taken_ids:
@@ -150,7 +175,7 @@ class Market:
         if first.side == "sell":
             first, second, whys = second, first, whys[::-1]
         self._add_to_tape(series, quantity, price)
-        self.emit(
+        self.emit_trade(
             Trade(
                 symbol=series.symbol,
                 buy=first.id,
@@ -197,7 +222,7 @@ class Market:
                 sell_why=whys[1],
                 venue=venue,
                 cross=cross,
-                legs=[LegPrice(leg.symbol, leg.ratio, to_text(price)) for leg, price in legs],
+                legs=[self._leg_price(strategy, leg, price) for leg, price in legs],
             )
         )
 
@@ -230,6 +255,12 @@ class Market:
                 symbol=symbol, side=side, price=to_text(price), standing=standing, unlisted_size=unlisted_size
             )
         )
+
+    def _leg_price(self, strategy: Strategy, leg: StrategyLeg, price: int) -> LegPrice:
+        if not (roots := self.settings.roots):
+            return LegPrice(leg.symbol, leg.ratio, to_text(price))
+        size = (strategy.stock_lot(roots), "") if leg.is_stock else self.size_of(leg.symbol)
+        return LegPrice(leg.symbol, leg.ratio, to_text(price), *size)
 
     def _add_to_tape(self, series: Series, quantity: int, price: int) -> None:
         series.last = price

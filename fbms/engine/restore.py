@@ -68,7 +68,7 @@ def _halted_class(desks: Desks, command: Restore) -> None:
     settings = market.settings
     settings.underlying, settings.state, settings.reason = command.underlying or "", "halted", command.reason
     if command.class_state:
-        for name in (*CONFIGURABLE, "date"):
+        for name in (*CONFIGURABLE, "date", "roots", "holidays"):
             setattr(settings, name, getattr(command.class_state, name))
     for symbol in command.symbols:
         series = market.series[symbol] = Series(symbol)

@@ -98,7 +98,7 @@ class Router:
                 self.market.touch(series)
 
     def _print(self, route: Route, order: Order, quantity: int, price: int) -> None:
-        self.market.emit(
+        self.market.emit_trade(
             AwayTrade(
                 firm=order.party.firm,
                 id=order.id,

@@ -1,7 +1,6 @@
-"""A class's settings, its listings and its trading day."""
+"""A class's settings and its trading day."""
 
-import datetime
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from msgspec import UNSET
 from msgspec.structs import asdict
@@ -12,9 +11,10 @@ from book.refusal import Refusal
 from book.series import Series, SeriesState
 from fbms.engine import commands
 from fbms.engine.entry import ElectronicBooks
-from fbms.engine.events import ClassState, Delisted, Listed, Rejected, StockState
+from fbms.engine.events import ClassState, Rejected, StockState
 from fbms.engine.floor.desk import FloorDesk
 from fbms.engine.handlers import handler
+from fbms.engine.listing import DELISTED, Listing
 from fbms.engine.opening import open_series
 from fbms.engine.restating import Restater
 
@@ -27,6 +27,7 @@ class SessionDesk:
         self.risk = books.simple.risk
         self.books = books
         self.floor = floor
+        self.listing = Listing(books, floor)
         self._restater = restater
 
     @handler
@@ -40,32 +41,30 @@ class SessionDesk:
         for name in CONFIGURABLE:
             if (value := getattr(command, name)) is not UNSET:
                 setattr(settings, name, value)
+        if command.roots:
+            self.listing.specify(command.roots, cancels=True)
         self.report()
 
     @handler
     def list_series(self, command: commands.List) -> None:
-        try:
-            new = {symbol: Series(symbol) for symbol in command.symbols if symbol not in self.market.series}
-        except ValueError as error:
-            raise Refusal("bad_symbol", f"{error}.") from None
-        self.market.series.update(new)
-        for series in new.values():
-            if command.like_class:
-                series.state, series.reason = self.market.settings.state, self.market.settings.reason
-            self.market.touch(series)
-        self.market.emit(Listed(symbols=[*new]))
+        new, known = self.listing.read(command.symbols), self.market.settings.roots
+        if unknown := {root: spec for root, spec in command.roots.items() if root not in known}:
+            self.listing.specify(unknown, cancels=False)
+            self.report()
+        self.listing.add(new, command.like_class)
 
     @handler
     def delist(self, command: commands.Delist) -> None:
         listed = [symbol for symbol in dict.fromkeys(command.symbols) if symbol in self.market.series]
-        self._remove(listed, "the series was delisted")
+        forgotten = sorted({*command.forget}.intersection(command.symbols))
+        self.listing.remove(listed, command.reason or DELISTED, forgotten)
 
     @handler
     def start_day(self, command: commands.StartDay) -> None:
         settings = self.market.settings
-        settings.date = command.date
+        settings.date, settings.holidays = command.date, command.holidays
         self.market.rotation = tuple(dict.fromkeys(command.rotation))
-        self._expire(lambda expiry: expiry < command.date)
+        self.listing.expire(day_is_over=False)
         closed = [series for series in self.market.series.values() if series.state == "closed"]
         self._restater.move(closed, "pre_open", "", self._await_opening, command.books_together)
         if settings.state == "closed":
@@ -103,8 +102,7 @@ class SessionDesk:
         for order in self.market.orders.values():
             if order.tif != "gtc":
                 self.books.withdraw(order, "the day ended")
-        if today := self.market.settings.date:
-            self._expire(lambda expiry: expiry <= today)
+        self.listing.expire(day_is_over=True)
         self._stop_all(self._to_close(command.keep_halts), "closed", "", command.books_together)
         for monitor in self.market.monitors.values():
             monitor.start_over()
@@ -162,19 +160,3 @@ class SessionDesk:
     def _become(self, state: SeriesState, reason: str) -> None:
         self.market.settings.state, self.market.settings.reason = state, reason
         self.report()
-
-    def _expire(self, is_past: Callable[[datetime.date], bool]) -> None:
-        listed = self.market.series
-        if expired := [symbol for symbol, series in listed.items() if is_past(series.contract.expiry)]:
-            self._remove(expired, "the series expired")
-
-    def _remove(self, symbols: list[str], why: str) -> None:
-        gone = set(symbols)
-        self.floor.delist(gone)
-        self.books.complex.delist(symbols, why)
-        for order in self.market.orders.values():
-            if order.symbol in gone:
-                self.books.withdraw(order, why)
-        for symbol in symbols:
-            self.market.remove_series(symbol)
-        self.market.emit(Delisted(symbols=symbols))

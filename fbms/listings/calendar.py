@@ -1,16 +1,18 @@
 """When the floor trades: the New York Stock Exchange's calendar, unless an admin has set the day's hours."""
 
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import NamedTuple
 
 import holidays
 from holidays.constants import HALF_DAY, PUBLIC
 
+from book.specs import Settlement
 from fbms.listings.models import USUAL_CLOSE, USUAL_OPEN, DayHours
 
 EARLY_CLOSE = time(13)
 _SATURDAY = 5
+_DAY = timedelta(days=1)
 _LAST_MINUTE = time(23, 59)
 
 
@@ -29,6 +31,37 @@ class Hours(NamedTuple):
         closes = _moved(self.closes, USUAL_CLOSE, own.closes) if own.closes >= USUAL_CLOSE else None
         hours = Hours(opens or max(self.opens, own.opens), closes or min(self.closes, own.closes))
         return hours if hours.opens < hours.closes else None
+
+
+class BusinessDays:
+    """The weekdays on which the floor trades, read once for many questions."""
+
+    def __init__(self) -> None:
+        self._closed = dict(DayHours.objects.values_list("date", "closed"))
+
+    def __contains__(self, day: date) -> bool:
+        return day.weekday() < _SATURDAY and not self._closed.get(day, usual_hours(day) is None)
+
+    def after(self, day: date) -> date:
+        while day < date.max and (day := day + _DAY) not in self:
+            pass
+        return day
+
+    def through(self, day: date) -> date:
+        """The last that is not after `day`."""
+        while day not in self:
+            day -= _DAY
+        return day
+
+    def last_to_trade(self, expiry: date, settlement: Settlement) -> date:
+        """A published rule: an AM-settled series last trades on the business day before it settles."""
+        settles = self.through(expiry)
+        return self.through(settles - _DAY) if settlement == "am" else settles
+
+    def holidays_after(self, day: date) -> list[date]:
+        """The closed weekdays before the second business day after it, which is all that an engine needs."""
+        days = (day + ahead * _DAY for ahead in range(1, (self.after(self.after(day)) - day).days))
+        return [each for each in days if each.weekday() < _SATURDAY and each not in self]
 
 
 def hours_of(day: date) -> Hours | None:

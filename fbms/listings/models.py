@@ -1,4 +1,4 @@
-from datetime import time
+from datetime import date, time
 
 from django.core.validators import RegexValidator
 from django.db import models
@@ -55,7 +55,10 @@ class Root(models.Model):
 
 
 class Series(models.Model):
-    """Written only by the matching worker, from `listed` and `delisted` events."""
+    """Written only by the matching worker, from `listed` and `delisted` events.
+
+    One that was listed by mistake, and forgotten, has no `underlying`.
+    """
 
     symbol = models.TextField(primary_key=True)
     underlying = models.TextField()
@@ -75,6 +78,14 @@ class Series(models.Model):
     @property
     def contract(self) -> Contract:
         return Contract(self.root, self.expiry, "C" if self.right == "C" else "P", self.strike_mills)
+
+
+class AdjustmentQuerySet(models.QuerySet["Adjustment"]):
+    def pending(self) -> "AdjustmentQuerySet":
+        return self.filter(status__in=["scheduled", "applying"])
+
+    def due_by(self, day: date) -> "AdjustmentQuerySet":
+        return self.pending().filter(effective__lte=day)
 
 
 class Adjustment(models.Model):
@@ -106,6 +117,8 @@ class Adjustment(models.Model):
     actor = models.CharField("by", max_length=40)
     status = models.CharField(max_length=10, choices=Status, default=Status.SCHEDULED)
     message = models.TextField(blank=True)
+
+    objects = AdjustmentQuerySet.as_manager()
 
     class Meta:
         ordering = ["-effective", "-id"]

@@ -1,17 +1,21 @@
 """Setting up classes and listing their series."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, timedelta
+from functools import cache
 from typing import Any
 
+from book.symbols import Contract, root_of
 from fbms.common import clock
-from fbms.engine.commands import Command, Configure, List, Open, StartDay
+from fbms.engine.commands import Command, Configure, EndDay, List, Open
 from fbms.engine.events import ClassState, Listed
 from fbms.engine.market import Settings
 from fbms.engine.session import CONFIGURABLE
+from fbms.listings.calendar import BusinessDays
+from fbms.listings.customs import unusual_specs, usual_spec
 from fbms.listings.models import OptionClass
 from fbms.listings.roots import claim_roots
-from fbms.marketops.trading_day import draw_rotation
+from fbms.marketops.trading_day import day_is_running, start_of_day
 from fbms.members.actors import SYSTEM, Actor
 from fbms.trading import gateway, reading
 from fbms.trading.errors import GatewayError
@@ -34,7 +38,10 @@ def list_in_turns(
     if reading.class_state(underlying) is None:
         gateway.send(Configure(underlying=underlying, **settings), actor=actor)
     for some in in_turns(symbols):
-        caused = gateway.send(List(underlying=underlying, symbols=some, like_class=True), actor=actor)
+        roots = unusual_specs({*map(root_of, some)}, underlying)
+        caused = gateway.send(
+            List(underlying=underlying, symbols=some, like_class=True, roots=roots), actor=actor
+        )
         yield sum(len(event.symbols) for event in caused if isinstance(event, Listed))
 
 
@@ -50,6 +57,18 @@ def first_live_expiry(underlying: str) -> date:
     if state is None or state.date is None:
         return clock.today()
     return state.date + timedelta(days=state.state == "closed")
+
+
+def still_trades(underlying: str) -> Callable[[Contract], bool]:
+    """Whether a series of this class has a day left to trade. An AM-settled one has a day fewer."""
+    first_live, roots, days = first_live_expiry(underlying), reading.roots_of(underlying), BusinessDays()
+
+    @cache
+    def by_root(root: str, expiry: date) -> bool:
+        is_am = (roots.get(root) or usual_spec(root, underlying)).settlement == "am"
+        return (days.last_to_trade(expiry, "am") if is_am else expiry) >= first_live
+
+    return lambda contract: by_root(contract.root, contract.expiry)
 
 
 def settings_of(underlying: str) -> dict[str, Any]:
@@ -77,10 +96,7 @@ def open_now(option_class: OptionClass, actor: Actor) -> None:
         raise gateway.Refused(f"{underlying} is open already, or halted.")
     steps: list[Command] = [Open(underlying=underlying, keep_halts=True)]
     if state.date is None or state.state == "closed":
-        today = clock.today()
-        steps.insert(
-            0, StartDay(underlying=underlying, date=today, rotation=draw_rotation(underlying, today))
-        )
+        steps.insert(0, start_of_day(underlying, clock.today()))
     row, followed = OptionClass.objects.filter(pk=option_class.pk), option_class.follows_calendar
     row.update(follows_calendar=False)
     try:
@@ -90,3 +106,21 @@ def open_now(option_class: OptionClass, actor: Actor) -> None:
         raise
     before = {"state": state.state, "follows_calendar": followed}
     record(actor.name, "opened", f"class {underlying}", before, {"state": "open", "follows_calendar": False})
+
+
+def can_end_day(option_class: OptionClass, state: ClassState | None) -> bool:
+    """The calendar ends the day of a class that follows it."""
+    if option_class.follows_calendar or state is None or state.state == "closed":
+        return False
+    return state.state == "open" or day_is_running(option_class.underlying)
+
+
+def end_day(option_class: OptionClass, actor: Actor) -> None:
+    """As the calendar would: what is halted stays so."""
+    underlying, state = option_class.underlying, reading.class_state(option_class.underlying)
+    if state is None or not can_end_day(option_class, state):
+        raise gateway.Refused(f"{underlying} has no day running, or follows the calendar.")
+    gateway.send(EndDay(underlying=underlying, keep_halts=True), actor=actor)
+    record(
+        actor.name, "ended the day of", f"class {underlying}", {"state": state.state, "date": str(state.date)}
+    )

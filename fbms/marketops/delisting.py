@@ -8,6 +8,7 @@ from fbms.marketops.classes import in_turns
 from fbms.members.actors import Actor
 from fbms.trading import gateway
 from fbms.trading.models import Entered, Order, Ticket
+from fbms.trading.unused import mistaken_among
 from fbms.trail.recording import record
 
 _SYMBOLS_IN_TRAIL = 20
@@ -28,7 +29,8 @@ def delist(underlying: str, symbols: list[str], actor: Actor) -> None:
     done: list[str] = []
     try:
         for some in in_turns(symbols):
-            gateway.send(Delist(underlying=underlying, symbols=some), actor=actor)
+            forget = mistaken_among(underlying, some)
+            gateway.send(Delist(underlying=underlying, symbols=some, forget=forget), actor=actor)
             done += some
     finally:
         if done:

@@ -16,7 +16,7 @@ from fbms.chains import Chain, by_cause
 from fbms.common.errors import Explained
 from fbms.listings.models import OptionClass, SeriesImport
 from fbms.listings.roots import RootTaken, claim_roots, ensure_class
-from fbms.marketops.classes import first_live_expiry, list_in_turns
+from fbms.marketops.classes import list_in_turns, still_trades
 from fbms.marketops.planning import listed_symbols, plan_import
 from fbms.members.actors import SYSTEM, Actor
 from fbms.members.models import Crowd
@@ -134,5 +134,5 @@ def _finish(job: SeriesImport) -> bool:
 
 
 def _missing(underlying: str, symbols: list[str]) -> list[str]:
-    listed, first_live = listed_symbols(underlying), first_live_expiry(underlying)
-    return [each for each in symbols if each not in listed and parse_symbol(each).expiry >= first_live]
+    listed, trades = listed_symbols(underlying), still_trades(underlying)
+    return [each for each in symbols if each not in listed and trades(parse_symbol(each))]

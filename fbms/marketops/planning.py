@@ -8,9 +8,10 @@ from functools import cache
 from book.prices import Increments, increment_at
 from fbms.chains import Chain, ChainRow, Problem
 from fbms.chains.notation import class_of
+from fbms.listings.customs import is_kin
 from fbms.listings.models import OptionClass, Root, Series
-from fbms.listings.roots import is_ticker
-from fbms.marketops.classes import first_live_expiry
+from fbms.listings.roots import is_ticker, why_kept
+from fbms.marketops.classes import first_live_expiry, still_trades
 
 
 @dataclass
@@ -65,15 +66,19 @@ class Plan:
 def plan_import(chain: Chain) -> Plan:
     classes: dict[str, ClassPlan] = defaultdict(ClassPlan)
     problems, owners = [*chain.problems], _owners()
-    first_live, listed = cache(first_live_expiry), cache(listed_symbols)
+    trades, listed = cache(still_trades), cache(listed_symbols)
+    delisted = Series.objects.filter(symbol__in=[row.contract.symbol for row in chain.rows], listed=False)
+    keepers = dict(delisted.exclude(underlying="").values_list("symbol", "underlying"))
     for row in chain.rows:
         underlying, root = _class_for(row, owners), row.contract.root
         if not is_ticker(underlying):
             problems.append(Problem(row.line, f"the underlying {underlying!r} cannot name a class"))
-        elif row.contract.expiry < first_live(underlying):
+        elif not trades(underlying)(row.contract):
             classes[underlying].expired.append(row)
         elif (owner := owners.setdefault(root, underlying)) != underlying:
             problems.append(Problem(row.line, f"the root {root} is in the class {owner}, not {underlying}"))
+        elif (keeper := keepers.get(row.contract.symbol, underlying)) != underlying:
+            problems.append(Problem(row.line, why_kept(row.contract.symbol, keeper)))
         elif row.contract.symbol in listed(underlying):
             classes[underlying].known.append(row)
         else:
@@ -95,6 +100,10 @@ def _class_for(row: ChainRow, owners: dict[str, str]) -> str:
 
 
 def _owners() -> dict[str, str]:
-    """The class of each name in use, whether a root or a class's own."""
-    owners = dict(Root.objects.values_list("name", "option_class__underlying"))
-    return owners | {name: name for name in OptionClass.objects.values_list("underlying", flat=True)}
+    """The class of each name in use, a root or a class's own. A mistake that left no record is not."""
+    roots = {
+        root: holder
+        for root, holder in Root.objects.values_list("name", "option_class__underlying")
+        if is_kin(root, holder) or Series.objects.filter(underlying=holder, root=root).exists()
+    }
+    return {name: name for name in OptionClass.objects.values_list("underlying", flat=True)} | roots

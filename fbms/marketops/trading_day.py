@@ -4,6 +4,7 @@ It keeps no state of its own: it compares the journal with the clock, and sends 
 """
 
 import logging
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import NamedTuple
@@ -20,8 +21,8 @@ from fbms.engine.codec import decode_command, decode_events, encode
 from fbms.engine.commands import Command, EndDay, Open, StartDay
 from fbms.engine.depth import Depth
 from fbms.engine.events import ClassState, Rejected
-from fbms.listings.calendar import Hours, hours_of
-from fbms.listings.models import OptionClass
+from fbms.listings.calendar import BusinessDays, Hours, hours_of
+from fbms.listings.models import Adjustment, OptionClass
 from fbms.members.actors import SYSTEM
 from fbms.members.roles import Role
 from fbms.trading import directory, gateway, health, reading
@@ -50,6 +51,7 @@ class _Due(NamedTuple):
     today: date
     day: date | None
     open: bool
+    holidays: Sequence[date] = ()
 
 
 class _Moment(NamedTuple):
@@ -100,6 +102,17 @@ def seconds_to_the_bell() -> float | None:
     return min(((bell - now).total_seconds() for bell in bells if bell > now), default=None)
 
 
+def start_of_day(underlying: str, day: date) -> StartDay:
+    rotation, holidays = draw_rotation(underlying, day), BusinessDays().holidays_after(day)
+    return StartDay(underlying=underlying, date=day, rotation=rotation, holidays=holidays)
+
+
+def day_is_running(underlying: str) -> bool:
+    """Whether it has started a day, or been opened, since it last ended one."""
+    last = _milestones([underlying]).get(underlying)
+    return last is not None and (last.kind == "start_day" or last.opened_since)
+
+
 def draw_rotation(underlying: str, day: date) -> list[str]:
     """The day's odd-lot order (PHLX Rule 1014), drawn by a keyed hash.
 
@@ -148,16 +161,19 @@ def _steps(underlyings: list[str], now: datetime | None) -> tuple[list[Command],
     if not underlyings:
         return steps, stuck
     directory.read()
-    with reading.one_instant(), connection.cursor() as cursor:
-        states = reading.class_states()
-        cursor.execute(_MILESTONES, [underlyings])
-        milestones = {name: _Milestone(*row) for name, *row in cursor.fetchall()}
+    with reading.one_instant():
+        states, milestones = reading.class_states(), _milestones(underlyings)
         own_hours = _own_hours(underlying__in=underlyings)
         # The clock is read last, so that a close which another run has just made never looks early.
         moment = _due_at(now)
+    holidays = BusinessDays().holidays_after(moment.today)
+    # Orders in the old series must not meet in the opening.
+    adjusting = {*Adjustment.objects.due_by(moment.today).values_list("option_class__underlying", flat=True)}
     for name in underlyings:
         try:
-            wanted = _class_steps(name, states.get(name), milestones.get(name), moment.due(own_hours[name]))
+            due = moment.due(own_hours[name])
+            due = due._replace(open=due.open and name not in adjusting, holidays=holidays)
+            wanted = _class_steps(name, states.get(name), milestones.get(name), due)
             steps += [decode_command(encode(step)) for step in wanted]
         except db.OperationalError:
             raise
@@ -165,6 +181,12 @@ def _steps(underlyings: list[str], now: datetime | None) -> tuple[list[Command],
             logger.exception("Cannot keep the day of %s", name)
             stuck.append(name)
     return steps, stuck
+
+
+def _milestones(underlyings: list[str]) -> dict[str, _Milestone]:
+    with connection.cursor() as cursor:
+        cursor.execute(_MILESTONES, [underlyings])
+        return {name: _Milestone(*row) for name, *row in cursor.fetchall()}
 
 
 def _class_steps(
@@ -189,7 +211,7 @@ def _change_of_day(underlying: str, state: ClassState, last: _Milestone | None, 
     running = last is not None and last.kind == "start_day"
     if due.day is None:
         return [EndDay(keep_halts=True)] if running else []
-    start = StartDay(date=due.day, rotation=[])
+    start = StartDay(date=due.day, holidays=[*due.holidays])
     if last and state.date == due.day:
         # If we ended today and its hours are not over, they were extended. An admin's own end stands.
         if running or last.sender != SYSTEM.name:

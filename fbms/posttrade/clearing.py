@@ -42,6 +42,8 @@ class ClearingRow(NamedTuple):
     account: str = ""
     open_close: str = ""
     origin: str = ""
+    multiplier: int = 1
+    deliverable: str = ""
 
 
 def clearing_rows(day: date) -> Iterator[ClearingRow]:
@@ -90,9 +92,11 @@ def _row(fill: Fill, quantity: int, party: str, name: str) -> ClearingRow:
         quantity=quantity,
         unit="shares" if is_stock else "contracts",
         price=to_text(fill.price),
-        premium=to_text(premium_cents(quantity * fill.price, is_stock)),
+        premium=to_text(premium_cents(quantity * fill.price, trade.multiplier, is_stock)),
         venue=trade.venue,
         status=fill.status,
         party=party,
         name=name,
+        multiplier=1 if is_stock else trade.multiplier,
+        deliverable=trade.deliverable,
     )

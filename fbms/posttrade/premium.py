@@ -1,6 +1,3 @@
-from book.prices import SHARES_PER_CONTRACT
-
-
-def premium_cents(quantity_times_price: int, is_stock: bool) -> int:
-    """An option's price is per share of its contract. A stock leg's quantity is in shares already."""
-    return quantity_times_price * (1 if is_stock else SHARES_PER_CONTRACT)
+def premium_cents(quantity_times_price: int, multiplier: int, is_stock: bool) -> int:
+    """By the multiplier that the trade was made with. A stock leg's quantity is in shares already."""
+    return quantity_times_price * (1 if is_stock else multiplier)

@@ -16,12 +16,11 @@ from fbms.engine.commands import (
     Open,
     PullQuotes,
     Quote,
-    StartDay,
 )
 from fbms.listings.roots import RootTaken, ensure_class
 from fbms.marketops.classes import can_open_now, list_series
 from fbms.marketops.planning import listed_symbols
-from fbms.marketops.trading_day import draw_rotation
+from fbms.marketops.trading_day import start_of_day
 from fbms.practice import cast, people
 from fbms.practice.marks import maker_quote, stock_quote
 from fbms.practice.plans import ClassPlan
@@ -92,7 +91,7 @@ def _start_day(plan: ClassPlan, ends_one: bool) -> None:
     _send(
         *([EndDay(underlying=underlying)] if ends_one else []),
         Configure(underlying=underlying, increments=plan.increments, specialist=cast.SPECIALIST.username),
-        StartDay(underlying=underlying, date=plan.date, rotation=draw_rotation(underlying, plan.date)),
+        start_of_day(underlying, plan.date),
     )
 
 

@@ -8,6 +8,7 @@ from fbms.engine import commands
 from fbms.engine.codec import COMMANDS, Malformed, to_command
 from fbms.engine.commands import Command
 from fbms.engine.floor import commands as floor
+from fbms.engine.padding import unpad_symbols
 from fbms.members.actors import Actor
 from fbms.members.roles import Role
 from fbms.trading import directory
@@ -50,6 +51,7 @@ def _admit_all(payload: object, actor: Actor, known: Directory, may_query: bool)
     for fields in payload if isinstance(payload, list) else [payload]:
         try:
             command = to_command(_own_fields(fields, actor, known))
+            unpad_symbols(command)
             if look_up := ADMISSION_QUERIES.get((actor.role, type(command))):
                 if not may_query:
                     raise NeedsDatabase

@@ -5,14 +5,17 @@ from contextlib import contextmanager
 from typing import Any
 
 from book.symbols import is_option, root_of
-from fbms.engine.commands import Cancel, Command, Configure, List
+from fbms.engine.commands import Cancel, Command, Configure, Delist, List, StartDay
+from fbms.listings.calendar import BusinessDays
+from fbms.listings.customs import unusual_specs
 from fbms.listings.models import OptionClass
-from fbms.listings.roots import RootTaken, claim_roots, ensure_class, is_ticker
+from fbms.listings.roots import RootTaken, claim_roots, ensure_class, holder_of, is_ticker
 from fbms.members.models import Firm
 from fbms.members.roles import Role
 from fbms.trading.errors import BadRequest
 from fbms.trading.ids import qualify
 from fbms.trading.models import Order, Ticket
+from fbms.trading.unused import mistaken_among
 
 
 def _make_class(command: Configure) -> None:
@@ -24,12 +27,26 @@ def _make_class(command: Configure) -> None:
 
 def _claim_roots(command: List) -> None:
     """An admin's `list` may bring new roots."""
-    name = command.underlying or root_of(next(iter(command.symbols), ""))
-    if is_ticker(name) and (found := OptionClass.objects.filter(underlying=name).first()):
+    if found := _class_of(command):
+        symbols = [each for each in command.symbols if is_option(each) and is_ticker(root_of(each))]
         with _refusing_a_taken_root():
-            claim_roots(
-                found, [each for each in command.symbols if is_option(each) and is_ticker(root_of(each))]
-            )
+            claim_roots(found, symbols)
+        command.roots = unusual_specs({*map(root_of, symbols)}, found.underlying) | command.roots
+
+
+def _find_mistakes(command: Delist) -> None:
+    found = _class_of(command)
+    command.forget = mistaken_among(found.underlying, command.symbols) if found else []
+
+
+def _add_holidays(command: StartDay) -> None:
+    command.holidays = command.holidays or BusinessDays().holidays_after(command.date)
+
+
+def _class_of(command: List | Delist) -> OptionClass | None:
+    if command.underlying:
+        return OptionClass.objects.filter(underlying=command.underlying).first()
+    return holder_of(root_of(next(iter(command.symbols), "")))
 
 
 def _find_full_id(command: Cancel) -> None:
@@ -63,5 +80,7 @@ def _refusing_a_taken_root() -> Iterator[None]:
 ADMISSION_QUERIES: dict[tuple[str, type[Command]], Callable[[Any], None]] = {
     (Role.ADMIN, Configure): _make_class,
     (Role.ADMIN, List): _claim_roots,
+    (Role.ADMIN, Delist): _find_mistakes,
+    (Role.ADMIN, StartDay): _add_holidays,
     (Role.SUPERVISOR, Cancel): _find_full_id,
 }

@@ -202,7 +202,7 @@ class Batch:
             if self._known.stopped:
                 stops.check_not_stopped(command, self._known.stopped)
             if firm := self._known.firms.get(command.firm):
-                check_firm_limits(command, firm, self.engine.market)
+                check_firm_limits(command, firm, self.engine)
         except Refusal as refusal:
             return _refuse(command, refusal)
         return command

@@ -11,6 +11,8 @@ from django.db import models
 from django.db.models import Index, Q, UniqueConstraint
 
 from book.orders import Party
+from book.prices import SHARES_PER_CONTRACT
+from book.specs import STANDARD
 from fbms.engine.codec import decode_event
 from fbms.trail.triggers import append_only
 
@@ -92,6 +94,13 @@ class BookState(models.Model):
 
     def __str__(self) -> str:
         return f"{self.symbol} at {self.number}"
+
+
+class ForgottenBook(models.Model):
+    """No table: committing one removes every earlier `BookState` of its symbol."""
+
+    class Meta:
+        abstract = True
 
 
 class Checkpoint(models.Model):
@@ -262,6 +271,7 @@ class Trade(Record):
     symbol = models.TextField()
     quantity = models.BigIntegerField()
     price = models.BigIntegerField()
+    multiplier = models.IntegerField(default=SHARES_PER_CONTRACT, db_default=SHARES_PER_CONTRACT)
     venue = models.TextField()
     market = models.TextField()
     cross = models.TextField()
@@ -290,6 +300,14 @@ class Trade(Record):
 
     def __str__(self) -> str:
         return self.reference
+
+    @property
+    def deliverable(self) -> str:
+        """What one contract delivered when this traded. Empty for the stock."""
+        if self.symbol == self.underlying:
+            return ""
+        traded = self.event.legs[self.leg - 1] if self.leg else self.event
+        return traded.deliverable or STANDARD.deliverable(self.underlying)
 
     def whole_side(self, side: str) -> str:
         """The side of the trade as a whole that took `side` in this leg."""

@@ -110,8 +110,11 @@ class Projection:
                 terms = {"order": event.order, "market": event.market}
                 self._track(models.Route, event, event.status == "pending", **terms)
                 self._mention(event.order)
-            case events.Listed() | events.Delisted():
-                self._series(event.symbols, listed=isinstance(event, events.Listed))
+            case events.Listed():
+                self._series(event.symbols, self.underlying, listed=True)
+            case events.Delisted():
+                self._series(event.symbols, self.underlying, listed=False)
+                self._forget(event.forgotten)
             case records.FillSplit():
                 terms = {"kind": "split", "side": event.side, "firm": event.firm}
                 self.add(models.Amendment, self._row(event, reference=event.trade, **terms))
@@ -161,16 +164,25 @@ class Projection:
         )
         self._mentioned[event.id] = None
 
-    def _series(self, symbols: list[str], listed: bool) -> None:
+    def _series(self, symbols: list[str], underlying: str, listed: bool) -> None:
         for symbol in symbols:
-            row = {"symbol": symbol, "underlying": self.underlying, "listed": listed}
+            row = {"symbol": symbol, "underlying": underlying, "listed": listed}
             self._replaced[Series][symbol] = row | parse_symbol(symbol)._asdict()
+
+    def _forget(self, symbols: list[str]) -> None:
+        """Books are known by symbol and number, so another class can have these symbols only without them."""
+        if gone := {*symbols}:
+            self._series(symbols, "", listed=False)
+            self._added[models.ForgottenBook] += [{"symbol": symbol} for symbol in symbols]
+            if kept := [row for row in self._added.pop(models.BookState, ()) if row["symbol"] not in gone]:
+                self._added[models.BookState] = kept
 
     def _condition(self, event: events.Event, kind: str, key: str, live: bool = True) -> None:
         self._replaced[models.Condition][kind, key] = self._row(event, kind=kind, key=key, live=live)
 
     def _trade(self, event: Any, reference: str, sides: Row, **columns: Any) -> None:
         terms = {"symbol": event.symbol, "quantity": event.quantity, "price": to_cents(event.price)}
+        terms["multiplier"] = getattr(event, "multiplier", SHARES_PER_CONTRACT)
         row = self._row(event, reference=reference, leg=0, market="", cross="", **terms, **sides)
         self.add(models.Trade, row | columns)
 
@@ -183,9 +195,8 @@ class Projection:
                 _sides(buyer, seller) if leg.ratio > 0 else _sides(seller, buyer),
                 leg=place,
                 symbol=leg.symbol,
-                quantity=event.quantity
-                * abs(leg.ratio)
-                * (1 if is_option(leg.symbol) else SHARES_PER_CONTRACT),
+                quantity=event.quantity * abs(leg.ratio) * (1 if is_option(leg.symbol) else leg.multiplier),
+                multiplier=leg.multiplier,
                 price=to_cents(leg.price),
                 venue=event.venue,
                 cross=event.cross or "",

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import msgspec
 from django.db import connection, transaction
 
+from book.specs import Spec
 from fbms.engine.depth import Depth, Restated
 from fbms.engine.events import ClassState
 from fbms.engine.machine import RULES_VERSION
@@ -95,11 +96,18 @@ def latest_numbers(underlyings: Collection[str]) -> dict[str, int]:
     return {name: head.number for name, head in heads_of(underlyings).items()}
 
 
-def class_states() -> dict[str, ClassState]:
+def class_states(only: Collection[str] | None = None) -> dict[str, ClassState]:
     rows = Condition.objects.filter(kind="class_state", live=True).values_list("underlying", "state")
+    rows = rows if only is None else rows.filter(underlying__in=only)
     return {underlying: _decode_class_state(state) for underlying, state in rows}
 
 
 def class_state(underlying: str) -> ClassState | None:
     row = Condition.objects.filter(underlying=underlying, kind="class_state").first()
     return row.event if row else None
+
+
+def roots_of(underlying: str) -> dict[str, Spec]:
+    """Any other root is standard."""
+    state = class_state(underlying)
+    return state.roots if state else {}

@@ -14,6 +14,7 @@ from django.db.models import Model
 from fbms.common.sockets import was_hung_up
 from fbms.engine.codec import encode
 from fbms.trading.firm_limits import FirmLimits
+from fbms.trading.models import BookState, ForgottenBook
 from fbms.trading.projection import REPLACED_BY, Row
 
 _LOOK_UP = """
@@ -122,6 +123,9 @@ def _insert_all(shape: tuple[tuple[type[Model], tuple[str, ...]], ...]) -> bytes
 
 def _insert(model: type[Model], columns: tuple[str, ...]) -> str:
     """A row's nested JSON reaches its text column exactly as it was encoded."""
+    if model is ForgottenBook:
+        forgotten = "ARRAY(SELECT symbol FROM json_to_recordset(%s::json) AS given(symbol text))"
+        return f"DELETE FROM {BookState._meta.db_table} WHERE symbol = ANY({forgotten})"
     types = {field.name: field.db_type(connection) for field in model._meta.fields}
     names = ", ".join(f'"{name}"' for name in columns)
     typed = ", ".join(f'"{name}" {types[name]}' for name in columns)

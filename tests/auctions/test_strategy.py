@@ -40,7 +40,7 @@ def test_a_reversed_order_meets_the_same_strategy():
     ],
 )
 def test_conforming(legs, conforming):
-    assert read(*legs).strategy.conforming is conforming
+    assert read(*legs).strategy.conforms({}) is conforming
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,8 @@
 
 A `#` line names a case, a `>` line is a command, and the `<` lines under it are the events it must cause.
 `@C30` is XYZ270115C00030000, `legs=+1@C30,-1@C35`, `contras=name:origin:size[:facilitating]` or
-`ticket:size`, `at` is in milliseconds, and a bare word is true.
+`ticket:size`, `at` is in milliseconds, and a bare word is true. `@7C30` has the root XYZ7, and
+`roots=XYZ7:multiplier:shares[:settlement]`.
 """
 
 import re
@@ -13,12 +14,12 @@ from fbms.engine.codec import decode_command, encode
 from fbms.engine.machine import Engine
 
 INTEGERS = {"quantity", "bid_size", "ask_size", "percent", "window_ms", "cola_ms", "coop_ms"}
-LISTS = {"rotation", "leg_prices", "prices", "symbols"}
+LISTS = {"rotation", "leg_prices", "prices", "symbols", "holidays"}
 
 
 def symbol(text):
-    short = re.fullmatch(r"@([CP])(\d+)", text)
-    return f"XYZ270115{short[1]}{int(short[2]) * 1000:08d}" if short else text.lstrip("@")
+    short = re.fullmatch(r"@(\d?)([CP])(\d+)", text)
+    return f"XYZ{short[1]}270115{short[2]}{int(short[3]) * 1000:08d}" if short else text.lstrip("@")
 
 
 def contra(text):
@@ -44,6 +45,12 @@ def value(key, text):
         case "legs":
             legs = (item.split("@") for item in items)
             return [{"symbol": symbol(f"@{name}"), "ratio": int(ratio)} for ratio, name in legs]
+        case "roots":
+            terms = (item.split(":") for item in items)
+            return {
+                root: {"multiplier": int(times), "shares": int(shares), "settlement": [*when, "pm"][0]}
+                for root, times, shares, *when in terms
+            }
         case "contras":
             return [contra(item) for item in items]
         case "bids" | "asks":

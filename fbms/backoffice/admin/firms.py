@@ -30,7 +30,7 @@ class FirmForm(forms.ModelForm):
         max_digits=14,
         decimal_places=2,
         widget=UnfoldAdminDecimalFieldWidget,
-        help_text="Size × price × 100. Leave it empty for no limit.",
+        help_text="Size × price × the multiplier, usually 100. Leave it empty for no limit.",
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

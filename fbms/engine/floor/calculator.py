@@ -24,8 +24,8 @@ def price_legs(reader: MarketReader, command: PriceLegs) -> LegPrices:
                 "bad_pins", f"Give {len(command.legs)} pins, one for each leg, empty if it is free."
             )
         pins = entered.in_stored_order([to_cents(pin) for pin in command.pins])
-    legs = reader.legs(strategy)
-    shown, lawful = shown_market(strategy, legs), floor_market(strategy, legs, strategy.conforming, pins)
+    legs, conforms = reader.legs(strategy), strategy.conforms(market.settings.roots)
+    shown, lawful = shown_market(strategy, legs), floor_market(strategy, legs, conforms, pins)
     prices = lawful.prices(net)
     below, above = (None, None) if prices else nearest_nets(entered, lawful, net)
     net_bid, net_ask = cpbbo_as_entered(entered, shown)
@@ -36,7 +36,7 @@ def price_legs(reader: MarketReader, command: PriceLegs) -> LegPrices:
         markets=leg_quotes(entered, shown, lawful),
         net_bid=net_bid,
         net_ask=net_ask,
-        non_conforming=not strategy.conforming,
+        non_conforming=not conforms,
         remarks=[*_remarks(legs, lawful, pins)],
     )
 

@@ -6,13 +6,14 @@ from auctions.clearing import aon_not_filled, clear_complex_book, clear_series
 from auctions.cross_tests import Finding, examine_multi_leg, examine_simple
 from auctions.crowd import Sharing
 from auctions.obstacles import not_trading
-from auctions.strategy import MAX_LEGS_CROSSED, check_leg_count
+from auctions.strategy import MAX_LEGS_CROSSED, StrategyLeg, check_leg_count
 from auctions.views import MarketView
 from book.allocation import Rotation
 from book.matching import Match, Plan
 from book.orders import OPPOSITE, SIDES, Side
-from book.prices import to_cents, to_text
+from book.prices import SHARES_PER_CONTRACT, to_cents, to_text
 from book.refusal import Refusal
+from book.specs import Roots, spec_of
 from fbms.engine.floor.books import MarketReader
 from fbms.engine.floor.commands import Cross, Preview
 from fbms.engine.floor.deal import Deal, limit_broken, read_deal
@@ -38,7 +39,7 @@ def check_cross(tickets: Tickets, ticket: Ticket, terms: CrossTerms, now: int) -
     """What refuses a cross whatever the market, such as not being represented first (SR-Phlx-2015-37)."""
     check_leg_count(len(ticket.symbols), MAX_LEGS_CROSSED)
     if terms.qcc:
-        _check_qcc_size(ticket, terms.quantity)
+        _check_qcc_size(ticket, terms.quantity, tickets.market.settings.roots)
     elif ticket.represented is None:
         raise Refusal("not_represented", "Represent the ticket in the crowd before you cross it.")
     tickets.check_price(ticket, to_cents(terms.price))
@@ -70,20 +71,22 @@ def view_for(reader: MarketReader, ticket: Ticket, snapshot: bool) -> MarketView
     return ticket.snapshot.view if snapshot and ticket.snapshot and not not_trading(live.legs) else live
 
 
-def has_spread_priority(ticket: Ticket, qcc: bool) -> bool:
+def has_spread_priority(ticket: Ticket, roots: Roots, qcc: bool) -> bool:
     """House rule: not for a non-conforming ratio, nor a qualified contingent cross."""
-    return ticket.strategy is not None and ticket.strategy.conforming and not qcc
+    return ticket.strategy is not None and ticket.strategy.conforms(roots) and not qcc
 
 
-def examine(ticket: Ticket, view: MarketView, price: int, leg_prices: list[int] | None, qcc: bool) -> Finding:
+def examine(
+    ticket: Ticket, view: MarketView, price: int, leg_prices: list[int] | None, roots: Roots, qcc: bool
+) -> Finding:
     if ticket.entered is None:
         return examine_simple(view.legs[0], price)
-    return examine_multi_leg(ticket.entered, view, price, leg_prices, has_spread_priority(ticket, qcc))
+    return examine_multi_leg(ticket.entered, view, price, leg_prices, has_spread_priority(ticket, roots, qcc))
 
 
 def try_cross(reader: MarketReader, deal: Deal, terms: CrossTerms) -> Outcome:
     view = view_for(reader, deal.ticket, terms.snapshot)
-    finding = examine(deal.ticket, view, deal.price, deal.leg_prices, terms.qcc)
+    finding = examine(deal.ticket, view, deal.price, deal.leg_prices, reader.market.settings.roots, terms.qcc)
     return work_out(reader, deal, finding, terms.clear_book and not tested_once(terms))
 
 
@@ -136,11 +139,16 @@ def _clear(reader: MarketReader, deal: Deal, side: Side, rotation: Rotation) -> 
     return clear_complex_book(opposite, side, deal.quantity, deal.price, rotation)
 
 
-def _check_qcc_size(ticket: Ticket, quantity: int) -> None:
-    """A published rule: a qualified contingent cross is for 1,000 or more. House rule: in each option leg."""
-    contracts = quantity * (min(abs(leg.ratio) for leg in ticket.strategy.options) if ticket.strategy else 1)
-    if contracts < QCC_LEAST_CONTRACTS:
-        raise Refusal(
-            "qcc_too_small",
-            f"A qualified contingent cross needs {QCC_LEAST_CONTRACTS:,} contracts or more, not {contracts}.",
-        )
+def _check_qcc_size(ticket: Ticket, quantity: int, roots: Roots) -> None:
+    """A published rule: a qualified contingent cross is for 1,000 or more, or 10,000 minis.
+
+    House rule: in each option leg.
+    """
+    legs = ticket.strategy.options if ticket.strategy else [StrategyLeg(ticket.symbol, 1)]
+    for symbol, ratio in sorted(legs, key=lambda leg: abs(leg.ratio)):
+        least = QCC_LEAST_CONTRACTS * max(SHARES_PER_CONTRACT // spec_of(symbol, roots).multiplier, 1)
+        if (contracts := quantity * abs(ratio)) < least:
+            raise Refusal(
+                "qcc_too_small",
+                f"A qualified contingent cross needs {least:,} contracts or more, not {contracts}.",
+            )

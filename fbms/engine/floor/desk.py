@@ -88,9 +88,9 @@ class FloorDesk:
         """House rule: a ticket ends with the day, and so do the orders that work it."""
         self._end(lambda _: True, "the day ended")
 
-    def delist(self, symbols: Collection[str]) -> None:
+    def delist(self, symbols: Collection[str], why: str) -> None:
         gone = set(symbols)
-        self._end(lambda ticket: not gone.isdisjoint(ticket.symbols), "the series was delisted")
+        self._end(lambda ticket: not gone.isdisjoint(ticket.symbols), why)
 
     def cancel_firm(self, firm: str) -> None:
         self._end(lambda ticket: ticket.party.firm == firm, "the firm's orders were cancelled")

@@ -8,6 +8,7 @@ from auctions.strategy import MAX_LEGS_CROSSED, check_leg_count
 from auctions.views import MarketView
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
+from book.specs import Roots
 from fbms.engine.floor.calculator import cpbbo_as_entered, leg_quotes, prices_as_entered
 from fbms.engine.floor.commands import Preview
 from fbms.engine.floor.cross_checks import (
@@ -29,11 +30,11 @@ OBSTACLES_LISTED = 50
 
 def preview(tickets: Tickets, terms: Preview) -> Previewed:
     """A cross that would be refused is still shown what is in its way, and its shares if it has any."""
-    reader = tickets.reader
+    reader, roots = tickets.reader, tickets.market.settings.roots
     ticket = tickets.find(terms.ticket, terms.firm)
     now = max(reader.market.now, terms.at or 0)
     view = view_for(reader, ticket, terms.snapshot and not snapshot_fault(ticket, now))
-    finding = _examine(ticket, view, terms)
+    finding = _examine(ticket, view, terms, roots)
     answer = Previewed(
         ticket=ticket.id,
         executes=False,
@@ -50,18 +51,23 @@ def preview(tickets: Tickets, terms: Preview) -> Previewed:
         answer.reason, answer.message = refusal.reason, refusal.message
     if entered := ticket.entered:
         shown = shown_market(entered.strategy, view.legs)
-        lawful = floor_market(entered.strategy, view.legs, has_spread_priority(ticket, terms.qcc))
+        lawful = floor_market(entered.strategy, view.legs, has_spread_priority(ticket, roots, terms.qcc))
         answer.leg_prices = prices_as_entered(entered, finding.leg_prices)
         answer.markets = leg_quotes(entered, shown, lawful)
         answer.net_bid, answer.net_ask = cpbbo_as_entered(entered, shown)
     return answer
 
 
-def _examine(ticket: Ticket, view: MarketView, terms: Preview) -> Finding:
+def _examine(ticket: Ticket, view: MarketView, terms: Preview, roots: Roots) -> Finding:
     try:
         check_leg_count(len(ticket.symbols), MAX_LEGS_CROSSED)
         return examine(
-            ticket, view, ticket.turned(to_cents(terms.price)), read_leg_prices(ticket, terms), terms.qcc
+            ticket,
+            view,
+            ticket.turned(to_cents(terms.price)),
+            read_leg_prices(ticket, terms),
+            roots,
+            terms.qcc,
         )
     except Refusal as refusal:
         return Finding(refusal.reason, refusal.message)

@@ -51,7 +51,7 @@ def _examine(tickets: Tickets, deal: Deal, sharing: Sharing) -> Finding:
     view = tickets.reader.view(ticket.symbol, ticket.strategy)
     if not (ticket.aon or any(share.order.aon and share.quantity for share in sharing.shares)):
         view = view.without_aons()
-    return examine(ticket, view, deal.price, deal.leg_prices, qcc=False)
+    return examine(ticket, view, deal.price, deal.leg_prices, tickets.market.settings.roots, qcc=False)
 
 
 def _check_possible(deal: Deal) -> None:

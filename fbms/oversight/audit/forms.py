@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from book.symbols import ROOT_PATTERN, Contract, parse_symbol
+from book.symbols import ROOT_PATTERN, Contract, parse_symbol, unpadded
 from fbms.common import clock
 from fbms.oversight.audit.paging import Bookmark
 
@@ -66,7 +66,7 @@ class SeriesField(CodeField):
         )
 
     def clean(self, value: Any) -> str:
-        text = " ".join(super().clean(value).split())
+        text = unpadded(" ".join(super().clean(value).split()))
         try:
             if named := _SERIES_NAME.fullmatch(text):
                 root, expiry, dollars, fraction, right = named.groups()

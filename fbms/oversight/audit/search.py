@@ -12,7 +12,7 @@ from book.orders import OrderStatus
 from book.symbols import root_of
 from fbms.engine.events import Venue
 from fbms.engine.floor.events import CrossStatus, TicketStatus
-from fbms.listings.models import OptionClass
+from fbms.listings.models import OptionClass, Series
 from fbms.oversight.audit import records
 from fbms.oversight.audit.paging import Stream
 from fbms.trading import directory, models
@@ -35,7 +35,11 @@ class Criteria(NamedTuple):
 
 
 def class_of(symbol: str) -> str:
-    root = root_of(symbols_in(symbol)[0])
+    first = symbols_in(symbol)[0]
+    # A root may have moved to another class since.
+    if known := Series.objects.filter(symbol=first).values_list("underlying", flat=True).first():
+        return known
+    root = root_of(first)
     listing = directory.current().roots.get(root) or directory.read().roots.get(root)
     return listing.underlying if listing else root
 

@@ -7,7 +7,7 @@ from django import forms
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
-from book.symbols import Contract
+from book.symbols import Contract, unpadded
 from fbms.alerts.models import Malfunction
 from fbms.listings.models import OptionClass, Series
 from fbms.marketops import control
@@ -113,7 +113,7 @@ class ChangeSeries(Dialog):
 
     def aim_at(self, target: str) -> None:
         """A class, or one of its series to start from."""
-        if series := Series.objects.filter(symbol=target).first():
+        if series := Series.objects.filter(symbol=unpadded(target)).first():
             target, given = series.underlying, series.contract
             self.initial.update(expiry=f"{given.root} {given.expiry}", strike=given.strike, right=given.right)
         self.underlying = _class_called(target)

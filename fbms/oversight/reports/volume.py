@@ -22,7 +22,16 @@ AWAY_MARKETS = "(away markets)"
 NO_FIRM = "(crowd members with no firm)"
 NO_CROWD = "(no crowd)"
 
-_GROUPED_BY = ("underlying", "venue", "is_stock", "buy_firm", "sell_firm", "buy_origin", "sell_origin")
+_GROUPED_BY = (
+    "underlying",
+    "venue",
+    "is_stock",
+    "multiplier",
+    "buy_firm",
+    "sell_firm",
+    "buy_origin",
+    "sell_origin",
+)
 
 Totals = dict[str, Counter[str]]
 
@@ -96,7 +105,7 @@ def _groups(trades: QuerySet[Any], corrected: set[str]) -> Iterator[dict[str, An
 
 
 def _counted_once(group: dict[str, Any]) -> Counter[str]:
-    size, value = group["size"], premium_cents(int(group["value"]), group["is_stock"])
+    size, value = group["size"], premium_cents(int(group["value"]), group["multiplier"], group["is_stock"])
     if group["is_stock"]:
         return Counter(trades=group["trades"], shares=size, stock_value=value)
     where = (

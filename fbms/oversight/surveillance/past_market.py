@@ -34,7 +34,8 @@ def fault_at(at: int, ticket: TicketState, trades: Sequence[Trade]) -> str:
     if entered is None:
         return examine_simple(view.legs[0], price).message
     leg_prices = [to_cents(leg.price) for leg in trade.event.legs]
-    return examine_multi_leg(entered, view, price, leg_prices, entered.strategy.conforming).message
+    conforms = entered.strategy.conforms(reading.roots_of(trade.underlying))
+    return examine_multi_leg(entered, view, price, leg_prices, conforms).message
 
 
 def _any_aon(trades: Sequence[Trade]) -> bool:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import msgspec
 from msgspec import Meta, Struct
 
+from book.symbols import unpadded
 from fbms.engine.fields import Symbol, Underlying
 from fbms.feed.interest import Interest
 
@@ -27,7 +28,7 @@ class _Following(Message, kw_only=True):
 
     @property
     def interest(self) -> Interest:
-        return Interest(self.underlying, self.expiries, self.symbols)
+        return Interest(self.underlying, self.expiries, [*map(unpadded, self.symbols)])
 
 
 class Subscribe(_Following, tag="subscribe"):
