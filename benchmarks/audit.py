@@ -25,7 +25,7 @@ from tests.support.client import entry
 from tests.support.pit import Pit
 from tests.support.stack import eventually
 
-_COPIED = (models.JournalEntry, models.Order, models.Trade, models.Mention, models.BookState)
+COPIED = (models.JournalEntry, models.Order, models.Trade, models.Mention, models.BookState)
 _SCRATCH = "ZZZZZZ"
 _QUIET_SECONDS = 5
 _TIMES_FETCHED = 21
@@ -33,7 +33,7 @@ _TIMES_FETCHED = 21
 
 def measure(url: str, scale: float = 1.0) -> list[tuple[str, float, str]]:
     with Pit(url) as pit, _browser(pit) as browser:
-        _simulate(pit, round(20_000 * scale))
+        simulate(pit, round(20_000 * scale))
         copies = Copies(pit)
         try:
             copies.grow_to(5)
@@ -68,16 +68,16 @@ class Copies:
     def grow_to(self, count: int) -> None:
         with connection.cursor() as cursor:
             for copy in range(self._count, count):
-                for model in _COPIED:
+                for model in COPIED:
                     columns = [field for field in model._meta.concrete_fields if field.name != "id"]
                     names = ", ".join(f'"{field.name}"' for field in columns)
                     values = ", ".join(self._copied(field, copy) for field in columns)
-                    table, real = model._meta.db_table, _of_class(model, self._pit.underlying)
+                    table, real = model._meta.db_table, of_class(model, self._pit.underlying)
                     cursor.execute(
                         f"INSERT INTO {table} ({names}) SELECT {values} FROM {table} "
                         f"WHERE {real} AND number <= {self._length}"
                     )
-            cursor.execute(f"VACUUM ANALYZE {', '.join(model._meta.db_table for model in _COPIED)}")
+            cursor.execute(f"VACUUM ANALYZE {', '.join(model._meta.db_table for model in COPIED)}")
         self._count = count
 
     def pages(self) -> dict[str, tuple[str, str]]:
@@ -100,10 +100,10 @@ class Copies:
 
     def remove(self) -> None:
         with transaction.atomic(), connection.cursor() as cursor:
-            for model in _COPIED:
+            for model in COPIED:
                 table = model._meta.db_table
                 cursor.execute(f"ALTER TABLE {table} DISABLE TRIGGER USER")
-                cursor.execute(f"DELETE FROM {table} WHERE {_of_class(model, _SCRATCH)}")
+                cursor.execute(f"DELETE FROM {table} WHERE {of_class(model, _SCRATCH)}")
                 cursor.execute(f"ALTER TABLE {table} ENABLE TRIGGER USER")
 
     def _an_order(self) -> str:
@@ -125,7 +125,7 @@ class Copies:
         return column
 
 
-def _of_class(model: Any, underlying: str) -> str:
+def of_class(model: Any, underlying: str) -> str:
     return (
         f"starts_with(symbol, '{underlying}')"
         if model is models.BookState
@@ -138,7 +138,7 @@ def _browser(pit: Pit) -> httpx.Client:
     return httpx.Client(base_url=f"{pit.url}/oversight/", cookies=cookies, timeout=600, trust_env=False)
 
 
-def _simulate(pit: Pit, commands: int) -> None:
+def simulate(pit: Pit, commands: int) -> None:
     """Half quotes and half orders, of which about half trade."""
     chance = random.Random(1)
     for _ in range(max(commands // 200, 1)):

@@ -1,17 +1,19 @@
-"""A whole exchange: its day, a floor-wide halt, recovery, and the disk that a quote takes."""
+"""A whole exchange: its day, a floor-wide halt, recovery, its pages, and what a quote costs."""
 
 import os
 import random
 import signal
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 from django.db import connection
 from django.db.models import Max
 
+from benchmarks import pages
 from benchmarks.load import quotes
-from benchmarks.wire import Figure, Poster, seconds_of
+from benchmarks.wire import Figure, Poster, cpu_seconds, resident_mib, seconds_of
 from fbms.common import clock
 from fbms.listings.models import DayHours, OptionClass
 from fbms.marketops import control
@@ -23,28 +25,20 @@ from tests.support.pit import Pit
 from tests.support.stack import RunningFloor, eventually
 
 SERIES_PER_CLASS = int(os.environ.get("SERIES_PER_CLASS", "200"))
+_PROCESSES = ("matching", "web", "postgres")
+Classes = dict[str, list[str]]
 
 
 def measure(floor: RunningFloor, scale: float = 1.0) -> list[Figure]:
     with Pit(floor.url) as pit:
+        recovery = _quoted_recovery(floor, pit)
+        classes = list_classes(pit, "E", int(4000 * scale), SERIES_PER_CLASS, opened=False)
         return [
-            _disk_per_quote(pit),
-            _quoted_recovery(floor, pit),
-            *_whole_exchange(floor, pit, int(4000 * scale)),
+            recovery,
+            *_empty_books(floor, pit, classes),
+            *_pages(pit, classes),
+            *_quoted(floor, pit, classes),
         ]
-
-
-def _disk_per_quote(pit: Pit) -> Figure:
-    [symbols], chance = list_classes(pit, "D", 1, 200).values(), random.Random(1)
-    posts = [Poster(pit.url, "/api/v1/commands/", maker.token) for maker in (pit.maker, pit.maker2)]
-    before = _database_bytes()
-    for turn in range(100):
-        posts[turn % 2](quotes(chance.choices(symbols, k=500), turn, 500))
-    return (
-        "Disk per maker's quote, indexes included, bytes",
-        (_database_bytes() - before) / 50_000,
-        "at most 200",
-    )
 
 
 def _database_bytes() -> int:
@@ -74,9 +68,8 @@ def _seconds_to_trade_again(floor: RunningFloor, pit: Pit, symbols: list[str]) -
     return seconds_of(lambda: eventually(lambda: pit.broker.post(orders).status_code == 200, seconds=300))
 
 
-def _whole_exchange(floor: RunningFloor, pit: Pit, count: int) -> list[Figure]:
-    classes = list_classes(pit, "E", count, SERIES_PER_CLASS, opened=False)
-    names, size = [*classes], f"{count:,} classes of {SERIES_PER_CLASS} series"
+def _empty_books(floor: RunningFloor, pit: Pit, classes: Classes) -> list[Figure]:
+    names, size = [*classes], f"{len(classes):,} classes of {SERIES_PER_CLASS} series"
     hours = DayHours.objects.create(date=clock.today(), opens="23:58", closes="23:59")
     following = OptionClass.objects.filter(underlying__in=names)
     began = clock.now()
@@ -97,6 +90,47 @@ def _whole_exchange(floor: RunningFloor, pit: Pit, count: int) -> list[Figure]:
         ("A floor-wide halt: the last trade after it was sent, s", last_trade, "at most 1"),
         ("The same: done after, s", halted, "at most 5"),
         ("From killing the worker to an order's answer in 3 of them, s", again, "at most 3"),
+    ]
+
+
+def _pages(pit: Pit, classes: Classes) -> list[Figure]:
+    underlying, [symbol, *_] = next(reversed(classes.items()))
+    fetched = {path: pages.fetch(member, path) for member, path in pages.paths(pit, underlying, symbol)}
+    slowest, largest = (max(fetched, key=lambda path, place=place: fetched[path][place]) for place in (0, 1))
+    return [
+        (f"The slowest of {len(fetched)} pages and lists, {slowest}, s", fetched[slowest][0], "at most 1"),
+        (f"The largest, {largest}, KB", fetched[largest][1] / 1000, ""),
+    ]
+
+
+def _quoted(floor: RunningFloor, pit: Pit, classes: Classes) -> list[Figure]:
+    """A maker quotes every series before the opening, and again after it. No list has a series twice."""
+    names, supervisor = [*classes], directory.read().actors[pit.supervisor.name]
+    symbols = [symbol for each in classes.values() for symbol in each]
+
+    def quote_all(turn: int) -> None:
+        def send(start: int) -> None:
+            some = symbols[start : start + 1000]
+            Poster(pit.url, "/api/v1/commands/", pit.maker.token)(quotes(some, turn, len(some)))
+
+        with ThreadPoolExecutor(2) as senders:
+            [*senders.map(send, range(0, len(symbols), 1000))]
+
+    quote_all(0)
+    opened = seconds_of(lambda: control.move_classes("open", names, "A benchmark", supervisor))
+    disk, cpu = _database_bytes(), {name: cpu_seconds(floor.pid(name)) for name in _PROCESSES}
+    quoting = seconds_of(lambda: quote_all(1))
+    disk, cpu = _database_bytes() - disk, {name: cpu_seconds(floor.pid(name)) - cpu[name] for name in cpu}
+    memory = resident_mib(floor.pid("matching"))
+    last_trade, halted = _halt(pit, names, classes[names[-1]][0])
+    return [
+        ("With every series quoted: opening them all, s", opened, "at most 5"),
+        ("Quotes committed a second", len(symbols) / quoting, ""),
+        *((f"CPU per quote in {name}, µs", cpu[name] / len(symbols) * 1e6, "") for name in cpu),
+        ("Disk per quote, indexes included, bytes", disk / len(symbols), "at most 200"),
+        ("The worker's memory, MiB", memory, ""),
+        ("A floor-wide halt: the last trade after it was sent, s", last_trade, "at most 1"),
+        ("The same: done after, s", halted, "at most 5"),
     ]
 
 

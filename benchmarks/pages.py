@@ -3,6 +3,8 @@
 import httpx
 
 from benchmarks.wire import seconds_of
+from fbms.backoffice.admin.series import SeriesAdmin
+from fbms.listings.models import Series
 from tests.support.pit import Member, Pit
 
 _LISTS = ("series", "tape", "orders", "tickets", "crosses", "routes", "trades")
@@ -14,10 +16,11 @@ _ADMIN = {
 
 
 def paths(pit: Pit, underlying: str, symbol: str) -> list[tuple[Member, str]]:
+    last_page = f"?p={Series.objects.filter(listed=True).count() // SeriesAdmin.list_per_page}"
     admin = [f"{app}/{model}/" for app, models in _ADMIN.items() for model in models]
     admin += ["", "listings/optionclass/add/", f"listings/optionclass/{pit.option_class.pk}/change/"]
     admin += [
-        f"listings/series/{more}" for more in ("one/", "ladder/", f"?underlying={underlying}", "?p=9000")
+        f"listings/series/{more}" for more in ("one/", "ladder/", f"?underlying={underlying}", last_page)
     ]
     admin += [f"listings/series/?q={symbol}", f"trading/trade/?underlying={underlying}", "tokens/"]
     oversight = ["", "orders/", "alerts/", "reports/", "search/", "book/", "trail/", "archives/", "verify/"]

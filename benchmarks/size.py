@@ -9,10 +9,9 @@ import time
 from collections import defaultdict
 from functools import partial
 from itertools import islice, product
-from pathlib import Path
 
 from benchmarks.load import quotes
-from benchmarks.wire import Figure, Poster, seconds_of
+from benchmarks.wire import Figure, Poster, resident_mib, seconds_of
 from book.symbols import Contract
 from fbms.engine.commands import Halt, Open
 from fbms.marketops.classes import list_series
@@ -49,7 +48,7 @@ def _list(pit: Pit, series: int) -> list[str]:
 
 
 def _quote_costs(url: str) -> list[Figure]:
-    """From sent to committed, checkpoints included, in series drawn at random from a fully quoted class."""
+    """From sent to committed, checkpoints included, in lists of 190 series of a fully quoted class."""
     chance, seconds = random.Random(1), defaultdict(float)
     classes = [(pit := Pit(url), _list(pit, series)) for series in (190, 19_000)]
 
@@ -64,8 +63,8 @@ def _quote_costs(url: str) -> list[Figure]:
     for (pit, symbols), away in product(classes, (False, True)):
         for start in range(0, len(symbols), 1000):
             send(pit, symbols[start : start + 1000], 0, away)
-    for turn, away, (pit, symbols) in product(range(40), (False, True), classes):
-        drawn = chance.choices(symbols, k=1000)
+    for turn, away, (pit, symbols) in product(range(200), (False, True), classes):
+        drawn = chance.sample(symbols, 190)
         seconds[away, len(symbols)] += seconds_of(partial(send, pit, drawn, turn, away))
     return [
         (
@@ -100,7 +99,7 @@ def _long_day(floor: RunningFloor, commands: int) -> list[Figure]:
     for _ in range(10):
         for _ in range(max(commands // 10_000, 1)):
             thousand()
-        memory.append(_resident_mib(floor.pid("matching")))
+        memory.append(resident_mib(floor.pid("matching")))
     resumed = []
     for _ in range(3):
         for _ in range(3):  # further from the last checkpoint each time
@@ -121,7 +120,3 @@ def _long_day(floor: RunningFloor, commands: int) -> list[Figure]:
             "at most 5",
         ),
     ]
-
-
-def _resident_mib(pid: int) -> float:
-    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20

@@ -1,9 +1,11 @@
 """Lean clients and plain statistics, so that the figures are the server's and not the client's."""
 
+import os
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection
+from pathlib import Path
 from statistics import quantiles
 from typing import Any
 
@@ -69,3 +71,16 @@ def rate(workers: Sequence[Callable[[], object]], seconds: float) -> float:
 
     with ThreadPoolExecutor(len(workers)) as pool:
         return sum(pool.map(keep_calling, workers)) / (time.perf_counter() - began)
+
+
+def resident_mib(pid: int) -> float:
+    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
+
+
+def cpu_seconds(pid: int) -> float:
+    """Of a process and its living children."""
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK") + sum(
+        cpu_seconds(int(each)) for each in children
+    )
