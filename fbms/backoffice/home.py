@@ -2,14 +2,15 @@
 
 from typing import Any
 
-from django.db.models import Count, Q
+from django.db.models import Count, Exists, OuterRef, Q
 from django.http import HttpRequest
 
 from fbms.backoffice import checklist
 from fbms.common import clock
+from fbms.engine.events import ClassState
 from fbms.listings.calendar import Hours, hours_of
-from fbms.listings.models import OptionClass, Series
-from fbms.marketops.classes import can_open_now
+from fbms.listings.models import OptionClass, Root, Series
+from fbms.marketops.classes import can_end_day, can_open_now
 from fbms.members.models import Firm, User
 from fbms.trading import reading
 from fbms.trading.health import failing_parts
@@ -28,7 +29,7 @@ _PARTS = {
 def add_floor(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     steps = [] if Trade.objects.exists() else checklist.steps()
     today = clock.today()
-    hours = hours_of(today)
+    hours, states = hours_of(today), reading.class_states()
     return context | {
         "title": "Home",
         "steps": steps,
@@ -37,7 +38,8 @@ def add_floor(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
         "faults": [text for part in failing_parts() if (text := _PARTS.get(part))],
         "today": today,
         "hours": hours,
-        "classes": _classes(hours),
+        "classes": _classes(hours, states),
+        "unentered": _unentered(states),
         "totals": {
             "Firms": Firm.objects.count(),
             "Active users": User.objects.filter(is_active=True).count(),
@@ -47,9 +49,17 @@ def add_floor(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _classes(today: Hours | None) -> list[dict[str, Any]]:
+def _unentered(states: dict[str, ClassState]) -> list[Root]:
+    """The adjusted roots with series listed, whose deliverable nobody has entered."""
+    names = [root for state in states.values() for root, spec in state.roots.items() if spec.shares is None]
+    listed = Series.objects.filter(
+        underlying=OuterRef("option_class__underlying"), root=OuterRef("name"), listed=True
+    )
+    return [*Root.objects.filter(Exists(listed), name__in=names).order_by("name")]
+
+
+def _classes(today: Hours | None, states: dict[str, ClassState]) -> list[dict[str, Any]]:
     """Those that nobody can trade come first."""
-    states = reading.class_states()
     in_order = OptionClass.objects.alias(traded=Q(crowd__isnull=False)).order_by("traded", "underlying")
     shown = [*in_order.select_related("crowd")[:_CLASSES_SHOWN]]
     listed = Series.objects.filter(listed=True, underlying__in=[each.underlying for each in shown])
@@ -60,6 +70,7 @@ def _classes(today: Hours | None) -> list[dict[str, Any]]:
             "state": states.get(each.underlying),
             "hours": today and today.for_class(Hours(each.opens, each.closes)),
             "series": counts.get(each.underlying, 0),
+            "can_end": can_end_day(each, states.get(each.underlying)),
             "can_open": can_open_now(states.get(each.underlying)),
         }
         for each in shown

@@ -13,14 +13,24 @@ from fbms.members.actors import Actor
 from fbms.members.models import User
 from fbms.trading import directory, gateway
 from fbms.trading.errors import GatewayError
+from fbms.trading.models import Entered
 
 # In the address of a form that the checklist opened. Saving it leads back there.
 GUIDED = "guided"
+_ORDERS_SHOWN = 500
 
 
 def page(request: HttpRequest, template: str, title: str, **context: Any) -> TemplateResponse:
     context = {**admin.site.each_context(request), "title": title, **context}
     return TemplateResponse(request, f"admin/fbms/{template}.html", context)
+
+
+def shown_at_stake(entered: list[Entered]) -> dict[str, Any]:
+    """For the template `at_stake`: the orders and tickets that an action would cancel."""
+    return {
+        "at_stake": len(entered),
+        "rows": [(each._meta.verbose_name, each) for each in entered[:_ORDERS_SHOWN]],
+    }
 
 
 def actor(request: HttpRequest) -> Actor:

@@ -17,6 +17,7 @@ _MENU = {
         ("Classes", "category", "admin:listings_optionclass_changelist"),
         ("Series", "table_rows", "admin:listings_series_changelist"),
         ("Chain files", "upload_file", "admin:listings_seriesimport_changelist"),
+        ("Splits", "call_split", "admin:listings_adjustment_changelist"),
         ("Days' hours", "calendar_month", "admin:listings_dayhours_changelist"),
     ],
     "Trading records": [

@@ -19,7 +19,7 @@ class RootTaken(Exception):
 def ensure_class(underlying: str, crowd: Crowd | None = None, follows_calendar: bool = True) -> OptionClass:
     """A new class with no crowd given joins the floor's crowd if there is just one."""
     check_ticker_is_free(underlying)
-    Root.objects.filter(name=underlying).exclude(option_class__underlying=underlying).delete()
+    take_own_name(underlying)
     crowds = [crowd] if crowd else [*Crowd.objects.all()[:2]]
     defaults = {
         "crowd": crowds[0] if len(crowds) == 1 else None,
@@ -27,6 +27,11 @@ def ensure_class(underlying: str, crowd: Crowd | None = None, follows_calendar: 
         "closes": usual_close(underlying),
     }
     return OptionClass.objects.get_or_create(underlying=underlying, defaults=defaults)[0]
+
+
+def take_own_name(underlying: str) -> None:
+    """From a class that had it as a root by mistake."""
+    Root.objects.filter(name=underlying).exclude(option_class__underlying=underlying).delete()
 
 
 def check_ticker_is_free(underlying: str) -> None:

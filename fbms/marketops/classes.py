@@ -19,6 +19,7 @@ from fbms.marketops.trading_day import day_is_running, start_of_day
 from fbms.members.actors import SYSTEM, Actor
 from fbms.trading import gateway, reading
 from fbms.trading.errors import GatewayError
+from fbms.trading.models import Entered, Order, Ticket
 from fbms.trail.recording import record
 
 _SERIES_PER_TURN = 200
@@ -89,13 +90,17 @@ def can_open_now(state: ClassState | None) -> bool:
     return state is not None and state.state in ("pre_open", "closed")
 
 
+def needs_a_new_day(state: ClassState | None) -> bool:
+    return state is not None and (state.date is None or state.state == "closed")
+
+
 def open_now(option_class: OptionClass, actor: Actor) -> None:
     """Opens a class at any hour. It leaves the calendar, which would close it again at once."""
     underlying, state = option_class.underlying, reading.class_state(option_class.underlying)
     if state is None or not can_open_now(state):
         raise gateway.Refused(f"{underlying} is open already, or halted.")
     steps: list[Command] = [Open(underlying=underlying, keep_halts=True)]
-    if state.date is None or state.state == "closed":
+    if needs_a_new_day(state):
         steps.insert(0, start_of_day(underlying, clock.today()))
     row, followed = OptionClass.objects.filter(pk=option_class.pk), option_class.follows_calendar
     row.update(follows_calendar=False)
@@ -113,6 +118,14 @@ def can_end_day(option_class: OptionClass, state: ClassState | None) -> bool:
     if option_class.follows_calendar or state is None or state.state == "closed":
         return False
     return state.state == "open" or day_is_running(option_class.underlying)
+
+
+def ending_with_the_day(underlying: str) -> list[Entered]:
+    """The open tickets, and the open orders that are not good till cancelled."""
+    tickets, orders = (
+        model.objects.filter(underlying=underlying, live=True).order_by("pk") for model in (Ticket, Order)
+    )
+    return [*tickets, *orders.exclude(state__contains='"tif":"gtc"')]
 
 
 def end_day(option_class: OptionClass, actor: Actor) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 from celery.signals import worker_ready
 
 from fbms.celery import app, one_at_a_time
-from fbms.marketops import importing, trading_day, uploads, watchdog
+from fbms.marketops import adjusting, importing, roots, trading_day, uploads, watchdog
 from fbms.trading.tasks import is_matching_worker
 
 _WAIT_FOR_THE_BELL_SECONDS = 2
@@ -27,6 +27,18 @@ def work_on_chain_files() -> None:
     """Sent after each upload, and on a schedule in case that message or its worker was lost."""
     uploads.read_uploads()
     importing.finish_imports()
+
+
+@app.task
+@one_at_a_time
+def apply_adjustments() -> None:
+    adjusting.apply_due()
+
+
+@app.task
+@one_at_a_time
+def specify_usual_roots() -> None:
+    roots.specify_usual_roots()
 
 
 @app.task

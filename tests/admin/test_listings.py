@@ -80,6 +80,8 @@ def test_a_bad_ladder_names_its_fault_and_lists_nothing(pit, desk):
         ({"expiries": "2027-01-15, Friday"}, "“Friday” is not a date"),
         ({"expiries": "2027-01-15, 2026-11-30"}, "2026-11-30 has passed"),
         ({"expiries": "2127-01-17"}, "too far off"),
+        ({"expiries": "2027-01-17"}, "2027-01-17 is a Sunday. The trading day before it is 2027-01-15."),
+        ({"expiries": "2027-03-26"}, "2027-03-26 is a holiday. The trading day before it is 2027-03-25."),
         ({"highest": "5"}, "below the lowest"),
         ({"step": "0"}, "greater than or equal to 0.001"),
         ({"highest": "99999", "step": "0.001"}, "a ladder may have 5,000"),
@@ -145,3 +147,16 @@ def test_a_class_has_hours_of_its_own(pit, desk):
     desk.post(page, SETTINGS, crowd=pit.crowd.pk, opens="09:30", closes="16:15")
     assert "09:30 to 16:15" in desk.get("listings/optionclass/", q=pit.underlying)
     assert [row[2:] for row in desk.trail()] == [({"closes": "16:00:00"}, {"closes": "16:15:00"})]
+
+
+def test_end_day_closes_a_class_that_is_off_the_calendar_once(pit, desk):
+    page = f"listings/optionclass/{pit.option_class.pk}/"
+    pit.broker.order("buy", 1, pit.call(30), "1.00", id="today")
+    pit.broker.order("buy", 1, pit.call(30), "1.00", id="stays", tif="gtc")
+    assert "End day" in desk.get(f"{page}change/")
+    assert "This cancels 1 day order or ticket" in desk.get(f"{page}end-day/")
+    assert "has ended" in desk.post(f"{page}end-day/")
+    assert [order["id"] for order in pit.broker.rows("orders", live=True)] == ["stays"]
+    assert reading.class_state(pit.underlying).state == "closed"
+    assert "End day" not in desk.get(f"{page}change/")
+    assert "has no day running" in desk.post(f"{page}end-day/")

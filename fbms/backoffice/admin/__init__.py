@@ -4,6 +4,7 @@ from django.contrib import admin
 from django.contrib.auth.models import Group
 from knox.models import AuthToken
 
+from fbms.backoffice.admin.adjustments import AdjustmentAdmin
 from fbms.backoffice.admin.chain_files import ChainFileAdmin
 from fbms.backoffice.admin.classes import ClassAdmin
 from fbms.backoffice.admin.firms import CrowdAdmin, FirmAdmin
@@ -11,7 +12,7 @@ from fbms.backoffice.admin.hours import HoursAdmin
 from fbms.backoffice.admin.records import EnteredAdmin, JournalAdmin, TradeAdmin
 from fbms.backoffice.admin.series import SeriesAdmin
 from fbms.backoffice.admin.users import UserAdmin
-from fbms.listings.models import DayHours, OptionClass, Series, SeriesImport
+from fbms.listings.models import Adjustment, DayHours, OptionClass, Series, SeriesImport
 from fbms.members.models import Crowd, Firm, User
 from fbms.trading.models import JournalEntry, Order, Ticket, Trade
 
@@ -23,6 +24,7 @@ admin.site.register(User, UserAdmin)
 admin.site.register(OptionClass, ClassAdmin)
 admin.site.register(Series, SeriesAdmin)
 admin.site.register(SeriesImport, ChainFileAdmin)
+admin.site.register(Adjustment, AdjustmentAdmin)
 admin.site.register(DayHours, HoursAdmin)
 admin.site.register(JournalEntry, JournalAdmin)
 admin.site.register([Order, Ticket], EnteredAdmin)

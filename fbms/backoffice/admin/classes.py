@@ -11,13 +11,17 @@ from django.shortcuts import redirect
 from unfold.decorators import action, display
 from unfold.widgets import UnfoldAdminIntegerFieldWidget, UnfoldAdminSelectWidget, UnfoldBooleanSwitchWidget
 
+from fbms.backoffice.admin.adjustments import adjust_page
 from fbms.backoffice.admin.hours import TIME_PICKER
+from fbms.backoffice.admin.roots import roots_page
 from fbms.backoffice.base import TrailedAdmin
-from fbms.backoffice.pages import actor, page, showing_refusals
+from fbms.backoffice.pages import actor, page, showing_refusals, shown_at_stake
+from fbms.common import clock
 from fbms.engine.session import CONFIGURABLE
 from fbms.listings.customs import usual_close
-from fbms.listings.models import OptionClass, Root
-from fbms.marketops import classes
+from fbms.listings.models import OptionClass
+from fbms.listings.roots import RootTaken, check_ticker_is_free, take_own_name
+from fbms.marketops import adjusting, classes
 from fbms.members.models import User
 from fbms.members.roles import Role
 from fbms.trading import reading
@@ -90,8 +94,10 @@ class ClassForm(forms.ModelForm):
 
     def clean_underlying(self) -> str:
         underlying: str = self.cleaned_data["underlying"].upper()
-        if root := Root.objects.filter(name=underlying).first():
-            raise forms.ValidationError(f"{underlying} is a root of the class {root.option_class}.")
+        try:
+            check_ticker_is_free(underlying)
+        except RootTaken as error:
+            raise forms.ValidationError(str(error)) from None
         return underlying
 
     def clean_opens(self) -> time:
@@ -124,7 +130,7 @@ class ClassAdmin(TrailedAdmin):
     list_filter = ["crowd", "follows_calendar"]
     list_select_related = ["crowd"]
     search_fields = ["underlying", "name"]
-    actions_detail = ["open_now"]
+    actions_detail = ["open_now", "end_day", "roots", "adjust"]
 
     def trading_records(self, option_class: OptionClass) -> list[QuerySet]:
         return [JournalEntry.objects.filter(underlying=option_class.underlying)]
@@ -132,30 +138,60 @@ class ClassAdmin(TrailedAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return obj is not None and not self.trading_records(obj)[0].exists()
 
-    def _can_open(self, request: HttpRequest, object_id: str) -> bool:
-        found = self.get_object(request, object_id)
-        return found is not None and classes.can_open_now(reading.class_state(found.underlying))
+    def _found(self, request: HttpRequest, object_id: str) -> OptionClass:
+        option_class: OptionClass | None = self.get_object(request, object_id)
+        if option_class is None:
+            raise Http404
+        return option_class
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         super().save_model(request, obj, form, change)
+        if not change:
+            take_own_name(obj.underlying)
         if form.changed_settings or reading.class_state(obj.underlying) is None:
             # The lane can only see a class that has been committed.
             transaction.on_commit(partial(_configure, request, obj, form.changed_settings))
 
     def get_actions_detail(self, request: HttpRequest, object_id: Any) -> list[Any]:
         actions: list[Any] = super().get_actions_detail(request, object_id)
-        return actions if self._can_open(request, object_id) else []
+        found = self.get_object(request, object_id)
+        if found is None or (state := reading.class_state(found.underlying)) is None:
+            return []
+        possible = {"open": classes.can_open_now(state), "end-day": classes.can_end_day(found, state)}
+        return [each for each in actions if possible.get(each.path, True)]
 
     @action(description="Open now", url_path="open", icon="play_arrow")
     def open_now(self, request: HttpRequest, object_id: str) -> HttpResponse:
-        if (option_class := self.get_object(request, object_id)) is None:
-            raise Http404
+        option_class = self._found(request, object_id)
         if request.method != "POST":
             return page(request, "open_now", f"Open {option_class} now", option_class=option_class)
         with showing_refusals(request, f"{option_class} was not opened."):
+            if classes.needs_a_new_day(reading.class_state(option_class.underlying)):
+                adjusting.apply_through(option_class, clock.today())
             classes.open_now(option_class, actor(request))
             messages.success(request, f"{option_class} is open.")
         return redirect("admin:index")
+
+    @action(description="End day", url_path="end-day", icon="stop")
+    def end_day(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        option_class = self._found(request, object_id)
+        if request.method != "POST":
+            shown = shown_at_stake(classes.ending_with_the_day(option_class.underlying))
+            return page(
+                request, "end_day", f"End the day in {option_class}", option_class=option_class, **shown
+            )
+        with showing_refusals(request, f"The day of {option_class} was not ended."):
+            classes.end_day(option_class, actor(request))
+            messages.success(request, f"The day of {option_class} has ended.")
+        return redirect("admin:index")
+
+    @action(description="Roots", url_path="roots", icon="account_tree")
+    def roots(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        return roots_page(request, self._found(request, object_id))
+
+    @action(description="Split or root change", url_path="adjust", icon="call_split")
+    def adjust(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        return adjust_page(request, self._found(request, object_id))
 
     @display(ordering="closes")
     def hours(self, option_class: OptionClass) -> str:

@@ -1,4 +1,5 @@
 from collections import defaultdict
+from datetime import timedelta
 from typing import Any
 
 from django.contrib import admin, messages
@@ -7,20 +8,24 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils.html import format_html
 from unfold.decorators import action
 
+from book.prices import SHARES_PER_CONTRACT
+from book.symbols import parse_symbol, unpadded
 from fbms.backoffice.admin.series_forms import LadderForm, ListingForm, OneSeriesForm
 from fbms.backoffice.base import ReadOnlyAdmin
 from fbms.backoffice.filters import ByClass, ChoiceFilter
-from fbms.backoffice.pages import GUIDED, actor, page, showing_refusals
+from fbms.backoffice.pages import GUIDED, actor, page, showing_refusals, shown_at_stake
 from fbms.listings.models import OptionClass, Series
-from fbms.listings.roots import is_ticker
+from fbms.listings.roots import holder_of, is_ticker
 from fbms.marketops import delisting, ladders
 from fbms.marketops.classes import first_live_expiry
+from fbms.marketops.particulars import particulars_of
 
 _SERIES_NAMED = 12
-_ORDERS_SHOWN = 500
 _EXPIRIES_OFFERED = 3
+_NEW_ROOT = '{} is a new root of {}. <a href="{}"><u>Check what it delivers, or remove it</u></a>.'
 
 
 class ByExpiry(ChoiceFilter):
@@ -39,7 +44,7 @@ class ByExpiry(ChoiceFilter):
 class SeriesAdmin(ReadOnlyAdmin):
     """Only the matching worker writes series, so each change here is a command."""
 
-    list_display = ["symbol", "underlying", "expires", "strike", "right"]
+    list_display = ["symbol", "underlying", "expires", "strike", "right", "delivers", "last_day", "was"]
     sortable_by = ()
     show_full_result_count = True
     list_display_links = None
@@ -53,6 +58,28 @@ class SeriesAdmin(ReadOnlyAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         return Series.objects.filter(listed=True)
+
+    def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> Any:
+        return super().get_search_results(request, queryset, unpadded(search_term.upper()))
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        shown = super().get_changelist_instance(request)
+        for series, particulars in zip(shown.result_list, particulars_of(shown.result_list), strict=True):
+            series.particulars = particulars
+        return shown
+
+    def delivers(self, series: Any) -> str:
+        multiplier, deliverable, *_ = series.particulars
+        return (
+            f"{deliverable}, at × {multiplier:,}" if multiplier != SHARES_PER_CONTRACT else f"{deliverable}"
+        )
+
+    def last_day(self, series: Any) -> str:
+        last, is_am = series.particulars.last_trading_day, series.particulars.settlement == "am"
+        return f"{last.day} {last:%b %Y}{' (AM-settled)' * is_am}"
+
+    def was(self, series: Any) -> str:
+        return str(parse_symbol(old)) if (old := series.particulars.adjusted_from) else ""
 
     def expires(self, series: Series) -> str:
         return f"{series.expiry.day} {series.expiry:%b %Y}"
@@ -85,9 +112,8 @@ class SeriesAdmin(ReadOnlyAdmin):
                 f"Delist {count:,} series",
                 count=count,
                 named=chosen[:_SERIES_NAMED],
-                at_stake=len(entered),
-                rows=[(each._meta.verbose_name, each) for each in entered[:_ORDERS_SHOWN]],
                 selected=request.POST.getlist(ACTION_CHECKBOX_NAME),
+                **shown_at_stake(entered),
             )
         with showing_refusals(request, "Not every series was delisted."):
             for underlying, symbols in by_class.items():
@@ -102,17 +128,29 @@ def _list(request: HttpRequest, form_class: type[ListingForm], title: str) -> Ht
     form = form_class(request.POST or None, initial=_suggestions(request))
     if form.is_valid():
         option_class = form.cleaned_data["option_class"]
+        root = form.contracts[0].root
+        is_new_root = holder_of(root) != option_class
         with showing_refusals(request, "The listing did not finish."):
             new = ladders.list_contracts(option_class, form.contracts, actor(request))
             known = f" Already listed: {len(form.contracts) - new:,}." if new < len(form.contracts) else ""
             messages.success(request, f"Listed {new:,} new series in {option_class}.{known}")
+            if is_new_root:
+                messages.warning(
+                    request, format_html(_NEW_ROOT, root, option_class, _roots_link(option_class))
+                )
             series = f"{reverse('admin:listings_series_changelist')}?underlying={option_class}"
             return redirect("admin:index" if GUIDED in request.GET else series)
     return page(request, "list_series", title, form=form)
 
 
+def _roots_link(option_class: OptionClass) -> str:
+    return reverse("admin:listings_optionclass_roots", args=[option_class.pk])
+
+
 def _suggestions(request: HttpRequest) -> dict[str, Any]:
     every = {str(each.pk): each for each in OptionClass.objects.all()}
     chosen = next(iter(every.values())) if len(every) == 1 else every.get(request.GET.get("option_class", ""))
-    expiries = ladders.monthly_expiries(first_live_expiry(str(chosen or "")), _EXPIRIES_OFFERED)
+    # Not today's, which an AM-settled root could not list.
+    first = first_live_expiry(str(chosen or "")) + timedelta(days=1)
+    expiries = ladders.monthly_expiries(first, _EXPIRIES_OFFERED)
     return {"option_class": chosen, "expiry": expiries[0], "expiries": ", ".join(map(str, expiries))}

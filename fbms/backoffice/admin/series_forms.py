@@ -1,5 +1,6 @@
 """The forms that list series by hand. Each ends with `contracts`."""
 
+from calendar import SATURDAY
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -8,10 +9,11 @@ from django import forms
 from unfold.widgets import UnfoldAdminDecimalFieldWidget, UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
 from book.symbols import Contract
+from fbms.backoffice.admin.contract_forms import TickerField
 from fbms.backoffice.admin.hours import DATE_PICKER
+from fbms.listings.calendar import BusinessDays
 from fbms.listings.models import OptionClass
-from fbms.listings.roots import is_ticker
-from fbms.marketops.classes import first_live_expiry
+from fbms.marketops.classes import first_live_expiry, still_trades
 from fbms.marketops.ladders import ladder
 
 # An option's symbol has two digits for the year.
@@ -34,34 +36,32 @@ class ListingForm(forms.Form):
     option_class = forms.ModelChoiceField(
         OptionClass.objects.all(), label="Class", empty_label="Choose a class", widget=UnfoldAdminSelectWidget
     )
-    root = forms.CharField(
-        required=False,
-        widget=UnfoldAdminTextInputWidget,
-        help_text="Only if it is not the class's own, such as SPXW in SPX.",
-    )
+    root = TickerField(required=False, help_text="Only if it is not the class's own, such as SPXW in SPX.")
     contracts: list[Contract]
     expiry_field: str
 
     def make_contracts(self, root: str, given: dict[str, Any]) -> list[Contract]:
         raise NotImplementedError
 
-    def clean_root(self) -> str:
-        root: str = self.cleaned_data["root"].upper()
-        if root and not is_ticker(root):
-            raise forms.ValidationError("Use up to 6 letters and digits, a letter first.")
-        return root
-
     def clean(self) -> None:
         if self.errors:
             return
         underlying = self.cleaned_data["option_class"].underlying
         self.contracts = self.make_contracts(self.cleaned_data["root"] or underlying, self.cleaned_data)
-        first_live = first_live_expiry(underlying)
-        for expiry in sorted({contract.expiry for contract in self.contracts}):
+        first_live, trades, days = first_live_expiry(underlying), still_trades(underlying), BusinessDays()
+        for expiry, contract in {contract.expiry: contract for contract in self.contracts}.items():
             if expiry < first_live:
-                self.add_error(self.expiry_field, f"{expiry} has passed. The earliest is {first_live}.")
+                problem = f"{expiry} has passed. The earliest is {first_live}."
             elif expiry.year not in _YEARS:
-                self.add_error(self.expiry_field, f"{expiry} is too far off. The last year is {_YEARS[-1]}.")
+                problem = f"{expiry} is too far off. The last year is {_YEARS[-1]}."
+            elif expiry not in days:
+                kind = f"a {expiry:%A}" if expiry.weekday() >= SATURDAY else "a holiday"
+                problem = f"{expiry} is {kind}. The trading day before it is {days.through(expiry)}."
+            elif not trades(contract):
+                problem = f"{contract.root} settles on the morning of {expiry}, so its last day has passed."
+            else:
+                continue
+            self.add_error(self.expiry_field, problem)
 
 
 class OneSeriesForm(ListingForm):

@@ -119,9 +119,10 @@ def _about_the_class(command: Command) -> str:
         case commands.NonFirm():
             return f"Mark {series_name(command.symbol)} {'non-firm' if command.on else 'firm'}"
         case commands.List():
-            return f"List {phrases.some_series(command.symbols)}"
+            series = phrases.some_series(command.symbols) or "no series"
+            return listed(f"List {series}", command.roots and f"by default {phrases.specs(command.roots)}")
         case commands.Delist():
-            return f"Delist {phrases.some_series(command.symbols)}"
+            return listed(f"Delist {phrases.some_series(command.symbols)}", command.reason)
         case commands.CancelFirm():
             return listed(f"Cancel everything of firm {command.target}", command.reason)
         case commands.Stock():

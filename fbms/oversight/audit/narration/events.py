@@ -136,7 +136,7 @@ def _notice(event: Event) -> Line | None:
             ending = "was interrupted" if event.interrupted else f"ended, and {event.volume:,} traded"
             return Line(f"The {event.kind.upper()} in [{series_name(event.symbol)}] {ending}")
         case events.Listed() | events.Delisted():
-            return Line(f"{type(event).__name__} {phrases.some_series(event.symbols)}")
+            return Line(f"{type(event).__name__} {phrases.some_series(event.symbols) or 'no series'}")
         case events.MakerState():
             setting = f"{'has tripped' if event.pulled else 'is set'} at {event.percent:,}%"
             return Line(f"The risk monitor of {event.member} {setting} in {event.window_ms:,} ms", "dim")

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from msgspec import UNSET
 from msgspec.structs import fields
 
+from book.specs import Spec
 from fbms.engine.codec import type_of
 from fbms.engine.commands import Command, Entry
 from fbms.engine.events import Event
@@ -30,6 +31,14 @@ def some_series(symbols: list[str]) -> str:
     return listed(*map(series_name, symbols)) if len(symbols) <= _ITEMS_NAMED else f"{len(symbols):,} series"
 
 
+def specs(roots: dict[str, Spec]) -> str:
+    return "; ".join(
+        f"{root} (multiplier {spec.multiplier:,}, delivers {spec.deliverable('shares')}, "
+        f"{spec.settlement.upper()}-settled)"
+        for root, spec in roots.items()
+    )
+
+
 def split_parts(parts: Iterable[Part]) -> str:
     return "; ".join(f"{part.quantity:,} to {part.account}, cleared by {part.clearing}" for part in parts)
 
@@ -46,7 +55,7 @@ def plainly(message: Command | Event) -> str:
     details = []
     for field in fields(message):
         value = getattr(message, field.name)
-        if field.name not in _ENVELOPE and value not in (UNSET, field.default, []):
+        if field.name not in _ENVELOPE and value not in (UNSET, field.default, [], {}):
             details.append(f"{words(field.name)} {_value(field.name, value)}")
     return words(type_of(message)).capitalize() + (f": {listed(*details)}" if details else "")
 
@@ -61,6 +70,8 @@ def only_recorded(entry: Entry) -> list[str]:
 def _value(name: str, value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if name == "roots" and isinstance(value, dict):
+        return specs(value)
     if isinstance(value, list):
         return " ".join(map(str, value))
     return series_name(str(value)) if name == "symbol" else "none" if value is None else str(value)
