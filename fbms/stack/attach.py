@@ -12,9 +12,7 @@ from fbms.stack.servers import note_data_disk, start_servers
 
 
 def attach(data: Path | None) -> None:
-    """With no folder given: `DATABASE_URL` if it is set, or else the default folder last used."""
-    if data or not os.environ.get("DATABASE_URL"):
-        folder = DataFolder(data) if data else _last_used()
+    if folder := chosen_folder(data):
         if not folder.exists:
             raise StackError(f"There is no floor in {folder.path}. Name its folder with --data.")
         saved = folder.saved_environment()
@@ -31,6 +29,9 @@ def attach(data: Path | None) -> None:
     django.setup()
 
 
-def _last_used() -> DataFolder:
+def chosen_folder(data: Path | None) -> DataFolder | None:
+    """With no folder given: none if `DATABASE_URL` is set, or else the default folder last used."""
+    if data or os.environ.get("DATABASE_URL"):
+        return DataFolder(data) if data else None
     folders = [folder for path in (DEFAULT_FLOOR, DEFAULT_DEMO) if (folder := DataFolder(path)).exists]
     return max(folders, key=lambda folder: folder.last_started, default=DataFolder(DEFAULT_FLOOR))

@@ -104,7 +104,8 @@ def test_a_backup_restores_whole_and_stopping_leaves_nothing_running(pit, floor,
     assert odd_lot_goes_to(pit.supervisor, pit.broker, pit.put(30)) == pit.maker.name
     # Too long for a socket's path, and with a space in it.
     data, backup = tmp_path / ("a long name " * 8), tmp_path / "floor.backup"
-    assert fbms("backup", backup, "--data", floor.data).returncode == 0
+    backup.write_text("not a backup")
+    assert "is now" in fbms("backup", backup, "--data", floor.data).stdout
     assert "is in use" in fbms("restore", backup, "--data", floor.data).stderr
     restored = fbms("restore", backup, "--data", data)
     assert restored.returncode == 0, restored.stderr
