@@ -24,7 +24,7 @@ def for_roles(*roles: Role) -> Callable[[View], View]:
         @wraps(view)
         def checked(request: SignedInRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
             if request.user.role not in roles:
-                raise PermissionDenied(f"This page is not for a {Role(request.user.role).label.lower()}.")
+                raise PermissionDenied(f"This page is not for {Role(request.user.role).label.lower()}s.")
             return view(request, *args, **kwargs)
 
         return login_required(checked)

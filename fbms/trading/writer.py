@@ -104,7 +104,7 @@ class ClassWriter:
         raise_alert(
             "set_aside",
             f"{self.underlying} {self.engine.number}",
-            f"A {kind} from {command.sender} raised an error and was set aside. See the worker's log.",
+            f"The {kind} from {command.sender} raised an error and was set aside. See the worker's log.",
             underlying=self.underlying,
             firm=command.firm,
         )

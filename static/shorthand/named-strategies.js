@@ -128,7 +128,7 @@ function readWeights(shape, tokens, typed, ordered) {
   if (!token) return undefined;
   const weights = token.value;
   if (!shape.weighted) {
-    throw new Fault(token, `For a ${shape.name} in a ratio, type each leg: +1 215c -2 220c.`);
+    throw new Fault(token, `For this ${shape.name} in a ratio, type each leg: +1 215c -2 220c.`);
   }
   if (weights.length !== typed.length || weights.some((weight) => weight < 1 || weight > MAX_QUANTITY)) {
     const message = `“${token.word}” needs a figure from 1 to 999,999 for each of the ${typed.length} strikes.`;
@@ -139,7 +139,7 @@ function readWeights(shape, tokens, typed, ordered) {
     const swapped = `${typed[1].value}/${typed[0].value}`;
     throw new Fault(
       typed[0],
-      `Which strike has the ${weights[0]}? Type ${swapped} for a ${shape.name}, or each leg.`,
+      `Which strike has the ${weights[0]}? Type ${swapped} for this ${shape.name}, or each leg.`,
     );
   }
   return ordered.map((strike) => weights[typed.indexOf(strike)]);

@@ -62,7 +62,7 @@ function rootFor(token, expiry, { listing, underlying, today, root }) {
     throw new Fault(token, `${token.value} has no ${day} expiry. Type ${inWords(hints, "or")}.`, { hints });
   }
   if (roots.length > 1)
-    throw new Incomplete(`the root (${inWords(roots, "and")} each have a ${day} expiry)`, hints);
+    throw new Incomplete(`the root (${inWords(roots, "and")} each expire on ${day})`, hints);
   return roots[0];
 }
 

@@ -140,7 +140,7 @@ def test_quotes_are_pulled_when_the_web_server_is_killed(pit, floor):
 
 def test_the_page_is_for_makers_in_their_own_crowds(pit, visit):
     page = visit(pit.broker, "/maker/")
-    expect(page.get_by_text("This page is not for a floor broker.")).to_be_visible()
+    expect(page.get_by_text("This page is not for floor brokers.")).to_be_visible()
     pit.maker.user.crowds.clear()
     page = visit(pit.maker, "/maker/")
     expect(page.get_by_text("You have no classes to quote.")).to_be_visible()
