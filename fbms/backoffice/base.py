@@ -6,6 +6,7 @@ from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from unfold.admin import ModelAdmin
+from unfold.decorators import action
 
 from fbms.backoffice.pages import GUIDED
 from fbms.trading.models import Archive
@@ -62,6 +63,14 @@ class TrailedAdmin(ModelAdmin):
 
     def response_post_save_change(self, request: HttpRequest, obj: Model) -> HttpResponse:
         return _home_if_guided(request) or super().response_post_save_change(request, obj)
+
+
+class MemberAdmin(TrailedAdmin):
+    actions_list = ["import_members"]
+
+    @action(description="Import a spreadsheet", url_path="import", icon="upload_file")
+    def import_members(self, request: HttpRequest) -> HttpResponse:
+        return redirect("import-members")
 
 
 class ReadOnlyAdmin(ModelAdmin):

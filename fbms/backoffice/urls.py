@@ -4,8 +4,10 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import path, reverse
+from django.views.generic import RedirectView
 
-from fbms.backoffice import first_admin, tokens
+from fbms.backoffice import first_admin, passwords, tokens
+from fbms.backoffice.roster.page import import_members
 
 
 def sign_in(request: HttpRequest) -> HttpResponse:
@@ -17,15 +19,13 @@ def sign_in(request: HttpRequest) -> HttpResponse:
     return redirect("admin:index")
 
 
-def change_own_password(request: HttpRequest) -> HttpResponse:
-    """The user's page does it, and writes the audit trail."""
-    return redirect("admin:members_user_change", request.user.pk)
-
-
 urlpatterns = [
     path("set-up/<secret>/", first_admin.set_up, name="set-up"),
+    path("password/", passwords.change_password, name="password"),
+    path("password/<uidb64>/<token>/", passwords.first_password, name="first-password"),
     path("admin/login/", sign_in),
-    path("admin/password_change/", admin.site.admin_view(change_own_password)),
+    path("admin/password_change/", RedirectView.as_view(pattern_name="password")),
+    path("admin/members/import/", admin.site.admin_view(import_members), name="import-members"),
     path("admin/tokens/", admin.site.admin_view(tokens.tokens), name="tokens"),
     path("admin/tokens/revoke/", admin.site.admin_view(tokens.revoke), name="revoke-token"),
     path("admin/", admin.site.urls),

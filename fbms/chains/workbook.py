@@ -3,11 +3,14 @@
 import io
 import warnings
 import zipfile
+from collections.abc import Callable, Iterator
 from datetime import date
 from typing import Any
 
 from fbms.chains.model import MAX_BYTES, MAX_CELLS, ChainError, Line
 from fbms.chains.text import plain
+
+RowsOf = Callable[[Any], Iterator[list[str]]]
 
 _MAX_UNPACKED_BYTES = 2 * MAX_BYTES
 # Real sheets pack about tenfold.
@@ -19,12 +22,16 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def read_sheets(data: bytes) -> dict[str, list[Line]]:
+def _texts(sheet: Any) -> Iterator[list[str]]:
+    return (list(map(_as_text, values)) for values in sheet.iter_rows(values_only=True))
+
+
+def read_sheets(data: bytes, rows_of: RowsOf = _texts) -> dict[str, list[Line]]:
     """The visible sheets by title."""
     try:
         _check_archive(data)
         with warnings.catch_warnings(action="ignore"):
-            return _read(data)
+            return _read(data, rows_of)
     except ChainError:
         raise
     except Exception as error:  # A damaged workbook fails in zipfile, zlib, XML or openpyxl, in any manner.
@@ -42,7 +49,7 @@ def _check_archive(data: bytes) -> None:
         raise ChainError("This is a zip archive, not an .xlsx workbook. Unpack it, or save it as CSV.")
 
 
-def _read(data: bytes) -> dict[str, list[Line]]:
+def _read(data: bytes, rows_of: RowsOf) -> dict[str, list[Line]]:
     from openpyxl import load_workbook  # Slow to import, and most chains are text.
 
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
@@ -53,11 +60,11 @@ def _read(data: bytes) -> dict[str, list[Line]]:
             continue
         sheet.reset_dimensions()  # Some programs declare them wrongly.
         lines = []
-        for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            cells_left -= len(values) + 1
+        for line, cells in enumerate(rows_of(sheet), 1):
+            cells_left -= len(cells) + 1
             if cells_left < 0 or line > _MAX_ROWS:
                 raise ChainError(f"Sheet {sheet.title!r} has too many cells. Split it into smaller files.")
-            if any(cells := list(map(_as_text, values))):
+            if any(cells):
                 lines.append((line, cells))
         sheets[sheet.title] = lines
     return sheets

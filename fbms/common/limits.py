@@ -16,6 +16,8 @@ TOKEN_DAYS = 30
 LONGEST_TOKEN_DAYS = 366
 UPLOAD_BYTES = 64 << 20
 SERIES_PER_LADDER = 5_000
+MEMBERS_PER_IMPORT = 5_000
+PASSWORDS_PER_IMPORT = 500
 
 # An order that has waited this long is not traded: its sender's view of the market has gone stale.
 TOO_OLD_SECONDS = 5

@@ -136,9 +136,9 @@ class User(AbstractBaseUser):
 
     def clean(self) -> None:
         super().clean()
-        if self.role in FIRM_ROLES and not self.firm_id:
+        if self.role in FIRM_ROLES and not self.firm:
             raise ValidationError({"firm": "Brokers, clerks and market makers belong to a firm."})
-        if self.role not in FIRM_ROLES and self.firm_id:
+        if self.role not in FIRM_ROLES and self.firm:
             raise ValidationError({"firm": "Supervisors, admins and routers belong to no firm."})
         if self.role == Role.BROKER and not self.badge:
             raise ValidationError({"badge": "A floor broker needs a badge."})

@@ -21,7 +21,7 @@ BACKUP = (Path(__file__).parents[1] / "releases" / "0.1.0.backup").read_bytes()[
 def run(monkeypatch, capsys):
     def in_this_process(*arguments):
         monkeypatch.setattr(sys, "argv", ["fbms", *arguments])
-        monkeypatch.delitem(sys.modules, "fbms.settings", raising=False)
+        monkeypatch.delitem(sys.modules, "fbms.settings", raising=False)  # as in a new process
         cli.main()
         return capsys.readouterr().out
 

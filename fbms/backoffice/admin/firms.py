@@ -8,7 +8,7 @@ from unfold.decorators import display
 from unfold.widgets import UnfoldAdminDecimalFieldWidget, UnfoldAdminIntegerFieldWidget
 
 from book.prices import to_text
-from fbms.backoffice.base import TrailedAdmin
+from fbms.backoffice.base import MemberAdmin, TrailedAdmin
 from fbms.engine.fields import MAX_QUANTITY
 from fbms.members.models import Crowd, Firm
 from fbms.trading.models import JournalEntry
@@ -43,7 +43,7 @@ class FirmForm(forms.ModelForm):
         return super().save(commit)
 
 
-class FirmAdmin(TrailedAdmin):
+class FirmAdmin(MemberAdmin):
     form = FirmForm
     fixed_fields = ("code",)
     fieldsets = [

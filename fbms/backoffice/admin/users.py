@@ -11,7 +11,7 @@ from knox.models import AuthToken
 from unfold.decorators import display
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget, UnfoldAdminPasswordWidget
 
-from fbms.backoffice.base import TrailedAdmin
+from fbms.backoffice.base import MemberAdmin
 from fbms.backoffice.pages import actor, showing_refusals
 from fbms.engine.commands import PullQuotes
 from fbms.listings.models import OptionClass
@@ -73,7 +73,7 @@ class UserForm(forms.ModelForm):
         return super().save(commit)
 
 
-class UserAdmin(TrailedAdmin):
+class UserAdmin(MemberAdmin):
     form = UserForm
     fixed_fields = ("username",)
     fieldsets = [

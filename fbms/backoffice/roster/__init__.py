@@ -1,0 +1,1 @@
+"""Imports firms and users from a spreadsheet: all of them, or none."""
