@@ -6,9 +6,9 @@ from knox.models import AuthToken
 
 from fbms.backoffice.admin.adjustments import AdjustmentAdmin
 from fbms.backoffice.admin.chain_files import ChainFileAdmin
-from fbms.backoffice.admin.classes import ClassAdmin
 from fbms.backoffice.admin.firms import CrowdAdmin, FirmAdmin
 from fbms.backoffice.admin.hours import HoursAdmin
+from fbms.backoffice.admin.many_classes import ClassListAdmin
 from fbms.backoffice.admin.records import EnteredAdmin, JournalAdmin, TradeAdmin
 from fbms.backoffice.admin.series import SeriesAdmin
 from fbms.backoffice.admin.users import UserAdmin
@@ -21,7 +21,7 @@ admin.site.unregister([Group, AuthToken])
 admin.site.register(Firm, FirmAdmin)
 admin.site.register(Crowd, CrowdAdmin)
 admin.site.register(User, UserAdmin)
-admin.site.register(OptionClass, ClassAdmin)
+admin.site.register(OptionClass, ClassListAdmin)
 admin.site.register(Series, SeriesAdmin)
 admin.site.register(SeriesImport, ChainFileAdmin)
 admin.site.register(Adjustment, AdjustmentAdmin)
