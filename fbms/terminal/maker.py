@@ -2,6 +2,7 @@
 
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.views.decorators.cache import never_cache
 
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
@@ -11,6 +12,17 @@ from fbms.trading import directory
 
 @for_roles(Role.MAKER)
 def page(request: SignedInRequest) -> HttpResponse:
+    return render(request, "terminal/maker.html", {"facts": _facts(request)})
+
+
+@never_cache
+@for_roles(Role.MAKER)
+def facts(request: SignedInRequest) -> JsonResponse:
+    """For an open page whose classes have changed."""
+    return JsonResponse(_facts(request))
+
+
+def _facts(request: SignedInRequest) -> dict[str, object]:
     known, maker = directory.read(), directory.actor_of(request.user)
     crowds = {
         underlying: sorted(
@@ -19,8 +31,7 @@ def page(request: SignedInRequest) -> HttpResponse:
         for underlying in known.classes_of(maker)
     }
     clearing = request.user.firm.clearing if request.user.firm else ""
-    facts = {"name": maker.name, "clearing": clearing, "otherMakers": crowds}
-    return render(request, "terminal/maker.html", {"facts": facts})
+    return {"name": maker.name, "clearing": clearing, "otherMakers": crowds}
 
 
 @for_roles(Role.MAKER)

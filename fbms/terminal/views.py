@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 
@@ -18,6 +18,13 @@ from fbms.trading.models import Order, Ticket
 @for_roles(Role.BROKER, Role.CLERK)
 def terminal(request: SignedInRequest) -> HttpResponse:
     return render(request, "terminal/terminal.html", {"member": _member(request.user)})
+
+
+@never_cache
+@for_roles(Role.BROKER, Role.CLERK)
+def member(request: SignedInRequest) -> JsonResponse:
+    """For an open page whose classes have changed."""
+    return JsonResponse(_member(request.user))
 
 
 def _member(user: User) -> dict[str, Any]:

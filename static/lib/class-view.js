@@ -1,5 +1,6 @@
 /** One class as this user sees it: a snapshot, and every update since. */
 
+import { learnSpecs } from "./specs.js";
 import { parseSymbol } from "./symbols.js";
 
 const TAPE_LENGTH = 200;
@@ -21,6 +22,8 @@ export class ClassView {
 
   apply(number, events, books) {
     for (const event of events) this.#take(event);
+    if (events.some(({ type }) => type === "class_state" || type === "listed"))
+      learnSpecs(this.underlying, this.symbols, this.state?.roots);
     this.addBooks(number, books);
     this.number = number;
   }

@@ -5,7 +5,7 @@
  * It dispatches, with these `detail`s:
  *   status     "connecting", "live", "stale" or "offline"
  *   hello      {user, role, firm, classes}
- *   heartbeat  {at, failing, malfunction, stopped, tickets_in, practice}
+ *   heartbeat  {at, failing, malfunction, stopped, tickets_in, practice}, and `classes` when they have changed
  *   change     {view, events, books, reset}: a snapshot (`reset`), an update or watched books were applied
  */
 
@@ -201,6 +201,7 @@ export class Connection extends EventTarget {
   /** A number in one heartbeat must have arrived by the next, or an update was lost. */
   #beat(heartbeat) {
     this.heartbeat = heartbeat;
+    this.hello.classes = heartbeat.classes ?? this.hello.classes;
     if (this.hello.role === "maker") this.#say({ type: "alive" });
     this.#clockOffsetMs = Math.round(heartbeat.at / 1000) - Date.now();
     for (const [underlying, followed] of this.#followed) {

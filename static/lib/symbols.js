@@ -41,6 +41,11 @@ export function isOption(symbol) {
   return symbol.length > TERMS_LENGTH && !isStrategy(symbol);
 }
 
+/** @param {string} symbol an option's */
+export function rootOf(symbol) {
+  return symbol.slice(0, -TERMS_LENGTH);
+}
+
 /** @param {string} symbol */
 export function isStrategy(symbol) {
   return symbol.includes("*");

@@ -131,7 +131,7 @@ export class Grid {
       byId("expiries"),
       this.expiries.map((expiry) => tab(title(expiry), expiry === this.expiry, choose(expiry), expiry)),
     );
-    const manyRoots = this.rows[0]?.root !== this.rows.at(-1)?.root;
+    const manyRoots = this.rows.some(({ root }) => root !== this.#page.current.underlying);
     this.table.classList.toggle("many-roots", manyRoots);
     this.table.ariaBusy = this.rows.some((row) => !view.books.has(row.C ?? row.P));
     this.table.show({

@@ -2,6 +2,7 @@
 
 import { Connection, MOST_FOLLOWED } from "../lib/connection.js";
 import { oncePerFrame } from "../lib/dom.js";
+import { keepClasses } from "../lib/new-classes.js";
 import { DraftQuotes } from "./draft-quotes.js";
 import { Positions } from "./positions.js";
 
@@ -29,12 +30,16 @@ export class PageState {
     this.name = name;
     this.clearing = clearing;
     this.presets = { ...PRESETS, ...JSON.parse(localStorage.getItem(this.#storageKey)) };
-    this.#otherMakers = otherMakers;
-    this.underlyings = Object.keys(otherMakers);
-    // All are followed if they can be, so that no auction or pull goes unseen in one that is not on screen.
-    const chosen = this.presets.chosen.filter((underlying) => underlying in otherMakers);
-    const inTurn = new Set([...chosen, ...this.underlyings]);
-    for (const underlying of [...inTurn].slice(0, MOST_FOLLOWED)) this.#follow(underlying);
+    this.#adopt(otherMakers);
+    keepClasses(
+      this.connection,
+      "/maker/facts/",
+      () => this.underlyings,
+      (facts) => {
+        this.#adopt(facts.otherMakers);
+        this.paint();
+      },
+    );
     this.connection.addEventListener("status", this.paint);
     this.connection.addEventListener("change", ({ detail }) => {
       this.classes.get(detail.view.underlying).positions.follow(detail);
@@ -91,6 +96,16 @@ export class PageState {
     const { problem } = await this.ask(commands);
     this.say(problem ? "bad" : "good", problem ?? done);
     return !problem;
+  }
+
+  /** All are followed if they can be, so that no auction or pull goes unseen in one that is not on screen. */
+  #adopt(otherMakers) {
+    this.#otherMakers = otherMakers;
+    this.underlyings = Object.keys(otherMakers);
+    const chosen = this.presets.chosen.filter((underlying) => underlying in otherMakers);
+    for (const underlying of [...chosen, ...this.underlyings]) {
+      if (this.classes.size < MOST_FOLLOWED && !this.classes.has(underlying)) this.#follow(underlying);
+    }
   }
 
   #follow(underlying) {

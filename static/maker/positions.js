@@ -63,9 +63,11 @@ export class Positions {
   #add(event) {
     if (!event.reference || event.command <= this.#number) return;
     for (const side of ownSides(event, this.#name)) {
-      for (const { symbol, ratio } of event.legs ?? [{ symbol: event.symbol, ratio: 1 }]) {
+      for (const { symbol, ratio, multiplier = SHARES_PER_CONTRACT } of event.legs ?? [
+        { symbol: event.symbol, ratio: 1 },
+      ]) {
         const traded = this.#traded.get(symbol) ?? { buy: 0, sell: 0 };
-        const units = isOption(symbol) ? 1 : SHARES_PER_CONTRACT;
+        const units = isOption(symbol) ? 1 : multiplier;
         traded[ratio > 0 ? side : OPPOSITE[side]] += event.quantity * Math.abs(ratio) * units;
         this.#traded.set(symbol, traded);
       }

@@ -1,6 +1,7 @@
 /** Names for instruments and orders, from their legs alone. */
 
-import { negated, SHARES_PER_CONTRACT, toCents, toText, withCommas } from "../lib/prices.js";
+import { negated, toCents, toText, withCommas } from "../lib/prices.js";
+import { stockLot } from "../lib/specs.js";
 import { expiryName, isStrategy, keyToLegs, parseSymbol, seriesName, strikeText } from "../lib/symbols.js";
 import { cashFlow } from "./price.js";
 import { recognise } from "./strategy-shapes.js";
@@ -65,10 +66,10 @@ function expiriesName(options, today) {
 export function listLegs(legs, today) {
   const roots = distinct(legs.map(({ symbol }) => parseSymbol(symbol)?.root).filter(Boolean));
   let expiry = null;
-  const terms = legs.map(({ symbol, ratio }) => {
+  const terms = legs.map(({ symbol, ratio, multiplier }) => {
     const series = parseSymbol(symbol);
     const sign = ratio < 0 ? "-" : "+";
-    if (!series) return `${sign}${withCommas(Math.abs(ratio) * SHARES_PER_CONTRACT)} shares`;
+    if (!series) return `${sign}${withCommas(Math.abs(ratio) * (multiplier ?? stockLot(legs)))} shares`;
     const date = series.expiry !== expiry && expiryName(series.expiry, today);
     expiry = series.expiry;
     const words = [

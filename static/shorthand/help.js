@@ -22,7 +22,11 @@ export const GRAMMAR = [
   ["One strike", "straddle · combo · bw", "A combo buys the call and sells the put; bw is a buy-write."],
   ["Wings", "c fly · ifly · p condor · ic", "Three or four strikes. To buy an iron is to pay."],
   ["Two expiries", "cal · diag", "aug30/sep20 215c cal buys the later expiry."],
-  ["Legs", "+1 215c -2 220c +1 stock", "Each leg has a signed ratio. Stock is in lots of 100 shares."],
+  [
+    "Legs",
+    "+1 215c -2 220c +1 stock",
+    "Each leg has a signed ratio. Stock is in lots of 100 shares, or 10 with minis.",
+  ],
   ["Origin", "cust · pro · bd · firm · mm · amm", "Whose order it is."],
   ["Position", "open · close", "Opening or closing."],
   ["Time in force", "day · gtc · ioc · fok", "For electronic orders."],

@@ -1,5 +1,6 @@
 /**
- * Floor shorthand: pure functions, with no DOM. The grammar is in docs/shorthand.md.
+ * Floor shorthand: functions with no DOM, and no state but the roots' in lib/specs.js. The grammar is in
+ * docs/shorthand.md.
  *
  *   parse(line, context)          a Reading, on every keystroke. Send only when `problem` is null.
  *   readBack(draft, today?)       any draft in words, whole or partial, typed or from the form
@@ -12,6 +13,7 @@
  *   describeLegs(legsOrKey, today?)  {text, title, name, reversed}, where there is no side
  *   namedMarket(legs, bid, ask)   [bid, ask] of the strategy that `title` names
  *   payoff(legs, netCents, side)  {points, breakEvensCents, maxGainCents, maxLossCents, approximate}, per unit
+ *   hasPayoff(legs)               false where a deliverable is not just the stock
  *   TEMPLATES                     [{id, label, legs(selectedSymbol, symbols, underlying)}]; null if not listed
  *   GRAMMAR, EXAMPLES             [{topic, words, meaning}] and [{line, meaning}], for the ? help
  *
@@ -78,7 +80,7 @@
 export { describeLegs, describeOrder, namedMarket } from "./describe.js";
 export { EXAMPLES, GRAMMAR } from "./help.js";
 export { parse } from "./parse.js";
-export { payoff } from "./payoff.js";
+export { hasPayoff, payoff } from "./payoff.js";
 export { cashFlow } from "./price.js";
 export { reduceRatios } from "./ratios.js";
 export { premiumCents, readBack } from "./readback.js";

@@ -1,6 +1,6 @@
 /** What a strategy is worth at expiry. */
 
-import { SHARES_PER_CONTRACT } from "../lib/prices.js";
+import { followsTheStock, mixesDeliverables, multipliersOf, rootsIn } from "../lib/specs.js";
 import { parseSymbol } from "../lib/symbols.js";
 
 /** @typedef {import("../lib/symbols.js").Leg} Leg */
@@ -25,7 +25,7 @@ const MILLS_PER_CENT = 10;
  */
 export function payoff(legs, netCents, side) {
   const terms = termsOf(legs);
-  const scale = ((side === "sell" ? -1 : 1) * SHARES_PER_CONTRACT) / MILLS_PER_CENT;
+  const scale = ((side === "sell" ? -1 : 1) * multipliersOf({ legs })[0]) / MILLS_PER_CENT;
   // Adding 0 turns -0 into 0.
   const profitAt = (mills) => scale * (worthMills(terms, mills) - netCents * MILLS_PER_CENT) + 0;
   const corners = cornersOf(terms);
@@ -42,6 +42,14 @@ export function payoff(legs, netCents, side) {
     maxLossCents: lastSlope < 0 ? Infinity : 0 - Math.min(...profits),
     approximate: new Set(terms.map((term) => term.expiry).filter(Boolean)).size > 1,
   };
+}
+
+/**
+ * Whether the stock's price alone says what the legs are worth at expiry.
+ * @param {Leg[]} legs
+ */
+export function hasPayoff(legs) {
+  return !mixesDeliverables({ legs }) && rootsIn({ legs }).every(followsTheStock);
 }
 
 /**

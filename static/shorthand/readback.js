@@ -1,7 +1,8 @@
 /** A draft in words, for the broker to check before sending it. */
 
 import { dollars, SHARES_PER_CONTRACT, toCents, toText, withCommas } from "../lib/prices.js";
-import { reverseLegs } from "../lib/symbols.js";
+import { multipliersOf, rootsIn, specOf, stockLot, unusualDeliverable } from "../lib/specs.js";
+import { isOption, reverseLegs } from "../lib/symbols.js";
 import { describeLegs, describeOrder, listLegs } from "./describe.js";
 import { ORIGIN_NAMES } from "./vocabulary.js";
 
@@ -11,13 +12,15 @@ const DESTINATIONS = { ticket: "Ticket:", cross: "Cross:" };
 const SIDES = { buy: "Buy", sell: "Sell" };
 
 /**
- * The money that changes hands, whichever way, stock included.
+ * The money that changes hands, whichever way, stock included. Of multipliers that differ it takes the largest.
  * @param {Draft} draft
  * @returns {number | null} null without a size and a limit
  */
-export function premiumCents({ quantity, price }) {
+export function premiumCents({ quantity, price, symbol, legs }) {
   const cents = toCents(price);
-  return cents === null || !quantity ? null : Math.abs(cents) * quantity * SHARES_PER_CONTRACT;
+  return cents === null || !quantity
+    ? null
+    : Math.abs(cents) * quantity * Math.max(...multipliersOf({ symbol, legs }));
 }
 
 /**
@@ -31,9 +34,10 @@ export function readBack(draft, today) {
   const parts = [
     headline(draft, today),
     spelledOutLegs(draft, today),
+    ...unusualContracts(draft),
     ...terms(draft),
     draft.contras?.length && `vs ${draft.contras.map(contraName).join(", ")}`,
-    premium !== null && dollars(premium),
+    premium !== null && (multipliersOf(draft).length > 1 ? "premium by leg" : dollars(premium)),
     draft.reducedBy && reduction(draft),
   ];
   return parts.filter(Boolean).join(" · ");
@@ -53,6 +57,18 @@ function spelledOutLegs({ side, legs }, today) {
   const { name, spelledOut } = describeLegs(legs, today);
   if (name ? !spelledOut : side === "buy") return null;
   return `you get ${listLegs(side === "buy" ? legs : reverseLegs(legs), today)}`;
+}
+
+/** Where there are several roots, each is named. */
+function unusualContracts(draft) {
+  const roots = rootsIn(draft);
+  const lot = draft.legs?.some(({ symbol }) => !isOption(symbol)) && stockLot(draft.legs);
+  const remarks = roots.flatMap((root) =>
+    [unusualDeliverable(root), specOf(root).settlement === "am" && "AM-settled"]
+      .filter(Boolean)
+      .map((remark) => (roots.length > 1 ? `${root} ${remark}` : remark)),
+  );
+  return [...remarks, lot && lot !== SHARES_PER_CONTRACT && `stock in lots of ${lot}`];
 }
 
 function terms(draft) {

@@ -1,8 +1,9 @@
 /** What deserves a second look in a line that reads well. */
 
 import { toCents, withCommas } from "../lib/prices.js";
-import { reverseLegs } from "../lib/symbols.js";
-import { buyerPays } from "./payoff.js";
+import { mixesDeliverables, rootsIn, specOf, stockLot } from "../lib/specs.js";
+import { isOption, reverseLegs } from "../lib/symbols.js";
+import { buyerPays, hasPayoff } from "./payoff.js";
 import { cashFlow } from "./price.js";
 
 const LEG_LIMITS = {
@@ -15,12 +16,15 @@ const LEG_LIMITS = {
  * @returns {string[]}
  */
 export function warningsFor(draft) {
-  return [backwardPrice(draft), tooManyLegs(draft), shortContras(draft)].filter(Boolean);
+  return [backwardPrice, tooManyLegs, mixedDeliverables, tooMuchStock, shortContras]
+    .map((check) => check(draft))
+    .filter(Boolean);
 }
 
 function backwardPrice({ side, legs, price }) {
   const cents = toCents(price);
-  if (!side || !legs || !cents || !buyerPays(cents < 0 ? legs : reverseLegs(legs))) return null;
+  if (!side || !legs || !cents || !hasPayoff(legs) || !buyerPays(cents < 0 ? legs : reverseLegs(legs)))
+    return null;
   const [usual, typed] = [cashFlow(side, -cents), cashFlow(side, cents)];
   return `This trade is normally a ${usual}, and the price is a ${typed}. Check the side.`;
 }
@@ -28,6 +32,25 @@ function backwardPrice({ side, legs, price }) {
 function tooManyLegs({ action, legs }) {
   const [most, advice] = LEG_LIMITS[action] ?? [];
   return legs?.length > most ? advice : null;
+}
+
+function mixedDeliverables({ action, legs }) {
+  if (!legs || !mixesDeliverables({ legs })) return null;
+  const advice = action === "order" ? " Begin with x or t to work it in the crowd." : "";
+  return `${rootsIn({ legs }).join(" and ")} differ in multiplier or deliverable.${advice}`;
+}
+
+/** As in a buy-write typed the usual way, in a root that delivers less than a lot. */
+function tooMuchStock({ legs }) {
+  const [root, another] = rootsIn({ legs });
+  const { shares } = specOf(root);
+  if (!legs || another || !shares || shares >= stockLot(legs)) return null;
+  const count = (options) =>
+    legs.reduce((sum, { symbol, ratio }) => sum + (isOption(symbol) === options ? Math.abs(ratio) : 0), 0);
+  const [stock, covered] = [count(false) * stockLot(legs), count(true) * shares];
+  return stock > covered
+    ? `The stock leg is ${withCommas(stock)} shares, and the options deliver ${withCommas(covered)}. Check the ratio.`
+    : null;
 }
 
 function shortContras({ contras, quantity }) {

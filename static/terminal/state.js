@@ -2,13 +2,14 @@
 
 import { Connection, MOST_FOLLOWED } from "../lib/connection.js";
 import { oncePerFrame } from "../lib/dom.js";
+import { keepClasses } from "../lib/new-classes.js";
 import { isOption } from "../lib/symbols.js";
 
 // The blotters cover the classes that the firm is working in, this many others, and any that is visited.
 const CLASSES_FOLLOWED = 40;
 
 export const member = JSON.parse(document.getElementById("member").textContent);
-export const underlyings = member.classes.map(({ underlying }) => underlying);
+export let underlyings = namesOf(member.classes);
 export const isBroker = member.role === "broker";
 export const connection = new Connection();
 /** By underlying. */
@@ -79,6 +80,18 @@ export function symbolsOf(instrument) {
   return instrument?.legs?.map(({ symbol }) => symbol) ?? (instrument?.symbol ? [instrument.symbol] : []);
 }
 
+function namesOf(classes) {
+  return classes.map(({ underlying }) => underlying);
+}
+
+function adoptClasses({ classes }) {
+  member.classes = classes;
+  underlyings = namesOf(classes);
+  if (!underlyings.includes(onScreen.view.underlying)) return location.reload();
+  for (const underlying of underlyings) if (views.size < CLASSES_FOLLOWED) follow(underlying);
+  repaint();
+}
+
 function paintAll() {
   for (const paint of painters) paint();
 }
@@ -108,6 +121,8 @@ function followWork(classes) {
 }
 
 connection.addEventListener("heartbeat", ({ detail }) => followWork(detail.tickets_in));
+
+keepClasses(connection, "/terminal/member/", () => underlyings, adoptClasses);
 
 // Blotters mix classes, so each event remembers its own.
 connection.addEventListener("change", ({ detail: { view, events } }) => {

@@ -22,7 +22,7 @@ USERS = f"{FIRMS} router supervisor admin"
 ANYONE = f"{USERS} stranger"
 BACK_OFFICE = """
     members/firm members/crowd members/user listings/optionclass listings/series listings/seriesimport
-    listings/dayhours trading/journalentry trading/order trading/ticket trading/trade
+    listings/dayhours listings/adjustment trading/journalentry trading/order trading/ticket trading/trade
 """
 OVERSIGHT = """
     orders/ control/*/ alerts/ alerts/*/ reports/ reports/clearing.csv search/ search/*/ timeline/ trades/*/
@@ -36,15 +36,16 @@ ROUTES = {
     USERS: "/ api/v1/commands/ api/v1/series/ api/v1/tape/ api/v1/orders/ api/v1/tickets/ api/v1/crosses/ "
     "api/v1/routes/ api/v1/trades/",
     FIRMS: "api/v1/splits/ terminal/tickets.csv terminal/fills.csv",
-    "broker clerk": "terminal/ terminal/paper/",
-    "maker": "maker/ maker/positions/*/",
+    "broker clerk": "terminal/ terminal/member/ terminal/paper/",
+    "maker": "maker/ maker/facts/ maker/positions/*/",
     "supervisor": " ".join(f"oversight/{page}" for page in ("", *OVERSIGHT.split())),
     "admin": " ".join(
         [
             "admin/ admin/* admin/*/ admin/password_change/ admin/password_change/done/",
             "admin/tokens/ admin/tokens/revoke/ admin/search/ admin/autocomplete/ admin/jsi18n/ admin/r/*/*/",
             "admin/listings/optionclass/*/open/ admin/listings/series/one/ admin/listings/series/ladder/",
-            "admin/listings/series/file/",
+            "admin/listings/series/file/ admin/listings/optionclass/*/end-day/",
+            "admin/listings/optionclass/*/roots/ admin/listings/optionclass/*/adjust/",
             *(
                 f"admin/{model}/{page}"
                 for model in BACK_OFFICE.split()

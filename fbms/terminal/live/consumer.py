@@ -47,6 +47,7 @@ class TerminalConsumer(AsyncWebsocketConsumer):
         self._wake = asyncio.Event()
         self._merge_timer: asyncio.TimerHandle | None = None
         self._status: FloorStatus | None = None
+        self._classes_told: tuple[object, list[str] | None] = (None, None)
         self.guard = QuoteGuard()
 
     async def dispatch(self, message: Any) -> None:
@@ -66,7 +67,7 @@ class TerminalConsumer(AsyncWebsocketConsumer):
         hub().sockets.add(self)
         await self.accept()
         who = {"user": self.actor.name, "role": self.actor.role, "firm": self.actor.firm}
-        await self._say({"type": "hello", **who, "classes": self._known.classes_of(self.actor)})
+        await self._say({"type": "hello", **who, **self._news_of_classes()})
         self._later(None, self._push())
         if self.actor.role == Role.ROUTER:
             self._later(None, self._offer_routes())
@@ -204,7 +205,18 @@ class TerminalConsumer(AsyncWebsocketConsumer):
                 if update and self._subscriptions.get(subscription.underlying) is subscription:
                     await self._say(update)
             if status:
-                await self._say(status.heartbeat(self.actor.firm, self._subscriptions))
+                await self._say(
+                    status.heartbeat(self.actor.firm, self._subscriptions) | self._news_of_classes()
+                )
+
+    def _news_of_classes(self) -> dict[str, list[str]]:
+        """The user's `classes`, if they are not as the socket was last told."""
+        listings, told = self._classes_told
+        if listings is self._known.classes:
+            return {}
+        classes = self._known.classes_of(self.actor)
+        self._classes_told = (self._known.classes, classes)
+        return {} if classes == told else {"classes": classes}
 
     def _may_follow(self, underlying: str) -> bool:
         listing = self._known.classes.get(underlying)

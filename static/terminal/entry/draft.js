@@ -18,7 +18,7 @@ let parsed = { inputs: [] };
 /** The parser's reading of the line, or null if it is empty. */
 export function reading() {
   if (!entry.line.trim()) return null;
-  const inputs = [entry.line, entry.form.action, onScreen.view.symbols, currentPage()];
+  const inputs = [entry.line, entry.form.action, onScreen.view.symbols, currentPage(), member.classes];
   if (inputs.some((each, place) => each !== parsed.inputs[place])) parsed = { inputs, reading: readLine() };
   return parsed.reading;
 }

@@ -15,7 +15,7 @@ export function unusuallyLarge({ side, quantity, symbol, legs, price }) {
   const ratios = legs?.filter((leg) => isOption(leg.symbol)).map(({ ratio }) => Math.abs(ratio)) ?? [1];
   const contracts = quantity * Math.max(...ratios);
   const likely = price ?? bestNational(onScreen.view.books.get(symbol), OPPOSITE[side])?.price;
-  const premium = premiumCents({ quantity, price: likely });
+  const premium = premiumCents({ quantity, symbol, legs, price: likely });
   return [
     contracts >= LARGE_CONTRACTS && `Large size: ${withCommas(contracts)} contracts.`,
     premium >= LARGE_PREMIUM_CENTS && `Large premium: ${dollars(premium)}.`,

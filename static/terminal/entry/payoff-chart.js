@@ -3,14 +3,14 @@
 import { h } from "../../lib/dom.js";
 import { dollars, toCents, toText } from "../../lib/prices.js";
 import { parseSymbol, strikeText } from "../../lib/symbols.js";
-import { payoff } from "../../shorthand/index.js";
+import { hasPayoff, payoff } from "../../shorthand/index.js";
 import { joined } from "../shared/wording.js";
 
 const [WIDTH, HEIGHT, MARGIN, AXIS] = [430, 84, 4, 14];
 const LABEL_WIDTH = 34;
 
 export function payoffChart({ legs, side, price, quantity = 1 }) {
-  if (!legs || !side || !price) return null;
+  if (!legs || !side || !price || !hasPayoff(legs)) return null;
   const result = payoff(legs, toCents(price), side);
   const { points } = result;
   const profits = [0, ...points.map(({ profitCents }) => profitCents)];

@@ -2,6 +2,7 @@
 
 import { h, render } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
+import { specOf, unusualDeliverable } from "../../lib/specs.js";
 import { expiryName, strikeText } from "../../lib/symbols.js";
 import { addLeg, entry, fields, startTrade } from "../entry/draft.js";
 import { button } from "../shared/fields.js";
@@ -88,12 +89,17 @@ function selectAtTheMoney(page, money) {
 
 function expiryTab(page) {
   const selected = page === currentPage();
-  const root = page.root !== onScreen.view.underlying && h("small", null, page.root);
+  const marks = [
+    page.root !== onScreen.view.underlying && page.root,
+    specOf(page.root).settlement === "am" && "AM",
+  ];
+  const root = marks.some(Boolean) && h("small", null, marks.filter(Boolean).join(" "));
   const show = () => {
     chainCursor().page = page.key;
   };
   return button([expiryName(page.expiry, today()), root], show, {
     key: page.key,
+    title: unusualDeliverable(page.root) || undefined,
     role: "tab",
     "aria-selected": selected,
     tabindex: -1,

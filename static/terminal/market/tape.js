@@ -31,8 +31,8 @@ export function isBusted(trade) {
 }
 
 /** A leg's contracts, or the stock's shares. */
-export function legQuantity(trade, { symbol, ratio }) {
-  return trade.quantity * Math.abs(ratio) * (isOption(symbol) ? 1 : SHARES_PER_CONTRACT);
+export function legQuantity(trade, { symbol, ratio, multiplier = SHARES_PER_CONTRACT }) {
+  return trade.quantity * Math.abs(ratio) * (isOption(symbol) ? 1 : multiplier);
 }
 
 export function paintTape() {
