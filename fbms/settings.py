@@ -136,7 +136,7 @@ JOBS = {
     "fbms.listings.tasks.keep_days": 1,
     "fbms.listings.tasks.work_on_chain_files": 5,
     "fbms.marketops.tasks.apply_adjustments": 2,
-    "fbms.marketops.tasks.specify_usual_roots": 60,
+    "fbms.marketops.tasks.specify_usual_roots": 10,
     "fbms.terminal.tasks.reap_quote_leases": 1,
     "fbms.oversight.tasks.survey_floor": 2,
     "fbms.members.tasks.clear_expired": 3600,

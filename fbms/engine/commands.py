@@ -145,7 +145,7 @@ class StartDay(ChangeOfState, tag="start_day", kw_only=True):
 
     date: datetime.date
     rotation: list[Name] = []
-    holidays: Annotated[list[datetime.date], Meta(max_length=100)] = []
+    holidays: list[datetime.date] = []
 
 
 class EndDay(ChangeOfState, tag="end_day", kw_only=True):

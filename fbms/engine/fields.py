@@ -24,7 +24,7 @@ Sentence = Annotated[str, Meta(max_length=500, pattern=_PRINTABLE)]
 Symbol = Annotated[str, Meta(min_length=1, max_length=32, pattern=_PRINTABLE)]
 Underlying = Annotated[str, Meta(pattern=rf"^{ROOT_PATTERN}$(?!\n)")]
 ClearingNumber = Annotated[str, Meta(pattern=r"^([0-9]{3,5})?$(?!\n)")]
-Specs = Annotated[dict[Underlying, Spec], Meta(max_length=100, description="By root")]
+Specs = Annotated[dict[Underlying, Spec], Meta(description="By root")]
 
 
 class Leg(Struct, frozen=True, forbid_unknown_fields=True):

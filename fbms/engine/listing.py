@@ -17,7 +17,7 @@ _EXPIRED = "the series expired"
 _SATURDAY = 5
 
 
-def business_day_after(day: date, holidays: Container[date]) -> date:
+def _business_day_after(day: date, holidays: Container[date]) -> date:
     while day < date.max:
         day += timedelta(days=1)
         if day.weekday() < _SATURDAY and day not in holidays:
@@ -86,9 +86,10 @@ class Listing:
         morning = {root for root, spec in settings.roots.items() if spec.settlement == "am"}
         if not (morning and settings.date):
             return lambda _: False
-        first_live = business_day_after(settings.date, settings.holidays)
+        holidays = {*settings.holidays}
+        first_live = _business_day_after(settings.date, holidays)
         if day_is_over:
-            first_live = business_day_after(first_live, settings.holidays)
+            first_live = _business_day_after(first_live, holidays)
         return lambda contract: contract.root in morning and contract.expiry < first_live
 
     def _expire(self, is_past: Callable[[Contract], bool]) -> None:

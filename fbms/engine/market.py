@@ -17,6 +17,7 @@ from book.refusal import Refusal
 from book.risk import RiskMonitor
 from book.series import Series, SeriesState
 from book.specs import Spec, spec_of
+from book.symbols import has_expired
 from fbms.engine.events import (
     Allocated,
     AwayTrade,
@@ -98,9 +99,12 @@ class Market:
     def find_series(self, symbol: str) -> Series:
         series = self.series.get(symbol)
         if series is None:
-            raise Refusal(
-                "unknown_symbol", f"The symbol {symbol} is not listed in {self.settings.underlying}."
-            )
+            message = f"The symbol {symbol} is not listed in {self.settings.underlying}."
+            if spec_of(symbol, self.settings.roots).settlement == "am" and has_expired(
+                symbol, self.settings.date
+            ):
+                message += " An AM-settled series last trades on the business day before it expires."
+            raise Refusal("unknown_symbol", message)
         return series
 
     def size_of(self, symbol: str) -> tuple[int, str]:

@@ -151,9 +151,10 @@ def _carry_out(adjustment: Adjustment) -> None:
     gateway.send(
         Configure(underlying=name, roots={adjustment.new_root: adjustment.spec}, **settings), actor=admin
     )
-    for link in (each for each in links if each.halted):
-        listing = List(underlying=name, symbols=[link.new], like_class=True)
-        gateway.send(listing, Halt(underlying=name, symbol=link.new, reason=link.halted), actor=admin)
+    halts = {link.new: link.halted for link in links if link.halted}
+    for some in classes.in_turns([*halts]):
+        stops = (Halt(underlying=name, symbol=symbol, reason=halts[symbol]) for symbol in some)
+        gateway.send(List(underlying=name, symbols=some), *stops, actor=admin)
     classes.list_series(new_class, [link.new for link in links], admin)
     cancelled = len({event.id for event in caused if isinstance(event, Cancelled)})
     message = f"Series replaced: {len(links):,}. Orders and tickets cancelled: {cancelled:,}."

@@ -5,6 +5,8 @@ from datetime import date, timedelta
 from functools import cache
 from typing import Any
 
+from django.db.models import Max
+
 from book.symbols import Contract, root_of
 from fbms.common import clock
 from fbms.engine.commands import Command, Configure, EndDay, List, Open
@@ -13,7 +15,7 @@ from fbms.engine.market import Settings
 from fbms.engine.session import CONFIGURABLE
 from fbms.listings.calendar import BusinessDays
 from fbms.listings.customs import unusual_specs, usual_spec
-from fbms.listings.models import OptionClass
+from fbms.listings.models import OptionClass, Series
 from fbms.listings.roots import claim_roots
 from fbms.marketops.trading_day import day_is_running, start_of_day
 from fbms.members.actors import SYSTEM, Actor
@@ -90,8 +92,19 @@ def can_open_now(state: ClassState | None) -> bool:
     return state is not None and state.state in ("pre_open", "closed")
 
 
-def needs_a_new_day(state: ClassState | None) -> bool:
-    return state is not None and (state.date is None or state.state == "closed")
+def day_to_start(underlying: str) -> date | None:
+    """The date that opening it now would start, if it has no day running.
+
+    House rule: today, unless the class is ahead of today or all its series would expire, as in an old chain.
+    """
+    state, today = reading.class_state(underlying), clock.today()
+    if state is None or state.date is None:
+        return today if state else None
+    if state.state != "closed":
+        return None
+    last = Series.objects.filter(underlying=underlying, listed=True).aggregate(last=Max("expiry"))["last"]
+    keeps_its_own_time = state.date > today or (last is not None and last < today)
+    return BusinessDays().after(state.date) if keeps_its_own_time else today
 
 
 def open_now(option_class: OptionClass, actor: Actor) -> None:
@@ -100,8 +113,8 @@ def open_now(option_class: OptionClass, actor: Actor) -> None:
     if state is None or not can_open_now(state):
         raise gateway.Refused(f"{underlying} is open already, or halted.")
     steps: list[Command] = [Open(underlying=underlying, keep_halts=True)]
-    if needs_a_new_day(state):
-        steps.insert(0, start_of_day(underlying, clock.today()))
+    if day := day_to_start(underlying):
+        steps.insert(0, start_of_day(underlying, day))
     row, followed = OptionClass.objects.filter(pk=option_class.pk), option_class.follows_calendar
     row.update(follows_calendar=False)
     try:

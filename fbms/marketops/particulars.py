@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from django.db.models import Q
 
-from book.specs import STANDARD, Settlement
+from book.specs import Settlement
 from fbms.listings.calendar import BusinessDays
+from fbms.listings.customs import usual_spec
 from fbms.listings.models import Series, SeriesLink
 from fbms.trading import reading
 
@@ -28,7 +29,7 @@ def particulars_of(page: Sequence[Series]) -> list[Particulars]:
     found = []
     for series in page:
         state = states.get(series.underlying)
-        spec = state.roots.get(series.root, STANDARD) if state else STANDARD
+        spec = (state.roots.get(series.root) if state else None) or usual_spec(series.root, series.underlying)
         size = (spec.multiplier, spec.deliverable(series.underlying))
         last = last_day(series.expiry, spec.settlement)
         found.append(Particulars(*size, spec.settlement, last, earlier.get(series.symbol)))

@@ -12,7 +12,7 @@ from fbms.alerts.models import Alert
 from fbms.alerts.raising import note_once, raise_alert
 from fbms.celery import QUEUE_ERRORS
 from fbms.common import clock
-from fbms.marketops import trading_day
+from fbms.marketops import adjusting, trading_day
 from fbms.marketops.scheduler import jobs_waiting
 from fbms.trading import class_clock, disk, health, metrics
 from fbms.trading.models import PartStatus
@@ -78,6 +78,7 @@ class Watchdog:
             self._tell("jobs_stopped", f"{culprit}, so surveillance and imports have stopped.")
         if self._silent_looks >= STAND_IN_AFTER_LOOKS:
             trading_day.keep_days()
+            adjusting.apply_due()  # a class waits for that to open
 
     def look_at_the_disk(self) -> None:
         room, full = disk.free_bytes(), bool(health.disk_faults())

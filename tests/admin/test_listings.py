@@ -1,7 +1,7 @@
 import datetime
 import json
 
-from fbms.engine.commands import EndDay, Halt
+from fbms.engine.commands import Delist, EndDay, Halt, List, StartDay
 from fbms.listings.models import OptionClass, Series
 from fbms.marketops.classes import list_series
 from fbms.marketops.ladders import monthly_expiries
@@ -160,3 +160,14 @@ def test_end_day_closes_a_class_that_is_off_the_calendar_once(pit, desk):
     assert reading.class_state(pit.underlying).state == "closed"
     assert "End day" not in desk.get(f"{page}change/")
     assert "has no day running" in desk.post(f"{page}end-day/")
+
+
+def test_a_class_on_an_old_chain_opens_on_its_own_next_day(pit, desk):
+    old = pit.call(30, datetime.date(2019, 9, 20))
+    pit.system(
+        Delist(symbols=pit.symbols), StartDay(date=datetime.date(2019, 8, 30)), List(symbols=[old]), EndDay()
+    )
+    page = f"listings/optionclass/{pit.option_class.pk}/open/"
+    assert "Tuesday 3 September 2019" in desk.get(page)
+    desk.post(page)
+    assert states_of(old) == ["open"]

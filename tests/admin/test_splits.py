@@ -129,6 +129,7 @@ def test_a_withdrawn_split_does_nothing_and_one_that_cannot_be_applied_halts_its
     pit.system(Configure(roots={root: Spec(10, 10)}))
     classes.list_series(pit.option_class, [f"{root}270115C00030000"])
     pit.system(StartDay(date=TOMORROW))
+    adjusting.apply_through(pit.option_class, TOMORROW)
     alert = eventually(Alert.objects.filter(kind="adjustment_failed", underlying=pit.underlying).first)
     assert re.search(f"is halted. {root} already has series", alert.message)
     assert reading.class_state(pit.underlying).state == "halted"
@@ -144,10 +145,11 @@ def test_a_class_opens_only_after_its_split_which_is_finished_once_if_interrupte
     assert kept.at(THURSDAY, 10) == ["start_day", "open"]
     assert kept.at(FRIDAY, 10) == ["end_day", "start_day"]
     real = classes.list_series
-    monkeypatch.setattr(classes, "list_series", lose_the_answer)  # the jobs worker still has its own
+    monkeypatch.setattr(classes, "list_series", lose_the_answer)
     with pytest.raises(NotTaken):
         adjusting.apply_through(pit.option_class, FRIDAY)
-    eventually(lambda: status_of(pit) == "applied")
+    monkeypatch.undo()
+    adjusting.apply_through(pit.option_class, FRIDAY)
     assert listed_symbols(pit.underlying) == {
         each.replace("00030000", "00015000") for each in (kept.call, kept.put)
     }

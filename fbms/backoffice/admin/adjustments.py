@@ -20,7 +20,8 @@ _LINKS_SHOWN = 200
 
 
 class AdjustmentAdmin(ReadOnlyAdmin):
-    list_display = ["what", "option_class", "effective", "progress", "actor"]
+    list_display = ["what", "option_class", "first_day", "progress", "actor"]
+    show_full_result_count = True
     list_filter = ["status"]
     list_select_related = ["option_class"]
     search_fields = ["=root", "=new_root", "=option_class__underlying", "=new_underlying"]
@@ -45,6 +46,10 @@ class AdjustmentAdmin(ReadOnlyAdmin):
     @display(description="Change", ordering="root")
     def what(self, adjustment: Adjustment) -> str:
         return str(adjustment)
+
+    @display(description="From", ordering="effective")
+    def first_day(self, adjustment: Adjustment) -> str:
+        return f"{adjustment.effective.day} {adjustment.effective:%b %Y}"
 
     @display(
         description="Status",

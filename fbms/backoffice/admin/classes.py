@@ -16,7 +16,6 @@ from fbms.backoffice.admin.hours import TIME_PICKER
 from fbms.backoffice.admin.roots import roots_page
 from fbms.backoffice.base import TrailedAdmin
 from fbms.backoffice.pages import actor, page, showing_refusals, shown_at_stake
-from fbms.common import clock
 from fbms.engine.session import CONFIGURABLE
 from fbms.listings.customs import usual_close
 from fbms.listings.models import OptionClass
@@ -123,7 +122,7 @@ class ClassAdmin(TrailedAdmin):
     fixed_fields = ("underlying",)
     fieldsets = [
         (None, {"fields": ["underlying", "name", "crowd"]}),
-        ("Hours", {"fields": ["follows_calendar", ("opens", "closes")]}),
+        ("Hours", {"fields": ["follows_calendar", "opens", "closes"]}),
         ("Trading settings", {"fields": CONFIGURABLE}),
     ]
     list_display = ["underlying", "name", "crowd", "follows_calendar", "hours", "state"]
@@ -163,16 +162,16 @@ class ClassAdmin(TrailedAdmin):
     @action(description="Open now", url_path="open", icon="play_arrow")
     def open_now(self, request: HttpRequest, object_id: str) -> HttpResponse:
         option_class = self._found(request, object_id)
+        day = classes.day_to_start(option_class.underlying)
         if request.method != "POST":
-            return page(request, "open_now", f"Open {option_class} now", option_class=option_class)
+            return page(request, "open_now", f"Open {option_class} now", option_class=option_class, day=day)
         with showing_refusals(request, f"{option_class} was not opened."):
-            if classes.needs_a_new_day(reading.class_state(option_class.underlying)):
-                adjusting.apply_through(option_class, clock.today())
+            adjusting.apply_through(option_class, day or adjusting.day_reached(option_class))
             classes.open_now(option_class, actor(request))
             messages.success(request, f"{option_class} is open.")
         return redirect("admin:index")
 
-    @action(description="End day", url_path="end-day", icon="stop")
+    @action(description="End day", url_path="end-day", icon="stop_circle")
     def end_day(self, request: HttpRequest, object_id: str) -> HttpResponse:
         option_class = self._found(request, object_id)
         if request.method != "POST":

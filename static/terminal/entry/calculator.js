@@ -74,7 +74,7 @@ export function calculator(terms) {
         { class: "chips" },
         h("span", { class: "dim", title: "The net market that the legs make" }, "cPBBO"),
         h("b", { class: "live-data" }, market(...namedMarket(legs, result.net_bid, result.net_ask))),
-        result.non_conforming && h("span", { class: "warn" }, "non-conforming ratio"),
+        result.non_conforming && h("span", { class: "warn" }, "non-conforming"),
         h("span", { class: "spacer" }),
         nearest && [
           h(
