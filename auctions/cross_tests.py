@@ -23,15 +23,22 @@ class Finding(NamedTuple):
 
 def examine_simple(series: LegView, price: int) -> Finding:
     """House rule: the series is open, no away market is better, and nothing on the book has priority."""
-    stopped = obstacles.not_trading([series])
-    away, booked = obstacles.away(series, price), obstacles.on_the_book(series, price)
-    everything = stopped + away + booked
-    if stopped:
+    return finding_against(obstacles_at(series, price))
+
+
+def obstacles_at(series: LegView, price: int) -> list[Obstacle]:
+    return (
+        obstacles.not_trading([series]) + obstacles.away(series, price) + obstacles.on_the_book(series, price)
+    )
+
+
+def finding_against(everything: list[Obstacle]) -> Finding:
+    if stopped := [each for each in everything if each.kind == "not_open"]:
         return Finding("not_open", f"{listed(stopped)}.", everything)
-    if away:
+    if away := [each for each in everything if each.kind == "away"]:
         return Finding("away_better", f"A better price is away: {listed(away)}.", everything)
-    if booked:
-        return Finding("book_priority", f"The book has priority: {listed(booked)}.", everything)
+    if everything:
+        return Finding("book_priority", f"The book has priority: {listed(everything)}.", everything)
     return Finding()
 
 

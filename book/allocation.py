@@ -12,6 +12,7 @@ Rotation = tuple[str, ...]  # the makers, next in line for an odd lot first
 SMALL_ORDER_CONTRACTS = 5
 _SPECIALIST_PERCENT = {1: 60, 2: 40}  # by the number of other makers
 _SPECIALIST_PERCENT_IN_A_CROWD = 30
+_DIRECTED_PERCENT = 40
 
 
 class Share(NamedTuple):
@@ -23,10 +24,12 @@ class Share(NamedTuple):
 
 
 class Entitlement(NamedTuple):
-    """The specialist's claim on an incoming order."""
+    """The specialist's claim on an incoming order, or that of the maker that it is `directed` to."""
 
-    specialist: str
+    maker: str
     order_size: int
+    directed: bool = False
+    is_specialist: bool = True
 
 
 class Allocation:
@@ -61,9 +64,9 @@ class Allocation:
         """Steps 2 and 3. Of a crowded level's `Makers`, only the orders that get contracts are listed."""
         makers = orders if isinstance(orders, Makers) else Makers(orders)
         crowded, served = makers is orders, None
-        entitled = self.left and entitlement and entitlement.specialist in makers.sizes
-        if entitled and entitlement and (claim := self._specialist_claim(makers, entitlement)):
-            served, (quantity, why) = entitlement.specialist, claim
+        entitled = self.left and entitlement and entitlement.maker in makers.sizes
+        if entitled and entitlement and (claim := self._claim(makers, entitlement)):
+            served, (quantity, why) = entitlement.maker, claim
             self._oldest_first(makers.orders[served], min(quantity, makers.sizes[served]), why, crowded)
         if self.left and len(makers.sizes) > (served is not None):
             self._makers_pro_rata(makers, served, crowded)
@@ -91,18 +94,24 @@ class Allocation:
             why = _pro_rata_why(step, order.left, total, pool, odd)
             self.give(order, _rounded_down(order.left, total, pool) + odd, why)
 
-    def _specialist_claim(self, makers: Makers, entitlement: Entitlement) -> tuple[int, str] | None:
-        """Step 2: all of a small order (a published rule), else a percentage (house rule)."""
-        if entitlement.order_size <= SMALL_ORDER_CONTRACTS:
+    def _claim(self, makers: Makers, entitlement: Entitlement) -> tuple[int, str] | None:
+        """Step 2: all of a small order (a published rule), else a percentage (house rule).
+
+        A directed order has no small-order right, and gives 40% at least (PHLX Rule 1080(l), recalled).
+        """
+        if entitlement.order_size <= SMALL_ORDER_CONTRACTS and not entitlement.directed:
             return self.left, f"specialist, order of {SMALL_ORDER_CONTRACTS} or fewer: up to {self.left}"
         if len(makers.sizes) == 1:
             return None
-        size, total = makers.sizes[entitlement.specialist], makers.size
+        size, total = makers.sizes[entitlement.maker], makers.size
         percent = _SPECIALIST_PERCENT.get(len(makers.sizes) - 1, _SPECIALIST_PERCENT_IN_A_CROWD)
+        if entitlement.directed:
+            percent = max(percent, _DIRECTED_PERCENT) if entitlement.is_specialist else _DIRECTED_PERCENT
+        step = "directed" if entitlement.directed else "specialist"
         by_percent, by_size = self.left * percent // 100, self.left * size // total
         if by_percent >= by_size:
-            return by_percent, f"specialist: {percent}% of {self.left}"
-        return by_size, _pro_rata_why("specialist pro rata", size, total, self.left, odd=False)
+            return by_percent, f"{step}: {percent}% of {self.left}"
+        return by_size, _pro_rata_why(f"{step} pro rata", size, total, self.left, odd=False)
 
     def _makers_pro_rata(self, makers: Makers, served: str | None, crowded: bool) -> None:
         """Step 3: by size, among all but the specialist that step 2 `served`."""

@@ -10,7 +10,7 @@ Origin = Literal["customer", "professional", "broker_dealer", "firm", "away_mark
 TimeInForce = Literal["day", "gtc", "ioc", "fok"]
 Routing = Literal["find", "srch", "dnr"]
 OpenClose = Literal["open", "close"]
-OrderKind = Literal["order", "quote", "sweep"]
+OrderKind = Literal["order", "quote", "sweep", "initiating", "response"]
 OrderStatus = Literal["open", "part_filled", "filled", "cancelled"]
 
 SIDES: tuple[Side, Side] = ("buy", "sell")
@@ -34,7 +34,7 @@ class Party(Struct, frozen=True, omit_defaults=True, gc=False):
 
 
 class Order(Struct, eq=False, gc=False, array_like=True):
-    """An order, a sweep, or one side of a quote (whose id is its maker's name).
+    """An order, a sweep, one side of a quote (whose id is its maker's name), or a part in a PIXL.
 
     Checkpoints store the fields by place, so a new one goes last, with a default.
     """
@@ -63,6 +63,11 @@ class Order(Struct, eq=False, gc=False, array_like=True):
     do_not_auction: bool = False
     waits_for: str = ""  # while set, the order is on no book, and no restart puts it on one
     noted: dict[str, Any] | None = None  # the terms that no rule reads
+    stop: str | None = None
+    directed: str = ""
+    contra_id: str = ""  # each of a PIXL's two orders names the other
+    match_to: str | None = None
+    gained: str | None = None  # dollars, by an agency order against its start price
 
     @property
     def whole(self) -> bool:

@@ -7,6 +7,7 @@ from book.away import AwaySide
 from book.levels import BookSide
 from book.orders import OPPOSITE, SIDES, Order, Side
 from book.queues import Merged
+from book.stops import Stops
 from book.symbols import parse_symbol
 
 SeriesState = Literal["pre_open", "open", "halted", "closed"]
@@ -29,6 +30,7 @@ class Series:
         "reason",
         "sides",
         "state",
+        "stops",
         "symbol",
         "volume",
     )
@@ -44,6 +46,7 @@ class Series:
         self.bids, self.offers = self.sides.values()
         self.away_bids, self.away_offers = self.away.values()
         self.quotes: dict[str, list[Order]] = {}  # each maker's bid and offer
+        self.stops: Stops | None = None  # only while any wait
         self.last: int | None = None
         self.volume = 0
         self.away_checked: object = None  # how things stood when no resting order had to follow the away best

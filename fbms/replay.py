@@ -12,11 +12,13 @@ from fbms.engine.commands import Tick
 from fbms.engine.events import ComplexTrade, Event, Rejected
 from fbms.engine.machine import Engine
 from fbms.engine.padding import unpad_symbols
+from fbms.engine.versions import KNOWN_VERSIONS, RULES_VERSION
 
 
-def replay(lines: Iterable[bytes]) -> int:
+def replay(lines: Iterable[bytes], rules: int = RULES_VERSION) -> int:
     """Print each command's events, and return how many lines were malformed."""
     engine = Engine()
+    engine.market.rules = rules
     malformed = 0
     for line_number, line in enumerate(lines, 1):
         text = line.removeprefix(codecs.BOM_UTF8).strip()
@@ -48,10 +50,18 @@ def printed(event: Event) -> bytes:
 def main(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="fbms replay", description="Run one class's commands.")
     parser.add_argument("file", help="commands as JSON Lines, or - for standard input")
-    path = parser.parse_args(arguments).file
+    parser.add_argument(
+        "--rules",
+        type=int,
+        choices=KNOWN_VERSIONS,
+        default=RULES_VERSION,
+        help="the version of the rules to start with: 1 for a journal begun under release 0.1.0",
+    )
+    options = parser.parse_args(arguments)
+    path = options.file
     try:
         with sys.stdin.buffer if path == "-" else open(path, "rb") as lines:
-            return 1 if replay(lines) else 0
+            return 1 if replay(lines, options.rules) else 0
     except BrokenPipeError:
         return 0
     except OSError as error:

@@ -1,6 +1,7 @@
 """An engine's whole state between two commands, as bytes."""
 
 import zlib
+from collections import deque
 
 import msgspec
 from msgspec import Struct
@@ -55,6 +56,8 @@ class Saved(Struct):
     last_quoted_at: dict[str, int]
     monitors: dict[str, tuple[RiskSettings, list[QuoteFill]]]
     floor: SavedFloor
+    recent_fills: dict[str, list[QuoteFill]] = {}
+    pixl_ends: dict[str, int] = {}
 
 
 def save(engine: Engine) -> bytes:
@@ -78,6 +81,8 @@ def save(engine: Engine) -> bytes:
             last_quoted_at=desks.router.last_quoted_at,
             monitors={member: (each.settings, each.fills) for member, each in market.monitors.items()},
             floor=desks.floor.save(),
+            recent_fills={maker: [*fills] for maker, fills in market.recent_fills.by_maker.items()},
+            pixl_ends={symbol: pixl.ends_at for symbol, pixl in market.pixls.items()},
         )
     )
     return zlib.compress(packed, level=1)
@@ -98,10 +103,10 @@ def restore(data: bytes) -> Engine:
     desks.router.routes = {route.id: route for route in saved.routes}
     desks.router.last_quoted_at = saved.last_quoted_at
     for member, (settings, fills) in saved.monitors.items():
-        monitor = market.monitors[member] = RiskMonitor(settings)
-        for fill in fills:
-            monitor.add(fill)
+        market.monitors[member] = RiskMonitor(settings, fills)
+    market.recent_fills.by_maker.update((maker, deque(fills)) for maker, fills in saved.recent_fills.items())
     _restore_books(desks, saved)
+    desks.books.resume_waiting(saved.pixl_ends.__getitem__)
     desks.floor.restore(saved.floor)
     desks.publish_all()
     return engine

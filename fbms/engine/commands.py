@@ -8,6 +8,7 @@ from msgspec import UNSET, Meta, Struct, UnsetType
 from book.checks import check_not_negative
 from book.orders import OpenClose, Origin, Party, Routing, Side, TimeInForce
 from book.prices import Increments, to_cents
+from book.risk import LONGEST_WINDOW_MS
 from fbms.engine.fields import (
     ClearingNumber,
     Label,
@@ -61,7 +62,7 @@ class Entry(Command, kw_only=True):
         return party_of(self)
 
 
-def party_of(entry: Entry) -> Party:
+def party_of(entry: "Entry | PixlResponse") -> Party:
     return Party(
         entry.origin, entry.member, entry.firm, entry.sender, entry.open_close, entry.clearing, entry.account
     )
@@ -109,6 +110,7 @@ class Configure(Command, tag="configure", kw_only=True):
     cola_ms: Milliseconds | UnsetType = UNSET
     coop_ms: Milliseconds | UnsetType = UNSET
     price_protection: bool | UnsetType = UNSET
+    pixl_ms: Milliseconds | UnsetType = UNSET
     roots: Specs = {}
 
 
@@ -177,6 +179,38 @@ class NewOrder(Entry, tag="order", kw_only=True):
     route: Routing | None = None
     do_not_auction: bool = False
     ticket: Name | None = None
+    stop: Price | None = None
+    directed: Label = ""
+
+
+class InPixl(Command, kw_only=True):
+    """The terms that a PIXL's agency order and a response share. Prices are in pennies."""
+
+    id: Name
+    symbol: Symbol
+    side: Side
+    quantity: Quantity
+    price: Price
+    open_close: OpenClose | None = None
+    clearing: ClearingNumber = ""
+    account: Label = ""
+
+
+class StartPixl(InPixl, tag="pixl", kw_only=True):
+    """The names that begin `contra_` are the initiating order's."""
+
+    origin: Origin
+    contra_id: Name
+    contra_origin: Origin
+    match_to: Price | None = None
+    contra_open_close: OpenClose | None = None
+    contra_clearing: ClearingNumber = ""
+    contra_account: Label = ""
+
+
+class PixlResponse(InPixl, tag="pixl_response", kw_only=True):
+    origin: Origin = "market_maker"
+    member: Label = ""
 
 
 class Replace(Change, tag="replace", kw_only=True):
@@ -214,7 +248,7 @@ class Sweep(Command, tag="sweep", kw_only=True):
 class Risk(Command, tag="risk", kw_only=True):
     member: Name
     percent: Annotated[int, Meta(ge=1, le=1_000_000)]
-    window_ms: Milliseconds
+    window_ms: Annotated[int, Meta(ge=1, le=LONGEST_WINDOW_MS)]
 
 
 class Reenter(Command, tag="reenter", kw_only=True):
@@ -260,6 +294,12 @@ class CancelFirm(Command, tag="cancel_firm", kw_only=True):
     target: Name
     reason: Sentence = ""
     as_contra: bool = False
+
+
+class ChangeRules(Command, tag="change_rules", kw_only=True):
+    """Later commands are decided by this version of the rules. No time passes, and no order changes."""
+
+    version: Annotated[int, Meta(ge=1)]
 
 
 class Tick(Command, tag="tick", kw_only=True):

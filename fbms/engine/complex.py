@@ -17,6 +17,7 @@ from fbms.engine.market import Market
 from fbms.engine.risk import RiskDesk
 from fbms.engine.states import ORDER_TERMS
 from fbms.engine.strategies import Strategies
+from fbms.engine.versions import AON_KINDS_LIMITED
 
 
 class ComplexDesk:
@@ -63,7 +64,7 @@ class ComplexDesk:
             check_vertical(strategy, limit, order.reversed)
 
     def check_room(self, aon: Order, size: int, limit: int | None) -> None:
-        if book := self.strategies.books.get(aon.symbol):
+        if self.market.rules >= AON_KINDS_LIMITED and (book := self.strategies.books.get(aon.symbol)):
             check_room_for_aon(book.sides[aon.side], book.answers(aon.side), aon, size, limit)
 
     def check_not_auctioned(self, order: Order) -> None:

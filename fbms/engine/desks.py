@@ -1,13 +1,16 @@
 """One class's desks, wired together, and what runs after it."""
 
+from collections import deque
+
 from book.refusal import Refusal
 from book.symbols import has_expired
 from fbms.engine import commands
+from fbms.engine.books import ElectronicBooks
 from fbms.engine.commands import Command, TwoSided
 from fbms.engine.complex import ComplexDesk
 from fbms.engine.depth import Depth, public_levels, series_depth
-from fbms.engine.entry import ElectronicBooks, EntryDesk
-from fbms.engine.events import Book, Rejected
+from fbms.engine.entry import EntryDesk
+from fbms.engine.events import Book, Rejected, RulesChanged
 from fbms.engine.floor.desk import FloorDesk
 from fbms.engine.handlers import handler, handlers_of
 from fbms.engine.market import Market
@@ -20,6 +23,7 @@ from fbms.engine.session import SessionDesk
 from fbms.engine.shortcut import Shortcut
 from fbms.engine.simple import SimpleDesk
 from fbms.engine.states import order_state
+from fbms.engine.versions import KNOWN_VERSIONS
 
 
 class Desks:
@@ -43,13 +47,18 @@ class Desks:
     @property
     def next_timer(self) -> int | None:
         auction, cross = self.complex.auctioneer.next_timer, self.floor.next_timer
-        return cross if auction is None else auction if cross is None else min(auction, cross)
+        soonest = cross if auction is None else auction if cross is None else min(auction, cross)
+        if not self.market.pixls:
+            return soonest
+        return min(due for due in (self.books.pixl.next_timer, soonest) if due is not None)
 
     def advance(self, until: int) -> None:
-        """House rule: timers fire in order, each at its own time. An auction ends before a cross returns."""
+        """House rule: timers fire in order, each at its own time. At a tie, as `settle` has them."""
         while (due := self.next_timer) is not None and due <= until:
             self.market.now = due
-            if due == self.complex.auctioneer.next_timer:
+            if due == self.books.pixl.next_timer:
+                self.books.pixl.end_next()
+            elif due == self.complex.auctioneer.next_timer:
                 self.complex.auctioneer.end_next()
             else:
                 self.floor.fire_timers(due)
@@ -67,7 +76,9 @@ class Desks:
         market = self.market
         while (
             (market.monitors_due and self.risk.enforce())
+            or (market.pixls and self.books.pixl.react())
             or self.simple.react()
+            or ((market.stops_due or market.elected) and self.books.stops.react())
             or self.complex.react()
             or (self.floor.crosses.waiting and self.floor.retry_crosses())
         ):
@@ -111,6 +122,16 @@ class Desks:
     @handler
     def _tick(self, _: commands.Tick) -> None:
         """Time has passed, which is all."""
+
+    @handler
+    def _change_rules(self, command: commands.ChangeRules) -> None:
+        market = self.market
+        if command.version not in KNOWN_VERSIONS:
+            raise Refusal("unknown_rules", f"This release has no version {command.version} of the rules.")
+        for maker, monitor in market.monitors.items():
+            market.recent_fills.by_maker.setdefault(maker, deque(monitor.fills))
+        market.rules = command.version
+        market.emit(RulesChanged(version=command.version))
 
     @handler
     def _show(self, command: commands.Show) -> None:

@@ -1,45 +1,26 @@
 """What members send: orders, quotes and sweeps, and their replaces and cancels."""
 
-from collections.abc import Iterable
-
-from auctions.strategy import is_strategy
 from book.checks import check_increment, check_new_total, check_not_crossed
-from book.orders import Order, Party, Side
+from book.orders import Order, Party
 from book.prices import to_cents
 from book.refusal import Refusal
-from fbms.engine.commands import Cancel, CancelFirm, Change, NewOrder, Quote, Replace, Sweep
-from fbms.engine.complex import ComplexDesk
+from book.stops import WAITS_FOR_STOP
+from fbms.engine.books import ElectronicBooks
+from fbms.engine.commands import (
+    Cancel,
+    CancelFirm,
+    Change,
+    NewOrder,
+    PixlResponse,
+    Quote,
+    Replace,
+    StartPixl,
+    Sweep,
+)
 from fbms.engine.floor.desk import FloorDesk
 from fbms.engine.handlers import handler
-from fbms.engine.simple import SimpleDesk
 
 ON_REQUEST = "cancelled on request"
-
-
-class ElectronicBooks:
-    """The simple and complex books as one, which is how the floor and the trading day see them."""
-
-    def __init__(self, simple: SimpleDesk, complex_desk: ComplexDesk) -> None:
-        self.simple = simple
-        self.complex = complex_desk
-
-    def desk_for(self, order: Order) -> SimpleDesk | ComplexDesk:
-        return self.complex if is_strategy(order.symbol) else self.simple
-
-    def check_cancellable(self, order: Order) -> None:
-        self.complex.check_not_auctioned(order)
-
-    def withdraw(self, order: Order, why: str) -> None:
-        if not order.withdrawn and (order.left or order.routed):
-            order.withdrawn = order.routed > 0
-            self.desk_for(order).cancel(order, why)
-
-    def booked_complex(self, key: str, side: Side) -> Iterable[Order]:
-        book = self.complex.strategies.books.get(key)
-        return book.sides[side] if book else ()
-
-    def fill_complex(self, order: Order, quantity: int) -> None:
-        self.complex.trader.fill(self.complex.strategies.books[order.symbol], order, quantity)
 
 
 class EntryDesk:
@@ -52,7 +33,10 @@ class EntryDesk:
     @handler
     def order(self, command: NewOrder) -> None:
         self.floor.check_new_id(command.id)
-        desk = self.books.simple if command.legs is None else self.books.complex
+        books = self.books
+        desk = books.stops if command.stop else books.simple if command.legs is None else books.complex
+        if command.ticket and not command.stop:
+            self.floor.check_workable(command.ticket, command.firm)
         order = desk.read(command)
         self.floor.check_order(command)
         self.market.admit(order)
@@ -64,6 +48,19 @@ class EntryDesk:
         sweep = self.books.complex.read_sweep(command)
         self.market.admit(sweep)
         self.books.complex.receive(sweep)
+
+    @handler
+    def pixl(self, command: StartPixl) -> None:
+        self.floor.check_new_id(command.id)
+        self.floor.check_new_id(command.contra_id)
+        if command.id == command.contra_id:
+            raise Refusal("duplicate_id", "Give the two orders different ids.")
+        self.books.pixl.start(command)
+
+    @handler
+    def pixl_response(self, command: PixlResponse) -> None:
+        self.floor.check_new_id(command.id)
+        self.books.pixl.respond(command)
 
     @handler
     def quote(self, command: Quote) -> None:
@@ -95,8 +92,13 @@ class EntryDesk:
             self.floor.replace(command)
             return
         order = self._to_change(command)
+        if order.kind == "response":
+            raise Refusal("in_auction", "A response cannot be replaced. Cancel it and send another.")
         desk = self.books.desk_for(order)
         quantity, limit = _new_terms(order, command)
+        if order.waits_for == WAITS_FOR_STOP:
+            self.books.stops.change(order, quantity, limit)
+            return
         desk.check_limit(order, limit)
         if order.aon:
             desk.check_room(order, quantity, limit)

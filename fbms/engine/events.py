@@ -17,7 +17,7 @@ from fbms.engine.commands import NewOrder
 from fbms.engine.fields import Leg
 from fbms.engine.terms import with_terms_of
 
-Venue = Literal["book", "opening", "cbook", "legging", "cola", "coop", "cross", "qcc", "verbal"]
+Venue = Literal["book", "opening", "cbook", "legging", "cola", "coop", "cross", "qcc", "verbal", "pixl"]
 
 
 class Event(Struct, kw_only=True, omit_defaults=True, tag_field="type", gc=False):
@@ -56,6 +56,7 @@ class Trade(Execution, tag="trade", kw_only=True):
     legged: str | None = None
     multiplier: int = SHARES_PER_CONTRACT
     deliverable: str = ""
+    cabinet: bool = False
 
 
 class LegPrice(Struct, frozen=True, omit_defaults=True):
@@ -117,6 +118,8 @@ class OrderState(FirmEvent, tag="order_state", kw_only=True):
 
     A complex order is in its stored form, and its `symbol` is the strategy's key. `reversed` says that it
     was entered with every sign the other way. A `withdrawn` order is cancelled, and waits for its routes.
+    An order that `waits_for` its `stop` or a `pixl` is on no book. A PIXL's agency order has `gained` dollars
+    against its start price.
     """
 
     id: str
@@ -143,6 +146,16 @@ class OrderState(FirmEvent, tag="order_state", kw_only=True):
     withdrawn: bool = False
     do_not_auction: bool = False
     waits_for: str = ""
+    contra_id: str = ""
+    match_to: str | None = None
+    gained: str | None = None
+
+
+class Elected(FirmEvent, tag="elected", kw_only=True):
+    """A stop order, as it is entered. `why` is what elected it."""
+
+    id: str
+    why: str
 
 
 class Routed(FirmEvent, tag="routed", kw_only=True):
@@ -198,9 +211,9 @@ class MakerState(FirmEvent, tag="maker_state", kw_only=True):
 
 
 class AuctionStarted(Event, tag="auction_started", kw_only=True):
-    """A COLA also shows the auctioned order's side, size and limit, in the stored form."""
+    """A COLA or PIXL also shows the auctioned order's side, size and limit. A PIXL has no `legs`."""
 
-    kind: AuctionKind
+    kind: AuctionKind | Literal["pixl"]
     symbol: str
     legs: list[Leg]
     ends_at: int
@@ -210,7 +223,7 @@ class AuctionStarted(Event, tag="auction_started", kw_only=True):
 
 
 class AuctionEnded(Event, tag="auction_ended", kw_only=True):
-    kind: AuctionKind
+    kind: AuctionKind | Literal["pixl"]
     symbol: str
     volume: int
     interrupted: bool = False
@@ -238,6 +251,11 @@ class ClassState(Event, tag="class_state", kw_only=True):
     price_protection: bool
     roots: dict[str, Spec] = {}  # any other is standard
     holidays: list[datetime.date] = []
+    pixl_ms: int | None = None  # absent under version 1 of the rules
+
+
+class RulesChanged(Event, tag="rules_changed", kw_only=True):
+    version: int
 
 
 class StockState(Event, tag="stock_state", kw_only=True):

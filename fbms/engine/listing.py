@@ -8,7 +8,7 @@ from book.refusal import Refusal
 from book.series import Series
 from book.specs import STANDARD, Spec
 from book.symbols import Contract
-from fbms.engine.entry import ElectronicBooks
+from fbms.engine.books import ElectronicBooks
 from fbms.engine.events import Delisted, Listed
 from fbms.engine.floor.desk import FloorDesk
 

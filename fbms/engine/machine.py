@@ -3,16 +3,12 @@
 from collections.abc import Iterable
 
 from book.refusal import Refusal
-from fbms.engine.commands import Command, DropQuotes
+from fbms.engine.commands import ChangeRules, Command, DropQuotes
 from fbms.engine.depth import Depth, Restated
 from fbms.engine.desks import Desks, rejection_of
 from fbms.engine.events import Event
 from fbms.engine.market import Market
 from fbms.engine.restore import Restore, rebuild
-
-# Raise it whenever the same commands would give other events, or a `Depth` would differ: both are on record,
-# and are checked against a replay. Journal rows carry it.
-RULES_VERSION = 1
 
 
 class Engine:
@@ -42,14 +38,14 @@ class Engine:
     def apply(self, command: Command) -> list[Event]:
         desks, kind = self.desks, type(command)
         if type(command) is Restore:
-            desks = self.desks = rebuild(command, self.market.taken_ids)
+            desks = self.desks = rebuild(command, self.market.taken_ids, self.market.rules)
             market = desks.market
         else:
             market = desks.market
             market.number += 1
             if type(command) is DropQuotes and command.before_timers:
                 desks.drop_stale_quotes(command)
-            if command.at is not None and command.at > market.now:
+            if command.at is not None and command.at > market.now and kind is not ChangeRules:
                 desks.advance(command.at)
             try:
                 if kind in desks.shortcuts and (events := desks.shortcuts[kind](command)):

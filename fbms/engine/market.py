@@ -3,18 +3,20 @@
 import datetime
 from collections import OrderedDict
 from collections.abc import Iterable, Sequence
+from heapq import heappush
 from itertools import islice
 
 from msgspec import Struct
 
 from auctions.leg_prices import LegMarket, NetMarket, leg_market
+from auctions.pixl import Pixl
 from auctions.strategy import Strategy, StrategyLeg
 from book.allocation import Rotation, Share
 from book.matching import Match, not_reached
-from book.orders import OPPOSITE, Order, Side
+from book.orders import OPPOSITE, SIDES, SIGN, Order, Side
 from book.prices import SHARES_PER_CONTRACT, Increments, to_text
 from book.refusal import Refusal
-from book.risk import RiskMonitor
+from book.risk import QuoteFill, RecentFills, RiskMonitor
 from book.series import Series, SeriesState
 from book.specs import Spec, spec_of
 from book.symbols import has_expired
@@ -29,6 +31,7 @@ from fbms.engine.events import (
     Trade,
     Venue,
 )
+from fbms.engine.versions import RISK_WINDOW_LOOKS_BACK, RULES_VERSION
 
 UNREACHED_LISTED = 10  # orders, in an allocation's record
 
@@ -48,10 +51,12 @@ class Settings(Struct):
     # Events share these two, so they are replaced and never changed.
     roots: dict[str, Spec] = {}
     holidays: list[datetime.date] = []
+    pixl_ms: int = 500
 
 
 class Market:
     def __init__(self) -> None:
+        self.rules = RULES_VERSION
         self.settings = Settings()
         self.series: dict[str, Series] = {}
         self.rotation: Rotation = ()
@@ -66,6 +71,10 @@ class Market:
         self.changed_orders: dict[str, Order] = {}
         self.monitors: dict[str, RiskMonitor] = {}  # by maker
         self.monitors_due: dict[str, RiskMonitor] = {}  # those with a fill since they were last checked
+        self.recent_fills = RecentFills()
+        self.pixls: dict[str, Pixl] = {}  # by series
+        self.stops_due: Watch = {}  # the changed series that have stops
+        self.elected: list[tuple[int, Order, str]] = []  # a heap of stops to enter, by time, each with why
         self.unsettled: OrderedDict[str, Series] = OrderedDict()  # the watch that resting orders react to
         self._watches: list[Watch] = [self.unsettled]
 
@@ -88,7 +97,7 @@ class Market:
             watch[symbol] = series
 
     def remove_series(self, symbol: str) -> None:
-        for table in (self.series, *self._watches):
+        for table in (self.series, self.stops_due, *self._watches):
             table.pop(symbol, None)
 
     def note(self, order: Order) -> None:
@@ -146,9 +155,21 @@ class Market:
         order.filled += quantity
         if order.kind != "quote":
             self.changed_orders[order.id] = order
-        elif monitor := self.monitors.get(order.id):
-            monitor.count(order, series.contract.right, quantity, self.now)
+            return
+        counted = QuoteFill(self.now, series.contract.right, SIGN[order.side] * quantity, order.quantity)
+        if self.rules >= RISK_WINDOW_LOOKS_BACK:
+            self.recent_fills.add(order.id, counted)
+        if monitor := self.monitors.get(order.id):
+            monitor.add(counted)
             self.monitors_due[order.id] = monitor
+
+    def elect(self, series: Series, side: Side, price: int | None, what: str) -> None:
+        """A recalled rule: in an open series, a trade or a best price here elects the stops it reaches."""
+        if series.stops is not None and series.state == "open":
+            for order in series.stops.take_elected(side, price):
+                order.waits_for = ""
+                heappush(self.elected, (order.time, order, f"{what} at {to_text(price)}"))
+            series.stops = series.stops or None
 
     def report_cancel(self, order: Order, quantity: int, why: str) -> None:
         if quantity:
@@ -173,12 +194,16 @@ class Market:
         whys: tuple[str, str],
         venue: Venue,
         cross: str | None = None,
+        cabinet: bool = False,
     ) -> None:
-        """When a complex order legs, it is `first`."""
+        """When a complex order legs, it is `first`. A cabinet trade sets no last price and elects no stop."""
         legged = first.id if venue == "legging" else None
         if first.side == "sell":
             first, second, whys = second, first, whys[::-1]
-        self._add_to_tape(series, quantity, price)
+        self._add_to_tape(series, quantity, series.last if cabinet else price)
+        if series.stops is not None and venue != "verbal" and not cabinet:
+            for side in SIDES:
+                self.elect(series, side, price, "a trade")
         self.emit_trade(
             Trade(
                 symbol=series.symbol,
@@ -193,6 +218,7 @@ class Market:
                 venue=venue,
                 cross=cross,
                 legged=legged,
+                cabinet=cabinet,
             )
         )
 
@@ -266,7 +292,7 @@ class Market:
         size = (strategy.stock_lot(roots), "") if leg.is_stock else self.size_of(leg.symbol)
         return LegPrice(leg.symbol, leg.ratio, to_text(price), *size)
 
-    def _add_to_tape(self, series: Series, quantity: int, price: int) -> None:
+    def _add_to_tape(self, series: Series, quantity: int, price: int | None) -> None:
         series.last = price
         series.volume += quantity
         self.touch(series)

@@ -24,7 +24,7 @@ class Restater:
         together: bool,
     ) -> None:
         """`in_full` changes one series' state the long way. Unless `together`, every series takes it."""
-        together = together and not self._crosses.waiting
+        together = together and not (self._crosses.waiting or self._market.pixls)
         drops_quotes, legs, any_quiet = state in ("halted", "closed"), self._legs, False
         for series in chosen:
             if together and series.symbol not in legs and _is_quiet(series, drops_quotes):
@@ -43,7 +43,7 @@ class Restater:
 def _is_quiet(series: Series, drops_quotes: bool) -> bool:
     """Whether its state is all that would change, in its book and in its depth."""
     bids, offers = series.bids, series.offers
-    if (drops_quotes and series.quotes) or bids.held or offers.held or may_uncross(series):
+    if (drops_quotes and series.quotes) or series.stops or bids.held or offers.held or may_uncross(series):
         return False
     quoted_away = series.away_bids.quotes or series.away_offers.quotes
     return not (quoted_away and (series.locked_by_away or away_is_crossed(series)))

@@ -34,11 +34,12 @@ class Restore(Command, tag="restore", kw_only=True):
     reason: str = ""
 
 
-def rebuild(command: Restore, taken_ids: set[str]) -> Desks:
+def rebuild(command: Restore, taken_ids: set[str], rules: int) -> Desks:
     """Quotes are not recorded, so none comes back. Auctions end as they do in a halt."""
     desks = Desks()
     market = desks.market
     market.number, market.now, market.taken_ids = command.number, command.at or 0, taken_ids
+    market.rules = rules
     market.rotation = tuple(dict.fromkeys(command.rotation))
     _halted_class(desks, command)
     for maker in command.makers:
@@ -60,6 +61,7 @@ def rebuild(command: Restore, taken_ids: set[str]) -> Desks:
     desks.floor.rebuild(command.tickets, command.crosses)
     for order in market.orders.values():
         _put_back(desks, order)
+    desks.books.resume_waiting(lambda _: market.now)
     return desks
 
 
@@ -69,7 +71,8 @@ def _halted_class(desks: Desks, command: Restore) -> None:
     settings.underlying, settings.state, settings.reason = command.underlying or "", "halted", command.reason
     if command.class_state:
         for name in (*CONFIGURABLE, "date", "roots", "holidays"):
-            setattr(settings, name, getattr(command.class_state, name))
+            if (value := getattr(command.class_state, name)) is not None:
+                setattr(settings, name, value)
     for symbol in command.symbols:
         series = market.series[symbol] = Series(symbol)
         series.state, series.reason = "halted", command.reason
@@ -84,7 +87,7 @@ def _put_back(desks: Desks, order: Order) -> None:
     if not order.left:
         return
     if not all(symbol in market.series for symbol in symbols):
-        quantity, order.left, order.withdrawn = order.left, 0, order.routed > 0
+        quantity, order.left, order.waits_for, order.withdrawn = order.left, 0, "", order.routed > 0
         market.report_cancel(order, quantity, "the series is no longer listed")
     elif order.waits_for:
         return

@@ -7,6 +7,7 @@ from fbms.engine.commands import PullQuotes, Reenter, Risk
 from fbms.engine.events import MakerState, QuotesPulled
 from fbms.engine.handlers import handler
 from fbms.engine.market import Market
+from fbms.engine.versions import RISK_WINDOW_LOOKS_BACK
 
 
 class RiskDesk:
@@ -16,14 +17,23 @@ class RiskDesk:
 
     @handler
     def set_limit(self, command: Risk) -> None:
-        """A new limit applies at once to the fills already counted."""
+        """House rule: a new setting applies at once, to every fill that is younger than its window."""
         monitors = self.market.monitors
         if command.member not in monitors:
             monitors[command.member] = RiskMonitor(RiskSettings(command.percent, command.window_ms))
         monitor = self.market.monitors_due[command.member] = monitors[command.member]
         settings = monitor.settings
         settings.percent, settings.window_ms, settings.firm = command.percent, command.window_ms, command.firm
+        if self.market.rules >= RISK_WINDOW_LOOKS_BACK:
+            monitor.start_over(
+                self.market.recent_fills.within(command.member, command.window_ms, self.market.now)
+            )
         self._report(command.member, settings)
+
+    def start_over(self) -> None:
+        self.market.recent_fills.by_maker.clear()
+        for monitor in self.market.monitors.values():
+            monitor.start_over()
 
     @handler
     def reenter(self, command: Reenter) -> None:
@@ -50,6 +60,7 @@ class RiskDesk:
                 if member in series.quotes:
                     self._pull(series, member)
             monitor.start_over()
+            market.recent_fills.by_maker.pop(member, None)
             monitor.settings.pulled = True
             market.emit(QuotesPulled(firm=monitor.settings.firm, member=member))
             self._report(member, monitor.settings)

@@ -10,15 +10,16 @@ from book.prices import to_cents, to_text
 from book.refusal import Refusal
 from book.series import Series, SeriesState
 from fbms.engine import commands
-from fbms.engine.entry import ElectronicBooks
+from fbms.engine.books import ElectronicBooks
 from fbms.engine.events import ClassState, Rejected, StockState
 from fbms.engine.floor.desk import FloorDesk
 from fbms.engine.handlers import handler
 from fbms.engine.listing import DELISTED, Listing
 from fbms.engine.opening import open_series
 from fbms.engine.restating import Restater
+from fbms.engine.versions import PIXL_TIMED
 
-CONFIGURABLE = ("increments", "specialist", "cola_ms", "coop_ms", "price_protection")
+CONFIGURABLE = ("increments", "specialist", "cola_ms", "coop_ms", "price_protection", "pixl_ms")
 
 
 class SessionDesk:
@@ -98,14 +99,17 @@ class SessionDesk:
     @handler
     def end_day(self, command: commands.EndDay) -> None:
         """House rule: the day's end cancels all but GTC orders, and GTC orders in expired series."""
+        for pixl in [*self.market.pixls.values()]:
+            # Closed first, so that its trade elects no stop.
+            self.market.series[pixl.agency.symbol].state = "closed"
+            self.books.pixl.interrupt(pixl, "the day ended")
         self.floor.end_day()
         for order in self.market.orders.values():
             if order.tif != "gtc":
                 self.books.withdraw(order, "the day ended")
         self.listing.expire(day_is_over=True)
         self._stop_all(self._to_close(command.keep_halts), "closed", "", command.books_together)
-        for monitor in self.market.monitors.values():
-            monitor.start_over()
+        self.risk.start_over()
         if not (command.keep_halts and self.market.settings.state == "halted"):
             self._become("closed", "")
 
@@ -126,6 +130,8 @@ class SessionDesk:
     def report(self) -> None:
         fields = asdict(self.market.settings)
         del fields["underlying"]
+        if self.market.rules < PIXL_TIMED:
+            del fields["pixl_ms"]
         self.market.emit(ClassState(**fields))
 
     def _chosen(self, symbol: str | None) -> Iterable[Series]:

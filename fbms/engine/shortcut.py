@@ -39,6 +39,7 @@ class Shortcut:
         if (
             command.aon
             or command.ticket
+            or command.stop
             or command.origin == "market_maker"
             or command.tif not in RESTING_TIFS
         ):
@@ -81,8 +82,10 @@ class Shortcut:
         ]
 
     def _quiet_series(self, symbol: str) -> Series | None:
-        """An open series where no order, strategy or cross answers a change, unless a timer just fired."""
+        """An open series where nothing answers a change, unless a timer just fired."""
         series = self.market.series.get(symbol)
         if series is None or series.state != "open" or series.bids.aons or series.offers.aons:
             return None
-        return None if self.market.events or self.floor.crosses.waiting or symbol in self._legs else series
+        market = self.market
+        busy = market.events or self.floor.crosses.waiting or symbol in self._legs or symbol in market.pixls
+        return None if busy or series.stops is not None else series

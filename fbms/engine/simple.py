@@ -22,6 +22,7 @@ from fbms.engine.market import Market
 from fbms.engine.risk import RiskDesk
 from fbms.engine.routing import Router
 from fbms.engine.states import ORDER_TERMS
+from fbms.engine.versions import AON_KINDS_LIMITED
 
 _quantity = attrgetter("quantity")
 
@@ -61,10 +62,14 @@ class SimpleDesk:
                 check_price_protection(series, order.side, limit)
 
     def check_room(self, aon: Order, size: int, limit: int | None) -> None:
-        check_room_for_aon(self.market.series[aon.symbol].sides[aon.side], (), aon, size, limit)
+        if self.market.rules >= AON_KINDS_LIMITED:
+            check_room_for_aon(self.market.series[aon.symbol].sides[aon.side], (), aon, size, limit)
 
     def receive(self, order: Order) -> None:
-        self.enter(self.market.series[order.symbol], order, routes_on_receipt)
+        series = self.market.series[order.symbol]
+        self.enter(
+            series, order, routes_on_receipt, self._direction(series, order) if order.directed else None
+        )
 
     def resize(self, order: Order, change: int) -> None:
         series = self.market.series[order.symbol]
@@ -82,7 +87,13 @@ class SimpleDesk:
             self.market.touch(series)
         self.market.report_cancel(order, quantity, why)
 
-    def enter(self, series: Series, order: Order, routing: MayRoute = never_routes) -> None:
+    def enter(
+        self,
+        series: Series,
+        order: Order,
+        routing: MayRoute = never_routes,
+        directed: Entitlement | None = None,
+    ) -> None:
         """Give an order that is on no book a new time, trade it, and book or cancel what is left."""
         market = self.market
         order.time = market.next_time()
@@ -93,7 +104,7 @@ class SimpleDesk:
             return
         side = OPPOSITE[order.side]
         if series.sides[side].in_reach_of(order) or series.away[side].quotes:
-            self._work(series, order, routing)
+            self._work(series, order, routing, directed)
             if not order.left:
                 return
             order.held = order.can_rest and not order.aon and series.away_reached(order) is not None
@@ -129,6 +140,8 @@ class SimpleDesk:
         unsettled = self.market.unsettled
         while unsettled:
             _, series = unsettled.popitem(False)
+            if series.stops is not None:
+                self.market.stops_due[series.symbol] = series
             bids, offers = series.bids, series.offers
             quoted_away = series.away_bids.quotes or series.away_offers.quotes
             if (bids.held or offers.held or (quoted_away and series.locked_by_away)) and self._answer_away(
@@ -151,17 +164,30 @@ class SimpleDesk:
         series.away_checked = now
         return False
 
-    def _work(self, series: Series, order: Order, routing: MayRoute) -> None:
+    def _direction(self, series: Series, order: Order) -> Entitlement | None:
+        """A directed maker whose quote is at the national best (PHLX Rule 1080(l), recalled)."""
+        side = OPPOSITE[order.side]
+        best, quote = series.national_best(side), series.quotes.get(order.directed, ())
+        at_the_best = any(each.left and each.side == side and each.resting_at == best for each in quote)
+        if not at_the_best or order.stop or order.party.origin == "market_maker":
+            return None
+        return Entitlement(
+            order.directed, order.quantity, True, order.directed == self.market.settings.specialist
+        )
+
+    def _work(self, series: Series, order: Order, routing: MayRoute, directed: Entitlement | None) -> None:
         """Through the prices here and away, best first, and here first at a tie (PHLX Rule 1080(m))."""
         opposite = series.sides[OPPOSITE[order.side]]
         best_on_arrival = opposite.best
-        self._trade(series, order, entitled=True)
+        self._trade(series, order, entitled=True, directed=directed)
         while order.left and series.away_reached(order) and routing(order):
             self.router.send(series, order)
             if order.left:
                 self._trade(series, order, entitled=opposite.best == best_on_arrival)
 
-    def _trade(self, series: Series, order: Order, entitled: bool) -> bool:
+    def _trade(
+        self, series: Series, order: Order, entitled: bool, directed: Entitlement | None = None
+    ) -> bool:
         """House rule: an AON or FOK order trades only if the usual allocation fills it whole."""
         market, opposite = self.market, series.sides[OPPOSITE[order.side]]
         if not opposite.in_reach_of(order):
@@ -170,7 +196,9 @@ class SimpleDesk:
         if (opposite.aons or order.whole) and not would_trade(series, order, worst_price):
             return False
         specialist, wanted = market.settings.specialist, order.left
-        entitlement = Entitlement(specialist, order.quantity) if specialist and entitled else None
+        entitlement = directed or (
+            Entitlement(specialist, order.quantity) if specialist and entitled else None
+        )
         planned = plan(series, order.side, wanted, worst_price, market.rotation, entitlement)
         if planned.left == wanted or (planned.left and order.whole):
             return False

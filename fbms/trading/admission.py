@@ -19,6 +19,12 @@ from fbms.trading.errors import BadRequest, Forbidden
 from fbms.trading.ids import id_made_by, qualify
 
 _SET_BY_US = ("at", "firm", "sender")
+_DETAILS = ("open_close", "clearing")
+# A response, like a sweep, has half a second, and clears under its firm's own number unless it names another.
+_DETAILS_NEEDED: dict[type, tuple[str, ...]] = {
+    commands.StartPixl: (*_DETAILS, "contra_open_close", "contra_clearing"),
+    commands.PixlResponse: (),
+}
 
 
 class NeedsDatabase(Exception):
@@ -90,7 +96,7 @@ def _place(command: Command, actor: Actor, known: Directory) -> Command:
     command.underlying, command.firm, command.sender = listing.underlying, actor.firm, actor.name
     if command.request_id is None:
         command.request_id = id_made_by(command) or None
-    if isinstance(command, commands.Entry):
+    if isinstance(command, (commands.Entry, commands.InPixl)):
         _check_entry(command, actor)
     if isinstance(command, commands.Change):
         command.tickets_only = actor.role == Role.CLERK
@@ -126,9 +132,9 @@ def _find_class(command: Command, known: Directory) -> Listing:
     return known.classes[command.underlying]
 
 
-def _check_entry(entry: commands.Entry, actor: Actor) -> None:
+def _check_entry(entry: Any, actor: Actor) -> None:
     """PHLX Rule 1063(e): the audit trail needs these before an order is worked."""
-    for name in ("open_close", "clearing"):
+    for name in _DETAILS_NEEDED.get(type(entry), _DETAILS):
         if not getattr(entry, name):
             raise Malformed(name, "Required.")
     if actor.role == Role.MAKER and entry.origin != "market_maker":
@@ -162,7 +168,7 @@ def _place_contra(contra: floor.Contra, field: str, actor: Actor, listing: Listi
 
 def _qualify_ids(command: Any, firm: str) -> None:
     # A maker answers another firm's ticket by the full key that the crowd was shown.
-    for name in () if isinstance(command, floor.Respond) else ("id", "ticket"):
+    for name in () if isinstance(command, floor.Respond) else ("id", "ticket", "contra_id"):
         if own := getattr(command, name, None):
             setattr(command, name, _qualified(firm, own, name))
 

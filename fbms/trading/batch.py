@@ -22,10 +22,11 @@ from fbms.engine.commands import (
     EndDay,
     Quote,
     RouteResult,
+    StartPixl,
 )
 from fbms.engine.events import Event, Rejected
 from fbms.engine.floor.commands import NewTicket
-from fbms.engine.machine import RULES_VERSION, Engine
+from fbms.engine.machine import Engine
 from fbms.engine.quote_runs import QuoteRun, run_of
 from fbms.engine.records import Refuse
 from fbms.members.actors import SYSTEM
@@ -141,7 +142,7 @@ class Batch:
             "refused": next((event.reason for event in caused if type(event) is Rejected), ""),
             "request_key": request_key,
             "request_hash": request_hash,
-            "rules": RULES_VERSION,
+            "rules": engine.market.rules,
             "command": command_json.decode(),
             "events": events_json.decode(),
         }
@@ -191,12 +192,9 @@ class Batch:
         try:
             if waiting.set_aside:
                 raise waiting.set_aside
-            if (day := self._known.days_used.get(made := id_made_by(command))) and (
-                earlier := self._used_on_another_day(command, own_id(made), day)
-            ):
-                raise earlier
-            if self._known.is_used_outside(made, self.committed.underlying):
-                raise Refusal("duplicate_id", f"The id {own_id(made)} has been used. Choose another.")
+            self._check_unused(command, id_made_by(command))
+            if isinstance(command, StartPixl):
+                self._check_unused(command, command.contra_id)
             if isinstance(command, NewTicket) and command.paper:
                 self._check_paper(command)
             if self._known.stopped:
@@ -206,6 +204,13 @@ class Batch:
         except Refusal as refusal:
             return _refuse(command, refusal)
         return command
+
+    def _check_unused(self, command: Command, made: str) -> None:
+        day = self._known.days_used.get(made)
+        if day and (earlier := self._used_on_another_day(command, own_id(made), day)):
+            raise earlier
+        if self._known.is_used_outside(made, self.committed.underlying):
+            raise Refusal("duplicate_id", f"The id {own_id(made)} has been used. Choose another.")
 
     def _used_on_another_day(self, command: Command, name: str, day: date | None) -> Refusal | None:
         """House rule: a user's request gets its first answer again only until the next trading day starts.

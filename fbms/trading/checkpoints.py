@@ -4,7 +4,7 @@ import logging
 import time
 
 from fbms.engine import checkpoint
-from fbms.engine.machine import RULES_VERSION, Engine
+from fbms.engine.machine import Engine
 from fbms.trading.models import Checkpoint
 from fbms.trading.server_faults import SERVER_FAULTS
 
@@ -47,7 +47,7 @@ class Checkpoints:
 
 
 def save_checkpoint(underlying: str, engine: Engine) -> None:
-    versions = {"version": checkpoint.CHECKPOINT_VERSION, "rules": RULES_VERSION}
+    versions = {"version": checkpoint.CHECKPOINT_VERSION, "rules": engine.market.rules}
     saved = {"number": engine.number, "data": checkpoint.save(engine), **versions}
     Checkpoint.objects.bulk_create(
         [Checkpoint(underlying=underlying, **saved)],

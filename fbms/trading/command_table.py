@@ -36,6 +36,8 @@ COMMAND_TABLE: dict[type[Command], CommandRow] = {
     commands.Cancel: CommandRow(
         BROKER | CLERK | MAKER | SUPERVISOR, can_be_too_old=False, when_disk_full=True
     ),
+    commands.StartPixl: CommandRow(BROKER, when_stopped=False, limited=True, makes_id=True),
+    commands.PixlResponse: CommandRow(BROKER | MAKER, when_stopped=False, limited=True, makes_id=True),
     commands.Show: CommandRow({*Role}, journalled=False),
     # In the crowd
     floor.NewTicket: CommandRow(BROKER | CLERK | MAKER, when_stopped=False, limited=True, makes_id=True),
@@ -76,5 +78,6 @@ COMMAND_TABLE: dict[type[Command], CommandRow] = {
     records.Correct: CommandRow(SERVICES),
     records.Refuse: CommandRow(SERVICES),
     QuoteRun: CommandRow(SERVICES, when_stopped=False),
+    commands.ChangeRules: CommandRow(SERVICES, can_be_too_old=False, when_disk_full=True),
     Restore: CommandRow(SERVICES),
 }

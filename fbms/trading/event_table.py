@@ -39,7 +39,8 @@ EVENT_TABLE: dict[type[Event], EventRow] = {
     events.StockState: EventRow(CROWD),
     events.Listed: EventRow(CROWD),
     events.Delisted: EventRow(CROWD),
-    events.OrderState: EventRow(FIRM, ("id", "ticket")),
+    events.OrderState: EventRow(FIRM, ("id", "ticket", "contra_id")),
+    events.Elected: EventRow(FIRM, ("id",)),
     events.Cancelled: EventRow(FIRM, ("id",)),
     events.Routed: EventRow(FIRM, ("id", "route"), also_for=Role.ROUTER),
     events.RouteState: EventRow(FIRM, ("id", "order"), also_for=Role.ROUTER),
@@ -56,5 +57,6 @@ EVENT_TABLE: dict[type[Event], EventRow] = {
     events.Book: EventRow(SENDER),
     floor.LegPrices: EventRow(SENDER),
     floor.Previewed: EventRow(SENDER, ("ticket", "message", "shares.id")),
+    events.RulesChanged: EventRow(SUPERVISORS),
     events.Allocated: EventRow(SUPERVISORS),
 }

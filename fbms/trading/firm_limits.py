@@ -40,8 +40,10 @@ def _multiplier(command: Any, engine: Engine) -> int:
     """Of legs that differ, the largest."""
     if not (roots := engine.market.settings.roots):
         return SHARES_PER_CONTRACT
-    if isinstance(command, (commands.Entry, commands.Sweep)):
-        symbols = [leg.symbol for leg in command.legs or ()] or [getattr(command, "symbol", None) or ""]
+    if isinstance(command, (commands.Entry, commands.Sweep, commands.InPixl)):
+        symbols = [leg.symbol for leg in getattr(command, "legs", None) or ()] or [
+            getattr(command, "symbol", None) or ""
+        ]
     else:
         entered = _entered(getattr(command, "ticket", command.id), engine)
         symbols = symbols_in(entered.symbol) if entered else []
@@ -56,6 +58,8 @@ def _entered(key: str, engine: Engine) -> Order | Ticket | None:
 def _size_and_price(command: Any, engine: Engine) -> tuple[int, int]:
     market = engine.market
     match command:
+        case commands.NewOrder(price=None, stop=str(stop)):
+            return command.quantity, to_cents(stop)
         case commands.Entry(price=None):
             legs = [(leg.symbol, leg.ratio) for leg in command.legs or ()] or [(command.symbol or "", 1)]
             return command.quantity, sum(

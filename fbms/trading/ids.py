@@ -30,7 +30,7 @@ def id_made_by(command: Any) -> str:
 
 def mentioned_by(command: Command) -> list[str]:
     """The orders, tickets and crosses that a command names."""
-    keys = [getattr(command, "id", None), getattr(command, "ticket", None)]
+    keys = [getattr(command, name, None) for name in ("id", "ticket", "contra_id")]
     if isinstance(command, (Agreement, Preview)):
         keys += [contra.ticket for contra in command.contras]
     return [key for key in keys if key]

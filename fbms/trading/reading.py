@@ -10,8 +10,8 @@ from django.db import connection, transaction
 from book.specs import Spec
 from fbms.engine.depth import Depth, Restated
 from fbms.engine.events import ClassState
-from fbms.engine.machine import RULES_VERSION
 from fbms.engine.quote_runs import Requote
+from fbms.engine.versions import RULES_VERSION
 from fbms.trading.models import Condition
 
 decode_depth = msgspec.json.Decoder(Depth).decode

@@ -2,16 +2,17 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import islice, starmap
 
 from django.db.models import Max, QuerySet
 
 from fbms.engine import checkpoint
-from fbms.engine.codec import decode_command, encode
+from fbms.engine.codec import decode_command, decode_events, encode
 from fbms.engine.commands import Command, StartDay
-from fbms.engine.events import Event
-from fbms.engine.machine import RULES_VERSION, Engine
+from fbms.engine.events import Allocated, Event
+from fbms.engine.machine import Engine
 from fbms.engine.restore import Restore
+from fbms.engine.versions import CROWDS_ABRIDGED, KNOWN_VERSIONS, RULES_VERSION
 from fbms.listings.models import Series
 from fbms.trading import models
 from fbms.trading.ids import mentioned_by
@@ -40,7 +41,7 @@ def load_engine(
     underlying: str, head: Head, store: Store, note_progress: Callable[[], None]
 ) -> tuple[Engine, float]:
     """The latest checkpoint, and the journal after it through `head`. Gives how long the journal took."""
-    if head.rules != RULES_VERSION:
+    if head.rules not in KNOWN_VERSIONS:
         raise Diverged(f"it was decided by version {head.rules} of the rules, and this is {RULES_VERSION}")
     saved = usable_checkpoints().filter(underlying=underlying).first()
     engine = checkpoint.restore(bytes(saved.data)) if saved and saved.number <= head.number else Engine()
@@ -52,21 +53,32 @@ def load_engine(
         note_progress()
         numbers = (start, min(start + _CHUNK - 1, head.number))
         rows = _journal(underlying).filter(number__range=numbers).order_by("number")
-        recorded = [*rows.values_list("number", "command", "events")]
-        commands = (decode_command(command) for _, command, _ in recorded)
-        for (number, _, events), caused in zip(
+        recorded = [*rows.values_list("number", "command", "events", "rules")]
+        commands = ((decode_command(command), rules) for _, command, _, rules in recorded)
+        for (number, _, events, rules), caused in zip(
             recorded, replay(engine, underlying, commands, store), strict=True
         ):
-            if engine.number != number or encode(caused) != events.encode():
+            if engine.number != number or not is_as_recorded(caused, events, rules):
                 raise Diverged(f"command {number} now gives other events")
     if engine.number != head.number:
         raise Diverged(f"commands after {engine.number} are missing")
     engine.forget_depths()
+    engine.market.rules = head.rules
     return engine, time.thread_time() - began
 
 
+def is_as_recorded(caused: list[Event], recorded: str, rules: int) -> bool:
+    if encode(caused) == recorded.encode():
+        return True
+    return rules < CROWDS_ABRIDGED and _but_allocations(caused) == _but_allocations(decode_events(recorded))
+
+
+def _but_allocations(events: list[Event]) -> bytes:
+    return encode([event for event in events if type(event) is not Allocated])
+
+
 def usable_checkpoints() -> QuerySet[models.Checkpoint]:
-    return models.Checkpoint.objects.filter(version=checkpoint.CHECKPOINT_VERSION, rules=RULES_VERSION)
+    return models.Checkpoint.objects.filter(version=checkpoint.CHECKPOINT_VERSION, rules__in=KNOWN_VERSIONS)
 
 
 def last_restore(underlying: str, after: int = 0) -> int | None:
@@ -77,18 +89,23 @@ def last_restore(underlying: str, after: int = 0) -> int | None:
 
 
 def replay(
-    engine: Engine, underlying: str, commands: Iterable[Command], store: Store
+    engine: Engine, underlying: str, commands: Iterable[tuple[Command, int]], store: Store
 ) -> Iterator[list[Event]]:
-    """Apply journalled commands, reminding the engine of the ids that had been used by then."""
+    """Apply journalled commands, each by its version of the rules, and with the ids used by then in mind."""
+
+    def decide(command: Command, rules: int) -> list[Event]:
+        engine.market.rules = rules
+        return engine.apply(command)
+
     remaining = iter(commands)
     while chunk := [*islice(remaining, _CHUNK)]:
-        if isinstance(chunk[0], Restore):
-            yield engine.apply(chunk.pop(0))
-        used = store.look_up({key for command in chunk for key in mentioned_by(command)}).used_ids
+        if isinstance(chunk[0][0], Restore):
+            yield decide(*chunk.pop(0))
+        used = store.look_up({key for command, _ in chunk for key in mentioned_by(command)}).used_ids
         engine.recall(
             each.key for each in used if each.underlying == underlying and each.first_number <= engine.number
         )
-        yield from map(engine.apply, chunk)
+        yield from starmap(decide, chunk)
 
 
 def recorded_state(underlying: str, head: Head, reason: str) -> Restore:

@@ -9,8 +9,9 @@ from django.db.models import Model
 from book.refusal import Refusal
 from fbms.alerts.raising import raise_alert
 from fbms.engine.codec import type_of
-from fbms.engine.commands import Command
+from fbms.engine.commands import ChangeRules, Command
 from fbms.engine.machine import Engine
+from fbms.engine.versions import RULES_VERSION
 from fbms.members.actors import SYSTEM
 from fbms.trading import recovery
 from fbms.trading.batch import Batch, Waiting
@@ -47,6 +48,8 @@ class ClassWriter:
         head = head_of(underlying)
         self.lost_commits = self._report_lost_commits(head)
         self._load(head)
+        if self.engine.market.rules != RULES_VERSION:
+            self.write_own(ChangeRules(version=RULES_VERSION))
 
     @property
     def head(self) -> Head:

@@ -125,7 +125,10 @@ class MixedFlow:
         )
 
     def _answer(self):
-        legs = self.rng.choice([*self.auctions.values()])["legs"]
+        return self._answer_to(self.rng.choice([*self.auctions.values()]))
+
+    def _answer_to(self, auction):
+        legs = auction["legs"]
         names = {fields(f"show symbol={name}")["symbol"]: name for name in FAIR_CENTS}
         text = ",".join(f"{leg['ratio']:+d}{names[leg['symbol']]}" for leg in legs)
         return self._sweep(text) if self.rng.random() < 0.5 else self._order(f"legs={text}", 6, "")

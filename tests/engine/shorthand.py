@@ -12,8 +12,19 @@ import msgspec
 
 from fbms.engine.codec import decode_command, encode
 from fbms.engine.machine import Engine
+from fbms.engine.versions import RULES_VERSION
 
-INTEGERS = {"quantity", "bid_size", "ask_size", "percent", "window_ms", "cola_ms", "coop_ms"}
+INTEGERS = {
+    "quantity",
+    "bid_size",
+    "ask_size",
+    "percent",
+    "window_ms",
+    "cola_ms",
+    "coop_ms",
+    "pixl_ms",
+    "split",
+}
 LISTS = {"rotation", "leg_prices", "prices", "symbols", "holidays"}
 
 
@@ -77,8 +88,9 @@ def preamble(opened=True):
 class Floor:
     """An engine for class XYZ, driven in the notation."""
 
-    def __init__(self, opened=True):
+    def __init__(self, opened=True, rules=RULES_VERSION):
         self.engine = Engine()
+        self.engine.market.rules = rules
         self.send(*preamble(opened))
 
     def send(self, *lines):

@@ -13,29 +13,35 @@ from book.prices import to_cents, to_text
 from fbms.engine import checkpoint
 from fbms.engine.codec import encode, to_command
 from fbms.engine.events import AuctionStarted, OrderState, Rejected
-from fbms.engine.machine import RULES_VERSION, Engine
+from fbms.engine.machine import Engine
+from fbms.engine.versions import KNOWN_VERSIONS
 from tests.engine.flows import MixedFlow, mixed_commands, play
-from tests.engine.shorthand import Floor, fields
+from tests.engine.recalled_flows import RecalledFlow, recalled_commands
+from tests.engine.shorthand import Floor, fields, preamble
 from tests.support.seeds import seeds
 
 # One line for each version of the rules. Add a line; never change one.
-DECIDED_BY_VERSION = {1: "01ef77c60a762e87"}
+DECIDED_BY_VERSION = {1: "01ef77c60a762e87", 2: "x"}
 
 
-def test_a_change_of_behaviour_raises_the_rules_version():
+@pytest.mark.parametrize("version", KNOWN_VERSIONS)
+def test_each_version_of_the_rules_decides_as_it_always_has(version):
     """If only the flows have changed, take the new hash from the engine as it was."""
     decided = hashlib.sha256()
     for seed in range(3):
+        flow, floor = (MixedFlow if version == 1 else RecalledFlow)(seed), Floor(rules=version)
+        lines = [line for line, _ in play(flow, floor, 1500)]
         engine = Engine()
-        for command in mixed_commands(seed, 1500):
-            decided.update(encode([engine.apply(to_command(command)), engine.take_depths()]))
-    assert decided.hexdigest()[:16] == DECIDED_BY_VERSION[RULES_VERSION], (
+        engine.market.rules = version
+        for line in (*preamble(), *lines):
+            decided.update(encode([engine.apply(to_command(fields(line))), engine.take_depths()]))
+    assert decided.hexdigest()[:16] == DECIDED_BY_VERSION[version], (
         "The same commands now give other events or depths. Raise RULES_VERSION, and add its hash."
     )
 
 
 def test_any_hash_seed_gives_the_same_events():
-    journal = b"\n".join(map(msgspec.json.encode, mixed_commands(1, 2000)))
+    journal = b"\n".join(map(msgspec.json.encode, recalled_commands(1, 2000)))
     outputs = {
         subprocess.run(
             [sys.executable, "-c", "from fbms.replay import main; raise SystemExit(main(['-']))"],
@@ -53,7 +59,7 @@ def test_any_hash_seed_gives_the_same_events():
 @pytest.mark.parametrize("seed", seeds(2))
 def test_restoring_a_checkpoint_before_every_command_changes_no_event(seed):
     steady, restored = Engine(), Engine()
-    for command in mixed_commands(seed, 600):
+    for command in recalled_commands(seed, 600):
         restored = checkpoint.restore(checkpoint.save(restored))
         assert restored.next_timer == steady.next_timer
         assert encode(restored.apply(to_command(command))) == encode(steady.apply(to_command(command)))

@@ -12,6 +12,7 @@ from fbms.engine.codec import EVENTS
 from fbms.engine.events import Allocated, ComplexTrade, Trade
 from fbms.trading.event_table import CROWD, EVENT_TABLE
 from tests.engine.flows import MixedFlow, play
+from tests.engine.recalled_flows import RecalledFlow
 from tests.engine.shorthand import Floor
 
 SEEDS = range(8)
@@ -22,7 +23,7 @@ ON_THE_BOOKS = ("book", "opening", "legging", "cbook", "cola", "coop")
 def runs(floor_too=True):
     for seed in SEEDS:
         floor = Floor()
-        yield floor, play(MixedFlow(seed, floor_too), floor, COMMANDS)
+        yield floor, play((RecalledFlow if seed % 2 else MixedFlow)(seed, floor_too), floor, COMMANDS)
 
 
 @pytest.fixture(scope="module")
@@ -76,8 +77,10 @@ def each_order(history):
 def test_the_flows_reach_every_kind_of_trade_and_event(histories):
     events = [event for history in histories for events in history for event in events]
     venues = Counter(event["venue"] for event in of_type(events, "trade", "complex_trade"))
-    assert all(venues[venue] > 10 for venue in (*ON_THE_BOOKS, "cross")), venues
-    assert {"routed", "away_trade", "quotes_pulled", "returned"} <= {event["type"] for event in events}
+    assert all(venues[venue] > 10 for venue in (*ON_THE_BOOKS, "cross", "pixl")), venues
+    assert {"routed", "elected", "away_trade", "quotes_pulled", "returned"} <= {
+        event["type"] for event in events
+    }
     assert any(event.get("held_at") for event in events)
     assert any(event.get("interrupted") for event in events)
     assert any("midpoint" in event["sell_why"] for event in of_type(events, "complex_trade"))
@@ -201,7 +204,7 @@ def test_each_trade_respects_the_market_and_each_command_leaves_it_at_rest():
                 check_series_at_rest(series)
             placed = [order for book in (*busy, *strategies.books.values()) for order in book]
             assert Counter(order.id for order in placed if order.kind != "quote") == Counter(
-                order.id for order in market.orders.values() if order.left
+                order.id for order in market.orders.values() if order.left and not order.waits_for
             )
             for book in strategies.books.values():
                 assert book.auction or (book.has_orders and not book.joined)

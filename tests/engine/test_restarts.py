@@ -18,7 +18,7 @@ from fbms.engine.machine import Engine
 from fbms.engine.states import order_state
 from fbms.engine.terms import Terms, terms_of, with_terms_of
 from tests.engine.floor.helpers import of_type
-from tests.engine.flows import mixed_commands
+from tests.engine.recalled_flows import recalled_commands
 from tests.engine.shorthand import Floor, fields, preamble
 from tests.engine.test_restore import recorded
 from tests.support.seeds import seeds
@@ -49,21 +49,25 @@ def ticket_fields(ticket, but=()):
 
 @pytest.mark.parametrize("seed", seeds(4))
 def test_a_checkpoint_and_a_rebuild_keep_every_field(seed):
-    commands, compared = [*with_paperwork(mixed_commands(seed, 450))], 0
+    commands, compared = [*with_paperwork(recalled_commands(seed, 450))], 0
     for end in range(150, len(commands), 100):
         engine, restore = recorded(commands[:end])
         saved, rebuilt = checkpoint.restore(checkpoint.save(engine)), Engine()
         rebuilt.apply(restore)
         for key, order in engine.market.orders.items():
             assert whole(saved.market.orders[key]) == whole(order)
-            if not order.immediate:  # it was in an auction, which a rebuild ends
+            if not (
+                order.immediate or order.waits_for == "pixl"
+            ):  # it was in an auction, which a rebuild ends
                 assert whole(rebuilt.market.orders[key], PLACE_ON_THE_BOOK) == whole(order, PLACE_ON_THE_BOOK)
                 compared += 1
         for key, ticket in engine.desks.floor.tickets.open.items():
             assert ticket_fields(saved.desks.floor.tickets.open[key]) == ticket_fields(ticket)
             if ticket.live and not any(order.immediate for order in ticket.orders.values()):
                 again = rebuilt.desks.floor.tickets.open[key]
-                assert ticket_fields(again, ["snapshot"]) == ticket_fields(ticket, ["snapshot"])
+                assert ticket_fields(again, ["snapshot", "snapshot_served"]) == ticket_fields(
+                    ticket, ["snapshot", "snapshot_served"]
+                )
                 compared += 1
     assert compared > 20
 

@@ -7,12 +7,13 @@ from auctions.strategy import is_strategy
 from fbms.engine.codec import encode, to_command
 from fbms.engine.commands import ChangeOfState
 from fbms.engine.machine import Engine
-from tests.engine.flows import MixedFlow, play
+from tests.engine.flows import play
+from tests.engine.recalled_flows import RecalledFlow
 from tests.engine.shorthand import Floor, fields, preamble
 from tests.support.seeds import seeds
 
 
-class OftenStopped(MixedFlow):
+class OftenStopped(RecalledFlow):
     def _risk(self):
         return self.rng.choice((self._stop, self._go, self._new_day))()
 

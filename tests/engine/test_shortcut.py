@@ -8,12 +8,13 @@ from fbms.engine import checkpoint
 from fbms.engine.codec import encode, to_command
 from fbms.engine.machine import Engine
 from fbms.engine.shortcut import Shortcut
-from tests.engine.flows import MixedFlow, play
+from tests.engine.flows import play
+from tests.engine.recalled_flows import RecalledFlow
 from tests.engine.shorthand import Floor, fields, preamble
 from tests.support.seeds import seeds
 
 
-class MostlySimple(MixedFlow):
+class MostlySimple(RecalledFlow):
     """Strategies and all-or-none orders close the shortcut, so here they are rare."""
 
     def _maybe(self, chance, text):

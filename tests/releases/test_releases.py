@@ -58,7 +58,6 @@ def test_what_a_release_stored_opens_whole_and_trades_on(release, stored, tmp_pa
                 rows = [{"symbol": row["symbol"], "volume": row["volume"]} for row in rows]
             assert rows
             assert holds(supervisor.rows(name, limit=1000), rows), name
-        supervisor.send("open")  # later rules start it halted
         trades = of_type(broker.order("sell", 15, recorded["resting_in"], "1.00", id="after"), "trade")
         assert [(trade["buy"], trade["quantity"]) for trade in trades] == [("first", 10), ("second", 5)]
         if stored == "backup":

@@ -8,10 +8,11 @@ from django.db import DatabaseError
 from fbms.alerts.models import Alert
 from fbms.common import clock
 from fbms.engine import commands
-from fbms.engine.codec import decode_events
+from fbms.engine.codec import decode_events, to_command
 from fbms.engine.events import Trade
 from fbms.engine.machine import Engine
-from fbms.trading import batch, checkpoints, recovery
+from fbms.engine.versions import RULES_VERSION
+from fbms.oversight.audit.verify.run import verify
 from fbms.trading.backlog import Backlog
 from fbms.trading.batch import NOT_TAKEN, Waiting
 from fbms.trading.inbox import Request
@@ -19,6 +20,17 @@ from fbms.trading.models import Checkpoint, JournalEntry
 from fbms.trading.server_faults import Superseded
 from fbms.trading.store import Store
 from fbms.trading.writer import ClassWriter
+from tests.engine.shorthand import fields
+
+SNAPSHOT_TWICE = (
+    "ticket id=t origin=customer side=buy quantity=100 price=1.20 symbol=@C30",
+    "represent ticket=t",
+    "snapshot ticket=t",
+    *(
+        f"cross id=x{count} ticket=t quantity=50 price=1.20 contras=B:market_maker:50 snapshot"
+        for count in (1, 2)
+    ),
+)
 
 
 class Unserved:
@@ -127,11 +139,27 @@ def test_a_class_that_keeps_raising_is_rebuilt_and_halted(unserved, monkeypatch)
     assert [*unserved.writer.engine.market.orders] == [f"{unserved.underlying}:kept"]
 
 
-def test_later_rules_rewrite_nothing_and_start_halted_from_what_was_recorded(unserved, monkeypatch):
+def test_a_class_of_the_earlier_rules_trades_on_under_the_new(unserved):
+    unserved.writer.engine.market.rules = 1
+    snapshot_twice = [fields(line) for line in SNAPSHOT_TWICE]
+    for each in snapshot_twice:
+        each |= {name: f"{unserved.underlying}:{each[name]}" for name in ("id", "ticket") if name in each}
+        each |= {"symbol": unserved.symbol} if "symbol" in each else {}
+    *_, crossed_again = unserved.write(*map(to_command, snapshot_twice))
+    assert Trade in map(type, crossed_again)
+    unserved.write(unserved.order("first"), commands.Configure(cola_ms=400))
+    for _ in range(2):
+        unserved.restart()
+    assert [*unserved.journal().values_list("kind", "rules")][-2:] == [("configure", 1), ("change_rules", 2)]
+    assert (unserved.alerts(), unserved.buyers_of(10)) == ([], [("first", 10)])
+    [report] = verify(unserved.underlying)
+    assert (report.findings, report.replayed) == ([], report.rows)
+
+
+def test_unknown_rules_rewrite_nothing_and_start_halted_from_what_was_recorded(unserved):
+    unserved.writer.engine.market.rules = RULES_VERSION + 1
     unserved.write(unserved.order("first"), unserved.order("second"), unserved.order("part", "sell", 4))
     recorded = [*unserved.journal().values()]
-    for module in (batch, recovery, checkpoints):
-        monkeypatch.setattr(module, "RULES_VERSION", module.RULES_VERSION + 1)
     unserved.restart()
     assert unserved.writer.engine.market.settings.state == "halted"
     unserved.restart()

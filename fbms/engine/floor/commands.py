@@ -6,7 +6,7 @@ from msgspec import Meta, Struct
 
 from book.orders import Origin
 from fbms.engine.commands import Command, Entry
-from fbms.engine.fields import MAX_LEGS_REPORTED, Label, Legs, Microseconds, Name, Price, Quantity
+from fbms.engine.fields import MAX_LEGS_REPORTED, Label, Legs, Microseconds, Name, Price, Quantity, Size
 
 MAX_CONTRAS = 100
 
@@ -46,6 +46,7 @@ class NewTicket(Entry, tag="ticket", kw_only=True):
     broker: Label = ""
     paper: Label = ""
     written_at: Microseconds | None = None
+    cabinet: bool = False
 
 
 class Represent(Command, tag="represent", kw_only=True):
@@ -92,9 +93,12 @@ class Agreement(Command, kw_only=True):
 
 
 class Cross(Agreement, tag="cross", kw_only=True):
+    """`split` contracts trade one increment better for the ticket than `price`."""
+
     clear_book: bool = False
     snapshot: bool = False
     qcc: bool = False
+    split: Size | None = None
 
 
 class Verbal(Agreement, tag="verbal", kw_only=True):
@@ -116,6 +120,7 @@ class Preview(Command, tag="preview", kw_only=True):
     clear_book: bool = False
     snapshot: bool = False
     qcc: bool = False
+    split: Size | None = None
 
 
 class PriceLegs(Command, tag="price_legs", kw_only=True):

@@ -14,11 +14,14 @@ from book.orders import OPPOSITE, SIDES, Side
 from book.prices import SHARES_PER_CONTRACT, to_cents, to_text
 from book.refusal import Refusal
 from book.specs import Roots, spec_of
+from fbms.engine.floor import split_price
 from fbms.engine.floor.books import MarketReader
+from fbms.engine.floor.cabinet import check_cabinet_price, check_no_bid
 from fbms.engine.floor.commands import Cross, Preview
-from fbms.engine.floor.deal import Deal, limit_broken, read_deal
+from fbms.engine.floor.deal import Deal, limit_broken, read_deal, read_leg_prices
 from fbms.engine.floor.ticket import Ticket
 from fbms.engine.floor.tickets import Tickets
+from fbms.engine.market import Market
 
 SNAPSHOT_LASTS_US = 30_000_000
 QCC_LEAST_CONTRACTS = 1000
@@ -35,6 +38,13 @@ class Outcome(NamedTuple):
     cleared: dict[Side, list[Match]]  # what each side of the cross first takes from the book
 
 
+class Attempt(NamedTuple):
+    """A cross in one part, or two if it is split. All execute, unless `finding` has a reason against it."""
+
+    finding: Finding
+    parts: list[tuple[Deal, Outcome]]
+
+
 def check_cross(tickets: Tickets, ticket: Ticket, terms: CrossTerms, now: int) -> Deal:
     """What refuses a cross whatever the market, such as not being represented first (SR-Phlx-2015-37)."""
     check_leg_count(len(ticket.symbols), MAX_LEGS_CROSSED)
@@ -44,15 +54,25 @@ def check_cross(tickets: Tickets, ticket: Ticket, terms: CrossTerms, now: int) -
         raise Refusal("not_represented", "Represent the ticket in the crowd before you cross it.")
     tickets.check_price(ticket, to_cents(terms.price))
     deal = read_deal(tickets, ticket, terms)
-    if broken := limit_broken(deal, deal.contras):
-        raise Refusal("outside_limit", broken)
+    market, prices = tickets.market, [deal.price]
+    if terms.split is not None:
+        prices.append(split_price.better_price(ticket, deal.price, terms, market.settings.increments))
+    if any(party.cabinet for party in deal.tickets.values()):
+        for price in prices:
+            check_cabinet_price(price)
+        check_no_bid(market.series[ticket.symbol])
+    for price in prices:
+        if broken := limit_broken(deal._replace(price=price), deal.contras):
+            raise Refusal("outside_limit", broken)
     if terms.snapshot and (stale := snapshot_fault(ticket, now)):
         raise Refusal("snapshot_expired", stale)
     return deal
 
 
 def snapshot_fault(ticket: Ticket, now: int) -> str | None:
-    """A published rule: a snapshot holds the market for 30 seconds."""
+    """A published rule: a snapshot holds the market for 30 seconds. House rule: for one cross."""
+    if ticket.snapshot_served:
+        return "The snapshot has served a cross. Take another, or cross in the live market."
     if ticket.snapshot is None:
         return "The ticket has no snapshot. Take one, or cross in the live market."
     if now - ticket.snapshot.at > SNAPSHOT_LASTS_US:
@@ -84,10 +104,30 @@ def examine(
     return examine_multi_leg(ticket.entered, view, price, leg_prices, has_spread_priority(ticket, roots, qcc))
 
 
-def try_cross(reader: MarketReader, deal: Deal, terms: CrossTerms) -> Outcome:
-    view = view_for(reader, deal.ticket, terms.snapshot)
-    finding = examine(deal.ticket, view, deal.price, deal.leg_prices, reader.market.settings.roots, terms.qcc)
-    return work_out(reader, deal, finding, terms.clear_book and not tested_once(terms))
+def examine_cross(market: Market, ticket: Ticket, view: MarketView, terms: CrossTerms) -> Finding:
+    price, settings = ticket.turned(to_cents(terms.price)), market.settings
+    if terms.split is None:
+        return examine(ticket, view, price, read_leg_prices(ticket, terms), settings.roots, terms.qcc)
+    better = split_price.better_price(ticket, price, terms, settings.increments)
+    return split_price.examine_both(view.legs[0], ticket, price, better, terms)
+
+
+def try_cross(
+    reader: MarketReader, deal: Deal, terms: CrossTerms, finding: Finding, clear_book: bool
+) -> Attempt:
+    if terms.split is None:
+        outcome = work_out(reader, deal, finding, clear_book and not tested_once(terms))
+        return Attempt(outcome.finding, [(deal, outcome)])
+    better = split_price.better_price(deal.ticket, deal.price, terms, reader.market.settings.increments)
+    first = split_price.better_part(deal, better, terms.split)
+    shared = first.share(first.quantity, reader.market.rotation)
+    rest = split_price.other_part(deal, terms.split, shared)
+    then = rest.share(rest.quantity, shared.rotation)
+    unmet = aon_ticket_unmet(deal, deal.quantity, then._replace(short=shared.short + then.short))
+    if unmet and not finding.reason:
+        finding = finding._replace(reason="aon_not_met", message=unmet)
+    parts = ((first, shared), (rest, then))
+    return Attempt(finding, [(part, Outcome(finding, sharing, part.quantity, {})) for part, sharing in parts])
 
 
 def work_out(reader: MarketReader, deal: Deal, finding: Finding, clear_book: bool) -> Outcome:

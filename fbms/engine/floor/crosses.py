@@ -5,11 +5,12 @@ from msgspec import Struct
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
 from fbms.engine.floor.commands import Agreement, Cross
-from fbms.engine.floor.cross_checks import check_cross, tested_once, try_cross
+from fbms.engine.floor.cross_checks import check_cross, examine_cross, tested_once, try_cross, view_for
 from fbms.engine.floor.events import CrossState, Returned
 from fbms.engine.floor.execution import Executor
 from fbms.engine.floor.ticket import Ticket
 from fbms.engine.floor.tickets import Tickets
+from fbms.engine.versions import SNAPSHOT_SERVES_ONE
 
 CROSS_WAITS_US = 1_000_000
 # Every change tries the waiting crosses again, so each firm has only so much room for them in a class.
@@ -47,7 +48,7 @@ class Crosses:
         ticket = self.tickets.find(command.ticket, command.firm)
         state = new_cross_state(command, ticket, self.market.now)
         state.kind = "qcc" if command.qcc else "cross"
-        state.clear_book, state.snapshot = command.clear_book, command.snapshot
+        state.clear_book, state.snapshot, state.split = command.clear_book, command.snapshot, command.split
         pending = Pending(command, [*ticket.symbols, ticket.symbol], state)
         if ticket.legs:
             pending.places += max(abs(leg.ratio) for leg in ticket.legs) // _RATIO_PER_PLACE
@@ -103,11 +104,15 @@ class Crosses:
         command, state = pending.command, pending.state
         ticket = self.tickets.find(command.ticket, command.firm)
         deal = check_cross(self.tickets, ticket, command, self.market.now)
-        outcome = try_cross(self.tickets.reader, deal, command)
-        reason, message, _, _ = outcome.finding
+        reader = self.tickets.reader
+        finding = examine_cross(self.market, ticket, view_for(reader, ticket, command.snapshot), command)
+        (reason, message, _, _), parts = try_cross(reader, deal, command, finding, command.clear_book)
         if not reason:
-            Executor(self.tickets, deal, outcome, state.kind, command.id).run()
+            for part, outcome in parts:
+                Executor(self.tickets, part, outcome, state.kind, command.id).run()
             state.status = "executed"
+            if command.snapshot and self.market.rules >= SNAPSHOT_SERVES_ONE:
+                ticket.snapshot, ticket.snapshot_served = None, True
         if not reason or (reason, message) != (state.reason, state.message):
             state.reason, state.message = reason, message
             self.changed[state.id] = state

@@ -27,6 +27,7 @@ class Deal(NamedTuple):
     contras: list[Order]
     facilitating: list[Order]
     tickets: dict[Order, Ticket]  # the parties that are tickets
+    part: str = ""  # which of a split-price cross's two it is, in words
 
     def share(self, quantity: int, rotation: Rotation) -> Sharing:
         return share_among(self.contras, self.facilitating, quantity, rotation)

@@ -64,6 +64,7 @@ class Announced(Event, tag="announced", kw_only=True):
     aon: bool = False
     legs: list[Leg] | None = None
     origin: Origin | None = None
+    cabinet: bool = False
 
 
 class Responded(FirmEvent, tag="responded", kw_only=True):
@@ -93,6 +94,7 @@ class CrossState(FirmEvent, tag="cross_state", kw_only=True):
     written_at: int | None = None
     reason: str = ""
     message: str = ""
+    split: int | None = None
 
 
 class Returned(FirmEvent, tag="returned", kw_only=True):

@@ -9,6 +9,7 @@ from auctions.strategy import Strategy
 from book.matching import Match
 from book.orders import OPPOSITE, Order
 from fbms.engine.events import Venue
+from fbms.engine.floor.cabinet import CABINET_PRICE
 from fbms.engine.floor.cross_checks import Outcome
 from fbms.engine.floor.deal import Deal
 from fbms.engine.floor.tickets import Tickets
@@ -48,7 +49,7 @@ class Executor:
         for fill in _fills(own_matches):
             self._trade(deal.own, f"cleared the book before the cross: {took} of {deal.quantity}", fill)
         fills = deque(_fills(contra_matches))
-        why = f"agreed in the crowd: {outcome.crossed} of {deal.quantity} crossed"
+        why = deal.part or f"agreed in the crowd: {outcome.crossed} of {deal.quantity} crossed"
         fills.append(Fill(deal.own, outcome.crossed, deal.price, why))
         for contra, wanted, why in outcome.sharing.shares:
             while wanted:
@@ -82,8 +83,10 @@ class Executor:
             series = market.series[deal.ticket.symbol]
             if booked:
                 market.fill(series, fill.order, fill.quantity)
+            tickets = (deal.tickets.get(order) for order in (party, fill.order))
+            cabinet = fill.price == CABINET_PRICE and any(ticket and ticket.cabinet for ticket in tickets)
             market.print_trade(
-                series, party, fill.order, fill.quantity, fill.price, whys, self.venue, self.cross_id
+                series, party, fill.order, fill.quantity, fill.price, whys, self.venue, self.cross_id, cabinet
             )
         else:
             if booked:

@@ -6,24 +6,23 @@ from auctions.cross_tests import Finding, floor_market, shown_market
 from auctions.obstacles import Obstacle
 from auctions.strategy import MAX_LEGS_CROSSED, check_leg_count
 from auctions.views import MarketView
-from book.prices import to_cents, to_text
+from book.prices import to_text
 from book.refusal import Refusal
-from book.specs import Roots
 from fbms.engine.floor.calculator import cpbbo_as_entered, leg_quotes, prices_as_entered
 from fbms.engine.floor.commands import Preview
 from fbms.engine.floor.cross_checks import (
     check_cross,
-    examine,
+    examine_cross,
     has_spread_priority,
     snapshot_fault,
-    tested_once,
+    try_cross,
     view_for,
-    work_out,
 )
-from fbms.engine.floor.deal import read_deal, read_leg_prices
+from fbms.engine.floor.deal import read_deal
 from fbms.engine.floor.events import ContraShare, InTheWay, Previewed
 from fbms.engine.floor.ticket import Ticket
 from fbms.engine.floor.tickets import Tickets
+from fbms.engine.market import Market
 
 OBSTACLES_LISTED = 50
 
@@ -34,7 +33,7 @@ def preview(tickets: Tickets, terms: Preview) -> Previewed:
     ticket = tickets.find(terms.ticket, terms.firm)
     now = max(reader.market.now, terms.at or 0)
     view = view_for(reader, ticket, terms.snapshot and not snapshot_fault(ticket, now))
-    finding = _examine(ticket, view, terms, roots)
+    finding = _examine(tickets.market, ticket, view, terms)
     answer = Previewed(
         ticket=ticket.id,
         executes=False,
@@ -58,17 +57,10 @@ def preview(tickets: Tickets, terms: Preview) -> Previewed:
     return answer
 
 
-def _examine(ticket: Ticket, view: MarketView, terms: Preview, roots: Roots) -> Finding:
+def _examine(market: Market, ticket: Ticket, view: MarketView, terms: Preview) -> Finding:
     try:
         check_leg_count(len(ticket.symbols), MAX_LEGS_CROSSED)
-        return examine(
-            ticket,
-            view,
-            ticket.turned(to_cents(terms.price)),
-            read_leg_prices(ticket, terms),
-            roots,
-            terms.qcc,
-        )
+        return examine_cross(market, ticket, view, terms)
     except Refusal as refusal:
         return Finding(refusal.reason, refusal.message)
 
@@ -77,13 +69,22 @@ def _add_outcome(
     answer: Previewed, tickets: Tickets, ticket: Ticket, terms: Preview, finding: Finding
 ) -> None:
     deal = read_deal(tickets, ticket, terms)
-    cleared = work_out(tickets.reader, deal, finding, clear_book=not tested_once(terms))
-    outcome = cleared if terms.clear_book else work_out(tickets.reader, deal, finding, clear_book=False)
-    answer.executes, answer.executes_if_cleared = not outcome.finding.reason, not cleared.finding.reason
-    answer.reason, answer.message = outcome.finding.reason, outcome.finding.message
-    answer.shares = [ContraShare(order.id, got, why) for order, got, why in outcome.sharing.shares]
+    cleared = try_cross(tickets.reader, deal, terms, finding, clear_book=True)
+    found, parts = (
+        cleared if terms.clear_book else try_cross(tickets.reader, deal, terms, finding, clear_book=False)
+    )
+    answer.executes, answer.executes_if_cleared = not found.reason, not cleared.finding.reason
+    answer.reason, answer.message = found.reason, found.message
+    (_, first), *other = parts
+    # The other part has, in the order listed, the contras that the first did not fill.
+    rest = iter([share for _, outcome in other for share in outcome.sharing.shares])
+    for order, got, why in first.sharing.shares:
+        if other and got < order.left:
+            _, more, more_why = next(rest)
+            got, why = got + more, f"{why}, then {more_why}"
+        answer.shares.append(ContraShare(order.id, got, why))
     answer.from_book = sum(
-        share.quantity for match in outcome.cleared.get(deal.own.side, ()) for share in match.shares
+        share.quantity for match in first.cleared.get(deal.own.side, ()) for share in match.shares
     )
 
 

@@ -53,6 +53,8 @@ class Ticket(Struct, kw_only=True, eq=False):
     orders: dict[str, Order] = {}
     settled: int = 0  # filled in the crowd, or by orders that have since finished
     noted: dict[str, Any] | None = None  # the terms that no rule reads
+    cabinet: bool = False
+    snapshot_served: bool = False
 
     @property
     def filled(self) -> int:
@@ -142,6 +144,7 @@ class Ticket(Struct, kw_only=True, eq=False):
             aon=self.aon,
             legs=self.legs,
             origin=self.party.origin,
+            cabinet=self.cabinet,
         )
 
 

@@ -13,6 +13,7 @@ from fbms.engine.commands import Cancel, Replace
 from fbms.engine.events import Cancelled
 from fbms.engine.fields import MAX_LEGS_REPORTED
 from fbms.engine.floor.books import MarketReader
+from fbms.engine.floor.cabinet import check_cabinet_price, check_cabinet_terms
 from fbms.engine.floor.calculator import cpbbo_as_entered
 from fbms.engine.floor.commands import Consent, HandOver, NewTicket, Represent, Respond, Snapshot
 from fbms.engine.floor.events import Responded
@@ -105,6 +106,7 @@ class Tickets:
         """House rule: a new snapshot replaces the ticket's last."""
         ticket = self.find(command.ticket, command.firm)
         ticket.snapshot = MarketSnapshot(self.market.now, self.reader.view(ticket.symbol, ticket.strategy))
+        ticket.snapshot_served = False
         self.note(ticket)
 
     @handler
@@ -194,7 +196,9 @@ class Tickets:
 
     def check_price(self, ticket: Ticket, price: int) -> None:
         """A published rule: a net price is any number of pennies."""
-        if ticket.entered is None:
+        if ticket.cabinet:
+            check_cabinet_price(price)
+        elif ticket.entered is None:
             check_increment(price, self.market.settings.increments)
 
     def check_written_at(self, written_at: int | None) -> None:
@@ -203,6 +207,8 @@ class Tickets:
             raise Refusal("bad_time", "The time written on the paper is in the future. Check it.")
 
     def _check_terms(self, ticket: Ticket) -> None:
+        if ticket.cabinet:
+            check_cabinet_terms(ticket)
         if ticket.aon:
             check_aon(ticket.party.origin, ticket.limit)
         if ticket.limit is not None:

@@ -37,6 +37,7 @@ _DULL_KINDS = [
     "drop_quotes",
     "list",
     "configure",
+    "change_rules",
     "end_day",
 ]
 # Gives each class's last number and time, and how far it is surveyed. One statement, however many classes.

@@ -7,10 +7,11 @@ from typing import TypeVar
 import psycopg
 
 from fbms.engine import checkpoint
-from fbms.engine.codec import decode_command, decode_events, encode
+from fbms.engine.codec import decode_command, decode_events
 from fbms.engine.commands import Command
 from fbms.engine.events import Event
-from fbms.engine.machine import RULES_VERSION, Engine
+from fbms.engine.machine import Engine
+from fbms.engine.versions import KNOWN_VERSIONS
 from fbms.oversight.audit.verify.archives import Archives
 from fbms.oversight.audit.verify.closing import Closing
 from fbms.oversight.audit.verify.findings import BrokenJournal, ClassReport, Finding
@@ -119,11 +120,11 @@ class JournalCheck:
         self.report.closing_hashes += 1
 
     def _remake(self, rows: list[Row]) -> None:
-        for (due, same_rules), run in groupby(
-            rows, lambda row: (row["number"] >= self._replay_from, row["rules"] == RULES_VERSION)
+        for (due, known_rules), run in groupby(
+            rows, lambda row: (row["number"] >= self._replay_from, row["rules"] in KNOWN_VERSIONS)
         ):
             some, remade = [*run], Projection(self._underlying)
-            if due and same_rules and some[0]["number"] == self._next_replayed:
+            if due and known_rules and some[0]["number"] == self._next_replayed:
                 self._replay(some, remade)
             else:
                 for row in some:
@@ -138,10 +139,15 @@ class JournalCheck:
 
     def _replay(self, rows: list[Row], remade: Projection) -> None:
         commands = [_read(row, "command", decode_command) for row in rows]
-        answers = recovery.replay(self._engine, self._underlying, commands, self._shadow)
+        answers = recovery.replay(
+            self._engine,
+            self._underlying,
+            zip(commands, (row["rules"] for row in rows), strict=True),
+            self._shadow,
+        )
         for row, command in zip(rows, commands, strict=True):
             caused = _next_answer(answers, row["number"])
-            if encode(caused) != row["events"].encode():
+            if not recovery.is_as_recorded(caused, row["events"], row["rules"]):
                 raise BrokenJournal(row["number"], "was changed: a replay gives other events than it records")
             _project(row, command, caused, remade)
             remade.add_books(self._engine, row["number"], row["at"])
@@ -150,7 +156,7 @@ class JournalCheck:
                 self._check_checkpoint(self._checkpoint)
 
     def _check_checkpoint(self, saved: Checkpoint) -> None:
-        if (saved.version, saved.rules) != (checkpoint.CHECKPOINT_VERSION, RULES_VERSION):
+        if saved.version != checkpoint.CHECKPOINT_VERSION or saved.rules not in KNOWN_VERSIONS:
             return  # no worker would start from it
         if _without_used_ids(bytes(saved.data)) != _without_used_ids(checkpoint.save(self._engine)):
             problem = f"The checkpoint at row {saved.number} was changed: a replay reaches another state."
