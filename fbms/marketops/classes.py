@@ -77,7 +77,9 @@ def still_trades(underlying: str) -> Callable[[Contract], bool]:
 def settings_of(underlying: str) -> dict[str, Any]:
     """What `configure` can change, as it stands."""
     state = reading.class_state(underlying) or Settings()
-    return {name: getattr(state, name) for name in CONFIGURABLE}
+    return {name: getattr(state, name) for name in CONFIGURABLE} | {
+        "pixl_ms": state.pixl_ms or Settings().pixl_ms
+    }
 
 
 def configure(option_class: OptionClass, changes: dict[str, Any], actor: Actor) -> None:

@@ -11,7 +11,7 @@ from fbms.trading.models import JournalEntry, Order, Ticket
 from tests.support.client import of_type
 from tests.support.stack import settled_today
 
-SETTINGS = {"increments": "penny", "cola_ms": 500, "coop_ms": 1000, "price_protection": "on"}
+SETTINGS = {"increments": "penny", "cola_ms": 500, "coop_ms": 1000, "pixl_ms": 500, "price_protection": "on"}
 
 
 def ladder_fields(pit, **changes):

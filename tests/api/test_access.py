@@ -56,24 +56,24 @@ ROUTES = {
 }
 MAY_SEND = {
     USERS: "show",
-    "broker": "represent snapshot cross price_legs preview hand_over consent",
-    "broker maker": "order verbal",
+    "broker": "represent snapshot cross price_legs preview hand_over consent pixl",
+    "broker maker": "order verbal pixl_response",
     FIRMS: "ticket replace",
     f"{FIRMS} supervisor": "cancel",
     "maker": "quote pull_quotes sweep risk reenter respond",
     "router": "away stock route_result",
     "supervisor": "open halt non_firm",
     "admin": "configure list delist start_day end_day tick",
-    "": "drop_away drop_quotes cancel_firm split correct refuse restore quote_run",
+    "": "drop_away drop_quotes cancel_firm split correct refuse restore quote_run change_rules",
 }
 # Of an event that belongs to the firm "own". Answers go only to their sender.
 MAY_SEE = {
     "own other router supervisor admin": "trade complex_trade corrected announced auction_started "
     "auction_ended class_state stock_state listed delisted rejected book leg_prices previewed",
     "own supervisor": "order_state cancelled away_trade ticket_state cross_state returned flagged responded "
-    "fill_split maker_state quotes_pulled",
+    "fill_split maker_state quotes_pulled elected",
     "own router supervisor": "routed route_state",
-    "supervisor": "allocated",
+    "supervisor": "allocated rules_changed",
 }
 MAY_SAY = {USERS: "commands subscribe watch unsubscribe alive", "maker": "pull_on_disconnect"}
 

@@ -104,6 +104,8 @@ def test_no_limit_is_passed(histories):
         for before, state, fills, _ in each_order(history):
             if before["price"] and state["price"]:  # a timer can fill it just before a replace
                 limit = max(SIGN[state["side"]] * to_cents(each["price"]) for each in (before, state))
+                if state["kind"] == "initiating":
+                    limit = SIGN[state["side"]] * to_cents(state.get("match_to", state["price"]))
                 assert all(SIGN[state["side"]] * price <= limit for _, price in fills), state
 
 

@@ -65,6 +65,7 @@ class ClassForm(forms.ModelForm):
     )
     cola_ms = _timer("COLA timer (ms)", "How long a complex order's live auction runs.")
     coop_ms = _timer("COOP timer (ms)", "How long a strategy's opening auction runs.")
+    pixl_ms = _timer("PIXL timer (ms)", "How long a price improvement auction runs.")
     price_protection = forms.BooleanField(
         required=False,
         widget=UnfoldBooleanSwitchWidget,
