@@ -2,11 +2,12 @@
 
 import argparse
 import os
-import socket
 from contextlib import ExitStack
 from pathlib import Path
 
-from fbms.stack import entrance, up
+from django.conf import settings
+
+from fbms.stack import entrance, services, up
 from fbms.stack.attach import attach, chosen_folder
 from fbms.stack.processes import say
 from fbms.stack.stopping import stop_on_signals
@@ -15,37 +16,33 @@ _DJANGOS_FLAGS = ("--noreload", "--nothreading", "--nostatic", "--insecure", "--
 
 
 def main(arguments: list[str]) -> int:
-    options = _parser().parse_args(arguments)
-    host, _, port = options.address.rpartition(":")
-    where = [f"--host={'0.0.0.0' if host == '0' else host or '127.0.0.1'}", f"--port={port}"]
-    if options.plain_http or "FBMS_HTTPS" in os.environ:
-        where.append("--plain-http")
+    options = _parse(arguments)
     if (folder := chosen_folder(options.data)) and folder.claim():
         folder.release()
-        return up.main([*where, f"--data={folder.path}"])
-    parser = argparse.ArgumentParser("fbms runserver")
-    entrance.add_arguments(parser)
-    way_in = entrance.Entrance(parser.parse_args(where))
+        options.data = folder.path
+        return up.run(options)
+    way_in = entrance.Entrance(options)
+    way_in.open(ExitStack())  # The web server takes the sockets over, and closes them.
     stop_on_signals()
-    with ExitStack() as cleanup:
-        way_in.open(cleanup)
-        attach(options.data)
-        say(f"{way_in.announcement}\nThis is one more web server of that floor. Ctrl-C stops it.")
-        from fbms.stack.web import WebServer
-
-        WebServer("", 0, None, None).run([socket.socket(fileno=os.dup(way_in.sockets[0]))])
-    return 0
+    attach(options.data)
+    os.environ.setdefault("FBMS_SECRET_KEY", settings.SECRET_KEY)
+    os.environ.setdefault("REDIS_URL", settings.REDIS_URL)
+    say(f"{way_in.announcement}\nThis is one more web server of that floor. Ctrl-C stops it.")
+    return services.web(way_in.web_arguments)
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parse(arguments: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
-        "fbms runserver",
-        description="Serve a running floor over plain HTTP. If it is not running, this is `fbms up`.",
+        "fbms runserver", description="Serve a running floor. If it is not running, this is `fbms up`."
     )
-    parser.add_argument(
-        "address", nargs="?", default="8000", metavar="[HOST:]PORT", help="default: %(default)s"
-    )
+    parser.add_argument("address", nargs="?", metavar="[HOST:]PORT", help="short for --host and --port")
     parser.add_argument("--data", type=Path, metavar="DIR", help="the floor's data folder")
-    parser.add_argument("--plain-http", action="store_true", help="listen beyond loopback without TLS")
     parser.add_argument(*_DJANGOS_FLAGS, action="store_true", help=argparse.SUPPRESS)
-    return parser
+    entrance.add_arguments(parser)
+    options = parser.parse_args(arguments)
+    if options.address:
+        host, _, port = options.address.rpartition(":")
+        parser.parse_args([f"--host={host or options.host}", f"--port={port}"], options)
+    # Whoever sets it has already decided how traffic is protected.
+    options.plain_http |= "FBMS_HTTPS" in os.environ and not options.tls_cert
+    return options

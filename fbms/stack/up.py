@@ -1,12 +1,17 @@
 """`fbms up`: the whole stack on this machine, with no practice data."""
 
+import argparse
+
 from fbms.stack.floor import floor_arguments, open_floor
 from fbms.stack.folder import DEFAULT_FLOOR
 from fbms.stack.processes import say
 
 
 def main(arguments: list[str]) -> int:
-    options = floor_arguments("up", "Run a floor on this machine.", DEFAULT_FLOOR).parse_args(arguments)
+    return run(floor_arguments("up", "Run a floor on this machine.", DEFAULT_FLOOR).parse_args(arguments))
+
+
+def run(options: argparse.Namespace) -> int:
     with open_floor(options) as floor:
         from fbms.backoffice.first_admin import set_up_path
 
