@@ -58,6 +58,7 @@ def test_a_workbook_adds_firms_and_their_users_and_is_harmless_to_repeat(pit, de
 
     shown = upload(desk, data)
     assert "Added 0 firms and 0 users. Already there, and left alone: 4" in shown
+    assert desk.trail()[-1][:2] == ("made a password link for", f"user {new}a")
     [link] = re.findall(r"http\S+/password/\S+", shown)
     with httpx.Client(follow_redirects=True, trust_env=False, timeout=60) as browser:
         form = browser.get(link)
@@ -92,7 +93,7 @@ def test_one_bad_user_stops_the_file_and_each_bad_row_is_named(pit, desk):
 
 def test_one_bad_firm_stops_the_file(pit, desk):
     code = pit.underlying
-    text = f"code;name;clearing;size limit\n{code}1;A;0123;1.000\n{code}2;B;12x;\n{code}3;;0123;lots\n"
+    text = f"code;name;clearing;size limit\n{code}1;A;0123;1\xa0000\n{code}2;B;12x;\n{code}3;;0123;lots\n"
     shown = upload(desk, text.encode())
     assert "Correct or remove the 2 bad rows" in shown
     assert f"Row 3 {code}2 Clearing: Give 3 to 5 digits" in shown

@@ -14,6 +14,7 @@ from fbms.backoffice.admin.firms import FirmForm
 from fbms.backoffice.roster.sheets import Figure, Row, Sheets
 from fbms.chains.model import BadValue
 from fbms.chains.numbers import Numbers
+from fbms.chains.text import plain
 from fbms.members.models import Crowd, Firm, User
 from fbms.members.roles import FIRM_ROLES, Role
 
@@ -78,7 +79,7 @@ class _Checker:
     def __init__(self, sheets: Sheets) -> None:
         self.roster = Roster([*sheets.notes])
         self._firms = {firm.code: firm for firm in Firm.objects.all()}
-        self._crowds = {crowd.name.casefold(): crowd for crowd in Crowd.objects.all()}
+        self._crowds = {plain(crowd.name).casefold(): crowd for crowd in Crowd.objects.all()}
         users = User.objects.select_related("firm").prefetch_related("crowds")
         self._users = {user.username.lower(): user for user in users}
         self._badges = {user.badge: user.username for user in users}

@@ -82,12 +82,15 @@ def _add(roster: Roster, actor: str) -> None:
 
 
 def _links(request: HttpRequest, roster: Roster) -> dict[str, Any]:
-    """For all in the file who still need a password, so that importing it again replaces lost links."""
-    users = [new.user for new in roster.users] + [each for each in roster.known if isinstance(each, User)]
-    links = [
-        (user.username, user.name, first_password_link(request, user))
-        for user in users
-        if user.is_active and user.role != Role.ROUTER and not user.has_usable_password()
-    ]
+    """For all in the file who still need a password, so that importing it again makes up for lost links."""
+    known = [each for each in roster.known if isinstance(each, User) and _needs_link(each)]
+    for user in known:
+        record(request.user.get_username(), "made a password link for", f"user {user}")
+    users = [new.user for new in roster.users if _needs_link(new.user)] + known
+    links = [(user.username, user.name, first_password_link(request, user)) for user in users]
     lines = map(csv_line, [("username", "name", "link"), *links])
     return {"links": links, "links_file": quote("".join(lines))}
+
+
+def _needs_link(user: User) -> bool:
+    return user.is_active and user.role != Role.ROUTER and not user.has_usable_password()

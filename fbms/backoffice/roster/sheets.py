@@ -34,6 +34,7 @@ _HEADINGS = {
         "max_premium": r"premium(?:limit)?(?:perorder)?|max(?:imum)?premium",
     },
 }
+_KEPT_AS_TYPED = {"name", "first_name", "last_name", "password"}
 _NEEDED = {"user": ("username", "role"), "firm": ("code", "name", "clearing")}
 _NO_HEADER = (
     "No header row was found. Firms need the columns code, name and clearing; users need username and role."
@@ -98,6 +99,7 @@ def _read_table(lines: list[Line], at: int, kind: str, label: str, found: Sheets
             fields = {
                 name: cell for name, cell in zip(names, cells + [""] * len(names), strict=False) if name
             }
+            fields |= {name: text.plain(fields[name]) for name in fields.keys() - _KEPT_AS_TYPED}
             fault = f"It has more cells than the header's {len(header)}." if any(cells[len(header) :]) else ""
             found.rows[kind].append(Row(f"{label} {line}", fields, fault))
 
