@@ -43,8 +43,10 @@ _HEADING_WORDS = re.compile(
 # After the days to expiry: (11) 25/100 (US$ 4.10), or (11) 100 (Weeklys) (ABC 7).
 _SIZE = re.compile(r"\(-?[0-9]+\) +([0-9]+(?:/[0-9]+)?)(?!\S)")
 _EXTRAS = re.compile(r"\([A-Z.$]{1,6} [0-9][^)]*\)")
-_DELIVERS = re.compile(r"\b(?:deliver(?:s|able)|multiplier):? +([0-9][^()]*)", re.IGNORECASE)
-_USUAL_DELIVERABLE = re.compile(r"100(?:\.0+)?(?: shares?)?(?: (?:of )?\$?[a-z.]+)?|regular|standard", re.I)
+_DELIVERS = re.compile(r"\b(?:deliver(?:s|able)|multiplier|csize):? +([0-9][^();]*)", re.IGNORECASE)
+_USUAL_DELIVERABLE = re.compile(
+    r"100(?:\.0+)?(?: shares?)?(?: (?:of )?\$?[a-z.]+)?(?: ?\(cash\))?|regular|standard", re.I
+)
 _WEEKLY = re.compile(r"\((?:weekly|quarterly)s?\)", re.IGNORECASE)
 
 _DOWNLOAD_NAME = re.compile(
@@ -67,7 +69,7 @@ class Captions:
     price: str | None = None
     quoted: Written | None = None
     expiry: Written | None = None
-    # XYZ calls 2027-01-15: the expiry, if nothing else gives one.
+    # XYZ calls 2027-01-15: the expiry if nothing else gives one, and otherwise the quote date.
     title_date: Written | None = None
     right: Right | None = None
     weekly: bool = False
@@ -82,7 +84,7 @@ class Captions:
         text = " ".join(filled)[:600]
         said, by_cell = _said(text), list(map(_said, filled))
         across = {name: values for name, values in self.across.items() if name not in said}
-        for name in ("ticker", "right", "expiry"):
+        for name in ("ticker", "right", "expiry", "title_date"):
             values = [each[name] for each in by_cell if each.get(name)]
             if len(set(values)) > 1 and not (
                 name == "expiry" and any(each.get("quoted") for each in by_cell)
@@ -93,7 +95,7 @@ class Captions:
         if "ticker" in said:
             stated = filled[1] if len(filled) > 1 and is_number(filled[1]) else None
             said.setdefault("price", stated or (self.price if said["ticker"] == self.ticker else None))
-        if self.quoted or "expiry" in across:
+        if self.quoted or across.keys() & {"expiry", "title_date"}:
             said.pop("quoted", None)
         if (adjusted := _adjustment_in(text, filled, "expiry" in said)) is not None:
             said["adjusted"] = adjusted
@@ -127,11 +129,10 @@ def _said(text: str) -> dict[str, Any]:
     if expiry := _expiry_in(text):
         said |= {"expiry": expiry, "weekly": bool(_WEEKLY.search(text))}
         label = _QUOTED.search(text.replace(expiry.text, "", 1))
-        text = label.string[label.start() :] if label else _EXPIRES.sub("", text.replace(expiry.text, "0", 1))
+        text = label.string[label.start() :] if label else _EXPIRES.sub("", text.replace(expiry.text, "0"))
     if quoted := find_date(text):
-        said["quoted"] = quoted
-        if ticker and not expiry and _expiry_in(text.partition(" ")[2]):
-            said["title_date"] = quoted
+        is_bare = ticker and not expiry and _expiry_in(text.partition(" ")[2])
+        said["title_date" if is_bare else "quoted"] = quoted
     return said
 
 

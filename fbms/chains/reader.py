@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from datetime import date, timedelta
+from datetime import date
+from operator import itemgetter
 
 from book.symbols import Contract
 from fbms.chains import nested, text, workbook
@@ -90,8 +91,7 @@ class _Collector:
         self._found = Findings()
         self._rows: dict[Contract, ChainRow] = {}
         self._problems: dict[Problem, None] = {}
-        self._dates: list[tuple[Written, bool | None]] = []
-        self._headings: list[date] = []
+        self._dates: list[tuple[int, Written, bool | None]] = []
 
     def add(self, table: Table, hints: Hints, place: str) -> None:
         reader = TableReader(table, hints, self._found)
@@ -104,14 +104,16 @@ class _Collector:
                 note = "Series that come more than once keep their first quote. Other quotes left out: #."
                 self._found.notes.count(note, found.line)
         self.add_date(reader.quoted, hints.day_first)
-        if heading := table.sections[0][0].expiry:
-            self._headings += filter(None, [heading.read(hints.day_first)])
+        above = table.sections[0][0]
+        self.add_date(above.title_date, hints.day_first, days_ahead=1)
+        self.add_date(above.expiry, hints.day_first, days_ahead=EXPIRY_SLACK_DAYS + 1)
         if doubt := _layout_note(table):
             self._found.notes.say(doubt)
 
-    def add_date(self, written: Written | None, day_first: bool | None) -> None:
+    def add_date(self, written: Written | None, day_first: bool | None, days_ahead: int = 0) -> None:
+        """A date that may be an expiry is the quote date only if it is `days_ahead` of every series."""
         if written:
-            self._dates.append((written, day_first))
+            self._dates.append((days_ahead, written, day_first))
 
     def chain(self, roots: Mapping[str, str]) -> Chain:
         found = self._found
@@ -135,18 +137,18 @@ class _Collector:
         )
 
     def _quote_date(self) -> date | None:
-        """No series expires before it is quoted. That settles 1/4/27, and what a title's bare date is."""
-        first_expiry = min((contract.expiry for contract in self._rows), default=date.max)
-        for written, day_first in self._dates:
-            if day := written.read(day_first):
-                return day
-            possible = [day for day in written[:2] if day and day <= first_expiry]
-            if possible and day_first is None and not written.doubtful:
+        """No series expires before it is quoted, which settles the likes of 1/4/27."""
+        first_expiry = min((contract.expiry for contract in self._rows), default=date.min)
+        for days_ahead, written, day_first in sorted(self._dates, key=itemgetter(0)):
+            sure = written.read(day_first)
+            if sure and not days_ahead:
+                return sure
+            readings = written[:2] if not sure and day_first is None and not written.doubtful else [sure]
+            if possible := [day for day in readings if day and (first_expiry - day).days >= days_ahead]:
                 if possible[1:]:
                     self._found.notes.say(f"The quote date {written.text} was read with the month first.")
                 return possible[0]
-        slack = timedelta(EXPIRY_SLACK_DAYS)
-        return next((day for day in self._headings if self._rows and day + slack < first_expiry), None)
+        return None
 
 
 def _layout_note(table: Table) -> str | None:

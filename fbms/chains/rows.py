@@ -121,7 +121,7 @@ class TableReader:
             return list(zip(legs, said, strict=True))
         sides = [leg.side or own.right for leg, own in zip(legs, said, strict=True)]
         expiries = [
-            own.expiry if leg.expiry is None else "".join(cells[leg.expiry :][:1])
+            (own.expiry or own.title_date) if leg.expiry is None else "".join(cells[leg.expiry :][:1])
             for leg, own in zip(legs, said, strict=True)
         ]
         if not any(sides) and self._hints.file_name.right:

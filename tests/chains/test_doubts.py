@@ -36,6 +36,7 @@ def test_two_blocks_of_calls_are_all_calls():
         "XYZ calls\nExpiry,Strike,Bid,Ask,Expiry,Strike,Bid,Ask\n2027-01-15,30,1,2,2027-02-19,30,3,4",
         "Root,Strike,Type,Exp,Bid,Ask,Type,Exp,Bid,Ask\nXYZ,30,C,2027-01-15,1,2,C,2027-02-19,3,4",
         "XYZ calls\n2027-01-15,,,2027-02-19\nStrike,Bid,Ask,Code,Strike,Bid,Ask\n30,1,2,XYZ270219C30,30,3,4",
+        "XYZ Calls Jan 15 2027,,,XYZ Calls Feb 19 2027\nStrike,Bid,Ask,Strike,Bid,Ask\n30,1,2,30,3,4",
         "Symbol,Bid,Ask,Symbol,Bid,Ask\nXYZ270115C00030000,1,2,XYZ270219C00030000,3,4",
         "XYZ options\n,2027-01-15,,2027-02-19\nStrike,Call Bid,Call Ask,Call Bid,Call Ask\n30,1,2,3,4",
     ],
@@ -165,10 +166,17 @@ def test_a_column_may_mark_a_row_as_adjusted(heading, usual, other):
         "XYZ options expiring 2027-01-15 as of 2027-01-04",
         "XYZ options on 4 January 2027 expiring 15 January 2027",
         '"January 4, 2027"',
+        "XYZ options 1/4/27",
     ],
 )
 def test_a_title_gives_the_quote_date(title):
     assert read(f"{title}\n{COLUMNS}XYZ,2027-01-15,30,C,1,2\n").quote_date == date(2027, 1, 4)
+
+
+@pytest.mark.parametrize("title", ["XYZ calls 2027-01-15", "XYZ calls\n15-Jan-27 (25d),15-Jan-27 (25d)"])
+def test_an_expiry_is_not_taken_for_the_quote_date(title):
+    chain = read(f"{title}\nStrike,Bid,Ask\n30,1,2\n")
+    assert (chain.rows[0].contract.expiry, chain.quote_date) == (date(2027, 1, 15), None)
 
 
 def test_prices_finer_than_a_cent_get_one_note_and_a_floats_noise_none():
