@@ -18,7 +18,9 @@ from fbms.engine.floor.events import CrossState, TicketState
 from fbms.listings.models import Series
 from fbms.members.actors import Actor
 from fbms.members.roles import FIRM_ROLES, Role
-from fbms.trading import directory, models
+from fbms.trading import directory, models, standing
+
+_AVERAGE_PRICE = {"type": ["string", "null"], "description": "To at most 6 places, after any corrections"}
 
 
 class NewestFirst(CursorPagination):
@@ -89,19 +91,21 @@ class TapeView(ListView):
     to_rows = staticmethod(rows.print_rows)
 
 
-@schema.lists(OrderState)
+@schema.lists(OrderState, average_price=_AVERAGE_PRICE)
 class OrdersView(FirmListView):
     """Your firm's orders and sweeps, newest first."""
 
     queryset = models.Order.objects.all()
+    to_rows = staticmethod(rows.entered_rows)
     filterset_class = filters.EnteredFilter
 
 
-@schema.lists(TicketState)
+@schema.lists(TicketState, average_price=_AVERAGE_PRICE)
 class TicketsView(FirmListView):
     """Your firm's tickets, newest first."""
 
     queryset = models.Ticket.objects.all()
+    to_rows = staticmethod(rows.entered_rows)
     filterset_class = filters.EnteredFilter
 
 
@@ -133,4 +137,4 @@ class TradesView(FirmListView):
     to_rows = staticmethod(rows.trade_rows)
 
     def owned_by(self, firm: str) -> Q:
-        return Q(buy_firm=firm) | Q(sell_firm=firm)
+        return standing.ever_of(firm)

@@ -17,11 +17,12 @@ from fbms.listings.models import Series
 from fbms.marketops.particulars import Particulars, particulars_of
 from fbms.members.actors import Actor
 from fbms.members.roles import Role
-from fbms.posttrade.amendments import standing_of
+from fbms.posttrade.averages import average_prices
 from fbms.posttrade.fills import Allocation, Fill, fills_of
 from fbms.trading import reading
 from fbms.trading.ids import own_id
-from fbms.trading.models import Tracked, Trade
+from fbms.trading.models import Entered, Tracked, Trade
+from fbms.trading.standing import standing_of
 from fbms.trading.visibility import Seen, mask
 
 _UNTOUCHED = Depth(symbol="", state="pre_open", bids=[], asks=[])
@@ -50,7 +51,7 @@ class SeriesRow(Struct):
 
 
 class PrintRow(Struct):
-    """`status` is `stands`, `repriced` or `busted`, and `price` is after any correction."""
+    """`status` is `stands`, `repriced`, `resized` or `busted`. Its figures are as corrected."""
 
     reference: str
     leg: int | None
@@ -66,7 +67,7 @@ class PrintRow(Struct):
 
 
 class TradeSide(Struct):
-    """Its terms are as entered, and `parts` its split. `allocations` are how it clears, split or not."""
+    """Its terms are as they stand, and `parts` its split. `allocations` are how it clears, split or not."""
 
     side: Side
     id: str
@@ -96,17 +97,23 @@ def state_rows(page: Sequence[Tracked], viewer: Actor) -> list[Seen]:
     return [{**(mask(row.event, viewer) or {}), "underlying": row.underlying} for row in page]
 
 
+def entered_rows(page: Sequence[Entered], viewer: Actor) -> list[Seen]:
+    rows = zip(state_rows(page, viewer), average_prices(page), strict=True)
+    return [row | {"average_price": average} for row, average in rows]
+
+
 def print_rows(page: Sequence[Trade], viewer: Actor) -> list[PrintRow]:
     standing = standing_of(page)
     now = [standing[trade.reference] for trade in page]
     return [
-        PrintRow(**_print(trade, each.price_of(trade), each.status))
+        PrintRow(**_print(trade, each.quantity_of(trade), each.price_of(trade), each.status))
         for trade, each in zip(page, now, strict=True)
     ]
 
 
 def trade_rows(page: Sequence[Trade], viewer: Actor) -> list[TradeRow]:
-    return [_trade_row(fills, viewer) for fills in fills_of(page)]
+    """A trade is left out if a correction has taken the firm's side away."""
+    return [row for fills in fills_of(page) if (row := _trade_row(fills, viewer)).sides]
 
 
 def _series_row(series: Series, depth: Depth, facts: Particulars) -> SeriesRow:
@@ -119,14 +126,12 @@ def _best(levels: list[DepthLevel]) -> tuple[str | None, int]:
     return next(((level.price, level.size) for level in levels if level.size), (None, 0))
 
 
-def _print(trade: Trade, price: int, status: str) -> dict[str, Any]:
-    same = {
-        name: getattr(trade, name)
-        for name in ("reference", "underlying", "symbol", "quantity", "at", "venue")
-    }
+def _print(trade: Trade, quantity: int, price: int, status: str) -> dict[str, Any]:
+    same = {name: getattr(trade, name) for name in ("reference", "underlying", "symbol", "at", "venue")}
     return same | {
         "leg": trade.leg or None,
         "market": trade.market or None,
+        "quantity": quantity,
         "price": to_text(price),
         "status": status,
         "multiplier": trade.multiplier if is_option(trade.symbol) else 1,
@@ -140,7 +145,7 @@ def _trade_row(fills: list[Fill], viewer: Actor) -> TradeRow:
         for fill in fills
         if viewer.role == Role.SUPERVISOR or fill.party.firm == viewer.firm
     ]
-    return TradeRow(**_print(first.trade, first.price, first.status), sides=sides)
+    return TradeRow(**_print(first.trade, first.quantity, first.price, first.status), sides=sides)
 
 
 def _side(fill: Fill, viewer: Actor) -> TradeSide:

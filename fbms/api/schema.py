@@ -37,10 +37,11 @@ SPLIT = _named("Split")
 SENT = {200: _object(events=_list(_EVENT))} | _ERRORS
 
 
-def lists(row: type) -> Any:
-    """Decorates a view that gives pages of these rows."""
+def lists(row: type, **more: Schema) -> Any:
+    """Decorates a view that gives pages of these rows, each with `more` properties."""
     _listed_rows.append(row)
-    page = _object(results=_list(_named(row.__name__)), next={"type": ["string", "null"]})
+    item = {"allOf": [_named(row.__name__), _object(**more)]} if more else _named(row.__name__)
+    page = _object(results=_list(item), next={"type": ["string", "null"]})
     paging = [OpenApiParameter("cursor", str), OpenApiParameter("limit", int)]
     return extend_schema_view(
         get=extend_schema(responses={200: page} | _ERRORS, parameters=paging, filters=True)

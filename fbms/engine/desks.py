@@ -41,7 +41,13 @@ class Desks:
         session = self.session = SessionDesk(books, self.floor, self.restater)
         self.shortcuts = Shortcut(self.floor, self._unpublished, legs).ways()
         self.quote_runs = QuoteRunDesk(market, self._take_in_full)
-        others = (self.simple, self.floor, self.floor.tickets, self.quote_runs, RecordsDesk(market))
+        others = (
+            self.simple,
+            self.floor,
+            self.floor.tickets,
+            self.quote_runs,
+            RecordsDesk(self.floor.tickets),
+        )
         self.handlers = handlers_of(self, entry, session, risk, router, *others)
 
     @property

@@ -154,6 +154,10 @@ def _new_terms(order: Order, command: Replace) -> tuple[int, int | None]:
         raise Refusal("not_allowed", "An order's origin cannot be changed. Cancel it and send another.")
     quantity = order.quantity if command.quantity is None else command.quantity
     check_new_total(quantity, order.filled)
+    if quantity <= (used := order.quantity - order.left):
+        raise Refusal(
+            "quantity_filled", f"{used} have filled or been busted. Give a larger total, or cancel."
+        )
     if command.price is None:
         return quantity, order.limit
     return quantity, order.as_entered(to_cents(command.price))

@@ -12,6 +12,7 @@ from fbms.listings.models import Series
 from fbms.members.actors import Actor
 from fbms.members.roles import Role
 from fbms.trading import models, reading
+from fbms.trading.standing import reassigned_to
 from fbms.trading.visibility import mask, mask_depth
 
 # Everything still open is sent. Of what has finished today, only the latest; the REST API has the rest.
@@ -68,6 +69,8 @@ def _records(underlying: str, day: date | None, viewer: Actor) -> Iterator[model
     shown = {trade.reference: trade for trade in trades[:TAPE_SHOWN]}
     for side in ("buy_firm", "sell_firm") if viewer.firm else ():
         shown |= {trade.reference: trade for trade in trades.filter(**{side: viewer.firm})[:FINISHED_SHOWN]}
+    if viewer.firm and (given := reassigned_to(viewer.firm, underlying=underlying, day=day)):
+        shown |= {trade.reference: trade for trade in trades.filter(reference__in=given)}
     yield from shown.values()
     yield from models.Amendment.objects.filter(reference__in=shown)
 

@@ -6,7 +6,7 @@ from math import inf
 
 from django.db.models import Count, Max
 
-from fbms.members.models import FirmState
+from fbms.members.models import Firm, FirmState
 
 
 class FirmHistory:
@@ -67,3 +67,8 @@ def firm_history() -> FirmHistory:
     if _latest is None or _latest[0] != version:
         _latest = version, FirmHistory()
     return _latest[1]
+
+
+def clearing_numbers() -> list[str]:
+    """Those that firms have now."""
+    return sorted({*Firm.objects.values_list("clearing", flat=True)})

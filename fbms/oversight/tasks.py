@@ -2,6 +2,7 @@ from fbms.celery import app, one_at_a_time
 from fbms.common import clock
 from fbms.oversight.audit.verify.run import run_verification
 from fbms.oversight.surveillance.survey import survey
+from fbms.posttrade import recounts
 
 __all__ = ["run_verification", "survey_floor"]
 
@@ -10,3 +11,4 @@ __all__ = ["run_verification", "survey_floor"]
 @one_at_a_time
 def survey_floor() -> None:
     survey(clock.now())
+    recounts.catch_up()

@@ -13,6 +13,7 @@ urlpatterns = [
     path("alerts/", surveillance.queue, name="alerts"),
     path("alerts/<int:pk>/", surveillance.queue, name="alert"),
     path("trades/<str:reference>/correct/", corrections.correct, name="correct"),
+    path("breaks/", corrections.list_breaks, name="breaks"),
     path("reports/", reports.end_of_day, name="reports"),
     path("reports/clearing.csv", reports.clearing_file, name="clearing-file"),
     path("search/", searching.search, name="audit-search"),

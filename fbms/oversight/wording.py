@@ -33,6 +33,10 @@ def duration(microseconds: int) -> str:
     return f"{minutes} min {seconds} s" if minutes else f"{seconds} s"
 
 
+def dollars(cents: int) -> str:
+    return f"{'-' if cents < 0 else ''}{abs(cents) // 100:,}.{abs(cents) % 100:02d}"
+
+
 def series_name(symbol: str | None) -> str:
     """A series, the stock, or a strategy's key, in words. What was never a symbol stays as it was sent."""
     if not symbol:

@@ -1,21 +1,21 @@
 """The clearing file: a row for each side of each leg, or for each part of a side that was split."""
 
-from collections.abc import Iterable, Iterator
-from datetime import date
-from itertools import chain
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime
+from itertools import chain, islice
 from typing import NamedTuple
-
-from django.db.models import Exists, OuterRef
 
 from book.orders import OPPOSITE
 from book.prices import to_text
 from book.symbols import is_option
 from fbms.common import clock
+from fbms.members.history import FirmHistory, firm_history
 from fbms.posttrade.archive import records
+from fbms.posttrade.archive.spans import in_an_archive
 from fbms.posttrade.fills import Fill, all_fills
 from fbms.posttrade.premium import premium_cents
 from fbms.trading.ids import own_id
-from fbms.trading.models import ArchivedSpan, Trade
+from fbms.trading.models import Trade
 from fbms.web.downloads import in_pages
 
 
@@ -46,26 +46,43 @@ class ClearingRow(NamedTuple):
     deliverable: str = ""
 
 
+# A day that release 0.1.0 traded keeps the columns that it had.
+_FIRST_COLUMNS = ClearingRow._fields.index("origin") + 1
+
+
+def clearing_file(day: date) -> tuple[Sequence[str], Iterator[Sequence[object]]]:
+    """Its header and rows. Only a later split, report or correction changes a closed day's."""
+    rows = clearing_rows(day)
+    first = [*islice(rows, 1)]
+    began_at = clock.to_microseconds(datetime.fromisoformat(first[0].time)) if first else clock.now()
+    columns = None if firm_history().is_known(began_at) else _FIRST_COLUMNS
+    return ClearingRow._fields[:columns], (row[:columns] for row in chain(first, rows))
+
+
 def clearing_rows(day: date) -> Iterator[ClearingRow]:
     """From the archives first. A trade that is in both, while it moves, is taken from there alone."""
-    spans = ArchivedSpan.objects.filter(underlying=OuterRef("underlying"), through__gte=OuterRef("number"))
     return _rows_of(
-        chain(records.pages_of("trades", day), in_pages(Trade.objects.filter(~Exists(spans), day=day)))
+        chain(records.pages_of("trades", day), in_pages(Trade.objects.filter(~in_an_archive(), day=day)))
     )
 
 
 def _rows_of(pages: Iterable[list[Trade]]) -> Iterator[ClearingRow]:
+    firms = firm_history()
     for fill in all_fills(pages):
         if fill.status != "busted":
             # The buyer's rows come first, and the other side of an away trade is its market.
-            rows = [*_own_rows(fill), *_away_rows(fill)]
+            rows = [*_own_rows(fill, firms), *_away_rows(fill)]
             yield from sorted(rows, key=lambda row: row.side)
 
 
-def _own_rows(fill: Fill) -> Iterator[ClearingRow]:
+def _own_rows(fill: Fill, firms: FirmHistory) -> Iterator[ClearingRow]:
     party = fill.party
+    status = "corrected" if fill.corrected else fill.status
     for each in fill.allocations:
+        # Release 0.1.0 marked a row with no firm only in `party`.
+        marked = each.fault and (party.firm or firms.is_known(fill.trade.at))
         yield _row(fill, each.quantity, "firm" if party.firm else "no_firm", own_id(fill.key))._replace(
+            status=f"break_{each.fault}" if marked else status,
             firm=party.firm,
             clearing=each.clearing,
             given_up_by=each.given_up_by,
@@ -77,7 +94,7 @@ def _own_rows(fill: Fill) -> Iterator[ClearingRow]:
 
 def _away_rows(fill: Fill) -> Iterator[ClearingRow]:
     if market := fill.trade.market:
-        yield _row(fill, fill.trade.quantity, "away_market", market)._replace(side=OPPOSITE[fill.side])
+        yield _row(fill, fill.quantity, "away_market", market)._replace(side=OPPOSITE[fill.side])
 
 
 def _row(fill: Fill, quantity: int, party: str, name: str) -> ClearingRow:

@@ -4,32 +4,40 @@ The API, the terminal's download and the clearing file all show these, and work 
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from book.orders import SIDES, OpenClose, Party, Side
 from fbms.engine.records import Part
 from fbms.members.history import FirmHistory, firm_history
-from fbms.posttrade.amendments import Standing, standing_of
 from fbms.trading.ids import firm_of
 from fbms.trading.models import Trade
+from fbms.trading.standing import SideStanding, Standing, standing_of
 
 FLOOR_VENUES = ("cross", "qcc", "verbal")
+Fault = Literal["no_firm", "unknown_clearing", "stopped_firm"]
 
 
 class Allocation(Struct, frozen=True):
-    """How much of a fill goes to one account, and who clears it. `given_up_by` is set in a give-up."""
+    """How much of a fill goes to one account, and who clears it. `given_up_by` is set in a give-up.
+
+    `break` says why it cannot clear as it stands, if it cannot.
+    """
 
     quantity: int
     account: str
     clearing: str
     given_up_by: str
     open_close: OpenClose | None
+    fault: Fault | None = field(name="break")
 
 
 class Fill(NamedTuple):
-    """`parts` are its split, if it has one. `allocations` always add up to its quantity."""
+    """`parts` are its split, if it has one. `allocations` always add up to its quantity.
+
+    `entered` is the number that it clears under unless given up. It is `corrected` if that or its party was.
+    """
 
     trade: Trade
     side: Side
@@ -40,6 +48,13 @@ class Fill(NamedTuple):
     status: str
     parts: list[Part]
     allocations: list[Allocation]
+    quantity: int
+    entered: str
+    corrected: bool
+
+    @property
+    def faults(self) -> list[Allocation]:
+        return [each for each in self.allocations if each.fault]
 
     @property
     def lacks_clearing_details(self) -> bool:
@@ -62,19 +77,39 @@ def all_fills(pages: Iterable[Sequence[Trade]]) -> Iterator[Fill]:
 
 def _sides(trade: Trade, standing: Standing, firms: FirmHistory) -> Iterable[Fill]:
     for side in SIDES:
-        if key := getattr(trade, f"{side}_key"):
-            party, parts = trade.party(side), standing.parts_of(trade, side)
-            # House rule: what names no clearing number, such as a quote, clears under its firm's own.
-            entered = party.clearing or firms.clearing_of(party.firm, trade.at)
-            allocations = [
-                _allocation(part, party, entered)
-                for part in parts or [Part(trade.quantity, party.account, entered)]
-            ]
-            price = standing.price_of(trade)
-            yield Fill(trade, side, key, party, trade.why(side), price, standing.status, parts, allocations)
+        if key := standing.key_of(trade, side):
+            own, party = standing.side_of(trade, side), standing.party_of(trade, side)
+            # House rule: what names no clearing number, such as a quote, clears under its firm's of the time.
+            entered = party.clearing or own.number_for(firms.clearing_of(party.firm, trade.at))
+            parts, quantity = standing.parts_of(trade, side), standing.quantity_of(trade)
+            allocations = []
+            for part in parts or [Part(quantity, party.account, entered)]:
+                clearing = part.clearing or entered
+                given_up_by = entered if clearing != entered else ""
+                fault = None if standing.busted else _fault(trade, party, clearing, own, firms)
+                position = part.open_close or party.open_close
+                allocations.append(
+                    Allocation(part.quantity, part.account, clearing, given_up_by, position, fault)
+                )
+            stands = (standing.why(trade, side), standing.price_of(trade), standing.status)
+            yield Fill(
+                trade, side, key, party, *stands, parts, allocations, quantity, entered, own.is_corrected
+            )
 
 
-def _allocation(part: Part, party: Party, entered: str) -> Allocation:
-    clearing = part.clearing or entered
-    given_up_by = entered if clearing != entered else ""
-    return Allocation(part.quantity, part.account, clearing, given_up_by, part.open_close or party.open_close)
+def _fault(trade: Trade, party: Party, clearing: str, own: SideStanding, firms: FirmHistory) -> Fault | None:
+    """By the firms as they were when the number was given. A supervisor's correction has been checked."""
+    if not party.firm:
+        return "no_firm"
+    given_at = own.split_at or trade.at
+    confirmed = {each.clearing for each in own.renumbered} | ({party.clearing} if own.reassigned else set())
+    if clearing in confirmed or not firms.is_known(given_at):
+        return None
+    # What was out on a route when its firm was stopped is a good trade.
+    if not (trade.market or own.is_corrected) and firms.was_stopped(party.firm, trade.at):
+        return "stopped_firm"
+    if clearing == firms.clearing_of(party.firm, given_at):
+        return None
+    if not (holders := firms.holders_of(clearing, given_at)):
+        return "unknown_clearing"
+    return "stopped_firm" if all(each.stopped for each in holders) else None

@@ -16,11 +16,13 @@ from fbms.engine.floor.events import TicketState
 from fbms.engine.floor.ticket import TICKET_TERMS
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
+from fbms.posttrade.averages import average_prices
 from fbms.posttrade.fills import Fill, all_fills
 from fbms.terminal.models import PaperPad
 from fbms.trading import directory, reading
 from fbms.trading.ids import own_id
 from fbms.trading.models import Ticket, Trade
+from fbms.trading.standing import ever_of
 from fbms.web.downloads import csv_download, in_pages
 
 _TICKET_COLUMNS = (
@@ -28,10 +30,11 @@ _TICKET_COLUMNS = (
     *("side", "quantity", "instrument", "price", "aon"),
     *("open_close", "clearing", "account", "filled", "status"),
     *TICKET_TERMS.only_recorded,
+    "average_price",
 )
 _FILL_COLUMNS = (
     *("trade", "leg", "time", "id", "side", "quantity", "symbol", "price", "venue", "market"),
-    *("origin", "open_close", "clearing", "account", "needs_clearing_details", "status", "why"),
+    *("origin", "open_close", "clearing", "account", "needs_clearing_details", "status", "why", "break"),
 )
 
 for_firms = for_roles(Role.BROKER, Role.CLERK, Role.MAKER)
@@ -41,14 +44,18 @@ for_firms = for_roles(Role.BROKER, Role.CLERK, Role.MAKER)
 def tickets_csv(request: SignedInRequest) -> HttpResponseBase:
     firm = directory.actor_of(request.user).firm
     tickets = Ticket.objects.filter(_the_day(request), firm=firm)
-    rows = (_ticket_row(ticket.event) for page in in_pages(tickets) for ticket in page)
+    rows = (
+        (*_ticket_row(ticket.event), average)
+        for page in in_pages(tickets)
+        for ticket, average in zip(page, average_prices(page), strict=True)
+    )
     return csv_download(f"tickets-{firm}.csv", _TICKET_COLUMNS, rows)
 
 
 @for_firms
 def fills_csv(request: SignedInRequest) -> HttpResponseBase:
     firm = directory.actor_of(request.user).firm
-    trades = Trade.objects.filter(_the_day(request), Q(buy_firm=firm) | Q(sell_firm=firm))
+    trades = Trade.objects.filter(_the_day(request), ever_of(firm))
     rows = (
         row for fill in all_fills(in_pages(trades)) if fill.party.firm == firm for row in _fill_rows(fill)
     )
@@ -98,7 +105,7 @@ def _fill_rows(fill: Fill) -> Iterator[Sequence[object]]:
             *(trade.reference, trade.leg or "", _time(trade.at), own_id(fill.key)),
             *(fill.side, each.quantity, trade.symbol, to_text(fill.price), trade.venue, trade.market),
             *(fill.party.origin, each.open_close, each.clearing, each.account),
-            *(_yes(fill.lacks_clearing_details), fill.status, fill.why),
+            *(_yes(fill.lacks_clearing_details), fill.status, fill.why, each.fault),
         )
 
 

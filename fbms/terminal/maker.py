@@ -5,6 +5,7 @@ from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 
 from fbms.members.access import SignedInRequest, for_roles
+from fbms.members.history import clearing_numbers
 from fbms.members.roles import Role
 from fbms.posttrade.positions import positions_of
 from fbms.trading import directory
@@ -31,7 +32,12 @@ def _facts(request: SignedInRequest) -> dict[str, object]:
         for underlying in known.classes_of(maker)
     }
     clearing = request.user.firm.clearing if request.user.firm else ""
-    return {"name": maker.name, "clearing": clearing, "otherMakers": crowds}
+    return {
+        "name": maker.name,
+        "clearing": clearing,
+        "clearingNumbers": clearing_numbers(),
+        "otherMakers": crowds,
+    }
 
 
 @for_roles(Role.MAKER)

@@ -9,6 +9,7 @@ from django.views.decorators.cache import never_cache
 from fbms.feed.snapshot import FINISHED_SHOWN
 from fbms.listings.models import OptionClass
 from fbms.members.access import SignedInRequest, for_roles
+from fbms.members.history import clearing_numbers
 from fbms.members.models import Crowd, User
 from fbms.members.roles import Role
 from fbms.trading.models import Order, Ticket
@@ -36,6 +37,7 @@ def _member(user: User) -> dict[str, Any]:
         "role": user.role,
         "firm": user.firm.code,
         "clearing": user.firm.clearing,
+        "clearing_numbers": clearing_numbers(),
         "classes": [{"underlying": underlying, **crowds[crowd]} for underlying, crowd in classes],
         "working": _classes_worked(user.firm.code),
     }

@@ -23,12 +23,13 @@ from fbms.engine.commands import (
     Quote,
     RouteResult,
     StartPixl,
+    Tick,
 )
 from fbms.engine.events import Event, Rejected
 from fbms.engine.floor.commands import NewTicket
 from fbms.engine.machine import Engine
 from fbms.engine.quote_runs import QuoteRun, run_of
-from fbms.engine.records import Refuse
+from fbms.engine.records import Recounting, Refuse
 from fbms.members.actors import SYSTEM
 from fbms.trading import chain, disk, looked_up, stops
 from fbms.trading.class_clock import ClassClock
@@ -39,6 +40,7 @@ from fbms.trading.looked_up import LookedUp
 from fbms.trading.models import JournalEntry, RetiredId, Ticket
 from fbms.trading.projection import Projection
 from fbms.trading.publishing import Committed
+from fbms.trading.recounting import with_figures
 from fbms.trading.store import Answered
 
 NOT_TAKEN = b"null"
@@ -173,10 +175,26 @@ class Batch:
             return self.journal(_refuse(command, refusal or Refusal("duplicate_id", other)))
         if self._must_wait(waiting):
             return NOT_TAKEN
-        answer = self.journal(self._checked(waiting), key, fingerprint)
+        checked = self._checked(waiting)
+        if isinstance(checked, Recounting):
+            answer = self._recount(checked, key, fingerprint)
+        else:
+            answer = self.journal(checked, key, fingerprint)
         if key:
             self._answered[key] = Answered(fingerprint, answer.decode(), self.engine.market.settings.date)
         return answer
+
+    def _recount(self, command: Recounting, request_key: str, request_hash: str) -> bytes:
+        """A timer may trade, so any that is due fires before the figures are worked out."""
+        at = self._now()
+        if (due := self.engine.next_timer) is not None and due <= at:
+            tick = Tick(at=at, underlying=self.committed.underlying, sender=SYSTEM.name)
+            self._record(tick, self.engine.apply(tick))
+        try:
+            counted: Command = replace(with_figures(command, self.engine, self.rows), at=at)
+        except Refusal as refusal:
+            counted = replace(_refuse(command, refusal), at=at)
+        return self._record(counted, self.engine.apply(counted), request_key, request_hash)
 
     def _must_wait(self, waiting: Waiting) -> bool:
         """Whether it is not taken now, and may be sent again."""

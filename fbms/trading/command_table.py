@@ -76,6 +76,9 @@ COMMAND_TABLE: dict[type[Command], CommandRow] = {
     # Records
     records.Split: CommandRow(SERVICES),
     records.Correct: CommandRow(SERVICES),
+    records.Reassign: CommandRow(SERVICES),
+    records.Reclear: CommandRow(SERVICES),
+    records.Recount: CommandRow(SERVICES),
     records.Refuse: CommandRow(SERVICES),
     QuoteRun: CommandRow(SERVICES, when_stopped=False),
     commands.ChangeRules: CommandRow(SERVICES, can_be_too_old=False, when_disk_full=True),

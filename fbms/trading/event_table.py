@@ -12,6 +12,7 @@ from fbms.members.roles import Role
 class Audience(Enum):
     CROWD = "everyone who may follow the class"
     FIRM = "the event's firm"
+    PARTIES = "the firms that have or just had a side of the trade"
     SENDER = "the sender of the command, in its answer"
     SUPERVISORS = "a supervisor, in its answer and in the audit trail"
 
@@ -26,7 +27,7 @@ class EventRow(NamedTuple):
     also_for: Role | None = None
 
 
-CROWD, FIRM, SENDER, SUPERVISORS = Audience
+CROWD, FIRM, PARTIES, SENDER, SUPERVISORS = Audience
 
 EVENT_TABLE: dict[type[Event], EventRow] = {
     events.Trade: EventRow(CROWD, ("buy", "sell", "cross", "legged"), has_parties=True),
@@ -53,6 +54,8 @@ EVENT_TABLE: dict[type[Event], EventRow] = {
     floor.Flagged: EventRow(FIRM, ("id", "message")),
     floor.Responded: EventRow(FIRM, ("ticket",)),
     records.FillSplit: EventRow(FIRM),
+    records.Recleared: EventRow(FIRM),
+    records.Reassigned: EventRow(PARTIES),
     events.Rejected: EventRow(SENDER, ("id", "message")),
     events.Book: EventRow(SENDER),
     floor.LegPrices: EventRow(SENDER),

@@ -326,7 +326,7 @@ class Trade(Record):
 
 
 class Amendment(Record):
-    """A `split` of one side of a trade, or a `bust` or `reprice`. The latest of each kind stands."""
+    """A `split` of one side, or a correction: `bust`, `reprice`, `resize`, `contra` or `clearing`."""
 
     reference = models.TextField()
     kind = models.TextField()
@@ -338,6 +338,7 @@ class Amendment(Record):
         indexes = [
             Index(fields=["reference"], name="amendment_by_trade"),
             Index(fields=["underlying"], name="amendment_by_class"),
+            Index(fields=["underlying", "day"], condition=~Q(kind="split"), name="amendment_corrections"),
         ]
 
     def __str__(self) -> str:

@@ -64,6 +64,8 @@ class Projection:
         self._mentioned = dict.fromkeys(mentioned_by(command))
         for event, reference in with_references(self.underlying, caused):
             self._project(event, reference)
+        if isinstance(command, records.Recounting) and command.figures:
+            self._keep_days(command.figures.finished)
         for key in self._mentioned:
             self.add(models.Mention, {"key": key, "underlying": self.underlying, "number": number})
 
@@ -116,11 +118,13 @@ class Projection:
                 self._series(event.symbols, self.underlying, listed=False)
                 self._forget(event.forgotten)
             case records.FillSplit():
-                terms = {"kind": "split", "side": event.side, "firm": event.firm}
-                self.add(models.Amendment, self._row(event, reference=event.trade, **terms))
+                self._amend(event, "split", event.side, event.firm)
             case records.Corrected():
-                terms = {"kind": event.action, "side": "", "firm": ""}
-                self.add(models.Amendment, self._row(event, reference=event.trade, **terms))
+                self._amend(event, event.action)
+            case records.Reassigned():
+                self._amend(event, "contra", event.side, event.new_party.firm)
+            case records.Recleared():
+                self._amend(event, "clearing", event.side, event.firm)
             case _:
                 self._project_condition(event)
 
@@ -143,6 +147,14 @@ class Projection:
 
     def _row(self, event: events.Event, **columns: Any) -> Row:
         return {**self._stamp, "state": event, **columns}
+
+    def _amend(self, event: Any, kind: str, side: str = "", firm: str = "") -> None:
+        self.add(models.Amendment, self._row(event, reference=event.trade, kind=kind, side=side, firm=firm))
+
+    def _keep_days(self, finished: list[records.Finished]) -> None:
+        for each in finished:
+            model = models.Order if isinstance(each.state, events.OrderState) else models.Ticket
+            self._replaced[model][each.state.id]["day"] = each.day
 
     def _mention(self, key: str | None) -> None:
         if key:

@@ -8,9 +8,10 @@ from msgspec.structs import replace
 
 from fbms.engine import events
 from fbms.engine.depth import Depth, DepthLevel
+from fbms.engine.records import Reassigned
 from fbms.members.actors import Actor
 from fbms.members.roles import Role
-from fbms.trading.event_table import CROWD, EVENT_TABLE, FIRM, SENDER
+from fbms.trading.event_table import CROWD, EVENT_TABLE, FIRM, PARTIES, SENDER
 from fbms.trading.ids import firm_of, own_id, with_references
 
 Seen = dict[str, Any]
@@ -25,7 +26,7 @@ def visible(
     seen = (
         mask(event, viewer, reference)
         for event, reference in with_references(underlying, caused)
-        if answers or EVENT_TABLE[type(event)].audience in (CROWD, FIRM)
+        if answers or EVENT_TABLE[type(event)].audience in (CROWD, FIRM, PARTIES)
     )
     return [event for event in seen if event]
 
@@ -39,6 +40,9 @@ def mask(event: events.Event, viewer: Actor, reference: str = "") -> Seen | None
     if viewer.role == Role.SUPERVISOR:
         return seen
     row = EVENT_TABLE[type(event)]
+    if type(event) is Reassigned:
+        seen["stands"] = mask(event.stands, viewer)
+        seen.pop("former_firm", None)
     if row.has_parties:
         _hide_other_parties(seen, viewer.firm)
     if viewer.firm:
@@ -68,16 +72,24 @@ def may_see(event: Any, viewer: Actor) -> bool:
         return True
     if row.audience is FIRM:
         return bool(viewer.firm) and event.firm == viewer.firm
+    if row.audience is PARTIES:
+        return bool(viewer.firm) and viewer.firm in _concerned(event)
     return row.audience in (CROWD, SENDER)
 
 
 def urgent_for(event: Any) -> list[str]:
     """The firms and roles that should hear of it at once."""
     row = EVENT_TABLE[type(event)]
+    if row.audience is PARTIES:
+        return _concerned(event)
     firms = (
         [event.buyer.firm, event.seller.firm] if row.has_parties else [row.audience is FIRM and event.firm]
     )
     return [each for each in (*firms, row.also_for) if each]
+
+
+def _concerned(event: Reassigned) -> list[str]:
+    return [event.stands.buyer.firm, event.stands.seller.firm, event.former_firm]
 
 
 def _hide_other_parties(trade: Seen, firm: str) -> None:

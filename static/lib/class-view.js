@@ -4,6 +4,8 @@ import { learnSpecs } from "./specs.js";
 import { parseSymbol } from "./symbols.js";
 
 const TAPE_LENGTH = 200;
+/** By a correction's action. */
+export const CORRECTED = { bust: "busted", reprice: "repriced", resize: "resized" };
 
 export class ClassView {
   /** The last command applied, or null while a snapshot is awaited. */
@@ -44,6 +46,23 @@ export class ClassView {
     }
   }
 
+  /** A trade at the price and quantity that stand, with its latest `correction` if it has one. */
+  corrected(trade) {
+    const correction = this.corrections.get(trade.reference);
+    if (!correction) return trade;
+    const { price = trade.price, quantity = trade.quantity, leg_prices } = correction;
+    const legs = trade.legs?.map((leg, place) => ({ ...leg, price: leg_prices?.[place] ?? leg.price }));
+    return {
+      ...trade,
+      correction,
+      legs,
+      price,
+      quantity,
+      firstPrice: trade.price,
+      firstQuantity: trade.quantity,
+    };
+  }
+
   #clear(symbols) {
     /** Replaced, never changed, so that an index built on it can be cached. */
     this.symbols = new Set(symbols);
@@ -61,10 +80,11 @@ export class ClassView {
     this.announced = new Map();
     this.responses = new Map();
     this.makers = new Map();
-    // By trade reference. A split is by `${reference} ${side}`.
+    // By trade reference. A split, and the corrections of a side's clearing number, are by `${reference} ${side}`.
     this.fills = new Map();
     this.corrections = new Map();
     this.splits = new Map();
+    this.renumbered = new Map();
     this.tape = [];
   }
 
@@ -127,12 +147,37 @@ export class ClassView {
         this.fills.set(event.reference, event);
         break;
       case "corrected":
-        this.corrections.set(event.trade, event);
+        this.corrections.set(event.trade, {
+          ...(event.action !== "bust" && this.corrections.get(event.trade)),
+          ...event,
+        });
+        break;
+      case "reassigned":
+        this.#reassign(event);
+        break;
+      case "recleared":
+        this.#reclear(event);
         break;
       case "fill_split":
         this.splits.set(`${event.trade} ${event.side}`, event);
         break;
     }
+  }
+
+  #reassign({ trade: reference, side, stands, day, reason }) {
+    for (const bySide of [this.splits, this.renumbered]) bySide.delete(`${reference} ${side}`);
+    const isToday = !this.state || this.state.date === day;
+    if (isToday && (stands.buyer || stands.seller))
+      this.fills.set(reference, { ...stands, reference, underlying: this.underlying, reassigned: reason });
+    else this.fills.delete(reference);
+  }
+
+  #reclear(event) {
+    const key = `${event.trade} ${event.side}`;
+    const split = this.splits.get(key);
+    const renumber = (part) => (part.clearing === event.was ? { ...part, clearing: event.clearing } : part);
+    if (split) this.splits.set(key, { ...split, parts: split.parts.map(renumber) });
+    this.renumbered.set(key, [...(this.renumbered.get(key) ?? []), event]);
   }
 
   #forgetYesterday() {
@@ -143,6 +188,7 @@ export class ClassView {
       this.fills,
       this.corrections,
       this.splits,
+      this.renumbered,
     ]) {
       today.clear();
     }

@@ -1,5 +1,6 @@
 /** The maker's fills, positions and orders in the class on screen. */
 
+import { CORRECTED } from "../lib/class-view.js";
 import { h, render } from "../lib/dom.js";
 import { withCommas } from "../lib/prices.js";
 import { seriesName } from "../lib/symbols.js";
@@ -85,10 +86,12 @@ export class Blotter {
       const { trade, side } = row;
       const correction = correctionOf(row);
       const why = trade[`${side}_why`] ?? trade.why;
-      const corrected =
-        correction && `${correction.action === "bust" ? "Busted" : "Repriced"}: ${correction.reason}`;
-      const price = correction?.price ?? trade.price;
-      return [...this.#terms(trade.at, { ...trade, side, price }), titled(corrected ?? why)];
+      const corrected = correction && `${capital(CORRECTED[correction.action])}: ${correction.reason}`;
+      const given = trade.reassigned && `Contra corrected: ${trade.reassigned}`;
+      return [
+        ...this.#terms(trade.at, { ...view.corrected(trade), side }),
+        titled(corrected ?? given ?? why),
+      ];
     };
     return {
       columns: [...TERMS, wide("Why", 1.2)],
@@ -158,6 +161,10 @@ function statusOf({ type, kind, status, tif, held_at }) {
   const sort =
     type === "ticket_state" ? "ticket" : kind === "sweep" ? "sweep" : tif !== "day" && tif.toUpperCase();
   return [status.replace("_", " "), sort, held_at && `held at ${held_at}`].filter(Boolean).join(" · ");
+}
+
+function capital(word) {
+  return word[0].toUpperCase() + word.slice(1);
 }
 
 function titled(text) {

@@ -1,5 +1,6 @@
 /** The dialog for a maker's own order, or for a trade made in the crowd with no floor broker. */
 
+import { clearingDoubts } from "../lib/clearing.js";
 import { newId } from "../lib/connection.js";
 import { h, render } from "../lib/dom.js";
 import { toCents } from "../lib/prices.js";
@@ -69,6 +70,7 @@ export class OrderDialog {
             draft.legs && this.#field("legPrices", "Leg prices, in order", "calculated"),
           ),
         h("p", { role: "status", class: wrong ? "bad" : problem ? "dim" : "warn" }, remark),
+        this.#doubtAbout(draft),
         h(
           "div",
           { class: "cluster" },
@@ -76,11 +78,30 @@ export class OrderDialog {
           button("Close", null, { onclick: () => this.#dialog.close() }),
           h(
             "button",
-            { class: "primary", disabled: Boolean(problem) || this.#sending },
+            { class: "primary", disabled: Boolean(problem) || this.#isInDoubt(draft) || this.#sending },
             WORDS[this.#kind].send,
           ),
         ),
       ),
+    );
+  }
+
+  #doubtAbout({ clearing }) {
+    const onchange = ({ target }) => {
+      this.#form.sureOf = target.checked && clearing;
+      this.paint();
+    };
+    const tick = h("input", { type: "checkbox", checked: this.#form.sureOf === clearing, onchange });
+    const [doubt] = clearingDoubts([clearing], this.#page.clearingNumbers);
+    return (
+      doubt &&
+      h("label", { key: "doubt" }, h("span", { class: "cluster warn" }, tick, `${doubt} Send it anyway.`))
+    );
+  }
+
+  #isInDoubt({ clearing }) {
+    return (
+      this.#form.sureOf !== clearing && clearingDoubts([clearing], this.#page.clearingNumbers).length > 0
     );
   }
 
@@ -132,7 +153,7 @@ export class OrderDialog {
   async #send(event) {
     event.preventDefault();
     const { draft, problem, report } = this.#read();
-    if (problem || this.#sending) return;
+    if (problem || this.#isInDoubt(draft) || this.#sending) return;
     const { underlying } = this.#page.current;
     const { action, reducedBy, ...terms } = draft;
     this.#ids ??= { entry: newId(report ? "T" : "O"), report: newId("V") };

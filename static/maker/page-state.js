@@ -26,9 +26,10 @@ export class PageState {
     for (const panel of this.panels) panel.paint();
   });
 
-  constructor({ name, clearing, otherMakers }) {
+  constructor({ name, clearing, clearingNumbers, otherMakers }) {
     this.name = name;
     this.clearing = clearing;
+    this.clearingNumbers = clearingNumbers;
     this.presets = { ...PRESETS, ...JSON.parse(localStorage.getItem(this.#storageKey)) };
     this.#adopt(otherMakers);
     keepClasses(

@@ -40,7 +40,7 @@ export class Positions {
   }
 
   follow({ events, reset }) {
-    if (reset || events.some(({ type }) => type === "corrected" || type === "class_state"))
+    if (reset || events.some(({ type }) => ["corrected", "reassigned", "class_state"].includes(type)))
       this.#stale = true;
     else if (this.#traded) for (const event of events) this.#add(event);
   }

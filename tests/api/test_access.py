@@ -8,6 +8,7 @@ import pytest
 from django.urls import get_resolver
 from websockets.exceptions import InvalidStatus
 
+from book.orders import Party
 from fbms.common import limits
 from fbms.engine import events
 from fbms.engine.codec import COMMANDS, EVENTS
@@ -27,7 +28,7 @@ BACK_OFFICE = """
 OVERSIGHT = """
     orders/ control/*/ alerts/ alerts/*/ reports/ reports/clearing.csv search/ search/*/ timeline/ trades/*/
     trades/*/correct/ journal/*/*/ journal/*.jsonl book/ trail/ verify/ verify/*/ verify/closing-hashes.csv
-    archives/ archives/*/
+    archives/ archives/*/ breaks/
 """
 
 # A route's variable parts are written as *.
@@ -64,14 +65,15 @@ MAY_SEND = {
     "router": "away stock route_result",
     "supervisor": "open halt non_firm",
     "admin": "configure list delist start_day end_day tick",
-    "": "drop_away drop_quotes cancel_firm split correct refuse restore quote_run change_rules",
+    "": "drop_away drop_quotes cancel_firm split correct refuse restore quote_run change_rules "
+    "reassign reclear recount",
 }
 # Of an event that belongs to the firm "own". Answers go only to their sender.
 MAY_SEE = {
     "own other router supervisor admin": "trade complex_trade corrected announced auction_started "
     "auction_ended class_state stock_state listed delisted rejected book leg_prices previewed",
     "own supervisor": "order_state cancelled away_trade ticket_state cross_state returned flagged responded "
-    "fill_split maker_state quotes_pulled elected",
+    "fill_split recleared reassigned maker_state quotes_pulled elected",
     "own router supervisor": "routed route_state",
     "supervisor": "allocated rules_changed",
 }
@@ -143,6 +145,9 @@ def test_each_viewer_sees_only_its_events():
         event = EVENTS[kind](**dict.fromkeys(EVENTS[kind].__struct_fields__))
         if isinstance(event, events.FirmEvent):
             event.firm = "OWN"
+        if kind == "reassigned":
+            parties = {name: Party("firm", firm=firm) for name, firm in (("buyer", "OWN"), ("seller", ""))}
+            event.stands = events.Trade(**dict.fromkeys(events.Trade.__struct_fields__) | parties)
         assert {who for who, viewer in viewers if may_see(event, viewer)} == allowed, kind
 
 

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import json
 import os
 import signal
 import threading
@@ -21,6 +22,7 @@ from fbms.posttrade.archive import files, purging, tables, writing
 from fbms.trading import reading
 from fbms.trading.models import Archive, Checkpoint, JournalEntry, Trade
 from tests.oversight.audit_day import trade_a_day
+from tests.oversight.supervising import correct, cross
 from tests.support.client import entry, of_type
 from tests.support.pit import TODAY, Pit
 from tests.support.stack import eventually, fbms
@@ -38,6 +40,11 @@ class ThreeDays:
         pit.broker.order("buy", 1, pit.put(25), "0.50", ticket="on paper")
         pit.broker2.order("sell", 1, pit.put(25), "0.50")
         pit.broker.post([entry("order", side, 1, pit.put(50), "1.00") for side in ("buy", "sell") * 500])
+        pit.broker2.order("sell", 1, pit.put(20), "0.50")
+        pit.broker.send("replace", id="overnight", price="0.60")
+        pit.broker2.order("sell", 1, pit.put(20), "0.60")
+        pit.broker.send("replace", id="overnight", price="0.50", quantity=9)
+        self.stray = cross(pit, 3, pit.put(45), "1.00", contra="Passer-by")
         first = Trade.objects.filter(symbol=pit.put(50)).first()
         self.next_day(SECOND_DAY)
         pit.system(Correct(trade=first.reference, action="bust", reason="Found the next day"))
@@ -142,7 +149,8 @@ def a_supervisor_still_gets_the_archived_days(days):
         for line in days.get(f"archives/trades/?day={day}&format=csv").splitlines()
     ]
     assert {*archived} == {*days.trades}
-    assert "on paper" in days.get(f"archives/tickets/?day={TODAY}&format=jsonl")
+    tickets = map(json.loads, days.get(f"archives/tickets/?day={TODAY}&format=jsonl").splitlines())
+    assert [each["average_price"] for each in tickets if each["paper"] == "P7"] == ["0.50"]
     assert "Busted trade" in days.get(
         f"archives/journal/?day={SECOND_DAY}&format=csv&underlying={days.pit.underlying}"
     )
@@ -164,10 +172,23 @@ def a_new_worker_trades_on_and_no_id_is_free_again(days):
         lambda: (sent := pit.broker2.post(order)).status_code == 200 and sent.json(), seconds=90
     )
     assert [trade["quantity"] for trade in of_type(answer["events"], "trade")] == [5]
+    assert pit.broker.rows("orders", id="overnight")[0]["average_price"] == "0.511111"
     assert len(reading.depths_of(pit.symbols)) == len(pit.symbols)
     [again] = pit.broker.ticket("buy", 1, pit.put(25), "0.50", id="on paper")
     assert (again["reason"], f"used on {TODAY}" in again["message"]) == ("duplicate_id", True)
     assert pit.broker.ticket("buy", 1, pit.put(25), "0.50", paper="P7")[0]["reason"] == "duplicate_paper"
+    assert days.findings() == []
+
+
+def a_break_outlasts_its_day_and_can_still_be_put_right(days):
+    pit, stray = days.pit, days.stray
+    assert stray["reference"] in days.get("breaks/")
+    assert "has been archived" in days.get(f"trades/{stray['reference']}/")
+    assert correct(pit, stray, "contra", side="sell", who=f"maker {pit.maker.name}", origin="firm") == []
+    assert stray["reference"] not in days.get("breaks/")
+    cleared = days.get(f"reports/clearing.csv?day={TODAY}").splitlines()
+    [changed] = {*cleared} - {*days.clearing.splitlines()}
+    assert f"corrected,firm,{pit.maker.name}" in changed
     assert days.findings() == []
 
 
@@ -202,6 +223,7 @@ STEPS = (
     the_next_run_finishes_while_the_floor_trades_and_gives_the_space_back,
     a_supervisor_still_gets_the_archived_days,
     a_new_worker_trades_on_and_no_id_is_free_again,
+    a_break_outlasts_its_day_and_can_still_be_put_right,
     a_missing_or_changed_file_is_found,
     a_forgery_is_found_even_with_a_new_hash_on_record,
 )

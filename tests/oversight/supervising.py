@@ -10,6 +10,7 @@ import httpx
 from fbms.alerts.models import Alert, Malfunction
 from fbms.common import clock
 from fbms.engine.records import Part, Split
+from fbms.oversight.audit.verify.run import verify
 from fbms.oversight.surveillance.survey import survey
 from fbms.posttrade.splits import split_fill
 from fbms.trading import directory
@@ -96,3 +97,16 @@ def legged(pit, quantity=4):
     pit.maker2.quote(pit.call(35), "1.00", "1.10")
     pit.broker.order("buy", quantity, [(pit.call(30), 1), (pit.call(35), -1)], "1.10", origin="firm")
     return eventually(lambda: pit.broker.rows("trades"))[::-1]
+
+
+def correct(pit, trade, action, seen=0, reason="Obvious error", **fields):
+    """Gives what the page says is wrong."""
+    form = {f"{action}-{name}": value for name, value in {"seen": seen, "reason": reason, **fields}.items()}
+    response = page(pit.supervisor, f"trades/{trade['reference']}/correct/", form | {"action": action})
+    assert response.status_code == (200 if problems(response) else 302)
+    return problems(response)
+
+
+def verified(pit):
+    [report] = verify(pit.underlying, [])
+    return [finding.message for finding in report.findings] == []

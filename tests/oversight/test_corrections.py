@@ -1,14 +1,6 @@
 from fbms.trading.models import Amendment, JournalEntry, Trade
-from tests.oversight.supervising import cross, legged, page, problems
+from tests.oversight.supervising import correct, cross, legged, page
 from tests.support.client import of_type
-
-
-def correct(pit, trade, action, seen=0, reason="Obvious error", **prices):
-    """Gives what the page says is wrong."""
-    form = {f"{action}-{name}": value for name, value in {"seen": seen, "reason": reason, **prices}.items()}
-    response = page(pit.supervisor, f"trades/{trade['reference']}/correct/", form | {"action": action})
-    assert response.status_code == (200 if problems(response) else 302)
-    return problems(response)
 
 
 def standing(member):
@@ -75,3 +67,19 @@ def test_what_one_command_legged_is_corrected_together(pit):
     assert correct(pit, first, "bust", seen=2) == []
     assert standing(pit.maker) == [("2.10", "busted"), ("2.10", "stands")]
     assert standing(pit.maker2) == [("1.00", "busted")]
+
+
+def test_a_price_that_is_far_off_is_asked_about_with_the_market_and_the_premium(pit):
+    pit.maker.quote(pit.call(30), "9.00", "9.20")
+    trade = cross(pit, 10, pit.call(30), "9.15")
+    pit.maker.quote(pit.call(30), "900.00", "920.00")
+    form = {"action": "reprice", "reprice-seen": 0, "reprice-reason": "Error", "reprice-price": "910"}
+    asked = page(pit.supervisor, f"trades/{trade['reference']}/correct/", form).text
+    assert "it stands at 9.15, and the market was 9.00 × 9.20" in asked
+    assert "$900,850.00 more for the buyer to pay" in asked
+    for slip in ({"price": "0.91"}, {"price": "9.70"}, {"price": "8.50"}, {"price": "91", "sure": "910.00"}):
+        assert "far off" in correct(pit, trade, "reprice", **slip)[0]
+    assert standing(pit.broker) == [("9.15", "stands")]
+    assert correct(pit, trade, "reprice", price="9.69") == []
+    assert correct(pit, trade, "reprice", seen=1, price="910", sure="910.00") == []
+    assert standing(pit.broker) == [("910.00", "repriced")]

@@ -9,13 +9,16 @@ from operator import mul
 import pytest
 
 from book.prices import to_text
-from fbms.engine.commands import StartDay
+from fbms.engine.commands import EndDay, StartDay
+from fbms.listings.models import OptionClass
 from fbms.members.actors import SYSTEM
-from fbms.members.models import Firm
+from fbms.members.models import Crowd, Firm
 from fbms.oversight.reports.volume import AWAY_MARKETS, NO_FIRM, day_report
 from fbms.posttrade.clearing import clearing_rows
 from fbms.posttrade.corrections import bust, find_whole, reprice
+from fbms.trail.recording import record
 from fbms.web import downloads
+from tests.admin.desk import AdminDesk
 from tests.oversight.supervising import cross, page, route, split
 from tests.support.client import of_type
 
@@ -33,6 +36,7 @@ def day(pit):
 @pytest.fixture
 def busy_day(pit, day):
     Firm.objects.filter(code=pit.maker.firm).update(clearing="0777")
+    Firm.objects.filter(code=pit.maker2.firm).update(clearing="0456")
     pit.maker.quote(pit.call(30), "1.00", "1.10", size=30)
     [on_the_book] = of_type(pit.broker2.order("buy", 10, pit.call(30), "1.10", account="=SUM(A1)"), "trade")
     reprice(find_whole(on_the_book["reference"]), 105, None, "Error", SYSTEM)
@@ -101,6 +105,35 @@ def test_the_clearing_file_applies_splits_give_ups_and_corrections(pit, busy_day
         "sell,10,2000.00,away_market,,,",
     ]
     assert (rows[3]["name"], rows[-1]["name"]) == ("Passer-by", "AWAY")
+
+
+def test_a_closed_days_file_changes_only_by_what_the_report_lists(pit, busy_day):
+    def file():
+        return page(pit.supervisor, "reports/clearing.csv", day=busy_day).content
+
+    trade = cross(pit, 2, pit.put(20), "1.00", clearing="98761")
+    pit.system(EndDay())
+    at_the_close = file()
+    assert day_report(busy_day).late_splits == []
+    Firm.objects.filter(code=pit.maker.firm).update(clearing="0888", stopped=True)
+    Firm.objects.filter(code=pit.maker2.firm).update(clearing="98761")
+    assert file() == at_the_close
+
+    split(pit.broker, trade, "buy", (2, "Late", "0123"))
+    assert file() != at_the_close
+    assert f"{pit.broker.firm} split its buy" in page(pit.supervisor, "reports/", day=busy_day).text
+    Firm.objects.filter(code=pit.maker.firm).update(stopped=False)
+
+
+def test_a_day_is_counted_in_the_crowd_of_its_time(pit, day):
+    cross(pit, 2, pit.put(20), "1.00")
+    then, renamed = pit.crowd.name, f"Renamed {pit.underlying}"
+    with AdminDesk(pit.admin) as desk:
+        desk.post(f"members/crowd/{pit.crowd.pk}/change/", name=renamed)
+    record("admin", "changed", f"class {pit.underlying}", {"crowd": renamed}, {"crowd": None})
+    OptionClass.objects.filter(pk=pit.option_class.pk).update(crowd=None)
+    assert Crowd.objects.filter(name=renamed).exists()
+    assert [*day_report(day).by_crowd] == [then]
 
 
 def test_a_random_day_balances_in_every_series_and_agrees_with_the_report(pit, day, monkeypatch):

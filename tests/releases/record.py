@@ -63,6 +63,8 @@ def main():
             pit = make_history(floor)
             from knox.models import AuthToken
 
+            from tests.oversight.supervising import page
+
             recorded = {
                 "users": {"supervisor": pit.supervisor.name, "broker": pit.broker.name},
                 "underlying": pit.underlying,
@@ -70,6 +72,8 @@ def main():
                 "lists": {name: pit.supervisor.rows(name, limit=1000) for name in LISTS},
                 "counts": count_rows(),
             }
+            cleared = page(pit.supervisor, "reports/clearing.csv").content
+            backup.with_suffix(".clearing.csv.gz").write_bytes(gzip.compress(cleared))
             AuthToken.objects.all().delete()
             leave_database()
             assert fbms("backup", backup, "--data", data).returncode == 0

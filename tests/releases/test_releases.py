@@ -6,17 +6,21 @@ from pathlib import Path
 import pytest
 
 from tests.support.client import Client, of_type
-from tests.support.stack import RunningFloor, fbms
+from tests.support.pit import TODAY
+from tests.support.stack import RunningFloor, eventually, fbms
 
 RELEASES = ["0.1.0"]
 QUEUES = {"oversight.AwaitedClearing"}  # a running floor works these off
 LOOK_INSIDE = """
 import json
+from django.test import Client
 from knox.models import AuthToken
 from fbms.members.models import User
 from tests.releases.record import count_rows
 tokens = {user.username: AuthToken.objects.create(user)[1] for user in User.objects.all()}
-print(json.dumps([count_rows(), tokens]))
+browser = Client()
+browser.force_login(User.objects.get(role="supervisor"), "django.contrib.auth.backends.ModelBackend")
+print(json.dumps([count_rows(), tokens, browser.cookies["sessionid"].value]))
 """
 END_DAY = """
 from fbms.engine.commands import EndDay
@@ -48,7 +52,7 @@ def test_what_a_release_stored_opens_whole_and_trades_on(release, stored, tmp_pa
             folder.extractall(data)
     with RunningFloor("up", data) as floor:
         inside = fbms("shell", "--no-imports", "--command", LOOK_INSIDE, "--data", data)
-        counts, tokens = json.loads(inside.stdout)
+        counts, tokens, session = json.loads(inside.stdout)
         assert {label for label, count in recorded["counts"].items() if counts[label] < count} <= QUEUES
         supervisor, broker = (
             Client(floor.url, tokens[name], recorded["underlying"]) for name in recorded["users"].values()
@@ -58,6 +62,12 @@ def test_what_a_release_stored_opens_whole_and_trades_on(release, stored, tmp_pa
                 rows = [{"symbol": row["symbol"], "volume": row["volume"]} for row in rows]
             assert rows
             assert holds(supervisor.rows(name, limit=1000), rows), name
+        cookie = {"Cookie": f"sessionid={session}"}
+        cleared = supervisor.http.get(f"/oversight/reports/clearing.csv?day={TODAY}", headers=cookie)
+        assert cleared.content == gzip.decompress(backup.with_suffix(".clearing.csv.gz").read_bytes())
+        [repriced] = broker.rows("tickets", id="voice")
+        assert repriced["average_price"] == "1.05"
+        eventually(lambda: broker.rows("series", symbol=repriced["symbol"])[0]["last"] == "1.05")
         trades = of_type(broker.order("sell", 15, recorded["resting_in"], "1.00", id="after"), "trade")
         assert [(trade["buy"], trade["quantity"]) for trade in trades] == [("first", 10), ("second", 5)]
         if stored == "backup":

@@ -167,10 +167,12 @@ def test_a_clerks_paper_ticket_is_found_reported_split_and_busted(pit, visit):
     expect(screen.dialog).to_contain_text("The parts add up to 20, not 30.")
     screen.button("Add a part").click()
     screen.dialog.get_by_label("Account").last.fill("B2")
-    screen.dialog.get_by_label("Clearing firm").last.fill("0456")
+    screen.dialog.get_by_label("Clearing firm").last.fill("99995")
     screen.button("Save").click()
+    expect(screen.dialog).to_contain_text("No firm here has the clearing number 99995.")
+    screen.press("y")
     screen.tab("Fills").click()
-    expect(screen.page.locator("#row-detail")).to_contain_text("20 to A1 at 0123, 10 to B2 at 0456")
+    expect(screen.page.locator("#row-detail")).to_contain_text("20 to A1 at 0123, 10 to B2 at 99995")
 
     reference = pit.broker.rows("trades")[0]["reference"]
     pit.system(Correct(trade=reference, action="reprice", price="2.15", reason="Misheard"))

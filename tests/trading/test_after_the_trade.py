@@ -5,6 +5,7 @@ import pytest
 
 from fbms.common import clock
 from fbms.engine.records import Correct
+from fbms.members.models import Firm
 from tests.support.client import of_type
 from tests.support.pit import TODAY
 
@@ -76,6 +77,7 @@ def test_a_paper_ticket_keeps_both_times_and_is_keyed_in_once(pit, visit):
 
 
 def test_the_api_the_terminal_and_the_clearing_file_show_the_same_fills(pit, trade):
+    Firm.objects.filter(code=pit.maker2.firm).update(clearing="0456")
     split(pit.broker, trade, 6, 4).raise_for_status()
     prices = {"price": "0.55", "leg_prices": ["2.55", "1.00"]}
     pit.system(Correct(trade=trade["reference"], action="reprice", reason="Keyed wrongly", **prices))

@@ -68,3 +68,12 @@ def test_a_waiting_cross_is_returned_before_the_firms_going_can_unblock_it():
     )
     returned, state = floor.engine.apply(CancelFirm(target="M", as_contra=True))
     assert (returned.reason, state.status) == ("firm_stopped", "returned")
+
+
+def test_a_stopped_firms_pixl_ends_with_no_trade():
+    floor = Floor()
+    pair = "id=a origin=customer contra_id=b contra_origin=firm"
+    [started, *_] = floor.send(f"pixl firm=F {pair} symbol=@C30 side=buy quantity=5 price=1.00")
+    assert started["type"] != "rejected"
+    caused = floor.send("cancel_firm target=F as_contra") + floor.send("tick at=5000")
+    assert (len(of_type(caused, "cancelled")), of_type(caused, "trade")) == (2, [])

@@ -9,23 +9,24 @@ from fbms.engine.events import Rejected
 from fbms.engine.floor.ticket import TICKET_TERMS
 from fbms.engine.states import ORDER_TERMS
 from fbms.oversight.audit.narration import attempt_of, tell_command
-from fbms.posttrade.amendments import standing_of
+from fbms.posttrade.averages import average_prices
 from fbms.trading import models
+from fbms.trading.standing import standing_of
 
 Record = dict[str, Any]
-_PARTY_COLUMNS = ("key", "firm", "sender", "origin", "account")
 
 
 def entered(rows: Sequence[models.Order | models.Ticket]) -> Iterator[Record]:
-    for row in rows:
+    for row, average in zip(rows, average_prices(rows), strict=True):
         state, party = row.event, row.event.party
         record = _tracked(row) | _fields(state, "side", "quantity", "filled", "left", "price", "aon")
         record |= _fields(party, "sender", "origin", "account", "clearing", "open_close")
         if isinstance(row, models.Order):
-            yield record | _fields(state, "tif", "ticket", *ORDER_TERMS.only_recorded)
+            record |= _fields(state, "tif", "ticket", *ORDER_TERMS.only_recorded)
         else:
             record |= _fields(state, "broker", "paper", "written_at", "represented_at")
-            yield record | _fields(state, *TICKET_TERMS.only_recorded)
+            record |= _fields(state, *TICKET_TERMS.only_recorded)
+        yield record | {"average_price": average}
 
 
 def crosses(rows: Sequence[models.Cross]) -> Iterator[Record]:
@@ -54,13 +55,13 @@ def trades(rows: Sequence[models.Trade]) -> Iterator[Record]:
             row, "reference", "leg", "symbol", "quantity", "venue", "market", "cross"
         )
         record |= {
+            "quantity": now.quantity_of(row),
             "price": to_text(now.price_of(row)),
             "first_price": to_text(row.price),
             "outcome": now.status,
         }
-        yield record | _fields(
-            row, *(f"{side}_{name}" for side in ("buy", "sell") for name in _PARTY_COLUMNS)
-        )
+        parties = now.columns_of(row, "buy") | now.columns_of(row, "sell")
+        yield record | parties | {"first_quantity": row.quantity}
 
 
 def commands(rows: Sequence[models.JournalEntry]) -> Iterator[Record]:

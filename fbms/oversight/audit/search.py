@@ -16,6 +16,7 @@ from fbms.listings.models import OptionClass, Series
 from fbms.oversight.audit import records
 from fbms.oversight.audit.paging import Stream
 from fbms.trading import directory, models
+from fbms.trading.standing import ever_of
 
 
 class Criteria(NamedTuple):
@@ -122,11 +123,21 @@ def _on_one_side(asked: Criteria) -> Q:
 
 
 def _trades(asked: Criteria) -> Q:
-    busted, repriced = (
-        _through(models.Amendment, Q(kind=kind), reference="reference") for kind in ("bust", "reprice")
+    busted, resized, repriced = (
+        _through(models.Amendment, Q(kind=kind), reference="reference")
+        for kind in ("bust", "resize", "reprice")
     )
-    outcomes = {"": Q(), "stands": ~busted & ~repriced, "repriced": repriced & ~busted, "busted": busted}
-    return _on_one_side(asked) & _given(venue=asked.how) & outcomes[asked.outcome]
+    outcomes = {
+        "": Q(),
+        "stands": ~busted & ~resized & ~repriced,
+        "repriced": repriced & ~resized & ~busted,
+        "resized": resized & ~busted,
+        "busted": busted,
+    }
+    party = _on_one_side(asked)
+    if asked.firm and not (asked.broker or asked.origin or asked.account):
+        party = ever_of(asked.firm)
+    return party & _given(venue=asked.how) & outcomes[asked.outcome]
 
 
 def _auctions(asked: Criteria) -> Q:
@@ -161,14 +172,14 @@ SEARCHES = {
         models.Order,
         _orders,
         records.entered,
-        "at id symbol side quantity price filled outcome origin sender account ticket",
+        "at id symbol side quantity price filled average_price outcome origin sender account ticket",
         get_args(OrderStatus),
     ),
     "tickets": Search(
         models.Ticket,
         _tickets,
         records.entered,
-        "at id symbol side quantity price filled outcome origin broker account paper",
+        "at id symbol side quantity price filled average_price outcome origin broker account paper",
         get_args(TicketStatus),
     ),
     "crosses": Search(
@@ -199,7 +210,7 @@ SEARCHES = {
         _trades,
         records.trades,
         "at reference symbol quantity price venue outcome buy_key buy_origin sell_key sell_origin",
-        ("stands", "repriced", "busted"),
+        ("stands", "repriced", "resized", "busted"),
         (*get_args(Venue), "away"),
         _traded_in,
     ),

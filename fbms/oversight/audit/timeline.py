@@ -134,7 +134,7 @@ class Timeline:
             yield Step(entry.at, before, entry.sender, tell_command(command), tell_events(direct), entry, own)
 
     def _concerns(self, event: Event) -> bool:
-        if isinstance(event, (records.FillSplit, records.Corrected)):
+        if isinstance(event, (records.FillSplit, records.Corrected, records.Reassigned, records.Recleared)):
             return event.trade in self._trades
         if isinstance(event, events.Allocated):
             return self._is_ours(*(each.id for each in passed_over(event)))

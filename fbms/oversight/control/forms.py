@@ -174,7 +174,8 @@ class _FirmDialog(Dialog):
 class StopFirm(_FirmDialog):
     verb, button, dangerous = "Stop", "Stop and cancel all", True
     consequence = (
-        "Its orders, tickets and quotes in every class are cancelled, and it can enter no more until resumed."
+        "Its orders, tickets and quotes in every class are cancelled. "
+        "Until resumed, it can neither enter more nor be a contra."
     )
 
     def carry_out(self, actor: Actor) -> str:

@@ -13,6 +13,7 @@ from fbms.members.models import Firm
 from fbms.oversight.alerts import open_alerts
 from fbms.oversight.surveillance.marks import marked_series
 from fbms.oversight.surveillance.routes import ANSWER_DUE
+from fbms.posttrade.models import Break
 from fbms.trading import health, reading
 from fbms.trading.models import Order, Route, Ticket
 
@@ -53,6 +54,7 @@ def floor_overview(now: int, find: str = "") -> dict[str, Any]:
         "marked_count": len(marked),
         "alerts": urgent_first[:_ALERTS_SHOWN],
         "alert_count": open_alerts().count(),
+        "break_count": Break.objects.count(),
         "routes": routes[:_ROUTES_SHOWN],
         "route_count": routes.count(),
         "overdue_before": now - ANSWER_DUE,

@@ -1,4 +1,4 @@
-"""The tables of the app `oversight`. Lower layers define the alerts and the trail."""
+"""The tables of the app `oversight`. Lower layers define the alerts, the trail and what follows a trade."""
 
 from fbms.alerts.models import Alert, AlertNote, Malfunction
 from fbms.oversight.models.surveillance import (
@@ -9,13 +9,17 @@ from fbms.oversight.models.surveillance import (
     SurveyCursor,
 )
 from fbms.oversight.models.verification import Verification
+from fbms.posttrade.models import ArchivedCost, AwaitedRecount, Break
 from fbms.trail.models import TrailEntry
 
 __all__ = [
     "AccountDay",
     "Alert",
     "AlertNote",
+    "ArchivedCost",
     "AwaitedClearing",
+    "AwaitedRecount",
+    "Break",
     "Malfunction",
     "MarkedSeries",
     "SnapshotTaken",

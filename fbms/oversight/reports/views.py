@@ -12,8 +12,9 @@ from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
 from fbms.oversight.audit.views.archives import explaining_archive_faults
 from fbms.oversight.reports import volume
+from fbms.posttrade import clearing
 from fbms.posttrade.archive.records import archives_of
-from fbms.posttrade.clearing import ClearingRow, clearing_rows
+from fbms.posttrade.models import Break
 from fbms.trail.recording import record
 from fbms.web.downloads import csv_download
 
@@ -41,7 +42,7 @@ def end_of_day(request: SignedInRequest) -> HttpResponse:
         "is_archived": bool(archives_of(day)),
         "markets": [("Class", _in_order(report.by_class)), ("Crowd", _in_order(report.by_crowd))],
         "parties": [("Firm", _in_order(report.by_firm)), ("Origin", _in_order(report.by_origin))],
-        "firmless": volume.NO_FIRM in report.by_firm,
+        "breaks": Break.objects.filter(day=day).count(),
     }
     return render(request, "oversight/reports/end_of_day.html", context, status=status)
 
@@ -54,7 +55,7 @@ def clearing_file(request: SignedInRequest) -> HttpResponseBase:
         raise BadRequest(form.errors.as_text())
     day = form.chosen()
     record(request.user.username, "downloaded", f"clearing file {day}")
-    return csv_download(f"clearing-{day}.csv", ClearingRow._fields, clearing_rows(day))
+    return csv_download(f"clearing-{day}.csv", *clearing.clearing_file(day))
 
 
 def _in_order(totals: volume.Totals) -> list[tuple[str, Counter[str]]]:

@@ -6,17 +6,20 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, DecimalField, F, Q, QuerySet, Sum
+from django.db.models import Count, DecimalField, F, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.functions import Cast
+from django.db.models.lookups import GreaterThan
 
 from book.orders import SIDES
-from fbms.listings.models import OptionClass
+from fbms.common import clock
+from fbms.oversight.reports.crowds import crowds_at
 from fbms.oversight.wording import words
-from fbms.posttrade.amendments import standing_of
+from fbms.posttrade.archive.spans import in_an_archive
 from fbms.posttrade.fills import FLOOR_VENUES
 from fbms.posttrade.premium import premium_cents
 from fbms.trading import reading
-from fbms.trading.models import Amendment, Trade
+from fbms.trading.models import Amendment, JournalEntry, Trade
+from fbms.trading.standing import standing_of
 
 AWAY_MARKETS = "(away markets)"
 NO_FIRM = "(crowd members with no firm)"
@@ -50,6 +53,8 @@ class DayReport:
     by_firm: Totals = field(default_factory=_totals)
     by_origin: Totals = field(default_factory=_totals)
     corrections: list[Amendment] = field(default_factory=list)
+    late_splits: list[Amendment] = field(default_factory=list)
+    late_trades: list[Trade] = field(default_factory=list)
 
 
 def day_report(day: date) -> DayReport:
@@ -57,7 +62,9 @@ def day_report(day: date) -> DayReport:
         trades = Trade.objects.filter(day=day).annotate(is_stock=Q(symbol=F("underlying")))
         corrections = Amendment.objects.exclude(kind="split").filter(reference__in=trades.values("reference"))
         report = DayReport(corrections=[*corrections.order_by("at", "number")])
-        crowds = dict(OptionClass.objects.values_list("underlying", "crowd__name"))
+        report.late_splits, report.late_trades = _after_the_close(day)
+        trades = trades.filter(~in_an_archive())
+        crowds = crowds_at(trades.order_by("-pk").values_list("at", flat=True).first() or clock.now())
         for group in _groups(trades, {correction.reference for correction in report.corrections}):
             once = _counted_once(group)
             report.total.update(once)
@@ -80,8 +87,21 @@ def neighbours(day: date) -> tuple[date | None, date | None]:
     return days.filter(day__lt=day).order_by("-day").first(), days.filter(day__gt=day).order_by("day").first()
 
 
+def _after_the_close(day: date) -> tuple[list[Amendment], list[Trade]]:
+    """What else has changed the day's clearing file since its classes closed."""
+    earlier = JournalEntry.objects.filter(underlying=OuterRef("underlying"), number__lt=OuterRef("number"))
+    started, ended = (
+        Subquery(earlier.filter(kind=kind, refused="").order_by("-number").values("number")[:1])
+        for kind in ("start_day", "end_day")
+    )
+    is_late, trades = Q(GreaterThan(ended, started)), Trade.objects.filter(day=day)
+    splits = Amendment.objects.filter(kind="split", reference__in=trades.values("reference"))
+    reported = trades.filter(venue__in=["verbal", "away"], leg__lte=1)
+    return [*splits.filter(is_late | ~Q(day=day)).order_by("at")], [*reported.filter(is_late).order_by("at")]
+
+
 def _groups(trades: QuerySet[Any], corrected: set[str]) -> Iterator[dict[str, Any]]:
-    """The database adds up the trades that stand as made, and each repriced one is a group of its own."""
+    """The database adds up the trades that stand as made, and each corrected one is a group of its own."""
     exact = DecimalField(max_digits=40, decimal_places=0)
     yield from (
         trades.exclude(reference__in=corrected)
@@ -98,10 +118,15 @@ def _groups(trades: QuerySet[Any], corrected: set[str]) -> Iterator[dict[str, An
         if (now := standing[row.reference]).status != "busted":
             sums = {
                 "trades": int(row.leg <= 1),
-                "size": row.quantity,
-                "value": row.quantity * now.price_of(row),
+                "size": now.quantity_of(row),
+                "value": now.quantity_of(row) * now.price_of(row),
             }
-            yield {name: getattr(row, name) for name in _GROUPED_BY} | sums
+            yield (
+                {name: getattr(row, name) for name in _GROUPED_BY}
+                | now.columns_of(row, "buy")
+                | now.columns_of(row, "sell")
+                | sums
+            )
 
 
 def _counted_once(group: dict[str, Any]) -> Counter[str]:

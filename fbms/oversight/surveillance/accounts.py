@@ -5,8 +5,8 @@ from django.db.models import F, Q
 from fbms.alerts.raising import raise_alert
 from fbms.oversight.surveillance.new_commands import NewCommands
 from fbms.oversight.wording import terms_traded
-from fbms.posttrade.amendments import Standing, standing_of
 from fbms.trading.models import Trade
+from fbms.trading.standing import Standing, standing_of
 
 _ONE_FIRM = Q(buy_firm=F("sell_firm")) & ~Q(buy_firm="")
 _MAY_BE_ONE_ACCOUNT = (Q(buy_account=F("sell_account")) & ~Q(buy_account="")) | Q(
@@ -15,24 +15,27 @@ _MAY_BE_ONE_ACCOUNT = (Q(buy_account=F("sell_account")) & ~Q(buy_account="")) | 
 
 
 def check_both_sides(unseen: NewCommands) -> None:
-    """House rule: an account's name is its firm's own, and is checked as traded and after each split."""
+    """House rule: an account's name is its firm's own, and is checked again after a split or a new contra."""
     for trade in unseen.trades().filter(_ONE_FIRM, _MAY_BE_ONE_ACCOUNT):
         _check(trade, Standing())
-    if references := [split.trade for _, split in unseen.taken("split")]:
-        trades = [*Trade.objects.filter(_ONE_FIRM, reference__in=references, leg__lte=1)]
+    if references := [command.trade for _, command in unseen.taken("split", "reassign")]:
+        trades = [*Trade.objects.filter(market="", reference__in=references, leg__lte=1)]
         standing = standing_of(trades)
         for trade in trades:
             _check(trade, standing[trade.reference])
 
 
 def _check(trade: Trade, standing: Standing) -> None:
+    firm = standing.party_of(trade, "buy").firm
+    if not firm or firm != standing.party_of(trade, "sell").firm:
+        return
     for account in _accounts(trade, "buy", standing) & _accounts(trade, "sell", standing):
         raise_alert(
             "same_account",
-            f"{trade.underlying} {trade.number} {trade.buy_firm} {account}",
+            f"{trade.underlying} {trade.number} {firm} {account}",
             f"The account {account} both bought and sold {terms_traded(trade)}.",
             underlying=trade.underlying,
-            firm=trade.buy_firm,
+            firm=firm,
             subject=next((key for key in (trade.buy_key, trade.sell_key) if ":" in key), ""),
             trade=trade.reference,
         )
@@ -40,6 +43,6 @@ def _check(trade: Trade, standing: Standing) -> None:
 
 def _accounts(trade: Trade, side: str, standing: Standing) -> set[str]:
     """A market maker that names no account trades for its own."""
-    party = trade.party(side)
+    party = standing.party_of(trade, side)
     own = party.account or (party.member if party.origin == "market_maker" else "")
     return ({part.account for part in standing.parts_of(trade, side)} or {own}) - {""}

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from django.db import transaction
+from django.db.models import Q
 
 from fbms.alerts.models import Alert
 from fbms.alerts.raising import note_once, raise_alert
@@ -66,7 +67,8 @@ def stop_waiting(archived_through: dict[str, int]) -> None:
 def _check(awaited: AwaitedClearing) -> None:
     amendments = Amendment.objects.filter(reference=awaited.reference)
     split = amendments.filter(kind="split", side=awaited.side).order_by("number").first()
-    if (split and split.at <= awaited.due_at) or amendments.filter(kind="bust").exists():
+    gone = Q(kind="bust") | Q(kind="contra", side=awaited.side)
+    if (split and split.at <= awaited.due_at) or amendments.filter(gone).exists():
         return
     trade = Trade.objects.get(reference=awaited.reference, leg__lte=1)
     waited = duration(split.at - trade.at) if split else ""

@@ -17,7 +17,7 @@ class NewCommands:
         self._numbers = {"underlying": underlying, "number__gt": after, "number__lte": through}
         by_kind = [*self._entries().values_list("kind").annotate(Min("at"), Max("at"))]
         self._kinds = {kind for kind, _, _ in by_kind}
-        self._times = (min(first for _, first, _ in by_kind), max(last for _, _, last in by_kind))
+        self.times = (min(first for _, first, _ in by_kind), max(last for _, _, last in by_kind))
 
     def taken(self, *kinds: str) -> Iterator[tuple[JournalEntry, Any]]:
         """The entries of these kinds that the rules took, in order, each with its command."""
@@ -28,7 +28,7 @@ class NewCommands:
 
     def trades(self) -> QuerySet[Trade]:
         """A complex trade by its first leg. The times are what finds them by index."""
-        return Trade.objects.filter(at__range=self._times, leg__lte=1, **self._numbers).order_by("pk")
+        return Trade.objects.filter(at__range=self.times, leg__lte=1, **self._numbers).order_by("pk")
 
     def _entries(self) -> QuerySet[JournalEntry]:
         return JournalEntry.objects.filter(**self._numbers)

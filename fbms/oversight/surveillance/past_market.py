@@ -7,6 +7,7 @@ from auctions.strategy import stored_form
 from auctions.views import BySide, Interest, LegView, MarketView, no_interest, view_stock
 from book.orders import SIDES, SIGN
 from book.prices import to_cents
+from book.symbols import is_option
 from fbms.common import clock
 from fbms.engine.codec import decode_command
 from fbms.engine.commands import Stock
@@ -46,7 +47,8 @@ def _any_aon(trades: Sequence[Trade]) -> bool:
 
 def _view_at(underlying: str, at: int, symbols: list[str], strategy: str | None) -> MarketView:
     number = number_at(underlying, at)
-    depths = {depth.symbol: depth for depth in reading.depths_of([*symbols, strategy or ""], number)}
+    options = filter(is_option, symbols)
+    depths = {depth.symbol: depth for depth in reading.depths_of([*options, strategy or ""], number)}
     legs = []
     for symbol in symbols:
         if symbol == underlying:

@@ -10,7 +10,7 @@ from django.utils.html import format_html
 from auctions.strategy import is_strategy
 from book.prices import to_text
 from book.symbols import is_option
-from fbms.oversight.wording import instrument, moment, series_name, time_of_day, to_the_second, words
+from fbms.oversight.wording import dollars, instrument, moment, series_name, time_of_day, to_the_second, words
 from fbms.posttrade.archive.files import UNDATED
 from fbms.trading.models import Archive
 
@@ -19,25 +19,20 @@ _ACRONYMS = ("cola", "coop", "qcc", "cbook")
 _TONES = {
     **dict.fromkeys(("filled", "done", "executed", "traded", "stands", "reported", "agrees"), "good"),
     **dict.fromkeys(("part_filled", "waiting", "pending", "returned", "repriced", "interrupted"), "warn"),
-    **dict.fromkeys(("stopped", "running"), "warn"),
+    **dict.fromkeys(("resized", "stopped", "running"), "warn"),
     **dict.fromkeys(("busted", "differs"), "bad"),
     **dict.fromkeys(("cancelled", "no_trade"), "dim"),
 }
 _STATE_TONES = {"open": "good", "halted": "bad", "pre_open": "warn", "closed": "dim"}
 
 register = template.Library()
-for wording in (instrument, moment, series_name, time_of_day, to_the_second, words):
+for wording in (dollars, instrument, moment, series_name, time_of_day, to_the_second, words):
     register.filter(wording.__name__, wording)
 
 
 @register.filter
 def cents(amount: int | None) -> str:
     return to_text(amount) or ""
-
-
-@register.filter
-def dollars(cents: int) -> str:
-    return f"{cents // 100:,}.{cents % 100:02d}"
 
 
 @register.simple_tag(takes_context=True)

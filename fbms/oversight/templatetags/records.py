@@ -22,9 +22,10 @@ _HEADINGS = {
     "buy_origin": "Origin",
     "sell_origin": "Origin",
     "message": "Why",
+    "average_price": "Average",
 }
 _KEYS = ("id", "ticket", "order", "buy_key", "sell_key")
-_FIGURES = ("quantity", "filled", "price", "volume")
+_FIGURES = ("quantity", "filled", "price", "average_price", "volume")
 _SENTENCES = ("asked", "message", "symbol")
 _CODES = ("origin", "buy_origin", "sell_origin", "venue", "kind")
 

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import msgspec
 from django.conf import settings
+from django.db import connection
 
 from fbms.common.errors import Explained
 from fbms.trading.models import Archive, ArchivedSpan
@@ -25,6 +26,13 @@ LOCK = "hashtext('fbms archives')"
 
 class ArchiveFault(Explained):
     pass
+
+
+def is_being_made() -> bool:
+    """Whether `fbms archive` is running."""
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT pg_try_advisory_xact_lock_shared({LOCK})")
+        return not cursor.fetchone()[0]
 
 
 def path_of(archive: Archive) -> Path:

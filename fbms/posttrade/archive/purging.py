@@ -10,6 +10,7 @@ from django.db.models import Model
 
 from fbms.posttrade.archive import files, tables
 from fbms.posttrade.archive.spans import parameters
+from fbms.posttrade.averages import keep_costs
 from fbms.trading.models import Archive, Cross, Order, Ticket
 
 _PAGES_AT_ONCE = 256
@@ -39,6 +40,8 @@ _SHRINKING_PASSES = 3
 def purge(archive: Archive) -> None:
     """It is safe to run again after a crash. Each step is short, so trading goes on."""
     files.check_unchanged(archive)
+    for span in archive.spans.all():
+        keep_costs(span)
     spans = parameters([*archive.spans.all()])
     spans["afters"] = [0] * len(spans["names"])  # rows that an earlier archive had to leave may go now
     for table in tables.PURGED:

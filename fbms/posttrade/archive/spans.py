@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import Max
+from django.db.models import Exists, Max, OuterRef
 
 from fbms.trading.models import ArchivedSpan, JournalEntry
 from fbms.trading.reading import class_states
@@ -21,6 +21,12 @@ def closed_before(before: date) -> list[ArchivedSpan]:
                 ArchivedSpan(underlying=underlying, after=after, through=through, day=day, hash=digest)
             )
     return spans
+
+
+def in_an_archive() -> Exists:
+    """Of a record's row, which may also be in the database still."""
+    spans = ArchivedSpan.objects.filter(underlying=OuterRef("underlying"), through__gte=OuterRef("number"))
+    return Exists(spans)
 
 
 def parameters(spans: list[ArchivedSpan]) -> dict[str, Any]:

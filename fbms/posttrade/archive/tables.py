@@ -15,6 +15,7 @@ _FINISHED = "NOT r.live"
 _NO_ORDER_OPEN = """NOT EXISTS (
     SELECT FROM trading_order WHERE underlying = r.underlying AND firm = r.firm AND live AND ticket = r.key
 )"""
+_NOT_A_BREAK = "NOT EXISTS (SELECT FROM oversight_break WHERE reference = r.reference)"
 _BOOKS_SERIES = "FROM listings_series WHERE symbol = substring(r.symbol FROM '^(?:[+-][0-9]+[*])?([^,]+)')"
 # The head, by which the next row is numbered and hashed, and the last start of a day, end and restore.
 _NOT_A_LANDMARK = """
@@ -83,7 +84,7 @@ RECORDS = (
     Table(models.Ticket, "tickets", f"{_FINISHED} AND {_NO_ORDER_OPEN}"),
     Table(models.Cross, "crosses", _FINISHED),
     Table(models.Route, "routes", _FINISHED),
-    Table(models.Trade, "trades"),
+    Table(models.Trade, "trades", removable=_NOT_A_BREAK),
     Table(models.Auction, "auctions"),
     Table(models.Mention, "mentions"),
 )

@@ -1,5 +1,7 @@
 /** The firm's fills, each with why it got what it did, and how it clears. */
 
+import { CORRECTED } from "../../lib/class-view.js";
+import { clearingDoubts } from "../../lib/clearing.js";
 import { h } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
@@ -15,7 +17,7 @@ import {
   VENUES,
   wordsOf,
 } from "../shared/wording.js";
-import { connection, views } from "../state.js";
+import { connection, member, views } from "../state.js";
 import { notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
 import { fillSentence, fills, PAST } from "./firm-fills.js";
 import { split } from "./split-dialog.js";
@@ -79,6 +81,12 @@ function lacksClearing(fill) {
   return FLOOR_VENUES.includes(fill.venue) && sender && !account && !fill.parts && !isBusted(fill);
 }
 
+/** A supervisor's correction may give a number that is newer than this page. */
+function hasUnknownNumber({ parts, party, recleared }) {
+  const numbers = (parts ?? [party]).map(({ clearing }) => clearing);
+  return clearingDoubts(numbers, [...member.clearing_numbers, recleared?.clearing]).length > 0;
+}
+
 function isOverdue(fill) {
   return lacksClearing(fill) && connection.now(fill.underlying) - fill.at > CLEARING_DUE;
 }
@@ -88,20 +96,31 @@ function clearingCell(fill) {
   if (isBusted(fill)) return longCell("busted", "bad mark");
   if (isOverdue(fill)) return longCell("OVERDUE", "bad");
   if (lacksClearing(fill)) return longCell("needs account", "warn");
+  if (hasUnknownNumber(fill)) return longCell("unknown number", "bad");
   const { account, clearing } = parts?.[0] ?? party;
   const words = parts?.length > 1 ? plural(parts.length, "part") : joined(account, clearing);
-  return longCell(joined(correction && "repriced", words), correction && "warn");
+  return longCell(joined(correction && CORRECTED[correction.action], words), correction && "warn");
 }
 
 function why(fill) {
-  const { correction, firstPrice, market, venue, contra } = fill;
+  const { correction, reassigned, recleared, market, venue, contra } = fill;
   return joined(
-    correction &&
-      `${isBusted(fill) ? "busted" : `repriced from ${priceFor(fill, firstPrice)}`}: ${correction.reason}`,
+    correction && `${changes(fill)}: ${correction.reason}`,
+    reassigned && `contra corrected: ${reassigned}`,
+    recleared && `clearing corrected: ${recleared.reason}`,
     market ? `on ${market}` : !SAID_BY_WHY.includes(venue) && VENUES[venue],
     contra && `with ${contra}`,
     fill.why,
   );
+}
+
+function changes(fill) {
+  const { price, firstPrice, quantity, firstQuantity, correction } = fill;
+  const made = [
+    price !== firstPrice && `repriced from ${priceFor(fill, firstPrice)}`,
+    quantity !== firstQuantity && `resized from ${withCommas(firstQuantity)}`,
+  ];
+  return made.filter(Boolean).join(", ") || CORRECTED[correction.action];
 }
 
 function legWords(fill) {

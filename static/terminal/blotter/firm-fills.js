@@ -2,9 +2,9 @@
 
 import { negated } from "../../lib/prices.js";
 import { storedForm } from "../../lib/symbols.js";
-import { corrected, isBusted } from "../market/tape.js";
+import { isBusted } from "../market/tape.js";
 import { OPPOSITE, sentence, turnedRound, wordsOf } from "../shared/wording.js";
-import { connection, views } from "../state.js";
+import { connection, member, views } from "../state.js";
 import { newestFirst } from "./columns.js";
 
 const PARTIES = { buy: "buyer", sell: "seller" };
@@ -34,7 +34,7 @@ export function fillSentence(fill) {
 /** A row for each side of a trade that is the firm's. */
 export function fills() {
   known ??= [...views.values()]
-    .flatMap((view) => [...view.fills.values()].map(corrected).flatMap((trade) => ownSides(trade, view)))
+    .flatMap((view) => [...view.fills.values()].flatMap((trade) => ownSides(view.corrected(trade), view)))
     .sort(newestFirst("at"));
   return known;
 }
@@ -51,9 +51,27 @@ function ownSides(trade, view) {
     trade.type === "away_trade" ? [trade] : ["buy", "sell"].map(sideOf).filter(({ party }) => party);
   return sides.map((own) => {
     const key = `${trade.reference} ${own.side}`;
-    const fill = { ...trade, ...own, key, storedSide: own.side, parts: view.splits.get(key)?.parts };
+    const { id, side, party, why, contra } = own;
+    const fill = { ...trade, id, side, why, contra, key, storedSide: side };
+    fill.parts = inProportion(view.splits.get(key)?.parts, trade.quantity);
+    fill.recleared = view.renumbered.get(key)?.at(-1);
+    fill.party = (view.renumbered.get(key) ?? []).reduce(renumbered, party);
     return wasReversed(fill, view) ? { ...turnedRound(fill), firstPrice: negated(fill.firstPrice) } : fill;
   });
+}
+
+function renumbered(party, { was, clearing }) {
+  return (party.clearing ?? member.clearing) === was ? { ...party, clearing } : party;
+}
+
+/** As the server has them once the trade's quantity is corrected. */
+function inProportion(parts, quantity) {
+  if (!parts) return parts;
+  const upTo = (place) => parts.slice(0, place).reduce((sum, part) => sum + part.quantity, 0);
+  const scaled = (place) => Math.floor((upTo(place) * quantity) / upTo(parts.length));
+  return parts
+    .map((part, place) => ({ ...part, quantity: scaled(place + 1) - scaled(place) }))
+    .filter((part) => part.quantity);
 }
 
 /** A trade is in its strategy's stored form, but what the broker bought must never read as sold. */

@@ -6,6 +6,7 @@ import { selectField } from "../shared/fields.js";
 import { asEntered, joined, longCell, plural, sentence, spaced } from "../shared/wording.js";
 import { everyClass, isBroker, member, views } from "../state.js";
 import { cancel, replace } from "../ticket/changes.js";
+import { AVERAGE, averageOf } from "./averages.js";
 import {
   FILLED,
   filledCell,
@@ -29,7 +30,7 @@ const isWorking = (row) => !isRoute(row) && (row.left > 0 || row.routed > 0) && 
 
 export const ordersTab = {
   title: "Orders",
-  columns: [...TRADE_COLUMNS, FILLED, { title: "Status", width: "112px" }, notesColumn("Terms")],
+  columns: [...TRADE_COLUMNS, FILLED, { title: "Status", width: "112px" }, AVERAGE, notesColumn("Terms")],
   rows,
   key: (row) => `${isRoute(row) ? "route" : "order"} ${keyInClass(row)}`,
   cells: (row) => (isRoute(row) ? routeCells(row) : orderCells(row)),
@@ -96,6 +97,7 @@ function orderCells(order) {
     ...tradeCells(order, order.received_at),
     filledCell(order),
     longCell(orderStatus(order), tone),
+    averageOf(order),
     longCell(orderTerms(order)),
   ];
 }
@@ -103,7 +105,7 @@ function orderCells(order) {
 function routeCells(route) {
   const cells = tradeCells(route, route.sent_at).with(1, "").with(3, `↳ routed to ${route.market}`);
   const status = longCell(ROUTE_STATUSES[route.status], route.status === "pending" && "warn");
-  return [...cells, filledCell(route), status, route.id];
+  return [...cells, filledCell(route), status, "", route.id];
 }
 
 function orderTerms(order) {

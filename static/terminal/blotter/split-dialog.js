@@ -1,8 +1,9 @@
 /** Splits a fill among accounts, and the clearing firms that each part is given up to. */
 
+import { clearingDoubts } from "../../lib/clearing.js";
 import { h } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
-import { ask } from "../shared/dialog.js";
+import { ask, confirmed } from "../shared/dialog.js";
 import {
   attempt,
   button,
@@ -25,9 +26,16 @@ export function split(fill) {
     values: { parts: parts.map((part) => ({ open_close, ...part })) },
     body: (values, set) => partFields(fill, values.parts, set("parts")),
     action: "Save",
-    submit: (values) =>
-      post({ trade: fill.reference, side: fill.storedSide, parts: readParts(fill, values.parts) }),
+    submit: (values) => save(fill, readParts(fill, values.parts)),
   });
+}
+
+async function save(fill, parts) {
+  const numbers = parts.map(({ clearing }) => clearing);
+  const doubts = clearingDoubts(numbers, member.clearing_numbers);
+  if (doubts.length && !(await confirmed("Check before saving", fillSentence(fill), doubts, "Save")))
+    return { refusal: "Not saved. Check the clearing numbers." };
+  return post({ trade: fill.reference, side: fill.storedSide, parts });
 }
 
 function partFields(fill, parts, setParts) {

@@ -8,6 +8,7 @@ import { joined, longCell, sentence, spaced } from "../shared/wording.js";
 import { everyClass, member } from "../state.js";
 import { cancelTicket } from "../ticket/changes.js";
 import { crossesOf, isLive, openTicket } from "../ticket/cross-terms.js";
+import { AVERAGE, averageOf } from "./averages.js";
 import {
   FILLED,
   filledCell,
@@ -20,13 +21,14 @@ import {
 
 export const ticketsTab = {
   title: "Tickets",
-  columns: [...TRADE_COLUMNS, FILLED, { title: "Status", width: "104px" }, notesColumn("Ticket")],
+  columns: [...TRADE_COLUMNS, FILLED, { title: "Status", width: "104px" }, AVERAGE, notesColumn("Ticket")],
   rows: () => everyClass("tickets").sort(newestFirst("received_at")),
   key: keyInClass,
   cells: (ticket) => [
     ...tradeCells(ticket, ticket.received_at),
     filledCell(ticket),
     statusCell(ticket),
+    averageOf(ticket),
     longCell(joined(ticket.id, ticketTerms(ticket))),
   ],
   isOpen: isLive,

@@ -1,10 +1,11 @@
 /** Sends what has been entered: an order, a ticket, or a ticket that is represented at once for a cross. */
 
+import { clearingDoubts } from "../../lib/clearing.js";
 import { newId } from "../../lib/connection.js";
 import { readBack } from "../../shorthand/index.js";
 import { showSent } from "../blotter/panel.js";
 import { confirmed } from "../shared/dialog.js";
-import { onScreen, repaint, today } from "../state.js";
+import { member, onScreen, repaint, today } from "../state.js";
 import { openTicket, prepareCross } from "../ticket/cross-terms.js";
 import { focusLine, rememberLine } from "./command-line.js";
 import { clear, current, entry, fields, isBlank } from "./draft.js";
@@ -17,7 +18,11 @@ export async function submit() {
   if (problem) return refuse(problem.message);
   const [entered, { pins }, { underlying }] = [{ ...entry }, fields(), onScreen.view];
   const words = readBack(draft, today());
-  const doubts = [...warnings, ...unusuallyLarge(draft)];
+  const doubts = [
+    ...warnings,
+    ...unusuallyLarge(draft),
+    ...clearingDoubts([draft.clearing], member.clearing_numbers),
+  ];
   if (doubts.length && !(await confirmed("Check before sending", words, doubts, "Send"))) return;
   // Cleared first, so that a second Enter has nothing to send.
   rememberLine();

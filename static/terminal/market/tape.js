@@ -1,11 +1,12 @@
 /** Every trade in the class, newest first. A complex trade is followed by its legs. */
 
+import { CORRECTED } from "../../lib/class-view.js";
 import { h } from "../../lib/dom.js";
 import { SHARES_PER_CONTRACT, withCommas } from "../../lib/prices.js";
 import { isOption } from "../../lib/symbols.js";
 import { clockTime } from "../../lib/time.js";
 import { asNamed, longCell, nameInClass, VENUES } from "../shared/wording.js";
-import { onScreen, views } from "../state.js";
+import { onScreen } from "../state.js";
 
 const COLUMNS = [
   { title: "Time", width: "76px", class: "dim" },
@@ -14,17 +15,6 @@ const COLUMNS = [
   { title: "Price", width: "64px", class: "figure" },
   { title: "", width: "64px" },
 ];
-
-/** A trade with the prices that stand after any correction, and that `correction`. */
-export function corrected(trade) {
-  const correction = views.get(trade.underlying).corrections.get(trade.reference);
-  if (!correction) return trade;
-  const legs = trade.legs?.map((leg, place) => ({
-    ...leg,
-    price: correction.leg_prices?.[place] ?? leg.price,
-  }));
-  return { ...trade, correction, legs, price: correction.price ?? trade.price, firstPrice: trade.price };
-}
 
 export function isBusted(trade) {
   return trade.correction?.action === "bust";
@@ -39,7 +29,10 @@ export function paintTape() {
   const withLegs = (trade) => [{ trade }, ...(trade.legs ?? []).map((leg) => ({ trade, leg }))];
   document.getElementById("tape").show({
     columns: COLUMNS,
-    rows: onScreen.view.tape.toReversed().map(corrected).flatMap(withLegs),
+    rows: onScreen.view.tape
+      .toReversed()
+      .map((trade) => onScreen.view.corrected(trade))
+      .flatMap(withLegs),
     key: ({ trade, leg }) => `${trade.reference} ${leg?.symbol}`,
     cells: ({ trade, leg }) => (leg ? legCells(trade, leg) : tradeCells(asNamed(trade))),
     rowClass: ({ trade, leg }) => [leg && "dim", isBusted(trade) && "busted"],
@@ -50,7 +43,7 @@ export function paintTape() {
 function tradeCells(trade) {
   const { at, quantity, price, venue, correction } = trade;
   const mark = correction
-    ? h("span", { class: "warn mark", title: correction.reason }, isBusted(trade) ? "busted" : "repriced")
+    ? h("span", { class: "warn mark", title: correction.reason }, CORRECTED[correction.action])
     : h("span", { class: "dim" }, venue !== "book" && VENUES[venue]);
   return [clockTime(at), withCommas(quantity), longCell(nameInClass(trade)), price, mark];
 }

@@ -2,10 +2,10 @@
 
 import { newId } from "../../lib/connection.js";
 import { outbox, refuse, send } from "../entry/outbox.js";
-import { ask } from "../shared/dialog.js";
+import { ask, confirmed } from "../shared/dialog.js";
 import { attempt, readTime, selectField, textField } from "../shared/fields.js";
 import { joined, plural, sentence } from "../shared/wording.js";
-import { isBroker, onScreen } from "../state.js";
+import { isBroker, member, onScreen } from "../state.js";
 import { agreement, crossesOf, crossTerms, isLive, mustBeVerbal, termsOf } from "./cross-terms.js";
 
 const BECAUSE = {
@@ -81,10 +81,25 @@ export function reportVerbal(ticket) {
 }
 
 async function trade(ticket, command, label) {
-  const terms = termsOf(ticket);
-  const request = await send([command], `${label}: ${inWords(ticket, command)}`);
+  const [terms, words] = [termsOf(ticket), `${label}: ${inWords(ticket, command)}`];
+  const doubts = command.contras.flatMap((contra) => strangerDoubts(ticket, contra));
+  if (doubts.length && !(await confirmed("Check the contras", words, doubts, "Send")))
+    return { refusal: "Not sent. Close this, and check the contras." };
+  const request = await send([command], words);
   terms.answeredAt = request.events.find(({ type }) => type === "cross_state")?.command;
   return request;
+}
+
+/** The chip for the broker's own firm is named `firm`. */
+function strangerDoubts({ underlying }, { id, origin }) {
+  const { makers, colleagues } = member.classes.find((each) => each.underlying === underlying);
+  if (!id || makers.includes(id)) return [];
+  if (origin === "market_maker")
+    return [
+      `No market maker in this crowd is called ${id}. No firm would clear that side, so it is a break.`,
+    ];
+  const isOurs = ["firm", member.firm, ...colleagues].includes(id);
+  return isOurs ? [] : [`${id} is not a market maker in this crowd, so your own firm would clear that side.`];
 }
 
 function inWords(ticket, { quantity, price, contras }) {

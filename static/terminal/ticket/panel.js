@@ -3,6 +3,7 @@
 import { h } from "../../lib/dom.js";
 import { toText, withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
+import { averageOf } from "../blotter/averages.js";
 import { fillList } from "../blotter/fills.js";
 import { ticketTerms } from "../blotter/tickets.js";
 import { calculator } from "../entry/calculator.js";
@@ -67,10 +68,11 @@ export function ticketPanel(ticket) {
 function summary(ticket) {
   const { side, instrument, price } = wordsOf(ticket);
   const { status, quantity, filled, working, left, represented_at } = ticket;
+  const average = averageOf(ticket);
   const steps = status === "cancelled" ? ["recorded", status] : STEPS;
   const step = (name) => h("li", { "aria-current": name === status ? "step" : null }, spaced(name));
   const progress = joined(
-    `${withCommas(filled)} filled`,
+    `${withCommas(filled)} filled${average && ` at ${average}`}`,
     working && `${withCommas(working)} on the book`,
     isLive(ticket) && `${withCommas(left)} left`,
     represented_at && `represented ${clockTime(represented_at)} at ${marketThen(ticket)}`,

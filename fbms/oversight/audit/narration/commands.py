@@ -73,6 +73,14 @@ def _in_the_crowd(command: Command) -> str:
             return f"Split the {command.side} in trade {command.trade}: {phrases.split_parts(command.parts)}"
         case records.Correct():
             return phrases.correction(command)
+        case records.Reassign():
+            whom = f"{command.name} of firm {command.party.firm}"
+            return f"Gave the {command.side} in trade {command.trade} to {whom}: {command.reason}"
+        case records.Reclear():
+            numbers = f"{command.clearing}, not {command.was}"
+            return f"Had the {command.side} in trade {command.trade} clear as {numbers}: {command.reason}"
+        case records.Recount():
+            return f"Counted the earlier corrections of trade {command.trade} in its orders and series"
     return ""
 
 

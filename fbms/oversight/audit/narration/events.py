@@ -54,9 +54,12 @@ def _dealt(event: Event, reference: str) -> Line | None:
         case records.FillSplit():
             return Line(f"The {event.side} clears as {phrases.split_parts(event.parts)}", trade=event.trade)
         case records.Corrected():
-            return Line(
-                f"The trade is {'void' if event.action == 'bust' else 'repriced'}", "warn", event.trade
-            )
+            outcome = {"bust": "void", "reprice": "repriced", "resize": f"for {event.quantity or 0:,}"}
+            return Line(f"The trade is {outcome[event.action]}", "warn", event.trade)
+        case records.Reassigned():
+            return Line(f"The {event.side}er is {getattr(event.stands, event.side)}", "warn", event.trade)
+        case records.Recleared():
+            return Line(f"The {event.side} clears as {event.clearing}", "warn", event.trade)
     return None
 
 

@@ -46,6 +46,8 @@ def split_parts(parts: Iterable[Part]) -> str:
 def correction(change: Correct | Corrected) -> str:
     if change.action == "bust":
         return f"Busted trade {change.trade}: {change.reason}"
+    if change.action == "resize":
+        return f"Corrected the quantity of trade {change.trade} to {change.quantity:,}: {change.reason}"
     price = change.price or " / ".join(change.leg_prices or ())
     return f"Repriced trade {change.trade} to {price}: {change.reason}"
 

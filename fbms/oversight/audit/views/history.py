@@ -4,18 +4,19 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
+from book.orders import SIDES
 from fbms.engine.codec import decode_events
-from fbms.engine.events import AwayTrade
 from fbms.members.access import for_roles
 from fbms.members.roles import Role
 from fbms.oversight.audit.explain import sharings_of
 from fbms.oversight.audit.markets import market_after
 from fbms.oversight.audit.narration import attempt_of, tell_command, tell_events
 from fbms.oversight.audit.timeline import Timeline, keys_for
-from fbms.posttrade.amendments import standing_of
+from fbms.posttrade.averages import average_prices
 from fbms.trading.ids import with_references
-from fbms.trading.models import Amendment, JournalEntry, Trade
+from fbms.trading.models import Amendment, Entered, JournalEntry, Trade
 from fbms.trading.reading import latest_numbers
+from fbms.trading.standing import standing_of
 
 _STEPS_PER_PAGE = 100
 _LINES_PER_PAGE = 200
@@ -45,6 +46,8 @@ def timeline(request: HttpRequest) -> HttpResponse:
     steps = [(step, *history.markets(step)) for step in page]
     kind = history.subject._meta.verbose_name if history.subject else "refused attempt"
     context = {"key": key, "kind": kind, "subject": history.subject, "steps": steps, "page": page}
+    if isinstance(history.subject, Entered):
+        context["average"] = average_prices([history.subject])[0]
     return render(request, "oversight/audit/timeline.html", context)
 
 
@@ -55,23 +58,26 @@ def trade(request: HttpRequest, reference: str) -> HttpResponse:
         raise Http404
     first, event = legs[0], legs[0].event
     journal = JournalEntry.objects.filter(underlying=first.underlying)
-    entry = get_object_or_404(journal, number=first.number)
+    if not (entry := journal.filter(number=first.number).first()):
+        return redirect("correct", reference)  # a break, whose day has been archived
     standing = standing_of(legs)[reference]
     amended = journal.filter(
         number__in=[*Amendment.objects.filter(reference=reference).values_list("number", flat=True)]
     )
-    if isinstance(event, AwayTrade):
-        sides = [(event.side, event.id, event.party, event.why or first.why(event.side))]
-    else:
-        sides = [
-            ("buy", event.buy, event.buyer, event.buy_why),
-            ("sell", event.sell, event.seller, event.sell_why),
-        ]
+    sides = [
+        (side, key, standing.party_of(first, side), getattr(event, "why", "") or standing.why(first, side))
+        for side in SIDES
+        if (key := standing.key_of(first, side))
+    ]
     context = {
         "trade": first,
         "event": event,
         "standing": standing,
-        "legs": [(leg, event.legs[leg.leg - 1].ratio, standing.price_of(leg)) for leg in legs if leg.leg],
+        "legs": [
+            (leg, event.legs[leg.leg - 1].ratio, standing.quantity_of(leg), standing.price_of(leg))
+            for leg in legs
+            if leg.leg
+        ],
         "sides": sides,
         "entry": entry,
         "cause": "Time ran out" if event.at < entry.at else tell_command(attempt_of(entry.command)),

@@ -12,6 +12,7 @@ from fbms.members.actors import SYSTEM
 from fbms.oversight.models import SurveyCursor
 from fbms.oversight.surveillance import clearing
 from fbms.oversight.surveillance.survey import survey
+from fbms.posttrade import recounts
 from fbms.posttrade.archive import files
 from fbms.posttrade.archive.purging import purge
 from fbms.posttrade.archive.spans import closed_before
@@ -36,6 +37,7 @@ class Command(BaseCommand):
 
     def handle(self, *, before: date, to: Path, **_: Any) -> None:
         os.nice(5)  # on one machine, trading comes first
+        recounts.catch_up()
         with connect("archive", idle_session_timeout="0") as database:
             database.execute(f"SELECT pg_advisory_lock({files.LOCK})")
             for interrupted in Archive.objects.filter(purged=False).order_by("pk"):
