@@ -3,7 +3,7 @@
 import json
 import subprocess
 import sys
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
@@ -11,8 +11,9 @@ from book.specs import STANDARD, Spec
 from book.symbols import Contract, unpadded
 from fbms.engine import checkpoint
 from fbms.engine.codec import encode
-from fbms.engine.commands import Configure
+from fbms.engine.commands import Configure, EndDay, List, StartDay
 from fbms.engine.events import ClassState
+from fbms.engine.machine import Engine
 from fbms.engine.restore import Restore
 from fbms.listings.calendar import BusinessDays
 from fbms.listings.customs import usual_spec
@@ -177,3 +178,17 @@ def test_an_am_series_last_trades_on_the_business_day_before_by_the_calendar(pit
     assert days.last_to_trade(date(2014, 4, 19), "am") == date(2014, 4, 16)  # a Saturday, after Good Friday
     assert days.holidays_after(date(2026, 12, 23)) == [date(2026, 12, 25)]
     assert days.holidays_after(date.max) == []
+
+
+def test_the_engine_and_the_calendar_agree_on_every_last_day_of_a_year(floor):
+    days, engine = BusinessDays(), Engine()
+    expiries = [date(2025, 1, 6) + timedelta(days=ahead) for ahead in range(364)]
+    expiring = {Contract("SPX", expiry, "C", 1000).symbol: expiry for expiry in expiries}
+    engine.apply(List(symbols=[*expiring], roots={"SPX": Spec(settlement="am")}))
+    day, last_days = date(2025, 1, 2), {}
+    while engine.market.series:
+        engine.apply(StartDay(date=day, holidays=days.holidays_after(day)))
+        for event in engine.apply(EndDay()):
+            last_days |= dict.fromkeys(getattr(event, "symbols", ()), day)
+        day = days.after(day)
+    assert last_days == {name: days.last_to_trade(expiry, "am") for name, expiry in expiring.items()}

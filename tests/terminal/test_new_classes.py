@@ -18,6 +18,11 @@ def test_open_pages_learn_of_a_new_class_and_its_minis_with_nothing_lost(pit, vi
     screen.line.fill(f"b 10 {name} 30c 1.05")
     expect(screen.read_back).to_contain_text(f"{name}7 15 Jan")
     expect(screen.read_back).to_contain_text(f"delivers 10 {name} · customer · open · clearing 0123 · $105")
+    screen.line.press("Enter")
+    pit.broker.order("buy", 1, pit.call(30), "1.00")
+    expect(screen.rows).to_have_count(2)
+    screen.page.locator("#search").fill(f"{name}7 270115C00030000")
+    expect(screen.rows).to_have_count(1)
     maker.get_by_label("Class").select_option(name)
     expect(maker.locator("#grid")).to_contain_text(f"{name}7 30")
 

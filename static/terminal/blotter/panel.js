@@ -3,12 +3,13 @@
  *   title, columns, rows(), key(row), cells(row), empty   as for `<live-table>`
  *   badge(rows)    [count, tone] for its heading
  *   isOpen(row)    whether anything is still to happen to it
- *   detail(row)    the row in full, which is also what the search looks in
+ *   detail(row)    the row in full, which is also what the search looks in, unless it is for a symbol
  *   actions(row)   [{label, key, run}] for the selected row, or for none; anything false is left out
  *   onselect(row), links   optional
  */
 
 import { h, render } from "../../lib/dom.js";
+import { parseSymbol } from "../../lib/symbols.js";
 import { button } from "../shared/fields.js";
 import { asNamed, tag } from "../shared/wording.js";
 import { focus, onScreen } from "../state.js";
@@ -110,7 +111,10 @@ function isSearching() {
 
 function rowsOf(tab) {
   const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
+  const symbol = words.join("").toUpperCase();
+  const isSymbol = parseSymbol(symbol) !== null;
   const matches = (row) => {
+    if (isSymbol) return (row.symbol ?? "").split(/[*,]/).includes(symbol);
     const text = tab.detail(row).toLowerCase();
     return words.every((word) => text.includes(word));
   };
