@@ -123,6 +123,7 @@ export class ClassView {
         this.makers.set(event.member, event);
         break;
       case "auction_started":
+        if (!event.legs?.length) event.legs = undefined; // a PIXL, like any record in one series
         this.auctions.set(event.symbol, event);
         break;
       case "auction_ended":

@@ -1,6 +1,8 @@
 /** Money is whole cents inside and decimal text outside. */
 
 export const SHARES_PER_CONTRACT = 100;
+const STEPS_CENTS = { standard: [5, 10], penny: [1, 5], all_penny: [1, 1] };
+const WIDER_FROM_CENTS = 300;
 
 // The server's pattern. Zeros may follow the cents; anything finer would be rounded, so it is not a price.
 const PRICE = /^(-?)(?=\.?\d)(\d{0,6})(?:\.(\d{1,2})0{0,4})?$/;
@@ -45,4 +47,9 @@ export function withCommas(figure) {
  */
 export function dollars(cents) {
   return `${cents < 0 ? "-" : ""}$${withCommas(toText(Math.abs(cents)).replace(/\.00$/, ""))}`;
+}
+
+/** The minimum price increment (PHLX Rule 1034). */
+export function incrementAt(cents, increments) {
+  return STEPS_CENTS[increments][Number(cents >= WIDER_FROM_CENTS)];
 }

@@ -45,7 +45,7 @@ export class Auctions {
       run: ({ target }) => !target.matches("select") && this.#press(key),
     });
     return [
-      answer("A", "Answer the oldest COLA with the preset sweep"),
+      answer("A", "Answer the oldest COLA or PIXL with the preset size and price"),
       answer("B", "Bid in the oldest COOP"),
       answer("O", "Offer in the oldest COOP"),
       { key: ">", does: "Better the price by a cent more", run: better(1) },
@@ -84,7 +84,7 @@ export class Auctions {
         : h(
             "p",
             { class: "empty" },
-            "No auction is running. When one is, A answers it with the sweep set above.",
+            "No auction is running. When one is, A answers it with the size and price set above.",
           ),
     );
     if (running.length) this.#countDown();
@@ -112,7 +112,9 @@ export class Auctions {
   }
 
   async #sweep({ seen, terms }) {
-    const answer = { command: { type: "sweep", id: newId("S"), legs: seen.auction.legs, ...terms } };
+    const { legs, symbol } = seen.auction;
+    const kind = legs ? { type: "sweep", legs } : { type: "pixl_response", symbol };
+    const answer = { command: { ...kind, id: newId("S"), ...terms } };
     seen.answers.push(answer);
     this.paint();
     answer.problem = (await this.#page.ask(answer.command)).problem;
@@ -123,7 +125,7 @@ export class Auctions {
     const { key, view, auction, answers } = seen;
     const running = isRunning(seen);
     const left = Math.max(0, auction.ends_at - this.#page.connection.now(view.underlying));
-    const { side, price } = describeOrder(auction);
+    const { side, price, instrument } = describeOrder(auction, view.state?.date);
     const book = view.books.get(auction.symbol);
     const offer = (each) => {
       const label = `${each.said.side === "buy" ? "Buy" : "Sell"} ${each.terms.quantity} at ${each.said.price}`;
@@ -140,7 +142,7 @@ export class Auctions {
         h("span", { class: "spacer" }),
         h("span", { class: "countdown" }, running ? `${(left / SECOND).toFixed(1)} s` : "ended"),
       ),
-      h("p", null, describeLegs(auction.legs, view.state?.date).title),
+      h("p", null, auction.legs ? describeLegs(auction.legs, view.state?.date).title : instrument),
       running && [
         h("progress", { max: auction.ends_at - auction.at, value: left, "aria-label": "Time left" }),
         h(
@@ -148,11 +150,12 @@ export class Auctions {
           { class: "cluster" },
           offers.filter((each) => each.seen === seen).map(offer),
           h("span", { class: "spacer" }),
-          h(
-            "span",
-            { class: "dim", title: "cPBBO" },
-            marketText(...namedMarket(auction.legs, book?.net_bid, book?.net_ask)),
-          ),
+          auction.legs &&
+            h(
+              "span",
+              { class: "dim", title: "cPBBO" },
+              marketText(...namedMarket(auction.legs, book?.net_bid, book?.net_ask)),
+            ),
         ),
       ],
       answers.map((answer) => outcome(answer, view)),
@@ -170,5 +173,11 @@ function outcome({ command, problem }, view) {
   const order = view.orders.get(command.id);
   const result = !order ? "sent" : order.left ? "in the auction" : `filled ${withCommas(order.filled)}`;
   const terms = ` ${withCommas(command.quantity)} at ${price}: ${result}`;
-  return h("p", { class: "answer" }, "Your sweep: ", sideWord(side), terms);
+  return h(
+    "p",
+    { class: "answer" },
+    command.legs ? "Your sweep: " : "Your response: ",
+    sideWord(side),
+    terms,
+  );
 }

@@ -77,6 +77,7 @@ export class Crowd {
         sideWord(said.side),
         `${withCommas(ticket.left)} at ${said.price}`,
         ticket.aon && h("span", { class: "tag warn" }, "AON"),
+        ticket.cabinet && h("span", { class: "tag" }, "Cabinet"),
       ),
       h("p", null, said.instrument),
       h("p", { class: "dim" }, details.filter(Boolean).join(" · ")),

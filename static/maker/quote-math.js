@@ -3,13 +3,11 @@
  * @typedef {{bid: number | null, bid_size: number | null, ask: number | null, ask_size: number | null}} Quote
  */
 
-import { toCents, toText } from "../lib/prices.js";
+import { incrementAt, toCents, toText } from "../lib/prices.js";
 
 export const SIDES = ["bid", "ask"];
 export const FIELDS = ["bid_size", "bid", "ask", "ask_size"];
 
-const STEPS_CENTS = { standard: [5, 10], penny: [1, 5], all_penny: [1, 1] };
-const WIDER_FROM_CENTS = 300;
 const BOOK_SIDES = { bid: "buy", ask: "sell" };
 
 export const isSize = (field) => field.endsWith("_size");
@@ -18,11 +16,6 @@ export const sideOf = (field) => field.slice(0, 3);
 /** A size as typed, or null if it is not one. */
 export function toSize(text) {
   return /^[1-9]\d{0,5}$/.test(text) ? Number(text) : null;
-}
-
-/** The minimum price increment (PHLX Rule 1034). */
-function incrementAt(cents, increments) {
-  return STEPS_CENTS[increments][Number(cents >= WIDER_FROM_CENTS)];
 }
 
 /** The next permitted price up (`direction` 1) or down, or null below the lowest. */

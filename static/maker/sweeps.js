@@ -4,7 +4,8 @@ import { toCents, toText } from "../lib/prices.js";
 import { OPPOSITE } from "./positions.js";
 
 /**
- * A COLA is answered on the other side, from its limit or the cPBBO, whichever its owner likes better. A COOP
+ * A COLA is answered on the other side, from its limit or the cPBBO, whichever its owner likes better. A PIXL
+ * is answered from its start price. A COOP
  * takes either side, from the cPBBO. With no price to start from there is no sweep.
  * @returns {{side: "buy" | "sell", quantity: number, price: string}[]}
  */

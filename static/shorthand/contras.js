@@ -13,8 +13,8 @@ const TICKET = /^(?:#(.+)|(t-\d+))$/i;
 
 const isSize = (word) => /^\d[\d,]*k?$/.test(word?.text) && !word.kind;
 const isFacilitating = (word) => FACILITATING.includes(word?.text);
-const originOf = (word) => KEYWORDS.get(word.text)?.find(({ kind }) => kind === "origin")?.value;
-const plain = (name) => name.toLowerCase().replace(/\s/g, "");
+export const originOf = (word) => KEYWORDS.get(word.text)?.find(({ kind }) => kind === "origin")?.value;
+export const plain = (name) => name.toLowerCase().replace(/\s/g, "");
 
 /**
  * Takes the contras out of a line's words. They end at the first word that has another meaning.

@@ -31,6 +31,14 @@ export const GRAMMAR = [
   ["Position", "open · close", "Opening or closing."],
   ["Time in force", "day · gtc · ioc · fok", "For electronic orders."],
   ["Handling", "aon · find · srch · dnr · dna", "All or none, routing, and do not auction."],
+  ["Stop, directed", "stop 1.30 · dir alpha", "Waits unseen for that price; favours that maker."],
+  [
+    "PIXL",
+    "pixl · vs firm · match 1.12",
+    "An auction for a paired order, its contra, and how far that matches.",
+  ],
+  ["Split price", "x … .275", "A price between two increments crosses some at each."],
+  ["Cabinet", "cabinet", "A closing ticket at 0.01, in a series with no bid."],
   ["Clearing", "acct A17 · clr 0123", "The account and the OCC clearing number."],
   ["Contras", "vs alpha 60 · vs crowd · vs firm 40 fac · vs #T-104 · qcc", "The other side of a cross."],
 ].map(([topic, words, meaning]) => ({ topic, words, meaning }));
@@ -46,6 +54,8 @@ export const EXAMPLES = [
   ["s 10 190/195/210/215 ic 1.80", "Sell an iron condor"],
   ["b 5 215 bw 201.45", "Buy 500 shares and sell 5 calls"],
   ["b 10 +1 aug30 215c -2 220c +1 stock 202.60 db", "Any legs"],
+  ["s 10 215c mkt stop .90", "Sell at the market once it trades at 0.90"],
+  ["pixl b 100 215c 1.15 cust open vs firm", "Start a PIXL, with the firm as the contra"],
   ["t b 500 215c 1.17 cust open aon", "Record a ticket"],
   ["x b 100 215/220 cs .62 cust open vs crowd", "Record, represent and prepare a cross"],
   ["x s 500 200p 4.10 cust close vs firm 200 fac crowd", "Cross with the firm facilitating"],

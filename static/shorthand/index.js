@@ -7,6 +7,7 @@
  *   premiumCents(draft)           the money that changes hands; null without a size and a limit
  *   reduceRatios(draft)           {draft, nearest?}, for the form's legs; `parse` does it itself
  *   warningsFor(draft)            the form's warnings; `parse` gives them itself
+ *   splitPrice(trade, increments) {price, split, better} or {problem}, for a price between two increments
  *   cashFlow(side, netCents)      "debit" or "credit"
  *   describeOrder(order, today?)  {side, instrument, price} for a blotter row. Show all three from it: a
  *                                 strategy stored in reverse is turned round, side and all.
@@ -51,14 +52,15 @@
 
 /**
  * A field that was not typed is absent. All but `action`, `contras`, `qcc` and `reducedBy` are fields of the
- * `order` or `ticket` command; `contras` and `qcc` are fields of `cross`.
+ * `order`, `ticket` or `pixl` command; `contras` and `qcc` are fields of `cross`.
  * @typedef {object} Draft
- * @property {"order" | "ticket" | "cross"} action
+ * @property {"order" | "ticket" | "cross" | "pixl"} action
  * @property {"buy" | "sell"} [side]
  * @property {number} [quantity]
  * @property {string} [symbol]
  * @property {import("../lib/symbols.js").Leg[]} [legs]
- * @property {string | null} [price] the signed net of the legs as entered; null for a market order
+ * @property {string | null} [price] the signed net of the legs as entered; null for a market order. A
+ *   ticket's or cross's in one series may be finer than a cent, for `splitPrice`.
  * @property {string} [origin]
  * @property {"open" | "close"} [open_close]
  * @property {"day" | "gtc" | "ioc" | "fok"} [tif]
@@ -67,6 +69,11 @@
  * @property {boolean} [do_not_auction]
  * @property {string} [account]
  * @property {string} [clearing]
+ * @property {string} [stop]
+ * @property {string} [directed]
+ * @property {boolean} [cabinet]
+ * @property {string} [contra_origin]
+ * @property {string} [match_to]
  * @property {Contra[]} [contras]
  * @property {boolean} [qcc]
  * @property {number} [reducedBy] what the ratios were divided by, for the read-back
@@ -78,12 +85,14 @@
  */
 
 export { describeLegs, describeOrder, namedMarket } from "./describe.js";
+export { CABINET_PRICE } from "./handling.js";
 export { EXAMPLES, GRAMMAR } from "./help.js";
 export { parse } from "./parse.js";
 export { hasPayoff, payoff } from "./payoff.js";
 export { cashFlow } from "./price.js";
 export { reduceRatios } from "./ratios.js";
 export { premiumCents, readBack } from "./readback.js";
+export { averageOf, splitInWords, splitPrice } from "./split-price.js";
 export { TEMPLATES } from "./templates.js";
 export { ORIGIN_NAMES } from "./vocabulary.js";
 export { warningsFor } from "./warnings.js";

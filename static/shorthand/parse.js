@@ -4,12 +4,14 @@ import { parseSymbol } from "../lib/symbols.js";
 import { MAX_QUANTITY, readSize, settleNumbers } from "./bare-numbers.js";
 import { readContras, takeContras } from "./contras.js";
 import { Fault, Incomplete, inWords, only } from "./errors.js";
+import { CABINET_PRICE, checkOneSeries, readDirected, readInitiator, readLabelledPrice } from "./handling.js";
 import { readLegs } from "./legs.js";
 import { listingOf } from "./listing.js";
 import { readNamed } from "./named-strategies.js";
 import { readPrice } from "./price.js";
 import { reduceRatios } from "./ratios.js";
 import { classify, classOf, completions, splitWords, unknownWord } from "./tokens.js";
+import { LABELS } from "./vocabulary.js";
 import { warningsFor } from "./warnings.js";
 
 /** @typedef {import("./index.js").Context} Context */
@@ -18,9 +20,20 @@ import { warningsFor } from "./warnings.js";
 const NO_SYMBOLS = new Set();
 const MAX_LABEL_LENGTH = 96;
 const CHOICES = ["side", "origin", "open_close", "tif", "route"];
-const FLAGS = ["aon", "do_not_auction", "qcc"];
-/** Words that suit only one destination. */
-const ONLY_FOR = { tif: "order", route: "order", do_not_auction: "order", qcc: "cross", versus: "cross" };
+const FLAGS = ["aon", "do_not_auction", "qcc", "cabinet"];
+/** Words that suit only some destinations. */
+const ONLY_FOR = {
+  ...Object.fromEntries(
+    ["tif", "route", "do_not_auction", "stop", "directed"].map((kind) => [kind, ["order"]]),
+  ),
+  aon: ["order", "ticket", "cross"],
+  cabinet: ["ticket", "cross"],
+  qcc: ["cross"],
+  versus: ["cross", "pixl"],
+  match_to: ["pixl"],
+};
+const BEGIN_WITH = { ticket: "t", cross: "x", pixl: "pixl" };
+const DESTINATIONS = { order: "an electronic order", ticket: "a ticket", cross: "a cross", pixl: "a PIXL" };
 
 /**
  * @param {string} line
@@ -44,11 +57,13 @@ export function parse(line, context) {
       return false;
     }
   };
-  [knownWords, destination, ...CHOICES.map(choice), flags, account, clearing, side].forEach(attempt);
+  [knownWords, destination, ...CHOICES.map(choice), flags, account, clearing, side, handling].forEach(
+    attempt,
+  );
   const inClass = attempt(sameClass);
   attempt(() => settleNumbers(tokens, scope));
   attempt(size);
-  if (inClass) [instrument, price, contras, lowestTerms].forEach(attempt);
+  if (inClass) [instrument, checkOneSeries, price, contras, lowestTerms].forEach(attempt);
   const { draft, switchTo } = reading;
   return { draft, ...firstProblem(reading), warnings: warningsFor(draft), switchTo };
 }
@@ -81,15 +96,17 @@ function destination({ tokens, draft }) {
   // A ticket ends with the day in any case.
   const misplaced = tokens.find(({ kind, value }) => !suits(kind, draft) && value !== "day");
   if (!misplaced) return;
+  const [suited] = ONLY_FOR[misplaced.kind];
   const advice =
-    ONLY_FOR[misplaced.kind] === "cross"
-      ? "is for a cross. Begin the line with x."
-      : `is for an electronic order, not a ${draft.action}. Remove it.`;
-  throw new Fault(misplaced, `“${misplaced.word}” ${advice}`);
+    suited === "order"
+      ? `, not ${DESTINATIONS[draft.action]}. Remove it.`
+      : `. Begin the line with ${BEGIN_WITH[suited]}.`;
+  const what = LABELS.has(misplaced.text) ? misplaced.text : misplaced.word;
+  throw new Fault(misplaced, `“${what}” is for ${DESTINATIONS[suited]}${advice}`);
 }
 
 function suits(kind, { action }) {
-  return (ONLY_FOR[kind] ?? action) === action;
+  return ONLY_FOR[kind]?.includes(action) ?? true;
 }
 
 function choice(kind) {
@@ -122,6 +139,16 @@ function clearing({ tokens, draft }) {
     throw new Fault(token, message, { mayGrow: /^\d\d?$/.test(token.value) });
   }
   draft.clearing = token.value;
+}
+
+function handling({ tokens, scope, draft }) {
+  const [stop, match, directed] = ["stop", "match_to", "directed"].map(
+    (kind) => suits(kind, draft) && only(tokens, kind),
+  );
+  if (draft.cabinet) draft.open_close ??= "close";
+  if (stop) draft.stop = readLabelledPrice(stop, "the stop price");
+  if (match) draft.match_to = readLabelledPrice(match, "the price to match to");
+  if (directed) draft.directed = readDirected(directed, scope.makers);
 }
 
 function side({ draft }) {
@@ -158,13 +185,14 @@ function instrument({ tokens, scope, draft }) {
 }
 
 function price({ tokens, draft }) {
-  const typed = readPrice(tokens, draft);
+  const typed = draft.cabinet && !only(tokens, "price") ? CABINET_PRICE : readPrice(tokens, draft);
   if (typed !== undefined) draft.price = typed;
 }
 
 function contras({ tokens, contras: typed, scope, draft }) {
-  if (only(tokens, "versus") && suits("versus", draft))
-    draft.contras = readContras(typed, draft.quantity, scope.makers);
+  if (!only(tokens, "versus") || !suits("versus", draft)) return;
+  if (draft.action === "pixl") draft.contra_origin = readInitiator(typed);
+  else draft.contras = readContras(typed, draft.quantity, scope.makers);
 }
 
 function lowestTerms(reading) {

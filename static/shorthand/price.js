@@ -3,9 +3,15 @@
 import { toCents, toText } from "../lib/prices.js";
 import { Fault, Incomplete, only } from "./errors.js";
 import { buyerPays } from "./payoff.js";
+import { AVERAGE } from "./split-price.js";
 
 /** @typedef {import("./tokens.js").Token} Token */
 /** @typedef {import("./index.js").Draft} Draft */
+
+const NEEDS_LIMIT = {
+  cross: "A cross needs a price. Type the one agreed.",
+  pixl: "A PIXL needs a start price.",
+};
 
 /**
  * A buyer pays a positive net and a seller receives it.
@@ -25,13 +31,18 @@ export function cashFlow(side, netCents) {
 export function readPrice(tokens, draft) {
   const token = only(tokens, "price");
   const cash = only(tokens, "cash");
-  if (!token) throw new Incomplete("a price", draft.action === "cross" ? [] : ["mkt"]);
+  const needsLimit = NEEDS_LIMIT[draft.action];
+  if (!token) throw new Incomplete("a price", needsLimit ? [] : ["mkt"]);
   if (token.value === "market") {
-    if (draft.action === "cross") throw new Fault(token, "A cross needs a price. Type the one agreed.");
+    if (needsLimit) throw new Fault(token, needsLimit);
     if (cash) throw new Fault(cash, `A market order has no ${cash.value}. Remove “${cash.word}”.`);
     return null;
   }
   const cents = token.value === "even" ? 0 : toCents(token.value.replace(/^\+|,/g, ""));
+  const inTheCrowd = draft.action === "ticket" || draft.action === "cross";
+  // An average, for `splitPrice` to make of two prices.
+  if (cents === null && inTheCrowd && draft.symbol && AVERAGE.test(token.value))
+    return token.value.replace(/^\./, "0.");
   if (cents === null) throw new Fault(token, `“${token.word}” is not a price. Type dollars and whole cents.`);
   if (draft.symbol) return seriesPrice(cents, token, cash, draft.side);
   return draft.legs ? netPrice(cents, token, cash, draft) : undefined;

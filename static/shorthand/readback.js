@@ -4,11 +4,12 @@ import { dollars, SHARES_PER_CONTRACT, toCents, toText, withCommas } from "../li
 import { multipliersOf, rootsIn, specOf, stockLot, unusualDeliverable } from "../lib/specs.js";
 import { isOption, reverseLegs } from "../lib/symbols.js";
 import { describeLegs, describeOrder, listLegs } from "./describe.js";
+import { splitInWords } from "./split-price.js";
 import { ORIGIN_NAMES } from "./vocabulary.js";
 
 /** @typedef {import("./index.js").Draft} Draft */
 
-const DESTINATIONS = { ticket: "Ticket:", cross: "Cross:" };
+const DESTINATIONS = { ticket: "Ticket:", cross: "Cross:", pixl: "PIXL:" };
 const SIDES = { buy: "Buy", sell: "Sell" };
 
 /**
@@ -16,11 +17,11 @@ const SIDES = { buy: "Buy", sell: "Sell" };
  * @param {Draft} draft
  * @returns {number | null} null without a size and a limit
  */
-export function premiumCents({ quantity, price, symbol, legs }) {
+export function premiumCents({ quantity, price, symbol, legs, split = 0, better = price }) {
   const cents = toCents(price);
-  return cents === null || !quantity
-    ? null
-    : Math.abs(cents) * quantity * Math.max(...multipliersOf({ symbol, legs }));
+  if (cents === null || !quantity) return null;
+  const sum = cents * (quantity - split) + toCents(better) * split;
+  return Math.abs(sum) * Math.max(...multipliersOf({ symbol, legs }));
 }
 
 /**
@@ -46,9 +47,8 @@ export function readBack(draft, today) {
 function headline(draft, today) {
   const { side, instrument, price } = describeOrder(draft, today);
   const size = draft.quantity && withCommas(draft.quantity);
-  return [DESTINATIONS[draft.action], SIDES[side], size, instrument, price && `at ${price}`]
-    .filter(Boolean)
-    .join(" ");
+  const at = draft.split ? `at a split price, ${splitInWords(draft)}` : price && `at ${price}`;
+  return [DESTINATIONS[draft.action], SIDES[side], size, instrument, at].filter(Boolean).join(" ");
 }
 
 /** Where a name could be taken two ways, or free-form legs are sold, say what this side ends up holding. */
@@ -73,6 +73,8 @@ function unusualContracts(draft) {
 
 function terms(draft) {
   return [
+    draft.stop && `stop ${draft.stop}`,
+    draft.cabinet && "cabinet",
     ORIGIN_NAMES[draft.origin],
     draft.open_close,
     draft.tif === "day" ? "day" : draft.tif?.toUpperCase(),
@@ -80,8 +82,12 @@ function terms(draft) {
     draft.route?.toUpperCase(),
     draft.do_not_auction && "do not auction",
     draft.qcc && "QCC",
+    draft.directed && `directed to ${draft.directed}`,
     draft.account && `account ${draft.account}`,
     draft.clearing && `clearing ${draft.clearing}`,
+    draft.contra_origin &&
+      ["vs", ORIGIN_NAMES[draft.contra_origin], draft.contra_open_close].join(" ").trim(),
+    draft.match_to && `matching to ${draft.match_to}`,
   ];
 }
 

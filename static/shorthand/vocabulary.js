@@ -2,7 +2,7 @@
 
 /** For each kind of word, each value and its spellings. A spelling may be two words. */
 const SPELLINGS = {
-  action: { ticket: "tkt,ticket", cross: "cross" },
+  action: { ticket: "tkt,ticket", cross: "cross", pixl: "pixl" },
   side: { buy: "b,buy", sell: "s,sell" },
   right: { C: "c,call,calls", P: "p,put,puts" },
   stock: { stock: "stock,stk" },
@@ -38,6 +38,7 @@ const SPELLINGS = {
   aon: { aon: "aon" },
   do_not_auction: { dna: "dna" },
   qcc: { qcc: "qcc" },
+  cabinet: { cabinet: "cabinet" },
   at: { at: "@,at" },
   for: { for: "for" },
   lots: { lots: "lot,lots,contracts" },
@@ -81,6 +82,10 @@ export const LABELS = new Map([
   ["account", "account"],
   ["clr", "clearing"],
   ["clearing", "clearing"],
+  ["stop", "stop"],
+  ["dir", "directed"],
+  ["directed", "directed"],
+  ["match", "match_to"],
 ]);
 
 export const VERSUS = ["vs", "versus"];

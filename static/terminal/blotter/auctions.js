@@ -1,11 +1,12 @@
-/** Complex order auctions: those running, with a countdown, and the results of those seen to end. */
+/** Auctions: those running, with a countdown, and the results of those seen to end. */
 
 import { h } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
 import { startTrade, switchClass } from "../entry/draft.js";
+import { respondToPixl } from "../entry/pixl-response.js";
 import { asNamed, joined, longCell, OPPOSITE, VENUES, wordsOf } from "../shared/wording.js";
-import { connection, repaint } from "../state.js";
+import { connection, isBroker, repaint } from "../state.js";
 import { TRADE_COLUMNS, tradeCells } from "./columns.js";
 
 const AUCTIONS_KEPT = 200;
@@ -31,7 +32,15 @@ export const auctionsTab = {
   badge: (all) => [all.filter(({ result }) => !result).length, "warn"],
   detail: (auction) =>
     joined(clockTime(auction.at), VENUES[auction.kind], wordsOf(auction).instrument, auction.result),
-  actions: (auction) => [auction && { label: "Trade this strategy", key: "Enter", run: () => join(auction) }],
+  actions: (auction) => [
+    auction && isBroker && !auction.legs && !auction.result
+      ? { label: "Respond", key: "Enter", run: () => respondToPixl(auction) }
+      : auction && {
+          label: `Trade this ${auction.legs ? "strategy" : "series"}`,
+          key: "Enter",
+          run: () => join(auction),
+        },
+  ],
   empty: "No auction has run since this screen opened.",
 };
 
@@ -46,16 +55,18 @@ function countdown({ at, ends_at, underlying }) {
   return h("span", { class: "countdown warn" }, bar, `${(left / SECOND).toFixed(1)} s`);
 }
 
-function join({ underlying, legs, side, price }) {
+function join({ underlying, symbol, legs, side, price }) {
   switchClass(underlying);
-  startTrade({ legs, side: OPPOSITE[side] ?? "buy", price });
+  startTrade({ symbol, legs, side: OPPOSITE[side] ?? "buy", price });
 }
 
 function resultOf(ended, events) {
+  if (ended.interrupted && ended.kind === "pixl")
+    return ended.volume ? "cut short: traded at the start price" : "cut short: no trade";
   if (ended.interrupted) return "stopped: a leg stopped trading";
   if (!ended.volume) return "no trade";
-  const isItsTrade = ({ type, command, symbol }) =>
-    type === "complex_trade" && command === ended.command && symbol === ended.symbol;
+  const isItsTrade = ({ type, venue, command, symbol }) =>
+    (type === "complex_trade" || venue === "pixl") && command === ended.command && symbol === ended.symbol;
   const prices = new Set(events.filter(isItsTrade).map((trade) => asNamed(trade).price));
   return `${withCommas(ended.volume)} traded ${prices.size ? `at ${[...prices].join(", ")}` : "against the legs"}`;
 }

@@ -24,6 +24,7 @@ const ROUTE_STATUSES = {
   part_filled: "part came back",
   returned: "came back",
 };
+const PIXL_PARTS = { order: "PIXL", initiating: "PIXL contra", response: "PIXL response" };
 
 const isRoute = ({ type }) => type === "route_state";
 const isWorking = (row) => !isRoute(row) && (row.left > 0 || row.routed > 0) && !row.withdrawn;
@@ -55,8 +56,15 @@ export function orderStatus(order) {
   if (order.withdrawn && order.routed) return "cancelling";
   if (order.held_at && order.left) return `held at ${order.held_at}`;
   if (order.routed) return `${withCommas(order.routed)} routed`;
-  if (order.left && views.get(order.underlying).auctions.has(order.symbol)) return "in auction";
+  if (order.waits_for === "stop") return `stop ${order.stop}`;
+  if (order.waits_for || (order.left && order.legs && views.get(order.underlying).auctions.has(order.symbol)))
+    return "in auction";
   return order.status === "open" ? "working" : spaced(order.status);
+}
+
+/** What a PIXL's agency order gained against its start price. */
+export function gainOf({ gained }) {
+  return gained && (Number(gained) ? `the client gained $${withCommas(gained)}` : "not improved");
 }
 
 export function cancelAll() {
@@ -110,10 +118,16 @@ function routeCells(route) {
 
 function orderTerms(order) {
   const { tif, route, legs, aon, do_not_auction, ticket, party } = order;
+  const inPixl = order.contra_id || order.kind === "response";
   return joined(
+    inPixl && PIXL_PARTS[order.kind],
+    gainOf(order),
+    order.match_to && `matching to ${order.match_to}`,
+    order.stop && !order.waits_for && `stop ${order.stop}`,
+    order.directed && `directed to ${order.directed}`,
     partyTerms(order),
     tif !== "day" && tif.toUpperCase(),
-    !legs && !aon && route.toUpperCase(),
+    !legs && !aon && !inPixl && route.toUpperCase(),
     do_not_auction && "do not auction",
     ticket && `ticket ${ticket}`,
     party.sender !== member.name && `by ${party.sender}`,

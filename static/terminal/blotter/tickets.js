@@ -59,6 +59,7 @@ export function ticketTerms(ticket) {
   const { party, broker, paper, written_at, consents } = ticket;
   return joined(
     partyTerms(ticket),
+    ticket.cabinet && "cabinet",
     party.clearing !== member.clearing && `clearing ${party.clearing}`,
     broker !== member.name && `with ${broker}`,
     paper && `paper ${paper}`,

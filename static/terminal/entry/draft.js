@@ -1,14 +1,14 @@
 /** What is being entered. The command line and the order form are two ways to fill the same fields. */
 
 import { reverseLegs } from "../../lib/symbols.js";
-import { describeLegs, parse, reduceRatios, warningsFor } from "../../shorthand/index.js";
+import { describeLegs, parse, reduceRatios, splitPrice, warningsFor } from "../../shorthand/index.js";
 import { currentPage } from "../market/chain-pages.js";
 import { attempt, InputError, readPrice, readSize, readTime, splitSign } from "../shared/fields.js";
 import { OPPOSITE } from "../shared/wording.js";
 import { focus, isBroker, listedClass, member, onScreen, showClass, today } from "../state.js";
 
 const NO_TRADE = { side: undefined, quantity: "", price: "", symbol: undefined, legs: undefined };
-const PREFIXES = { ticket: "t ", cross: "x " };
+const PREFIXES = { ticket: "t ", cross: "x ", pixl: "pixl " };
 
 /** `form` holds what was set by hand, with figures as text. What the `line` says lies over it. */
 export const entry = { line: "", form: blankForm(), addingLegs: false };
@@ -110,8 +110,18 @@ export function switchClass(underlying) {
 
 function blankForm() {
   const terms = { origin: "customer", open_close: "open", tif: "day", route: "", clearing: member.clearing };
+  const handling = { stop: "", directed: "", match_to: "" };
+  const contra = { contra_origin: "firm", contra_open_close: "open", contra_account: "" };
   const record = { account: "", paper: "", written: "", broker: "" };
-  return { action: isBroker ? "order" : "ticket", ...NO_TRADE, ...terms, ...record, pins: {} };
+  return {
+    action: isBroker ? "order" : "ticket",
+    ...NO_TRADE,
+    ...terms,
+    ...handling,
+    ...contra,
+    ...record,
+    pins: {},
+  };
 }
 
 /** A line that names no destination goes where the form says. */
@@ -152,25 +162,46 @@ function showItsBook() {
 }
 
 /** As much as can be read, without the terms that its destination has no use for. */
-function looseDraft({ pins, written, paper, broker, tif, route, do_not_auction, contras, qcc, ...given }) {
+function looseDraft(all) {
+  const { pins, written, paper, broker, tif, route, do_not_auction, contras, qcc, ...handled } = all;
+  const { aon, stop, directed, cabinet, match_to, ...paired } = handled;
+  const { contra_origin, contra_open_close, contra_account, ...given } = paired;
   const legs = attempt(() => given.legs?.map(readLeg)).value;
-  const recorded = { paper: paper.trim(), written_at: attempt(() => readTime(written)).value, broker };
+  const priceIn = (text) => attempt(() => readPrice(text)).value;
+  const written_at = attempt(() => readTime(written)).value;
+  const recorded = { aon, paper: paper.trim(), written_at, broker, cabinet: !legs && cabinet };
   const byAction = {
     order: {
+      aon,
       tif: tif === "day" ? undefined : tif,
-      route: !legs && route,
-      do_not_auction: legs && do_not_auction,
+      ...(legs ? { do_not_auction } : { route, stop: priceIn(stop), directed }),
     },
     ticket: recorded,
     cross: { ...recorded, contras, qcc },
+    pixl: { contra_origin, contra_open_close, contra_account, match_to: priceIn(match_to) },
   };
+  const two = twoPrices(all);
   return {
     ...given,
     ...Object.fromEntries(Object.entries(byAction[given.action]).filter(([, value]) => value)),
     legs,
     quantity: attempt(() => readSize(given.quantity)).value,
-    price: isMarket(given) ? null : attempt(() => readPrice(given.price)).value,
+    price: isMarket(given) ? null : priceIn(given.price),
+    ...(two?.split && { ...two, average: given.price.trim() }),
   };
+}
+
+/** In the crowd, a price between two increments is some contracts at each. */
+function twoPrices({ action, symbol, side, quantity, price, cabinet, qcc }) {
+  if (!symbol || cabinet || qcc || (action !== "ticket" && action !== "cross")) return null;
+  const size = attempt(() => readSize(quantity)).value;
+  return splitPrice({ side, quantity: size, price }, onScreen.view.state?.increments);
+}
+
+function checkPixl(given) {
+  if (given.legs) throw new InputError("A PIXL is for one series.");
+  if (isMarket(given)) throw new InputError("A PIXL needs a start price.");
+  if (given.match_to) readPrice(given.match_to, "price to match to");
 }
 
 function readLeg({ symbol, ratio }) {
@@ -196,12 +227,15 @@ function stillNeeded({ side, quantity, symbol, legs, price }) {
 
 function check(given, nearest) {
   readSize(given.quantity);
-  if (!isMarket(given)) readPrice(given.price);
+  const two = twoPrices(given);
+  if (two?.problem) throw new InputError(two.problem);
+  if (!isMarket(given) && !two) readPrice(given.price);
   given.legs?.forEach(readLeg);
   if (nearest)
     throw new InputError(`The ratio reduces, and the price does not divide. Try ${nearest.join(" or ")}.`);
   if (!/^\d{3,5}$/.test(given.clearing)) throw new InputError("The clearing number must be 3 to 5 digits.");
-  if (given.action === "order") return;
+  if (given.action === "order") return !given.legs && given.stop && readPrice(given.stop, "stop");
+  if (given.action === "pixl") return checkPixl(given);
   if (!readTime(given.written) !== !given.paper.trim()) {
     throw new InputError("A paper ticket needs both its number and the time written on it.");
   }

@@ -2,7 +2,7 @@
 
 import { h } from "../../lib/dom.js";
 import { toText } from "../../lib/prices.js";
-import { ORIGIN_NAMES, TEMPLATES } from "../../shorthand/index.js";
+import { CABINET_PRICE, ORIGIN_NAMES, TEMPLATES } from "../../shorthand/index.js";
 import { selectedSymbol } from "../market/chain-pages.js";
 import {
   button,
@@ -21,12 +21,20 @@ import { refuse } from "./outbox.js";
 import { payoffChart } from "./payoff-chart.js";
 import { submit } from "./submit.js";
 
-const ACTIONS = { order: "Order", ticket: "Ticket", cross: "Cross" };
-const SUBMITS = { order: "Send to the book", ticket: "Record ticket", cross: "Record and represent" };
+const ACTIONS = { order: "Order", ticket: "Ticket", cross: "Cross", pixl: "PIXL" };
+const SUBMITS = {
+  order: "Send to the book",
+  ticket: "Record ticket",
+  cross: "Record and represent",
+  pixl: "Start the PIXL",
+};
 const TIMES_IN_FORCE = { day: "Day", gtc: "GTC", ioc: "IOC", fok: "FOK" };
 const ROUTES = { "": "Default", find: "FIND", srch: "SRCH", dnr: "DNR" };
 
 const set = (name) => (value) => edit({ [name]: value });
+
+const setCabinet = (cabinet) =>
+  edit({ cabinet, ...(cabinet && { price: CABINET_PRICE, open_close: "close" }) });
 
 export function orderForm() {
   const given = fields();
@@ -50,7 +58,7 @@ export function orderForm() {
         { class: "trade" },
         switchField("side", given.side, set("side"), SIDES),
         sizeField("Size", given.quantity, set("quantity")),
-        priceField(given, set("price"), "or mkt"),
+        priceField(given, set("price"), given.action === "pixl" ? "to start at" : "or mkt"),
       ),
       given.legs && legsCalculator(given, draft),
       h("div", { class: "fields" }, terms(given), flags(given)),
@@ -112,26 +120,48 @@ function legsCalculator(given, draft) {
 function terms(given) {
   const select = (label, name, options) => selectField(label, given[name], set(name), options);
   const text = (label, name, attributes) => textField(label, given[name], set(name), attributes);
-  const brokers = { "": "–", ...Object.fromEntries(listedClass().colleagues.map((name) => [name, name])) };
+  const price = (label, name) =>
+    text(label, name, { inputmode: "decimal", class: "figure", placeholder: "none" });
+  const oneOf = (names) => ({ "": "–", ...Object.fromEntries(names.map((name) => [name, name])) });
+  const inTheCrowd = () => [
+    text("Paper no.", "paper", { placeholder: "if on paper" }),
+    text("Time written", "written", { placeholder: "hh:mm:ss" }),
+    !isBroker && select("For broker", "broker", oneOf(listedClass().colleagues)),
+  ];
+  const byAction = {
+    order: () => [
+      select("Time in force", "tif", TIMES_IN_FORCE),
+      !given.legs && [
+        select("Routing", "route", ROUTES),
+        price("Stop", "stop"),
+        select("Directed to", "directed", oneOf(listedClass().makers)),
+      ],
+    ],
+    ticket: inTheCrowd,
+    cross: inTheCrowd,
+    pixl: () => [
+      select("Contra", "contra_origin", ORIGIN_NAMES),
+      select("Its position", "contra_open_close", POSITIONS),
+      text("Its account", "contra_account"),
+      price("Match to", "match_to"),
+    ],
+  };
   return [
     select("Origin", "origin", ORIGIN_NAMES),
     select("Position", "open_close", POSITIONS),
     text("Account", "account"),
     text("Clearing", "clearing", { inputmode: "numeric" }),
-    given.action === "order"
-      ? [select("Time in force", "tif", TIMES_IN_FORCE), !given.legs && select("Routing", "route", ROUTES)]
-      : [
-          text("Paper no.", "paper", { placeholder: "if on paper" }),
-          text("Time written", "written", { placeholder: "hh:mm:ss" }),
-          !isBroker && select("For broker", "broker", brokers),
-        ],
+    byAction[given.action](),
   ];
 }
 
 function flags(given) {
   const check = (label, name) => checkField(label, given[name], set(name));
   return [
-    check("All or none", "aon"),
+    given.action !== "pixl" && check("All or none", "aon"),
+    (given.action === "ticket" || given.action === "cross") &&
+      !given.legs &&
+      checkField("Cabinet", given.cabinet, setCabinet),
     given.action === "order" && given.legs && check("Do not auction", "do_not_auction"),
     given.action === "cross" && check("Qualified contingent cross", "qcc"),
   ];

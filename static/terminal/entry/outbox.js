@@ -7,7 +7,14 @@ import { newId, SendError } from "../../lib/connection.js";
 import { connection, member, repaint, views } from "../state.js";
 
 const STORED = `unanswered ${member.name} `;
-const RECORDS = { order: "orders", ticket: "tickets", cross: "crosses", verbal: "crosses" };
+const RECORDS = {
+  order: "orders",
+  pixl: "orders",
+  pixl_response: "orders",
+  ticket: "tickets",
+  cross: "crosses",
+  verbal: "crosses",
+};
 
 /** A request is `{key, commands, words, at, phase}`. Its phase is sent, slow, unknown, refused or done. */
 export const outbox = {

@@ -3,9 +3,9 @@
 import { h, render } from "../../lib/dom.js";
 import { clockTime } from "../../lib/time.js";
 import { latestFill } from "../blotter/firm-fills.js";
-import { orderStatus } from "../blotter/orders.js";
+import { gainOf, orderStatus } from "../blotter/orders.js";
 import { button } from "../shared/fields.js";
-import { spaced, tag } from "../shared/wording.js";
+import { joined, spaced, tag } from "../shared/wording.js";
 import { deliver, forget, outbox, recordMadeBy, unknownRequests } from "./outbox.js";
 
 const CROSS_TONES = { waiting: "warn", returned: "bad" };
@@ -49,7 +49,7 @@ function outcomeOf({ phase, words, refusal, commands, events }) {
     return [made.status, tone ?? "good", tone ? made.message : words];
   }
   const why = events.find(({ type, id }) => type === "cancelled" && id === made.id)?.why;
-  return [orderStatus(made), why ? "warn" : "good", why ? `${why}: ${words}` : words];
+  return [orderStatus(made), why ? "warn" : "good", joined(gainOf(made), why ? `${why}: ${words}` : words)];
 }
 
 function unknownNotice(request, place) {

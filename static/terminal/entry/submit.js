@@ -32,14 +32,18 @@ export async function submit() {
   const { events, refusal } = await send(commands, words);
   const ticket = events.findLast(({ type }) => type === "ticket_state");
   if (ticket) prepareCross(ticket, draft, pins);
-  if (!refusal) showSent(`${commands[0].type}s`, commands[0]);
+  if (!refusal) showSent(ticket ? "tickets" : "orders", commands[0]);
   if (!isBlank() || onScreen.opened || onScreen.view.underlying !== underlying) return;
   if (ticket) openTicket(ticket);
   else if (refusal) Object.assign(entry, entered);
   repaint();
 }
 
-function commandsFor({ action, reducedBy, contras, qcc, ...terms }, underlying) {
+function commandsFor({ action, reducedBy, contras, qcc, split, better, average, ...terms }, underlying) {
+  if (action === "pixl") {
+    const contra = { contra_id: newId("I"), contra_clearing: member.clearing };
+    return [{ type: "pixl", id: newId("P"), underlying, ...terms, ...contra }];
+  }
   if (action === "order") return [{ type: "order", id: newId("O"), underlying, ...terms }];
   const ticket = { type: "ticket", id: newId("T"), underlying, ...terms };
   return action === "cross" && !qcc

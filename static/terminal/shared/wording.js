@@ -18,6 +18,7 @@ export const VENUES = {
   cross: "cross",
   qcc: "QCC",
   verbal: "verbal",
+  pixl: "PIXL",
 };
 
 const STATE_TONES = { open: "good", pre_open: "warn", halted: "bad", closed: "dim" };

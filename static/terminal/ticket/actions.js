@@ -20,7 +20,7 @@ export const TICKET_ACTIONS = [
     does: "Send all or part to the book",
     label: "To book",
     run: sendToBook,
-    when: hasSomeLeft,
+    when: (ticket) => hasSomeLeft(ticket) && !ticket.cabinet,
   },
   {
     key: "Alt+T",

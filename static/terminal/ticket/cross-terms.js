@@ -1,6 +1,7 @@
 /** The ticket being worked, and the terms of its next cross, which are kept while the broker does other things. */
 
 import { SECOND } from "../../lib/time.js";
+import { averageOf, splitPrice } from "../../shorthand/index.js";
 import { calculate, MOST_LEGS_CROSSED } from "../entry/calculator.js";
 import { rememberLine } from "../entry/command-line.js";
 import { clear } from "../entry/draft.js";
@@ -52,8 +53,8 @@ export function termsOf(ticket) {
   return termsByTicket.get(key);
 }
 
-export function prepareCross(ticket, { contras = [], qcc }, pins) {
-  Object.assign(termsOf(ticket), { contras, qcc, pins });
+export function prepareCross(ticket, { contras = [], qcc, average }, pins) {
+  Object.assign(termsOf(ticket), { contras, qcc, pins, price: average });
 }
 
 export function sizeAndPrice(ticket) {
@@ -74,8 +75,8 @@ export function legPricesOf(ticket) {
 }
 
 /** The fields that `preview`, `cross` and `verbal` share. Throws InputError. */
-export function agreement(ticket) {
-  const { quantity, price } = sizeAndPrice(ticket);
+export function agreement(ticket, price = sizeAndPrice(ticket).price) {
+  const { quantity } = sizeAndPrice(ticket);
   const sized = (contra) => ({ ...contra, quantity: readSize(contra.quantity, "size of each contra") });
   return {
     underlying: ticket.underlying,
@@ -88,12 +89,22 @@ export function agreement(ticket) {
 }
 
 export function crossTerms(ticket) {
-  return { ...agreement(ticket), qcc: !!termsOf(ticket).qcc, snapshot: usesSnapshot(ticket) };
+  const { price, split, problem } = twoPrices(ticket) ?? {};
+  if (problem) throw new InputError(problem);
+  return { ...agreement(ticket, price), split, qcc: !!termsOf(ticket).qcc, snapshot: usesSnapshot(ticket) };
 }
 
-/** Such a cross neither waits nor clears the book. */
-export function isTestedOnce(ticket) {
-  return !!termsOf(ticket).qcc || usesSnapshot(ticket);
+/** What a price between two increments stands for: see `splitPrice`. */
+export function twoPrices(ticket) {
+  const { quantity, price } = sizeAndPrice(ticket);
+  if (ticket.legs || ticket.cabinet || termsOf(ticket).qcc) return null;
+  const trade = { side: ticket.side, quantity: attempt(() => readSize(quantity)).value, price };
+  const two = splitPrice(trade, views.get(ticket.underlying).state?.increments);
+  return two && { ...trade, ...two };
+}
+
+export function cannotClear(ticket) {
+  return !!(termsOf(ticket).qcc || usesSnapshot(ticket) || twoPrices(ticket));
 }
 
 export function mustBeVerbal({ legs }) {
@@ -114,9 +125,12 @@ function pinnedPrices(ticket) {
   );
 }
 
-function returnedTerms({ quantity, price, contras, leg_prices, kind }, { legs }) {
+function returnedTerms({ quantity, price, contras, leg_prices, kind, split }, { legs, side, underlying }) {
+  const typed = split
+    ? averageOf({ side, quantity, price, split }, views.get(underlying).state.increments)
+    : price;
   const pins = Object.fromEntries(
     leg_prices && legs ? legs.map((leg, place) => [leg.symbol, leg_prices[place]]) : [],
   );
-  return { quantity, price, contras: structuredClone(contras), pins, qcc: kind === "qcc" };
+  return { quantity, price: typed, contras: structuredClone(contras), pins, qcc: kind === "qcc" };
 }

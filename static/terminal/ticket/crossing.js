@@ -102,6 +102,7 @@ function strangerDoubts({ underlying }, { id, origin }) {
   return isOurs ? [] : [`${id} is not a market maker in this crowd, so your own firm would clear that side.`];
 }
 
-function inWords(ticket, { quantity, price, contras }) {
-  return `${sentence({ ...ticket, price }, quantity)} with ${plural(contras.length, "contra")}`;
+function inWords(ticket, { quantity, price, contras, split }) {
+  const better = split ? `, ${split} of them one increment better,` : "";
+  return `${sentence({ ...ticket, price }, quantity)}${better} with ${plural(contras.length, "contra")}`;
 }

@@ -6,7 +6,7 @@ import { EngineQuery } from "../shared/engine-query.js";
 import { attempt } from "../shared/fields.js";
 import { tag } from "../shared/wording.js";
 import { connection } from "../state.js";
-import { crossTerms, isTestedOnce, mustBeVerbal, termsOf } from "./cross-terms.js";
+import { cannotClear, crossTerms, mustBeVerbal, termsOf } from "./cross-terms.js";
 
 const KINDS = {
   customer: ["Customer", "customer"],
@@ -56,6 +56,7 @@ function verdictOf(ticket, { type, executes, executes_if_cleared, reason, messag
   }
   if (!SAID_BY_OBSTACLES.includes(reason) || !obstacles.length) return ["bad", message];
   if (reason !== "book_priority") return ["bad", "It cannot cross at this price now."];
-  if (isTestedOnce(ticket)) return ["bad", "It cannot cross: a snapshot or QCC never clears the book."];
+  if (cannotClear(ticket))
+    return ["bad", "It cannot cross: a snapshot, QCC or split price never clears the book."];
   return ["bad", "It cannot cross, even if the book is cleared."];
 }

@@ -3,6 +3,7 @@
 import { h } from "../../lib/dom.js";
 import { toText, withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
+import { splitInWords } from "../../shorthand/index.js";
 import { averageOf } from "../blotter/averages.js";
 import { fillList } from "../blotter/fills.js";
 import { ticketTerms } from "../blotter/tickets.js";
@@ -14,14 +15,15 @@ import { isBroker, onScreen, repaint } from "../state.js";
 import { allows, TICKET_ACTIONS } from "./actions.js";
 import { contraPicker } from "./contras.js";
 import {
+  cannotClear,
   crossesOf,
   isLive,
-  isTestedOnce,
   legPricesOf,
   mustBeVerbal,
   sizeAndPrice,
   snapshotLeft,
   termsOf,
+  twoPrices,
 } from "./cross-terms.js";
 import { cross, isCrossing, needsRepresenting, nextStep } from "./crossing.js";
 import { inTheWay, previewOf } from "./obstacles.js";
@@ -105,6 +107,7 @@ function crossFields(ticket) {
   const terms = termsOf(ticket);
   const { quantity, price } = sizeAndPrice(ticket);
   const set = (name) => (value) => Object.assign(terms, { [name]: value });
+  const two = twoPrices(ticket);
   return h(
     "div",
     { key: `terms ${ticket.id}`, class: "trade" },
@@ -113,6 +116,7 @@ function crossFields(ticket) {
     h(
       "div",
       { class: "chips" },
+      two?.split && h("span", { class: "warn", title: "A split-price cross" }, splitInWords(two)),
       (terms.qcc || ticket.left >= QCC_FROM) &&
         checkField("QCC", terms.qcc, set("qcc"), "Qualified contingent cross"),
       ticket.snapshot_at && snapshotCountdown(ticket, terms, set("snapshot")),
@@ -166,7 +170,7 @@ function mainButtons(ticket, { executes, executes_if_cleared }) {
   return [
     next(termsOf(ticket).qcc ? "Cross as QCC" : "Cross", { disabled, class: !mustClear && "primary" }),
     button("Clear book and cross", () => cross(ticket, true), {
-      disabled: disabled || isTestedOnce(ticket),
+      disabled: disabled || cannotClear(ticket),
       shortcut: "F9",
       class: mustClear && "primary",
     }),
