@@ -120,7 +120,7 @@ function followWork(classes) {
   }
 }
 
-connection.addEventListener("heartbeat", ({ detail }) => followWork(detail.tickets_in));
+connection.addEventListener("heartbeat", ({ detail }) => followWork(detail.tickets_in ?? []));
 
 keepClasses(connection, "/terminal/member/", () => underlyings, adoptClasses);
 

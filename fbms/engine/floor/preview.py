@@ -80,8 +80,8 @@ def _add_outcome(
     rest = iter([share for _, outcome in other for share in outcome.sharing.shares])
     for order, got, why in first.sharing.shares:
         if other and got < order.left:
-            _, more, more_why = next(rest)
-            got, why = got + more, f"{why}, then {more_why}"
+            more = next(rest).quantity
+            got, why = got + more, f"{got} at the better price, and {more} at the other"
         answer.shares.append(ContraShare(order.id, got, why))
     answer.from_book = sum(
         share.quantity for match in first.cleared.get(deal.own.side, ()) for share in match.shares

@@ -42,7 +42,7 @@ export const ordersTab = {
       ? joined(row.id, `routed to ${row.market}`, sentence(row), ROUTE_STATUSES[row.status])
       : joined(row.id, sentence(row), orderStatus(row), orderTerms(row)),
   actions: (order) => {
-    const changeable = isBroker && order && isWorking(order);
+    const changeable = isBroker && order && isWorking(order) && !order.contra_id;
     return [
       changeable && { label: "Replace", key: "Enter", run: () => replace(order) },
       changeable && { label: "Cancel", key: "Delete", run: () => cancel(order) },
