@@ -3,7 +3,8 @@
 Trades have no index by order, which every fill would pay for. An order's mentions lead to them instead.
 """
 
-from collections import Counter
+import json
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
@@ -36,26 +37,24 @@ owner.key, t.underlying, coalesce(sum(sign * CASE WHEN t.leg = 0 THEN t.quantity
     ELSE (t.state::json->>'quantity')::numeric * (t.state::json->>'price')::numeric * 100 END
 ) FILTER (WHERE NOT corrected), 0), array_agg(ARRAY[t.id, sign]) FILTER (WHERE corrected)
 """
+# `wanted` has, by class and key, the numbers after and through which to look. It is not joined as a table,
+# whose size the planner would not know.
 _OF_ROWS = f"""
-WITH wanted AS MATERIALIZED (
-    SELECT * FROM unnest(%s::text[], %s::text[], %s::bigint[], %s::bigint[])
-    AS each(key, underlying, after, through)
-), places AS MATERIALIZED (
-    SELECT DISTINCT underlying, number FROM wanted, LATERAL (
-        SELECT number FROM trading_mention
-        WHERE key = wanted.key AND underlying = wanted.underlying AND number > after AND number <= through
-        OFFSET 0
+WITH places AS MATERIALIZED (
+    SELECT DISTINCT class.key AS underlying, number
+    FROM jsonb_each(%(wanted)s::jsonb) AS class, jsonb_each(class.value) AS own, LATERAL (
+        SELECT number FROM trading_mention WHERE key = own.key AND underlying = class.key
+        AND number > (own.value->0)::bigint AND number <= (own.value->1)::bigint OFFSET 0
     ) mentions
-), t AS MATERIALIZED (
-    SELECT made.* FROM places, LATERAL (
-        SELECT * FROM trading_trade WHERE at = (
-            SELECT at FROM trading_journalentry
-            WHERE underlying = places.underlying AND number = places.number
-        ) OFFSET 0
-    ) made WHERE (made.underlying, made.number) = (places.underlying, places.number) AND leg <= 1
 )
-SELECT {_SUMS} FROM t, {_OWNERS}, wanted
-WHERE (wanted.key, wanted.underlying) = (owner.key, t.underlying) AND t.number > after AND t.number <= through
+SELECT {_SUMS} FROM places, LATERAL (
+    SELECT * FROM trading_trade WHERE at = (
+        SELECT at FROM trading_journalentry WHERE underlying = places.underlying AND number = places.number
+    ) OFFSET 0
+) t, {_OWNERS},
+LATERAL (SELECT %(wanted)s::jsonb #> ARRAY[t.underlying, owner.key] OFFSET 0) AS wanted(numbers)
+WHERE (t.underlying, t.number) = (places.underlying, places.number) AND t.leg <= 1
+AND t.number > (numbers->0)::bigint AND t.number <= (numbers->1)::bigint
 GROUP BY owner.key, t.underlying
 """
 _OF_A_SPAN = f"""
@@ -98,9 +97,12 @@ def _costs(numbers: dict[Owner, int]) -> Counter[Owner]:
         if (owner := (kept.key, kept.underlying)) in numbers:
             costs[owner] += int(kept.cost)
             archived_through[owner] = kept.through
-    keys, underlyings = zip(*numbers, strict=True)
-    with connection.cursor() as cursor:
-        cursor.execute(_OF_ROWS, [[*keys], [*underlyings], [*archived_through.values()], [*numbers.values()]])
+    wanted: dict[str, dict[str, list[int]]] = defaultdict(dict)
+    for (key, underlying), number in numbers.items():
+        wanted[underlying][key] = [archived_through[key, underlying], number]
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("SET LOCAL jit = off")  # compiling it would take far longer than running it
+        cursor.execute(_OF_ROWS, {"wanted": json.dumps(wanted)})
         for owner, cost in _as_corrected(cursor.fetchall(), numbers):
             costs[owner] += cost
     return costs
