@@ -193,6 +193,7 @@ def test_a_fill_without_an_account_stands_out_after_five_minutes(pit, visit):
     # The page takes the time from the heartbeat.
     news = {
         "numbers": {},
+        "tickets_in": [],
         "failing": ["worker"],
         "malfunction": {"reason": "Power cut", "since": ticket["at"]},
     }
