@@ -5,6 +5,7 @@ from fbms.oversight.control import views as control
 from fbms.oversight.corrections import views as corrections
 from fbms.oversight.reports import views as reports
 from fbms.oversight.surveillance import views as surveillance
+from fbms.web.downloads import table_paths
 
 urlpatterns = [
     path("", control.floor, name="floor"),
@@ -15,7 +16,7 @@ urlpatterns = [
     path("trades/<str:reference>/correct/", corrections.correct, name="correct"),
     path("breaks/", corrections.list_breaks, name="breaks"),
     path("reports/", reports.end_of_day, name="reports"),
-    path("reports/clearing.csv", reports.clearing_file, name="clearing-file"),
+    *table_paths("reports/clearing", reports.clearing_file, "clearing-file"),
     path("search/", searching.search, name="audit-search"),
     path("search/<slug:kind>/", searching.search, name="audit-search"),
     path("timeline/", history.timeline, name="audit-timeline"),
@@ -28,5 +29,5 @@ urlpatterns = [
     path("archives/<slug:kind>/", archives.download, name="archived-records"),
     path("verify/", verifying.verify, name="audit-verify"),
     path("verify/<int:pk>/", verifying.verify, name="audit-verification"),
-    path("verify/closing-hashes.csv", verifying.closing_hashes, name="audit-closing-hashes"),
+    *table_paths("verify/closing-hashes", verifying.closing_hashes, "audit-closing-hashes"),
 ]

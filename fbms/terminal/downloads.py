@@ -1,4 +1,4 @@
-"""A firm's paperwork: the day's tickets and fills as CSV, and blank paper tickets to print."""
+"""A firm's paperwork: the day's tickets and fills as spreadsheets, and blank paper tickets to print."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -23,7 +23,7 @@ from fbms.trading import directory, reading
 from fbms.trading.ids import own_id
 from fbms.trading.models import Ticket, Trade
 from fbms.trading.standing import ever_of
-from fbms.web.downloads import csv_download, in_pages
+from fbms.web.downloads import in_pages, table_download
 
 _TICKET_COLUMNS = (
     *("id", "received", "written", "represented", "paper", "broker", "recorded_by", "origin"),
@@ -41,7 +41,7 @@ for_firms = for_roles(Role.BROKER, Role.CLERK, Role.MAKER)
 
 
 @for_firms
-def tickets_csv(request: SignedInRequest) -> HttpResponseBase:
+def tickets_file(request: SignedInRequest) -> HttpResponseBase:
     firm = directory.actor_of(request.user).firm
     tickets = Ticket.objects.filter(_the_day(request), firm=firm)
     rows = (
@@ -49,17 +49,17 @@ def tickets_csv(request: SignedInRequest) -> HttpResponseBase:
         for page in in_pages(tickets)
         for ticket, average in zip(page, average_prices(page), strict=True)
     )
-    return csv_download(f"tickets-{firm}.csv", _TICKET_COLUMNS, rows)
+    return table_download(request, f"tickets-{firm}", _TICKET_COLUMNS, rows)
 
 
 @for_firms
-def fills_csv(request: SignedInRequest) -> HttpResponseBase:
+def fills_file(request: SignedInRequest) -> HttpResponseBase:
     firm = directory.actor_of(request.user).firm
     trades = Trade.objects.filter(_the_day(request), ever_of(firm))
     rows = (
         row for fill in all_fills(in_pages(trades)) if fill.party.firm == firm for row in _fill_rows(fill)
     )
-    return csv_download(f"fills-{firm}.csv", _FILL_COLUMNS, rows)
+    return table_download(request, f"fills-{firm}", _FILL_COLUMNS, rows)
 
 
 @for_roles(Role.BROKER, Role.CLERK)

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from fbms.terminal import downloads, maker, views
+from fbms.web.downloads import table_paths
 
 urlpatterns = [
     path("maker/", maker.page, name="maker"),
@@ -9,6 +10,6 @@ urlpatterns = [
     path("terminal/", views.terminal, name="terminal"),
     path("terminal/member/", views.member),
     path("terminal/paper/", downloads.paper, name="paper"),
-    path("terminal/tickets.csv", downloads.tickets_csv),
-    path("terminal/fills.csv", downloads.fills_csv),
+    *table_paths("terminal/tickets", downloads.tickets_file, "tickets-file"),
+    *table_paths("terminal/fills", downloads.fills_file, "fills-file"),
 ]

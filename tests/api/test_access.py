@@ -28,7 +28,7 @@ BACK_OFFICE = """
 OVERSIGHT = """
     orders/ control/*/ alerts/ alerts/*/ reports/ reports/clearing.csv search/ search/*/ timeline/ trades/*/
     trades/*/correct/ journal/*/*/ journal/*.jsonl book/ trail/ verify/ verify/*/ verify/closing-hashes.csv
-    archives/ archives/*/ breaks/
+    archives/ archives/*/ breaks/ reports/clearing.xlsx verify/closing-hashes.xlsx
 """
 
 # A route's variable parts are written as *.
@@ -36,7 +36,7 @@ ROUTES = {
     ANYONE: "sign-in/ sign-out/ healthz api/schema/ api/docs/ set-up/*/ admin/login/ admin/logout/",
     USERS: "/ api/v1/commands/ api/v1/series/ api/v1/tape/ api/v1/orders/ api/v1/tickets/ api/v1/crosses/ "
     "api/v1/routes/ api/v1/trades/",
-    FIRMS: "api/v1/splits/ terminal/tickets.csv terminal/fills.csv",
+    FIRMS: "api/v1/splits/ terminal/tickets.csv terminal/fills.csv terminal/tickets.xlsx terminal/fills.xlsx",
     "broker clerk": "terminal/ terminal/member/ terminal/paper/",
     "maker": "maker/ maker/facts/ maker/positions/*/",
     "supervisor": " ".join(f"oversight/{page}" for page in ("", *OVERSIGHT.split())),

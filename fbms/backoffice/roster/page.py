@@ -1,5 +1,6 @@
 """The page that takes the file, and the one transaction that adds what is in it."""
 
+from base64 import b64encode
 from typing import Any
 from urllib.parse import quote
 
@@ -18,6 +19,7 @@ from fbms.common import limits
 from fbms.members.models import Firm, User
 from fbms.members.roles import Role
 from fbms.trail.recording import record
+from fbms.web import workbooks
 from fbms.web.downloads import csv_line
 
 _MAX_BYTES = 4 << 20
@@ -88,8 +90,13 @@ def _links(request: HttpRequest, roster: Roster) -> dict[str, Any]:
         record(request.user.get_username(), "made a password link for", f"user {user}")
     users = [new.user for new in roster.users if _needs_link(new.user)] + known
     links = [(user.username, user.name, first_password_link(request, user)) for user in users]
-    lines = map(csv_line, [("username", "name", "link"), *links])
-    return {"links": links, "links_file": quote("".join(lines))}
+    header = ("username", "name", "link")
+    book = b64encode(b"".join(workbooks.workbook("password-links", header, links))).decode()
+    return {
+        "links": links,
+        "links_file": quote("".join(map(csv_line, [header, *links]))),
+        "links_workbook": f"data:{workbooks.CONTENT_TYPE};base64,{book}",
+    }
 
 
 def _needs_link(user: User) -> bool:

@@ -1,10 +1,10 @@
-"""Searches as CSV and JSON Lines, and a class's journal as a file for `fbms replay`."""
+"""Searches as CSV, .xlsx and JSON Lines, and a class's journal as a file for `fbms replay`."""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 from typing import Any
 
-from django.http import StreamingHttpResponse
+from django.http import HttpRequest, StreamingHttpResponse
 
 from fbms.common import clock
 from fbms.engine.codec import encode
@@ -15,19 +15,22 @@ from fbms.trading.models import JournalEntry
 from fbms.trading.reading import latest_numbers
 from fbms.web import downloads
 
-FORMATS = ("csv", "jsonl")
+FORMATS = ("csv", "xlsx", "jsonl")
 _JSON_LINES = "application/x-ndjson"
 
 
 def export(
-    name: str, form: str, pages: Iterator[list[Any]], to_records: Callable[[Sequence[Any]], Iterator[Record]]
+    request: HttpRequest,
+    name: str,
+    pages: Iterator[list[Any]],
+    to_records: Callable[[Sequence[Any]], Iterator[Record]],
 ) -> StreamingHttpResponse:
     found = (_with_iso_times(record) for page in throttled(pages) for record in to_records(page))
-    if form == "jsonl":
+    if request.GET.get("format") == "jsonl":
         return downloads.download(f"{name}.jsonl", _JSON_LINES, (f"{_json(record)}\n" for record in found))
     first = next(found, None)
     rows = ([*map(_cell, record.values())] for record in chain([first] if first else [], found))
-    return downloads.csv_download(f"{name}.csv", [*(first or ())], rows)
+    return downloads.table_download(request, name, [*(first or ())], rows)
 
 
 def export_journal(underlying: str) -> StreamingHttpResponse:

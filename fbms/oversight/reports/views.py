@@ -16,7 +16,7 @@ from fbms.posttrade import clearing
 from fbms.posttrade.archive.records import archives_of
 from fbms.posttrade.models import Break
 from fbms.trail.recording import record
-from fbms.web.downloads import csv_download
+from fbms.web.downloads import table_download
 
 
 class DayForm(forms.Form):
@@ -55,7 +55,7 @@ def clearing_file(request: SignedInRequest) -> HttpResponseBase:
         raise BadRequest(form.errors.as_text())
     day = form.chosen()
     record(request.user.username, "downloaded", f"clearing file {day}")
-    return csv_download(f"clearing-{day}.csv", *clearing.clearing_file(day))
+    return table_download(request, f"clearing-{day}", *clearing.clearing_file(day))
 
 
 def _in_order(totals: volume.Totals) -> list[tuple[str, Counter[str]]]:

@@ -41,7 +41,7 @@ export const fillsTab = {
   detail: (fill) =>
     joined(why(fill), legWords(fill), partWords(fill), fillSentence(fill), fill.id, fill.reference),
   actions: (fill) => [maySplit(fill) && { label: "Split…", key: "Enter", run: () => split(fill) }],
-  links: { CSV: "/terminal/fills.csv" },
+  links: { CSV: "/terminal/fills.csv", ".xlsx": "/terminal/fills.xlsx" },
   empty: "No fills today.",
 };
 

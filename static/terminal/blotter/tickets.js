@@ -42,7 +42,11 @@ export const ticketsTab = {
           { label: "Cancel", key: "Delete", run: () => cancelTicket(ticket) },
         ]
       : [],
-  links: { "Paper tickets": "/terminal/paper/", CSV: "/terminal/tickets.csv" },
+  links: {
+    "Paper tickets": "/terminal/paper/",
+    CSV: "/terminal/tickets.csv",
+    ".xlsx": "/terminal/tickets.xlsx",
+  },
   empty: "No tickets today. Begin a line with t to record one, or with x to cross.",
 };
 

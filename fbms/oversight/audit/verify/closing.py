@@ -7,6 +7,10 @@ from typing import NamedTuple
 
 from django.db import connection
 
+from fbms.chains import workbook
+from fbms.chains.model import ChainError
+from fbms.web.downloads import csv_line
+
 HEADER = ("class", "day", "number", "hash")
 _LINE = re.compile(r"[A-Z][A-Z0-9]{0,5},[^,]*,[1-9][0-9]{0,17},[0-9a-f]{64}")
 _CLASSES_AT_ONCE = 100
@@ -48,7 +52,9 @@ def closing_hashes(underlyings: Iterable[str]) -> Iterator[Closing]:
 def decode_closing_hashes(data: bytes) -> str:
     """The text of a file, once it is known to be an export."""
     try:
-        text = data.decode("utf-8-sig")
+        text = _workbook_as_csv(data) if workbook.is_workbook(data) else data.decode("utf-8-sig")
+    except ChainError as error:
+        raise NotClosingHashes(str(error)) from None
     except UnicodeDecodeError:
         raise NotClosingHashes("It is not UTF-8 text.") from None
     read_closing_hashes(text)
@@ -71,3 +77,7 @@ def read_closing_hashes(text: str) -> list[Closing]:
     if not closings:
         raise NotClosingHashes("It holds no closing hashes.")
     return closings
+
+
+def _workbook_as_csv(data: bytes) -> str:
+    return "".join(csv_line(cells) for lines in workbook.read_sheets(data).values() for _, cells in lines)

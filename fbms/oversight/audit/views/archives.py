@@ -57,7 +57,7 @@ def archives(request: SignedInRequest) -> HttpResponse:
         "page": Paginator(days, _DAYS_PER_PAGE).get_page(request.GET.get("page")),
         "kinds": records.KINDS,
         "underlying": request.GET.get("underlying", "").strip().upper(),
-        "format": "jsonl" if request.GET.get("format") == "jsonl" else "csv",
+        "format": wanted if (wanted := request.GET.get("format")) in exports.FORMATS else "csv",
         "files": [
             (each, files.path_of(each), files.path_of(each).is_file()) for each in made[:_DAYS_PER_PAGE]
         ],
@@ -76,4 +76,4 @@ def download(request: SignedInRequest, kind: str) -> HttpResponseBase:
     day, underlying = form.cleaned_data["day"], form.cleaned_data["underlying"]
     pages = records.pages_of(kind, day, underlying)
     record(request.user.username, "exported", f"the archived {kind} of {day} {underlying}".strip())
-    return exports.export(f"{kind}-{day}", form.cleaned_data["format"], pages, SEARCHES[kind].records)
+    return exports.export(request, f"{kind}-{day}", pages, SEARCHES[kind].records)

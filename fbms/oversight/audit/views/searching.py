@@ -105,9 +105,9 @@ def _show(
 ) -> HttpResponseBase:
     """A page of the stream, or all of it as a file."""
     if stream is not None:
-        if (wanted := request.GET.get("format", "")) in exports.FORMATS:
+        if request.GET.get("format") in exports.FORMATS:
             record(request.user.username, "exported", f"a search of the {name}", after=form.typed())
-            return exports.export(name, wanted, stream.pages(), to_records)
+            return exports.export(request, name, stream.pages(), to_records)
         page = stream.page(form.cleaned_data["before"])
         context |= {
             "searched": True,

@@ -70,7 +70,7 @@ def verify(request: SignedInRequest, pk: int | None = None) -> HttpResponse:
 def closing_hashes(request: SignedInRequest) -> HttpResponseBase:
     record(request.user.username, "exported", "the closing hashes")
     hashes = closing.closing_hashes([*OptionClass.objects.values_list("underlying", flat=True)])
-    return downloads.csv_download(f"closing-hashes-{clock.today()}.csv", closing.HEADER, hashes)
+    return downloads.table_download(request, f"closing-hashes-{clock.today()}", closing.HEADER, hashes)
 
 
 def _start(request: HttpRequest, asked: Verification) -> HttpResponse:

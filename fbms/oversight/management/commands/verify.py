@@ -7,6 +7,7 @@ from django.core.management import BaseCommand, CommandError
 
 from fbms.oversight.audit.verify import closing
 from fbms.oversight.audit.verify.run import recorded_classes, verify
+from fbms.web import workbooks
 from fbms.web.downloads import csv_line
 
 
@@ -54,6 +55,9 @@ def _read(path: Path) -> list[closing.Closing]:
 
 def _write(path: Path, hashes: list[closing.Closing]) -> None:
     try:
-        path.write_text("".join(map(csv_line, [closing.HEADER, *hashes])), newline="")
+        if path.suffix.lower() == ".xlsx":
+            path.write_bytes(b"".join(workbooks.workbook("closing-hashes", closing.HEADER, hashes)))
+        else:
+            path.write_text("".join(map(csv_line, [closing.HEADER, *hashes])), newline="")
     except OSError as error:
         raise CommandError(f"Cannot write {path}: {error.strerror}.", returncode=2) from None
