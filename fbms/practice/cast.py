@@ -29,6 +29,7 @@ SIGN_INS = (
     Part("supervisor", "Supervisor", "supervisor"),
     Part("admin", "Admin", "admin"),
     Part("router", "Router", "router"),
+    Part("colleague", "Second floor broker", "broker", _FIRST_FIRM, "102"),
 )
 
 MAKERS = tuple(

@@ -77,8 +77,8 @@ def live(quiet):
 
 @pytest.mark.own_servers
 def test_sign_ins_are_printed_and_kept_private(quiet):
-    assert {*quiet.logins} == {"broker", "broker2", "clerk", "maker", "supervisor", "admin", "router"}
-    assert len({secret for login in quiet.logins.values() for secret in login.values()}) == 3 * 7
+    assert " ".join(quiet.logins) == "broker broker2 clerk maker supervisor admin router colleague"
+    assert len({secret for login in quiet.logins.values() for secret in login.values()}) == 3 * 8
     assert all(login["password"] in quiet.output for login in quiet.logins.values())
     assert not any(login["token"] in quiet.output for login in quiet.logins.values())
     for name in ("logins.json", "practice.json"):
