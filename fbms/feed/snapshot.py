@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 
 from fbms.engine.depth import Depth
 from fbms.feed.interest import Interest
+from fbms.feed.past_auctions import past_auctions
 from fbms.listings.models import Series
 from fbms.members.actors import Actor
 from fbms.members.roles import Role
@@ -28,7 +29,8 @@ def take_snapshot(interest: Interest, viewer: Actor) -> tuple[dict[str, Any], re
     with reading.one_instant():
         head = reading.head_of(underlying)
         state = reading.class_state(underlying)
-        records = sorted(_records(underlying, state.date if state else None, viewer), key=_in_order)
+        day = state.date if state else None
+        records = sorted(_records(underlying, day, viewer), key=_in_order)
         listed = Series.objects.filter(underlying=underlying, listed=True)
         seen = (mask(row.event, viewer, getattr(row, "reference", "")) for row in records)
         snapshot = {
@@ -39,6 +41,9 @@ def take_snapshot(interest: Interest, viewer: Actor) -> tuple[dict[str, Any], re
             "events": [event for event in seen if event],
             "books": _books([*_watched(interest), *_strategies(underlying)], head.number, viewer),
         }
+        if viewer.role in (Role.BROKER, Role.CLERK):
+            # Apart from the events, so that no program answers an auction that is over.
+            snapshot["past_auctions"] = past_auctions(underlying, day, viewer)
     return snapshot, head
 
 

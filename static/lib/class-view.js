@@ -17,8 +17,10 @@ export class ClassView {
   }
 
   /** Starts again from a snapshot. */
-  reset({ number, symbols, events, books }) {
+  reset({ number, symbols, events, books, past_auctions = [] }) {
     this.#clear(symbols);
+    /** Those that had ended by the snapshot, each as its events. */
+    this.pastAuctions = past_auctions;
     this.apply(number, events, books);
   }
 

@@ -1,4 +1,4 @@
-/** Auctions: those running, with a countdown, and the results of those seen to end. */
+/** Auctions: those running, with a countdown, and the results of those that have ended today. */
 
 import { h } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
@@ -11,7 +11,7 @@ import { TRADE_COLUMNS, tradeCells } from "./columns.js";
 
 const AUCTIONS_KEPT = 200;
 
-/** By key, oldest first. One that has ended has a `result`. */
+/** By key. One that has ended has a `result`. */
 const auctions = new Map();
 
 export const auctionsTab = {
@@ -21,7 +21,7 @@ export const auctionsTab = {
     { title: "Kind", width: "56px" },
     { title: "Result", width: "minmax(0, 2.4fr)" },
   ],
-  rows: () => [...auctions.values()].reverse(),
+  rows: newestFirst,
   key: keyOf,
   cells: (auction) => [
     ...tradeCells(auction, auction.at),
@@ -41,8 +41,12 @@ export const auctionsTab = {
           run: () => join(auction),
         },
   ],
-  empty: "No auction has run since this screen opened.",
+  empty: "No auction has run today.",
 };
+
+function newestFirst() {
+  return [...auctions.values()].reverse().sort((a, b) => b.at - a.at);
+}
 
 function keyOf({ symbol, ends_at }) {
   return `${symbol} ${ends_at}`;
@@ -71,17 +75,30 @@ function resultOf(ended, events) {
   return `${withCommas(ended.volume)} traded ${prices.size ? `at ${[...prices].join(", ")}` : "against the legs"}`;
 }
 
+function note(started, underlying) {
+  const auction = asNamed({ ...started, legs: started.legs?.length ? started.legs : undefined, underlying });
+  auctions.set(keyOf(auction), auction);
+  return auction;
+}
+
+function running(underlying) {
+  return [...auctions.values()].filter((each) => !each.result && each.underlying === underlying);
+}
+
 connection.addEventListener("change", ({ detail: { view, events, reset } }) => {
-  const running = () =>
-    [...auctions.values()].filter((each) => !each.result && each.underlying === view.underlying);
+  const { underlying } = view;
+  for (const past of reset ? view.pastAuctions : [])
+    note(past[0], underlying).result = resultOf(past.at(-1), past);
   for (const event of events) {
-    if (event.type === "auction_started") auctions.set(keyOf(event), asNamed({ ...event }));
-    const ended = event.type === "auction_ended" && running().find(({ symbol }) => symbol === event.symbol);
+    if (event.type === "auction_started") note(event, underlying);
+    const ended =
+      event.type === "auction_ended" && running(underlying).findLast(({ symbol }) => symbol === event.symbol);
     if (ended) ended.result = resultOf(event, events);
   }
-  for (const auction of reset ? running() : []) {
+  for (const auction of reset ? running(underlying) : []) {
     if (view.auctions.get(auction.symbol)?.ends_at !== auction.ends_at)
       auction.result = "ended unseen; see the tape";
   }
-  while (auctions.size > AUCTIONS_KEPT) auctions.delete(auctions.keys().next().value);
+  if (auctions.size > AUCTIONS_KEPT)
+    for (const old of newestFirst().slice(AUCTIONS_KEPT)) auctions.delete(keyOf(old));
 });
