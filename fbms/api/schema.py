@@ -48,6 +48,13 @@ def lists(row: type, **more: Schema) -> Any:
     )
 
 
+def gives(row: type, *parameters: Any) -> Any:
+    """Decorates a view that gives one such row."""
+    _listed_rows.append(row)
+    responses = {200: _named(row.__name__)} | _ERRORS
+    return extend_schema_view(get=extend_schema(responses=responses, parameters=[*parameters]))
+
+
 def add_messages(result: Schema, **_: Any) -> Schema:
     kinds: list[type] = [kind for kind, row in COMMAND_TABLE.items() if row.senders]
     components = msgspec.json.schema_components([*kinds, Split, *_listed_rows], ref_template=_REFERENCE)[1]

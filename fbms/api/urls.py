@@ -1,7 +1,7 @@
 from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
-from fbms.api import lists
+from fbms.api import greeks, lists
 from fbms.api.commands import CommandsView
 from fbms.api.splits import SplitsView
 
@@ -9,6 +9,8 @@ urlpatterns = [
     path("v1/commands/", CommandsView.as_view()),
     path("v1/splits/", SplitsView.as_view()),
     path("v1/series/", lists.SeriesView.as_view()),
+    path("v1/greeks/", greeks.GreeksView.as_view()),
+    path("v1/greeks/strategy/", greeks.StrategyGreeksView.as_view()),
     path("v1/tape/", lists.TapeView.as_view()),
     path("v1/orders/", lists.OrdersView.as_view()),
     path("v1/tickets/", lists.TicketsView.as_view()),

@@ -9,6 +9,7 @@ import { complete, focusLine, lineInput, recallLine } from "./entry/command-line
 import { clear } from "./entry/draft.js";
 import { sendUnknownAgain } from "./entry/outcome.js";
 import { submit } from "./entry/submit.js";
+import { pickGreeks } from "./greeks/columns.js";
 import { tradeSelected } from "./market/chain.js";
 import { chainCursor, currentPage, select, turnPage } from "./market/chain-pages.js";
 import { typeExample } from "./practice-hint.js";
@@ -59,6 +60,7 @@ function keyTable() {
       inChain("s", "Sell at the bid", () => tradeSelected("sell")),
       inChain("+", "Add as a bought leg", () => tradeSelected("buy", true)),
       inChain("-", "Add as a sold leg", () => tradeSelected("sell", true)),
+      inChain("g", "Pick the greeks to show", () => pickGreeks()),
     ]),
     grouped("Blotters", [
       ...Object.entries(TABS).map(([name, { title }], at) => ({

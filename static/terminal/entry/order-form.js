@@ -3,6 +3,7 @@
 import { h } from "../../lib/dom.js";
 import { toText } from "../../lib/prices.js";
 import { CABINET_PRICE, ORIGIN_NAMES, TEMPLATES } from "../../shorthand/index.js";
+import { draftGreeks } from "../greeks/line.js";
 import { selectedSymbol } from "../market/chain-pages.js";
 import {
   button,
@@ -61,6 +62,7 @@ export function orderForm() {
         priceField(given, set("price"), given.action === "pixl" ? "to start at" : "or mkt"),
       ),
       given.legs && legsCalculator(given, draft),
+      draftGreeks(draft),
       h("div", { class: "fields" }, terms(given), flags(given)),
       payoffChart(draft),
       h(

@@ -5,11 +5,13 @@ import { withCommas } from "../../lib/prices.js";
 import { specOf, unusualDeliverable } from "../../lib/specs.js";
 import { expiryName, strikeText } from "../../lib/symbols.js";
 import { addLeg, entry, fields, startTrade } from "../entry/draft.js";
+import { greeksIn, pickGreeks } from "../greeks/columns.js";
 import { button } from "../shared/fields.js";
 import { market, OPPOSITE } from "../shared/wording.js";
-import { onScreen, symbolsOf, today } from "../state.js";
+import { onScreen, repaint, symbolsOf, today } from "../state.js";
 import { workedTicket } from "../ticket/cross-terms.js";
 import { awayIfBetter, bestAway, bestHere, isBetter, levelsOf } from "./best-prices.js";
+import { chainColumns } from "./chain-columns.js";
 import {
   chainCursor,
   currentPage,
@@ -22,40 +24,33 @@ import {
 
 const table = document.getElementById("chain");
 const expiries = document.getElementById("expiries");
-const narrow = matchMedia("(max-width: 1279px)");
-const column = (title, share, kind = "figure") => ({ title, width: `minmax(0, ${share}fr)`, class: kind });
-const quoteColumns = (name) => [
-  column("Size", 4),
-  column(name, 5.4),
-  column("Offer", 5.4),
-  column("Size", 4),
-];
-const AWAY = column("Away", 10.5, "away");
-const COLUMNS = [
-  AWAY,
-  ...quoteColumns("Call bid"),
-  column("Strike", 5.6, "strike"),
-  ...quoteColumns("Put bid"),
-  AWAY,
-];
 
+let widthPx = 0;
 let centred = { page: null, onPrices: false };
 
 expiries.addEventListener("wheel", ({ deltaY }) => expiries.scrollBy(deltaY, 0), { passive: true });
+document.getElementById("pick-greeks").addEventListener("click", pickGreeks);
+new ResizeObserver(() => {
+  widthPx = table.clientWidth;
+  repaint();
+}).observe(table);
 
 export function paintChain() {
   const page = currentPage();
   const money = page && moneyMills(page);
   const middle = page && selectAtTheMoney(page, money);
   const inUse = new Set(symbolsOf(workedTicket() ?? fields()));
-  const fitted = (cells) => (narrow.matches ? cells.slice(1, -1) : cells);
-  const half = (row, right) => halfRow(row, right, money, inUse);
+  const [columns, greek] = [chainColumns(widthPx, chainCursor().right), greeksIn(page)];
+  const cells = (row) => {
+    const [C, P] = ["C", "P"].map((right) => halfRow(row, right, money, inUse, greek));
+    return columns.map(({ right, part }) => (right ? { C, P }[right](part) : strikeText(row.strikeMills)));
+  };
   render(expiries, pages().map(expiryTab));
   table.show({
-    columns: fitted(COLUMNS),
+    columns,
     rows: page?.rows ?? [],
     key: (row) => row.strikeMills,
-    cells: (row) => fitted([...half(row, "C"), strikeText(row.strikeMills), ...half(row, "P")]),
+    cells,
     selected: chainCursor().strikeMills,
     onselect: select,
     empty: onScreen.view.number === null ? "Loading…" : "No series are listed in this class.",
@@ -106,9 +101,10 @@ function expiryTab(page) {
   });
 }
 
-function halfRow(row, right, money, inUse) {
+/** Gives the cell for each part of a call's or a put's columns. */
+function halfRow(row, right, money, inUse, greek) {
   const symbol = row[right];
-  if (!symbol) return Array(5).fill("");
+  if (!symbol) return () => "";
   const book = onScreen.view.books.get(symbol);
   const shared = [
     (right === "C" ? row.strikeMills < money : row.strikeMills > money) && "in-the-money",
@@ -129,9 +125,14 @@ function halfRow(row, right, money, inUse) {
   const price = (side) =>
     cell(bestHere(book, side)?.price ?? "–", { ...priceLook(book, side), onclick: trade(side) });
   const size = (side) => cell(...sizeLook(book, side));
-  const quotes = [size("buy"), price("buy"), price("sell"), size("sell")];
-  const away = cell(...awayLook(book));
-  return right === "C" ? [away, ...quotes] : [...quotes, away];
+  const parts = {
+    bidSize: () => size("buy"),
+    bid: () => price("buy"),
+    ask: () => price("sell"),
+    askSize: () => size("sell"),
+    away: () => cell(...awayLook(book)),
+  };
+  return (part) => parts[part]?.() ?? cell(greek(symbol, part), {});
 }
 
 function priceLook(book, side) {

@@ -9,6 +9,7 @@ import { fillList } from "../blotter/fills.js";
 import { ticketTerms } from "../blotter/tickets.js";
 import { calculator } from "../entry/calculator.js";
 import { payoffChart } from "../entry/payoff-chart.js";
+import { greeksLine } from "../greeks/line.js";
 import { button, checkField, priceField, sizeField } from "../shared/fields.js";
 import { joined, marketThen, SIDES, spaced, wordsOf } from "../shared/wording.js";
 import { isBroker, onScreen, repaint } from "../state.js";
@@ -89,6 +90,7 @@ function summary(ticket) {
       ` ${withCommas(quantity)} ${instrument} at ${price}`,
     ),
     h("p", { class: "dim" }, ticketTerms(ticket)),
+    isLive(ticket) && greeksLine(ticket, left + (working ?? 0)),
     h("ol", { class: "steps" }, steps.map(step)),
     h("p", { class: "dim", flash: filled }, progress),
   );

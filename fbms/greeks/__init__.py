@@ -1,0 +1,1 @@
+"""Implied volatility and greeks. Nothing on an order's path imports this. Amounts are dollars, as floats."""
