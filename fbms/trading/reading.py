@@ -21,17 +21,17 @@ _decode_class_state = msgspec.json.Decoder(ClassState).decode
 
 # Each symbol's last whole book, the requotes since, oldest first, and its class's last state since.
 _BOOKS = """
-SELECT whole.depth, ARRAY(
+SELECT wanted.symbol, wanted.through, whole.depth, ARRAY(
     SELECT depth FROM trading_bookstate
-    WHERE symbol = wanted.symbol AND number > whole.number AND number <= %(number)s ORDER BY number
+    WHERE symbol = wanted.symbol AND number > whole.number AND number <= wanted.through ORDER BY number
 ), (
     SELECT depth FROM trading_bookstate
     WHERE symbol = (SELECT underlying FROM listings_series WHERE symbol = wanted.symbol)
-      AND number > whole.number AND number <= %(number)s ORDER BY number DESC LIMIT 1
+      AND number > whole.number AND number <= wanted.through ORDER BY number DESC LIMIT 1
 )
-FROM unnest(%(symbols)s::text[]) AS wanted(symbol), LATERAL (
+FROM unnest(%s::text[], %s::bigint[]) AS wanted(symbol, through), LATERAL (
     SELECT number, depth FROM trading_bookstate
-    WHERE symbol = wanted.symbol AND number <= %(number)s AND starts_with(depth, '{')
+    WHERE symbol = wanted.symbol AND number <= wanted.through AND starts_with(depth, '{"symbol"')
     ORDER BY number DESC LIMIT 1
 ) whole
 """
@@ -61,10 +61,18 @@ def one_instant() -> Iterator[None]:
 
 def depths_of(symbols: Collection[str], number: int = _LATEST) -> list[Depth]:
     """The books of one class's series or strategies after its command `number`, where they have one."""
+    return [*depths_after([(symbol, number) for symbol in symbols]).values()]
+
+
+def depths_after(wanted: Collection[tuple[str, int]]) -> dict[tuple[str, int], Depth]:
+    """The same, with a number of its own for each symbol."""
+    depths = {}
     with connection.cursor() as cursor:
-        cursor.execute(_BOOKS, {"symbols": [*symbols], "number": number})
-        books = [(_requoted(decode_depth(whole), since), state) for whole, since, state in cursor.fetchall()]
-    return [decode_restated(state).applied_to(depth) if state else depth for depth, state in books]
+        cursor.execute(_BOOKS, [[symbol for symbol, _ in wanted], [number for _, number in wanted]])
+        for symbol, number, whole, since, state in cursor.fetchall():
+            depth = _requoted(decode_depth(whole), since)
+            depths[symbol, number] = decode_restated(state).applied_to(depth) if state else depth
+    return depths
 
 
 def next_book(before: Depth, recorded: str) -> Depth:

@@ -28,7 +28,7 @@ BACK_OFFICE = """
 OVERSIGHT = """
     orders/ control/*/ alerts/ alerts/*/ reports/ reports/clearing.csv search/ search/*/ timeline/ trades/*/
     trades/*/correct/ journal/*/*/ journal/*.jsonl book/ trail/ verify/ verify/*/ verify/closing-hashes.csv
-    archives/ archives/*/ breaks/ reports/clearing.xlsx verify/closing-hashes.xlsx
+    trades/*/error/ archives/ archives/*/ breaks/ reports/clearing.xlsx verify/closing-hashes.xlsx
 """
 
 # A route's variable parts are written as *.

@@ -203,7 +203,7 @@ SEARCHES = {
         records.auctions,
         "at number kind symbol volume outcome",
         ("traded", "no_trade", "interrupted"),
-        get_args(AuctionKind),
+        (*get_args(AuctionKind), "pixl"),
     ),
     "trades": Search(
         models.Trade,

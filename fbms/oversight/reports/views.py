@@ -40,7 +40,11 @@ def end_of_day(request: SignedInRequest) -> HttpResponse:
         "neighbours": volume.neighbours(day),
         "report": report,
         "is_archived": bool(archives_of(day)),
-        "markets": [("Class", _in_order(report.by_class)), ("Crowd", _in_order(report.by_crowd))],
+        "markets": [
+            ("Class", _in_order(report.by_class)),
+            ("Crowd", _in_order(report.by_crowd)),
+            ("Kind of trade", _in_order(report.by_kind)),
+        ],
         "parties": [("Firm", _in_order(report.by_firm)), ("Origin", _in_order(report.by_origin))],
         "breaks": Break.objects.filter(day=day).count(),
     }

@@ -1,4 +1,4 @@
-"""A trading date's volume by class, crowd, firm and origin. Busted trades are left out."""
+"""A trading date's volume by class, crowd, kind of trade, firm and origin. Busted trades are left out."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -6,11 +6,25 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, DecimalField, F, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models import (
+    Case,
+    Count,
+    DecimalField,
+    F,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+    Sum,
+    TextField,
+    Value,
+    When,
+)
 from django.db.models.functions import Cast
 from django.db.models.lookups import GreaterThan
 
-from book.orders import SIDES
+from book.orders import SIDES, SIGN
+from book.prices import to_cents
 from fbms.common import clock
 from fbms.oversight.reports.crowds import crowds_at
 from fbms.oversight.wording import words
@@ -18,7 +32,7 @@ from fbms.posttrade.archive.spans import in_an_archive
 from fbms.posttrade.fills import FLOOR_VENUES
 from fbms.posttrade.premium import premium_cents
 from fbms.trading import reading
-from fbms.trading.models import Amendment, JournalEntry, Trade
+from fbms.trading.models import Amendment, JournalEntry, Order, Trade
 from fbms.trading.standing import standing_of
 
 AWAY_MARKETS = "(away markets)"
@@ -29,12 +43,23 @@ _GROUPED_BY = (
     "underlying",
     "venue",
     "is_stock",
+    "kind",
     "multiplier",
     "buy_firm",
     "sell_firm",
     "buy_origin",
     "sell_origin",
 )
+_KIND = Case(
+    When(state__contains='"cabinet":true', then=Value("cabinet")),
+    When(Q(venue="cross", state__contains='_why":"split price'), then=Value("split")),
+    default=F("venue"),
+    output_field=TextField(),
+)
+# The others are acronyms.
+_KIND_NAMES = {"cabinet": "Cabinet", "split": "Split price", "away": "Routed away"} | {
+    venue: venue.capitalize() for venue in ("book", "opening", "legging", "cross", "verbal")
+}
 
 Totals = dict[str, Counter[str]]
 
@@ -50,6 +75,8 @@ class DayReport:
     total: Counter[str] = field(default_factory=Counter)
     by_class: Totals = field(default_factory=_totals)
     by_crowd: Totals = field(default_factory=_totals)
+    by_kind: Totals = field(default_factory=_totals)
+    pixl_gain: int = 0
     by_firm: Totals = field(default_factory=_totals)
     by_origin: Totals = field(default_factory=_totals)
     corrections: list[Amendment] = field(default_factory=list)
@@ -59,17 +86,19 @@ class DayReport:
 
 def day_report(day: date) -> DayReport:
     with reading.one_instant():
-        trades = Trade.objects.filter(day=day).annotate(is_stock=Q(symbol=F("underlying")))
+        trades = Trade.objects.filter(day=day).annotate(is_stock=Q(symbol=F("underlying")), kind=_KIND)
         corrections = Amendment.objects.exclude(kind="split").filter(reference__in=trades.values("reference"))
         report = DayReport(corrections=[*corrections.order_by("at", "number")])
         report.late_splits, report.late_trades = _after_the_close(day)
         trades = trades.filter(~in_an_archive())
+        report.pixl_gain = _pixl_gain(trades.filter(venue="pixl"))
         crowds = crowds_at(trades.order_by("-pk").values_list("at", flat=True).first() or clock.now())
         for group in _groups(trades, {correction.reference for correction in report.corrections}):
             once = _counted_once(group)
             report.total.update(once)
             report.by_class[group["underlying"]].update(once)
             report.by_crowd[crowds.get(group["underlying"]) or NO_CROWD].update(once)
+            report.by_kind[_KIND_NAMES.get(group["kind"]) or group["kind"].upper()].update(once)
             for side in SIDES:
                 origin, own = group[f"{side}_origin"], _counted_for(side, once)
                 report.by_firm[group[f"{side}_firm"] or (NO_FIRM if origin else AWAY_MARKETS)].update(own)
@@ -85,6 +114,21 @@ def neighbours(day: date) -> tuple[date | None, date | None]:
     """The nearest dates before and after on which anything traded."""
     days = Trade.objects.values_list("day", flat=True)
     return days.filter(day__lt=day).order_by("-day").first(), days.filter(day__gt=day).order_by("day").first()
+
+
+def _pixl_gain(trades: QuerySet[Any]) -> int:
+    """What agency orders gained against their start prices, as their trades now stand."""
+    rows = [*trades]
+    keys = {key for row in rows for key in (row.buy_key, row.sell_key)}
+    orders = (order.event for order in Order.objects.filter(key__in=keys))
+    agency = {order.id: order for order in orders if order.contra_id and order.kind == "order"}
+    standing, gain = standing_of(rows), 0
+    for row in rows:
+        order, now = agency.get(row.buy_key) or agency.get(row.sell_key), standing[row.reference]
+        if order and not now.busted:
+            better = SIGN[order.side] * (to_cents(order.price) - now.price_of(row))
+            gain += premium_cents(better * now.quantity_of(row), row.multiplier, False)
+    return gain
 
 
 def _after_the_close(day: date) -> tuple[list[Amendment], list[Trade]]:

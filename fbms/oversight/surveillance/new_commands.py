@@ -27,8 +27,12 @@ class NewCommands:
         return self._read(self._entries().exclude(refused=""), kinds)
 
     def trades(self) -> QuerySet[Trade]:
-        """A complex trade by its first leg. The times are what finds them by index."""
-        return Trade.objects.filter(at__range=self.times, leg__lte=1, **self._numbers).order_by("pk")
+        """A complex trade by its first leg."""
+        return self.legs().filter(leg__lte=1)
+
+    def legs(self) -> QuerySet[Trade]:
+        """The times are what finds them by index."""
+        return Trade.objects.filter(at__range=self.times, **self._numbers).order_by("pk")
 
     def _entries(self) -> QuerySet[JournalEntry]:
         return JournalEntry.objects.filter(**self._numbers)

@@ -46,7 +46,7 @@ def count_orders(unseen: NewCommands) -> None:
     """House rule: an order or ticket counts once, whatever its legs, replaces, or orders that work it."""
     placed: Counter[_Account] = Counter()
     last_as_customer: dict[_Account, tuple[str, int]] = {}
-    for entry, order in unseen.taken("order", "ticket"):
+    for entry, order in unseen.taken("order", "ticket", "pixl", "pixl_response"):
         if order.account and order.origin in PUBLIC_ORIGINS and not getattr(order, "ticket", None):
             account = _Account(entry.firm, order.account, trading_date(entry))
             placed[account] += 1

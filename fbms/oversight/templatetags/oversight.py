@@ -15,7 +15,7 @@ from fbms.posttrade.archive.files import UNDATED
 from fbms.trading.models import Archive
 
 _CONSOLE = "/oversight/"
-_ACRONYMS = ("cola", "coop", "qcc", "cbook")
+_ACRONYMS = ("cola", "coop", "qcc", "cbook", "pixl")
 _TONES = {
     **dict.fromkeys(("filled", "done", "executed", "traded", "stands", "reported", "agrees"), "good"),
     **dict.fromkeys(("part_filled", "waiting", "pending", "returned", "repriced", "interrupted"), "warn"),

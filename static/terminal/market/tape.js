@@ -44,7 +44,7 @@ function tradeCells(trade) {
   const { at, quantity, price, venue, correction } = trade;
   const mark = correction
     ? h("span", { class: "warn mark", title: correction.reason }, CORRECTED[correction.action])
-    : h("span", { class: "dim" }, venue !== "book" && VENUES[venue]);
+    : h("span", { class: "dim" }, trade.cabinet ? "cabinet" : venue !== "book" && VENUES[venue]);
   return [clockTime(at), withCommas(quantity), longCell(nameInClass(trade)), price, mark];
 }
 

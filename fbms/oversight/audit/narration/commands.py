@@ -43,7 +43,7 @@ def _in_the_crowd(command: Command) -> str:
         case floor.NewTicket():
             paper = command.paper and f"from paper ticket {command.paper}"
             broker = command.broker and f"for {command.broker}"
-            return f"Ticket to {listed(_entry(command), broker, paper)}"
+            return f"Ticket to {listed(_entry(command), command.cabinet and 'cabinet', broker, paper)}"
         case floor.Represent():
             return f"Represent {command.ticket} in the crowd"
         case floor.Snapshot():
@@ -59,6 +59,7 @@ def _in_the_crowd(command: Command) -> str:
         case floor.Cross():
             return listed(
                 f"{'Qualified contingent cross' if command.qcc else 'Cross'} {_agreement(command)}",
+                command.split and f"{command.split:,} of them one increment better",
                 command.clear_book and "clearing the book first",
                 command.snapshot and "against the snapshot",
             )
@@ -93,7 +94,20 @@ def _on_the_book(command: Command) -> str:
                 command.route and command.route.upper(),
                 command.do_not_auction and "do not auction",
                 command.ticket and f"working {command.ticket}",
+                command.stop and f"stop {command.stop}",
+                command.directed and f"directed to {command.directed}",
             )
+        case commands.StartPixl():
+            contra = _party(
+                command.contra_origin,
+                command.contra_open_close,
+                command.contra_account,
+                command.contra_clearing,
+            )
+            matching = command.match_to and f"matching to {command.match_to}"
+            return f"PIXL to {_in_pixl(command)}; against {listed(command.contra_id, contra, matching)}"
+        case commands.PixlResponse():
+            return f"Respond to the PIXL: {_in_pixl(command)}"
         case commands.Sweep():
             strategy = instrument(None, command.legs)
             return f"Sweep to {command.side} {terms(command.quantity, strategy, command.price)}"
@@ -135,6 +149,8 @@ def _about_the_class(command: Command) -> str:
             return listed(f"Cancel everything of firm {command.target}", command.reason)
         case commands.Stock():
             return f"The stock is {phrases.two_sided(command.bid, command.ask)}"
+        case commands.ChangeRules():
+            return f"Decide by version {command.version} of the rules from here on"
         case commands.Tick():
             return "Time passed"
         case Restore():
@@ -146,11 +162,22 @@ def _entry(entry: commands.Entry) -> str:
     return listed(
         f"{entry.side} {terms(entry.quantity, instrument(entry.symbol, entry.legs), entry.price)}",
         entry.aon and "all-or-none",
-        words(entry.origin),
-        entry.open_close and f"to {entry.open_close}",
-        entry.account and f"account {entry.account}",
-        entry.clearing and f"clearing {entry.clearing}",
+        _party(entry.origin, entry.open_close, entry.account, entry.clearing),
         *phrases.only_recorded(entry),
+    )
+
+
+def _in_pixl(order: commands.StartPixl | commands.PixlResponse) -> str:
+    trade = f"{order.side} {terms(order.quantity, series_name(order.symbol), order.price)}"
+    return listed(trade, _party(order.origin, order.open_close, order.account, order.clearing))
+
+
+def _party(origin: str, open_close: str | None, account: str, clearing: str) -> str:
+    return listed(
+        words(origin),
+        open_close and f"to {open_close}",
+        account and f"account {account}",
+        clearing and f"clearing {clearing}",
     )
 
 

@@ -14,7 +14,7 @@ from fbms.oversight.audit.narration.phrases import listed
 from fbms.oversight.wording import series_name, terms, words
 
 # By the state that comes with them, or by their command.
-_SAID_ALREADY = (events.Routed, floor.Returned, floor.Responded)
+_SAID_ALREADY = (events.Routed, floor.Returned, floor.Responded, events.RulesChanged)
 
 
 class Line(NamedTuple):
@@ -46,7 +46,8 @@ def _dealt(event: Event, reference: str) -> Line | None:
     match event:
         case events.Execution():
             dealt = terms(event.quantity, series_name(event.symbol), event.price)
-            return Line(f"{event.buy} bought {dealt} from {event.sell}", "good", reference)
+            marked = ", as a cabinet trade" if getattr(event, "cabinet", False) else ""
+            return Line(f"{event.buy} bought {dealt} from {event.sell}{marked}", "good", reference)
         case events.AwayTrade():
             verb = "bought" if event.side == "buy" else "sold"
             dealt = terms(event.quantity, series_name(event.symbol), event.price)
@@ -112,14 +113,20 @@ def _order_state(order: events.OrderState) -> str:
         order.routed and f"{order.routed:,} routed away",
         order.left and f"{order.left:,} left to {side} at {price or 'the market'}",
         order.held_at and f"held at {order.held_at} by the away market",
+        order.waits_for
+        and ("in the PIXL" if order.waits_for == "pixl" else f"waiting for its stop of {order.stop}"),
+        order.gained and f"${order.gained} better than the start price",
     )
-    return f"{order.kind.capitalize()} {order.id} is {words(order.status)}: {progress}"
+    kind = "Initiating order" if order.kind == "initiating" else order.kind.capitalize()
+    return f"{kind} {order.id} is {words(order.status)}: {progress}"
 
 
 def _notice(event: Event) -> Line | None:
     match event:
         case events.Rejected():
             return Line(f"Refused ({words(event.reason)}). {event.message}", "bad")
+        case events.Elected():
+            return Line(f"The stop order {event.id} was elected by {event.why}", "warn", key=event.id)
         case floor.Flagged():
             return Line(f"Flagged ({words(event.reason)}). {event.message}", "warn", key=event.id)
         case events.Cancelled():
@@ -136,7 +143,8 @@ def _notice(event: Event) -> Line | None:
         case events.AuctionStarted():
             return Line(f"A {event.kind.upper()} began, for {(event.ends_at - event.at) // 1000:,} ms")
         case events.AuctionEnded():
-            ending = "was interrupted" if event.interrupted else f"ended, and {event.volume:,} traded"
+            ending = "was interrupted" if event.interrupted else "ended"
+            ending += f", and {event.volume:,} traded" if event.volume or not event.interrupted else ""
             return Line(f"The {event.kind.upper()} in [{series_name(event.symbol)}] {ending}")
         case events.Listed() | events.Delisted():
             return Line(f"{type(event).__name__} {phrases.some_series(event.symbols) or 'no series'}")

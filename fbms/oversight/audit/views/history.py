@@ -12,7 +12,9 @@ from fbms.oversight.audit.explain import sharings_of
 from fbms.oversight.audit.markets import market_after
 from fbms.oversight.audit.narration import attempt_of, tell_command, tell_events
 from fbms.oversight.audit.timeline import Timeline, keys_for
+from fbms.oversight.obvious_errors.review import complaints
 from fbms.posttrade.averages import average_prices
+from fbms.posttrade.corrections import WholeTrade
 from fbms.trading.ids import with_references
 from fbms.trading.models import Amendment, Entered, JournalEntry, Trade
 from fbms.trading.reading import latest_numbers
@@ -83,6 +85,7 @@ def trade(request: HttpRequest, reference: str) -> HttpResponse:
         "cause": "Time ran out" if event.at < entry.at else tell_command(attempt_of(entry.command)),
         "sharings": sharings_of(reference, entry),
         "before": market_after(event.symbol, first.number - 1),
+        "complaints": complaints(WholeTrade(first), reference),
         "after": market_after(event.symbol, first.number),
         "amendments": [(row, tell_command(attempt_of(row.command))) for row in amended.order_by("number")],
     }
