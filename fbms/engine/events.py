@@ -146,6 +146,7 @@ class OrderState(FirmEvent, tag="order_state", kw_only=True):
     withdrawn: bool = False
     do_not_auction: bool = False
     waits_for: str = ""
+    stop: str | None = None
     contra_id: str = ""
     match_to: str | None = None
     gained: str | None = None

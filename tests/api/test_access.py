@@ -33,7 +33,8 @@ OVERSIGHT = """
 
 # A route's variable parts are written as *.
 ROUTES = {
-    ANYONE: "sign-in/ sign-out/ healthz api/schema/ api/docs/ set-up/*/ admin/login/ admin/logout/",
+    ANYONE: "sign-in/ sign-out/ healthz api/schema/ api/docs/ set-up/*/ admin/login/ admin/logout/ "
+    "password/*/*/ admin/password_change/",
     USERS: "/ api/v1/commands/ api/v1/series/ api/v1/tape/ api/v1/orders/ api/v1/tickets/ api/v1/crosses/ "
     "api/v1/routes/ api/v1/trades/ api/v1/greeks/ api/v1/greeks/strategy/",
     FIRMS: "api/v1/splits/ terminal/tickets.csv terminal/fills.csv terminal/tickets.xlsx terminal/fills.xlsx",
@@ -42,7 +43,8 @@ ROUTES = {
     "supervisor": " ".join(f"oversight/{page}" for page in ("", *OVERSIGHT.split())),
     "admin": " ".join(
         [
-            "admin/ admin/* admin/*/ admin/password_change/ admin/password_change/done/",
+            "admin/ admin/* admin/*/ admin/password_change/done/",
+            "admin/members/import/ admin/members/user/import/ admin/members/firm/import/",
             "admin/tokens/ admin/tokens/revoke/ admin/search/ admin/autocomplete/ admin/jsi18n/ admin/r/*/*/",
             "admin/listings/optionclass/*/open/ admin/listings/series/one/ admin/listings/series/ladder/",
             "admin/listings/series/file/ admin/listings/optionclass/*/end-day/",

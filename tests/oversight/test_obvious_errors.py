@@ -84,7 +84,7 @@ def test_a_swept_price_is_listed_shown_and_adjusted(pit):
     )
     shown = words_of(page(pit.supervisor, f"trades/{reference}/error/"))
     assert "Obvious 0.25 1.30 : the theoretical price plus 0.30" in shown
-    assert "Catastrophic 0.50 1.50 : the theoretical price plus 0.50 2026-12-02 08:30" in shown
+    assert re.search(r"Catastrophic 0.50 1.50 : the theoretical price plus 0.50 [\d-]+ 08:30 Adjust", shown)
 
     assert rule_on(pit, reference, "sell obvious") == [
         "The rule does not give that. Check the trade, then send again."

@@ -33,7 +33,7 @@ class Ruling(NamedTuple):
 
 
 class Complaint(NamedTuple):
-    """One side's, about one series. With no `theoretical` price, `source` says why a supervisor must set it."""
+    """One side's, about one series. `source` is the `theoretical` price's, or why there is none."""
 
     name: str
     trade: Trade
@@ -54,7 +54,7 @@ class Complaint(NamedTuple):
 
 
 def theoretical_price(top: Top, side: Side, venue: str) -> tuple[int | None, str]:
-    """For a buyer the national offer just before the trade, and for a seller the bid. Gives its source too."""
+    """For a buyer the national offer just before the trade, and for a seller the bid; and its source."""
     bid, ask = top.national
     price, quote = (ask, "offer") if side == "buy" else (bid, "bid")
     if venue == "opening":
@@ -105,7 +105,7 @@ def _rulings(whole: WholeTrade, trade: Trade, side: Side, theoretical: int) -> I
         and _passes_limit(whole, trade, OPPOSITE[side], grave.price)
     ):
         grave = Remedy("the adjustment would pass a customer's limit", bust=True)
-    next_day = BusinessDays().after(trade.day or clock.to_datetime(trade.at).date())
+    next_day = BusinessDays().after(clock.to_datetime(trade.at).date())
     morning = clock.to_microseconds(datetime.combine(next_day, _CATASTROPHIC_UNTIL, clock.EASTERN))
     ends = (trade.at + minutes * 60 * clock.SECOND, morning)
     for kind, remedy, raise_by in zip(rule.KINDS, (obvious, grave), ends, strict=True):

@@ -46,7 +46,7 @@ class RulingForm(CorrectionForm):
 
 @for_roles(Role.SUPERVISOR)
 def review(request: SignedInRequest, reference: str) -> HttpResponse:
-    """The theoretical prices that a supervisor sets are in the address, so a ruling is made on those shown."""
+    """The prices that a supervisor sets are in the address, so a ruling is made on those shown."""
     whole = corrections.find_whole(reference) if reference.isprintable() else None
     if whole is None:
         raise Http404

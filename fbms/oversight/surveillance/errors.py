@@ -32,8 +32,9 @@ def _check(trade: Trade, top: Top) -> None:
             raise_alert(
                 "obvious_error",
                 f"{trade.reference} {trade.leg}",
-                f"{terms(trade.quantity, series_name(trade.symbol), to_text(trade.price))} traded when {source} "
-                f"was {to_text(theoretical)}. On the {side}er's complaint the error is {kinds[-1]}.",
+                f"{terms(trade.quantity, series_name(trade.symbol), to_text(trade.price))} traded when "
+                f"{source} was {to_text(theoretical)}. "
+                f"On the {side}er's complaint the error is {kinds[-1]}.",
                 underlying=trade.underlying,
                 firm=getattr(trade, f"{side}_firm"),
                 subject=getattr(trade, f"{side}_key"),
