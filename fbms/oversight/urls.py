@@ -2,8 +2,8 @@ from django.urls import path
 
 from fbms.oversight.audit.views import archives, books, history, searching, verifying
 from fbms.oversight.control import views as control
+from fbms.oversight.corrections import rulings
 from fbms.oversight.corrections import views as corrections
-from fbms.oversight.obvious_errors import views as obvious_errors
 from fbms.oversight.reports import views as reports
 from fbms.oversight.surveillance import views as surveillance
 from fbms.web.downloads import table_paths
@@ -16,7 +16,7 @@ urlpatterns = [
     path("alerts/<int:pk>/", surveillance.queue, name="alert"),
     path("trades/<str:reference>/correct/", corrections.correct, name="correct"),
     path("breaks/", corrections.list_breaks, name="breaks"),
-    path("trades/<str:reference>/error/", obvious_errors.review, name="obvious-error"),
+    path("trades/<str:reference>/error/", rulings.review, name="obvious-error"),
     path("reports/", reports.end_of_day, name="reports"),
     *table_paths("reports/clearing", reports.clearing_file, "clearing-file"),
     path("search/", searching.search, name="audit-search"),

@@ -6,8 +6,8 @@ from html import unescape
 import pytest
 
 from fbms.engine.commands import Configure, Halt, Open
-from fbms.oversight.obvious_errors import rule
 from fbms.oversight.reports.volume import day_report
+from fbms.posttrade import error_rule as rule
 from fbms.posttrade.corrections import find_whole
 from tests.oversight.supervising import agree, alerts, new_ticket, page, problems, verified
 from tests.support.client import entry, of_type

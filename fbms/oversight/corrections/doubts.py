@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from book.prices import to_text
 from fbms.oversight.audit.markets import Top, market_after, number_before
-from fbms.oversight.obvious_errors.rule import qualifies
 from fbms.oversight.wording import series_name
 from fbms.posttrade.corrections import WholeTrade
+from fbms.posttrade.error_rule import qualifies
 
 
 class MarketThen(NamedTuple):

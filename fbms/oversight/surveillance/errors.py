@@ -4,11 +4,11 @@ from book.orders import SIDES
 from book.prices import to_text
 from book.symbols import is_option
 from fbms.alerts.raising import raise_alert
+from fbms.oversight.audit.complaints import theoretical_price
 from fbms.oversight.audit.markets import Top, number_before, top_of
-from fbms.oversight.obvious_errors import rule
-from fbms.oversight.obvious_errors.review import theoretical_price
 from fbms.oversight.surveillance.new_commands import NewCommands
 from fbms.oversight.wording import series_name, terms
+from fbms.posttrade import error_rule as rule
 from fbms.trading import reading
 from fbms.trading.models import Trade
 

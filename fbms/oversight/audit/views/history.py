@@ -8,11 +8,11 @@ from book.orders import SIDES
 from fbms.engine.codec import decode_events
 from fbms.members.access import for_roles
 from fbms.members.roles import Role
+from fbms.oversight.audit.complaints import complaints
 from fbms.oversight.audit.explain import sharings_of
 from fbms.oversight.audit.markets import market_after
 from fbms.oversight.audit.narration import attempt_of, tell_command, tell_events
 from fbms.oversight.audit.timeline import Timeline, keys_for
-from fbms.oversight.obvious_errors.review import complaints
 from fbms.posttrade.averages import average_prices
 from fbms.posttrade.corrections import WholeTrade
 from fbms.trading.ids import with_references

@@ -1,4 +1,4 @@
-"""What the rule gives for each side's complaint about a trade."""
+"""What the obvious error rule gives for each side's complaint about a trade."""
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime, time
@@ -13,11 +13,11 @@ from fbms.engine.codec import decode_events
 from fbms.engine.events import OrderState
 from fbms.engine.floor.events import TicketState
 from fbms.listings.calendar import BusinessDays
-from fbms.oversight.audit.markets import Top
-from fbms.oversight.corrections.doubts import market_then
-from fbms.oversight.obvious_errors import rule
-from fbms.oversight.obvious_errors.rule import Kind, Remedy
+from fbms.oversight.audit.markets import Top, number_before, top_of
+from fbms.posttrade import error_rule as rule
 from fbms.posttrade.corrections import WholeTrade
+from fbms.posttrade.error_rule import Kind, Remedy
+from fbms.trading import reading
 from fbms.trading.models import JournalEntry, Trade
 
 _CATASTROPHIC_UNTIL = time(8, 30)
@@ -69,7 +69,8 @@ def complaints(whole: WholeTrade, reference: str, given: Mapping[str, int] | Non
 
     House rules: a complex trade is reviewed leg by leg, and a trade on another exchange is that exchange's.
     """
-    tops = {top.symbol: top for top in market_then(whole).tops}
+    before = reading.depths_of([leg.symbol for leg in whole.legs], number_before(whole.rows[0]))
+    tops = {depth.symbol: top_of(depth) for depth in before}
     found = []
     for trade in whole.rows:
         if trade.reference == reference and is_option(trade.symbol) and not trade.market:

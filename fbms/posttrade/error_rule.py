@@ -1,4 +1,4 @@
-"""The rule's arithmetic, in cents. `side` is always the complainant's."""
+"""Obvious and catastrophic errors (PHLX Rule 1092, recalled), in cents. `side` is the complainant's."""
 
 from typing import Literal, NamedTuple
 

@@ -1,3 +1,5 @@
+"""The page on which a supervisor applies the obvious error rule."""
+
 from typing import Any
 
 from django import forms
@@ -10,8 +12,8 @@ from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.actors import Actor
 from fbms.members.roles import Role
 from fbms.oversight.action_forms import carried_out
+from fbms.oversight.audit.complaints import Complaint, complaints, leg_prices_with
 from fbms.oversight.corrections.forms import CorrectionForm
-from fbms.oversight.obvious_errors.review import Complaint, complaints, leg_prices_with
 from fbms.posttrade import corrections
 
 
