@@ -80,6 +80,7 @@ def the_other_commands(session):
         session.send(maker, {"type": "reenter"})
         session.send(maker, {"type": "risk", "percent": 10_000, "window_ms": 1})
         session.send(maker, {"type": "quote", "symbol": symbol, "ask": "1.00", "ask_size": 3})
+    a_pixl_and_a_stop(session)
     session.send(pit.clerk, entry("ticket", "buy", 10, symbol, "1.05", id="last"))
     terms = {"ticket": "last", "quantity": 10, "price": "1.05"}
     contras = [{"id": pit.maker.name, "origin": "market_maker", "quantity": 10}]
@@ -108,6 +109,24 @@ def the_other_commands(session):
     session.send(pit.supervisor, {"type": "halt"})
     session.send(pit.admin, {"type": "delist", "symbols": [symbol]})
     return of_type(crossed, "trade")
+
+
+def a_pixl_and_a_stop(session):
+    """The other maker answers, and then another firm's bid ends the auction, whose trade elects its stop."""
+    pit, symbol = session.pit, session.pit.put(45)
+    contra = {
+        "contra_id": "pair",
+        "contra_origin": "firm",
+        "contra_open_close": "open",
+        "contra_clearing": "0123",
+    }
+    response = {"type": "pixl_response", "id": "answer", "symbol": symbol, "side": "sell"}
+    session.send(pit.admin, {"type": "configure", "pixl_ms": 600_000})
+    session.send(pit.broker2, entry("order", "sell", 1, symbol, "2.00", stop="1.00"))
+    session.send(pit.broker, entry("pixl", "buy", 14, symbol, "1.00") | contra)
+    session.send(pit.maker2, response | {"quantity": 9, "price": "0.99"})
+    ended = session.send(pit.broker2, entry("order", "buy", 1, symbol, "1.01"))
+    assert [len(of_type(ended, kind)) for kind in ("trade", "elected")] == [2, 1]
 
 
 def without_what_was_said_aloud(shown):
