@@ -36,7 +36,7 @@ ROUTES = {
     ANYONE: "sign-in/ sign-out/ healthz api/schema/ api/docs/ set-up/*/ admin/login/ admin/logout/ "
     "password/*/*/ admin/password_change/",
     USERS: "/ api/v1/commands/ api/v1/series/ api/v1/tape/ api/v1/orders/ api/v1/tickets/ api/v1/crosses/ "
-    "api/v1/routes/ api/v1/trades/ api/v1/greeks/ api/v1/greeks/strategy/",
+    "api/v1/routes/ api/v1/trades/ api/v1/greeks/ api/v1/greeks/strategy/ password/",
     FIRMS: "api/v1/splits/ terminal/tickets.csv terminal/fills.csv terminal/tickets.xlsx terminal/fills.xlsx",
     "broker clerk": "terminal/ terminal/member/ terminal/paper/",
     "maker": "maker/ maker/facts/ maker/positions/*/",
