@@ -21,8 +21,19 @@ PUBLIC_ORIGINS: frozenset[Origin] = frozenset({"customer", "professional"})
 RESTING_TIFS: frozenset[TimeInForce] = frozenset({"day", "gtc"})
 
 
+class TiedStock(Struct, frozen=True, gc=False):
+    """The stock that goes with options that are tied to it. It is executed elsewhere."""
+
+    side: Side
+    shares: int
+    price: str
+
+
 class Party(Struct, frozen=True, omit_defaults=True, gc=False):
-    """Whose order it is. Only `origin` and `member` bear on priority; the rest is for the record."""
+    """Whose order it is. Only `origin` and `member` bear on priority; the rest is for the record.
+
+    `by_leg` has the legs, by symbol, that open or close in their own right. Only a trade's party has `stock`.
+    """
 
     origin: Origin
     member: str = ""
@@ -31,6 +42,12 @@ class Party(Struct, frozen=True, omit_defaults=True, gc=False):
     open_close: OpenClose | None = None
     clearing: str = ""
     account: str = ""
+    by_leg: dict[str, OpenClose] | None = None
+    client: str = ""
+    stock: TiedStock | None = None
+
+    def open_close_in(self, symbol: str) -> OpenClose | None:
+        return self.by_leg.get(symbol, self.open_close) if self.by_leg else self.open_close
 
 
 class Order(Struct, eq=False, gc=False, array_like=True):

@@ -6,7 +6,7 @@ from typing import Any
 
 from msgspec import Struct
 
-from book.orders import OpenClose, Origin, Side
+from book.orders import OpenClose, Origin, Side, TiedStock
 from book.prices import to_text
 from book.series import SeriesState
 from book.specs import Settlement
@@ -67,7 +67,10 @@ class PrintRow(Struct):
 
 
 class TradeSide(Struct):
-    """Its terms are as they stand, and `parts` its split. `allocations` are how it clears, split or not."""
+    """Its terms are as they stand, and `parts` its split. `allocations` are how it clears, split or not.
+
+    `open_close` is this leg's. A tied trade's `stock` is on its first leg.
+    """
 
     side: Side
     id: str
@@ -79,6 +82,7 @@ class TradeSide(Struct):
     why: str
     parts: list[Part]
     allocations: list[Allocation]
+    stock: TiedStock | None
 
 
 class TradeRow(PrintRow):
@@ -150,5 +154,5 @@ def _trade_row(fills: list[Fill], viewer: Actor) -> TradeRow:
 
 def _side(fill: Fill, viewer: Actor) -> TradeSide:
     party, shown_id = fill.party, own_id(fill.key) if viewer.firm else fill.key
-    whose = (party.firm, party.origin, party.open_close, party.clearing, party.account)
-    return TradeSide(fill.side, shown_id, *whose, fill.why, fill.parts, fill.allocations)
+    whose = (party.firm, party.origin, party.open_close_in(fill.trade.symbol), party.clearing, party.account)
+    return TradeSide(fill.side, shown_id, *whose, fill.why, fill.parts, fill.allocations, fill.stock)

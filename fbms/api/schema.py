@@ -37,15 +37,24 @@ SPLIT = _named("Split")
 SENT = {200: _object(events=_list(_EVENT))} | _ERRORS
 
 
+def described(row: type) -> Schema:
+    _listed_rows.append(row)
+    return _named(row.__name__)
+
+
+def page_of(item: Schema) -> Schema:
+    return _object(results=_list(item), next={"type": ["string", "null"]})
+
+
+def answers(body: Schema) -> dict[int, Any]:
+    return {200: body} | _ERRORS
+
+
 def lists(row: type, **more: Schema) -> Any:
     """Decorates a view that gives pages of these rows, each with `more` properties."""
-    _listed_rows.append(row)
-    item = {"allOf": [_named(row.__name__), _object(**more)]} if more else _named(row.__name__)
-    page = _object(results=_list(item), next={"type": ["string", "null"]})
+    page = page_of({"allOf": [described(row), _object(**more)]} if more else described(row))
     paging = [OpenApiParameter("cursor", str), OpenApiParameter("limit", int)]
-    return extend_schema_view(
-        get=extend_schema(responses={200: page} | _ERRORS, parameters=paging, filters=True)
-    )
+    return extend_schema_view(get=extend_schema(responses=answers(page), parameters=paging, filters=True))
 
 
 def gives(row: type, *parameters: Any) -> Any:

@@ -1,7 +1,7 @@
 """What can be asked of the electronic market. The floor's commands are in `floor.commands`."""
 
 import datetime
-from typing import Annotated
+from typing import Annotated, Any
 
 from msgspec import UNSET, Meta, Struct, UnsetType
 
@@ -23,6 +23,7 @@ from fbms.engine.fields import (
     Specs,
     Symbol,
     Underlying,
+    by_leg_of,
 )
 
 
@@ -62,9 +63,18 @@ class Entry(Command, kw_only=True):
         return party_of(self)
 
 
-def party_of(entry: "Entry | PixlResponse") -> Party:
+def party_of(entry: Any) -> Party:
+    """Of an order or a ticket."""
     return Party(
-        entry.origin, entry.member, entry.firm, entry.sender, entry.open_close, entry.clearing, entry.account
+        entry.origin,
+        entry.member,
+        entry.firm,
+        entry.sender,
+        entry.open_close,
+        entry.clearing,
+        entry.account,
+        by_leg_of(entry.legs) if entry.legs else None,
+        entry.client,
     )
 
 
@@ -181,6 +191,7 @@ class NewOrder(Entry, tag="order", kw_only=True):
     ticket: Name | None = None
     stop: Price | None = None
     directed: Label = ""
+    client: Label = ""
 
 
 class InPixl(Command, kw_only=True):

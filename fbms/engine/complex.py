@@ -13,6 +13,7 @@ from book.refusal import Refusal
 from fbms.engine.auctioneer import Auctioneer
 from fbms.engine.commands import NewOrder, Sweep
 from fbms.engine.complex_trader import ComplexTrader
+from fbms.engine.fields import by_leg_of
 from fbms.engine.market import Market
 from fbms.engine.risk import RiskDesk
 from fbms.engine.states import ORDER_TERMS
@@ -44,9 +45,10 @@ class ComplexDesk:
         """Only market makers sweep (PHLX Rule 1080.07(f)(ii)), and in a COLA only on the other side."""
         if command.origin != "market_maker":
             raise Refusal("not_market_maker", "Only a market maker can sweep. Send an IOC order instead.")
-        sweep = self._stored_order(
-            command, Party(command.origin, command.member, command.firm, command.sender)
+        party = Party(
+            command.origin, command.member, command.firm, command.sender, by_leg=by_leg_of(command.legs)
         )
+        sweep = self._stored_order(command, party)
         sweep.kind, sweep.tif = "sweep", "ioc"
         self.check_limit(sweep, sweep.limit)
         book = self.strategies.books.get(sweep.symbol)

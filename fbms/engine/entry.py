@@ -38,7 +38,8 @@ class EntryDesk:
         if command.ticket and not command.stop:
             self.floor.check_workable(command.ticket, command.firm)
         order = desk.read(command)
-        self.floor.check_order(command)
+        if command.ticket is not None:
+            self.floor.put_to_work(command.ticket, command, order)
         self.market.admit(order)
         desk.receive(order)
 

@@ -17,7 +17,7 @@ from book.checks import check_increment
 from book.orders import OPPOSITE, Order, OrderKind, Party, Side
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
-from fbms.engine.commands import InPixl, PixlResponse, StartPixl, party_of
+from fbms.engine.commands import InPixl, PixlResponse, StartPixl
 from fbms.engine.events import AuctionEnded, AuctionStarted
 from fbms.engine.market import Market
 
@@ -63,7 +63,7 @@ class PixlDesk:
                 "outside_limit", f"Answer at the start price of {to_text(pixl.start_price)} or better."
             )
         response = pixl.responses[command.id] = _order(
-            command, command.id, command.side, party_of(command), "response"
+            command, command.id, command.side, _responder(command), "response"
         )
         self._admit(response)
 
@@ -174,3 +174,8 @@ def _the_pair(command: StartPixl) -> tuple[Order, Order]:
 def _order(terms: InPixl, order_id: str, side: Side, party: Party, kind: OrderKind) -> Order:
     size, limit = terms.quantity, to_cents(terms.price)
     return Order(order_id, terms.symbol, side, size, size, limit, party, kind, waits_for=WAITS_FOR_PIXL)
+
+
+def _responder(command: PixlResponse) -> Party:
+    clears = (command.open_close, command.clearing, command.account)
+    return Party(command.origin, command.member, command.firm, command.sender, *clears)

@@ -6,7 +6,7 @@ The services that send them have checked them against the trade.
 import datetime
 from typing import Annotated, Literal
 
-from msgspec import Meta, Struct
+from msgspec import UNSET, Meta, Struct, UnsetType
 from msgspec.structs import replace
 
 from book.orders import OpenClose, Party, Side
@@ -14,7 +14,7 @@ from book.prices import to_cents
 from book.refusal import Refusal
 from fbms.engine.commands import Command
 from fbms.engine.events import ComplexTrade, Event, FirmEvent, OrderState, Trade
-from fbms.engine.fields import ClearingNumber, Label, Name, Price, Quantity, Sentence
+from fbms.engine.fields import ClearingNumber, Label, LegPositions, Name, Price, Quantity, Sentence, by_leg_of
 from fbms.engine.floor.events import TicketState
 from fbms.engine.floor.tickets import Tickets
 from fbms.engine.handlers import handler
@@ -29,6 +29,10 @@ class Part(Struct, frozen=True, forbid_unknown_fields=True):
     account: Label
     clearing: ClearingNumber
     open_close: OpenClose | None = None
+    legs: LegPositions | UnsetType = UNSET
+
+    def open_close_in(self, symbol: str) -> OpenClose | None:
+        return (by_leg_of(self.legs or None) or {}).get(symbol, self.open_close)
 
 
 class FillSplit(FirmEvent, tag="fill_split", kw_only=True):

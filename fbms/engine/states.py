@@ -35,7 +35,7 @@ def order_state(order: Order, command: int = 0, at: int = 0) -> OrderState:
     if order.held:
         state.held_at = to_text(order.resting_at)
     if is_strategy(order.symbol):
-        state.legs = legs_of(Strategy.from_key(order.symbol))
+        state.legs = legs_of(Strategy.from_key(order.symbol), order.party.by_leg)
     return state
 
 

@@ -19,7 +19,7 @@ Carry = Callable[[Any, Any], None]
 _ESSENTIALS = {
     *("id", "side", "quantity", "price", "symbol", "legs"),
     *Command.__struct_fields__,
-    *Party.__struct_fields__,
+    *(name for name in Party.__struct_fields__ if name != "client"),
 }
 
 

@@ -6,6 +6,7 @@ from django.contrib.auth.validators import ASCIIUsernameValidator
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
+from django.db.models.functions import Lower
 
 from fbms.common import limits
 from fbms.members.roles import FIRM_ROLES, Role
@@ -71,6 +72,40 @@ class FirmState(models.Model):
 
     def __str__(self) -> str:
         return f"{self.code} since {self.since}"
+
+
+class Client(models.Model):
+    """One of a firm's own clients. Orders and tickets carry its `name`, so that never changes."""
+
+    firm = models.ForeignKey(Firm, models.CASCADE, related_name="clients")
+    name = models.CharField(max_length=40)
+    full_name = models.CharField(max_length=100, blank=True)
+    origin = models.CharField(max_length=20)
+    accounts = models.JSONField(default=list)  # the first is its usual one
+    give_up = models.CharField(max_length=5, blank=True)
+    is_active = models.BooleanField(default=True)
+
+    class Meta:
+        ordering = [Lower("name")]
+        constraints = [models.UniqueConstraint("firm", Lower("name"), name="one_client")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Commission(models.Model):
+    """What a client pays for a contract, in hundredths of a cent, from the time `since`."""
+
+    client = models.ForeignKey(Client, models.CASCADE, related_name="commissions")
+    since = models.BigIntegerField()
+    rate = models.PositiveIntegerField()
+
+    class Meta:
+        ordering = ["since"]
+        constraints = [models.UniqueConstraint(fields=["client", "since"], name="one_commission")]
+
+    def __str__(self) -> str:
+        return f"{self.client} since {self.since}"
 
 
 class Crowd(models.Model):

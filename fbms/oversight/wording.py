@@ -1,9 +1,10 @@
 """Times, series and terms as a supervisor reads them, in pages, timelines and alerts alike."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 
 from auctions.strategy import LegLike, is_strategy
+from book.orders import TiedStock
 from book.symbols import is_option, parse_symbol
 from fbms.common import clock
 from fbms.trading.models import Trade
@@ -52,7 +53,22 @@ def series_name(symbol: str | None) -> str:
 
 def instrument(symbol: str | None, legs: Iterable[LegLike] | None = None) -> str:
     """By its legs if they are given, since a ticket's side and price refer to its legs as entered."""
-    return ", ".join(f"{leg.ratio:+d} {series_name(leg.symbol)}" for leg in legs or ()) or series_name(symbol)
+    return ", ".join(map(_leg, legs or ())) or series_name(symbol)
+
+
+def _leg(leg: LegLike) -> str:
+    position = getattr(leg, "open_close", None)
+    return f"{leg.ratio:+d} {series_name(leg.symbol)}{f' to {position}' if position else ''}"
+
+
+def positions(default: str | None, by_leg: Mapping[str, str] | None) -> str:
+    """Such as "to open, XYZ 15 Jan 27 30 C to close"."""
+    own = (f"{series_name(symbol)} to {each}" for symbol, each in (by_leg or {}).items() if each != default)
+    return ", ".join(filter(None, (default and f"to {default}", *own)))
+
+
+def tied_stock(stock: TiedStock | None) -> str:
+    return f"{stock.side} {stock.shares:,} shares at {stock.price}" if stock else ""
 
 
 def terms(quantity: int, what: str, price: str | None) -> str:

@@ -69,7 +69,7 @@ def average_prices(rows: Sequence[Entered]) -> list[str | None]:
     numbers = {(row.key, row.underlying): row.number for row in rows if row.event.filled}
     costs = _costs(numbers) if numbers else {}
     return [
-        _as_price(SIGN[row.event.side] * costs[owner], row.event.filled)
+        as_price(SIGN[row.event.side] * costs[owner], row.event.filled)
         if (owner := (row.key, row.underlying)) in costs
         else None
         for row in rows
@@ -124,7 +124,7 @@ def _as_corrected(sums: list[Any], numbers: dict[Owner, int]) -> Iterator[tuple[
         yield (key, underlying), cost
 
 
-def _as_price(cents: int, quantity: int) -> str:
+def as_price(cents: int, quantity: int) -> str:
     dollars = (Decimal(cents) / (100 * quantity)).quantize(_PLACES, ROUND_HALF_UP)
     text = f"{dollars + 0:f}"  # adding zero takes the sign off a zero
     return text[:-4] + text[-4:].rstrip("0")

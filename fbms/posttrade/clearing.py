@@ -12,7 +12,7 @@ from fbms.common import clock
 from fbms.members.history import FirmHistory, firm_history
 from fbms.posttrade.archive import records
 from fbms.posttrade.archive.spans import in_an_archive
-from fbms.posttrade.fills import Fill, all_fills
+from fbms.posttrade.fills import STOCK_COLUMNS, Fill, all_fills, stock_cells
 from fbms.posttrade.premium import premium_cents
 from fbms.trading.ids import own_id
 from fbms.trading.models import Trade
@@ -20,7 +20,10 @@ from fbms.web.downloads import in_pages
 
 
 class ClearingRow(NamedTuple):
-    """`party` is `firm`, `away_market` or `no_firm`. In a give-up, `given_up_by` is the number entered."""
+    """`party` is `firm`, `away_market` or `no_firm`. In a give-up, `given_up_by` is the number entered.
+
+    The `stock_` columns are tied stock, for execution elsewhere.
+    """
 
     date: date | None
     trade: str
@@ -44,6 +47,9 @@ class ClearingRow(NamedTuple):
     origin: str = ""
     multiplier: int = 1
     deliverable: str = ""
+    stock_side: str = ""
+    stock_shares: int | str = ""
+    stock_price: str = ""
 
 
 # A day that release 0.1.0 traded keeps the columns that it had.
@@ -89,6 +95,7 @@ def _own_rows(fill: Fill, firms: FirmHistory) -> Iterator[ClearingRow]:
             account=each.account,
             open_close=each.open_close or "",
             origin=party.origin,
+            **dict(zip(STOCK_COLUMNS, stock_cells(each.stock), strict=True)),
         )
 
 

@@ -42,7 +42,7 @@ def reassign(fill: Fill, party: Party, reason: str, actor: Actor) -> None:
     firm = Firm.objects.get(code=party.firm)
     if firm.stopped:
         raise Refused(f"{firm} is stopped, so it can be given no trade.")
-    party = replace(party, clearing=party.clearing or firm.clearing)
+    party = replace(party, clearing=party.clearing or firm.clearing, stock=fill.party.stock)
     _check_known(party.clearing)
     if party == replace(fill.party, clearing=fill.entered):
         raise Refused("The trade already stands with that contra.")

@@ -4,11 +4,13 @@ The API, the terminal's download and the clearing file all show these, and work 
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Literal, NamedTuple
+from itertools import accumulate, pairwise
+from typing import Any, Literal, NamedTuple
 
 from msgspec import Struct, field
+from msgspec.structs import replace
 
-from book.orders import SIDES, OpenClose, Party, Side
+from book.orders import SIDES, OpenClose, Party, Side, TiedStock
 from fbms.engine.records import Part
 from fbms.members.history import FirmHistory, firm_history
 from fbms.trading.ids import firm_of
@@ -16,13 +18,14 @@ from fbms.trading.models import Trade
 from fbms.trading.standing import SideStanding, Standing, standing_of
 
 FLOOR_VENUES = ("cross", "qcc", "verbal")
+STOCK_COLUMNS = ("stock_side", "stock_shares", "stock_price")
 Fault = Literal["no_firm", "unknown_clearing", "stopped_firm"]
 
 
 class Allocation(Struct, frozen=True):
     """How much of a fill goes to one account, and who clears it. `given_up_by` is set in a give-up.
 
-    `break` says why it cannot clear as it stands, if it cannot.
+    `break` says why it cannot clear as it stands, if it cannot. The first leg has any tied `stock`.
     """
 
     quantity: int
@@ -31,6 +34,7 @@ class Allocation(Struct, frozen=True):
     given_up_by: str
     open_close: OpenClose | None
     fault: Fault | None = field(name="break")
+    stock: TiedStock | None = None
 
 
 class Fill(NamedTuple):
@@ -57,6 +61,11 @@ class Fill(NamedTuple):
         return [each for each in self.allocations if each.fault]
 
     @property
+    def stock(self) -> TiedStock | None:
+        shares = [each.stock for each in self.allocations if each.stock]
+        return replace(shares[0], shares=sum(each.shares for each in shares)) if shares else None
+
+    @property
     def lacks_clearing_details(self) -> bool:
         """House rule: a ticket's fill in the crowd needs an account, or a split among accounts."""
         of_a_ticket = self.trade.venue in FLOOR_VENUES and bool(firm_of(self.key))
@@ -75,6 +84,10 @@ def all_fills(pages: Iterable[Sequence[Trade]]) -> Iterator[Fill]:
     return (fill for page in pages for fills in fills_of(page) for fill in fills)
 
 
+def stock_cells(stock: TiedStock | None) -> tuple[Any, Any, Any]:
+    return (stock.side, stock.shares, stock.price) if stock else ("", "", "")
+
+
 def _sides(trade: Trade, standing: Standing, firms: FirmHistory) -> Iterable[Fill]:
     for side in SIDES:
         if key := standing.key_of(trade, side):
@@ -83,18 +96,30 @@ def _sides(trade: Trade, standing: Standing, firms: FirmHistory) -> Iterable[Fil
             entered = party.clearing or own.number_for(firms.clearing_of(party.firm, trade.at))
             parts, quantity = standing.parts_of(trade, side), standing.quantity_of(trade)
             allocations = []
-            for part in parts or [Part(quantity, party.account, entered)]:
+            # A client's give-up is entered with its order, in place of the firm's own number.
+            giver = firms.clearing_of(party.firm, trade.at) if party.client else entered
+            shares = parts or [Part(quantity, party.account, entered)]
+            for part, stock in zip(shares, _stock_of(trade, party, shares), strict=True):
                 clearing = part.clearing or entered
-                given_up_by = entered if clearing != entered else ""
+                given_up_by = giver if clearing != giver else ""
                 fault = None if standing.busted else _fault(trade, party, clearing, own, firms)
-                position = part.open_close or party.open_close
+                position = part.open_close_in(trade.symbol) or party.open_close_in(trade.symbol)
                 allocations.append(
-                    Allocation(part.quantity, part.account, clearing, given_up_by, position, fault)
+                    Allocation(part.quantity, part.account, clearing, given_up_by, position, fault, stock)
                 )
             stands = (standing.why(trade, side), standing.price_of(trade), standing.status)
             yield Fill(
                 trade, side, key, party, *stands, parts, allocations, quantity, entered, own.is_corrected
             )
+
+
+def _stock_of(trade: Trade, party: Party, parts: list[Part]) -> Sequence[TiedStock | None]:
+    """House rule: in proportion to the quantity as it stands, in whole shares that add up."""
+    if party.stock is None or trade.leg > 1:
+        return [None] * len(parts)
+    running = accumulate((part.quantity for part in parts), initial=0)
+    totals = ((2 * party.stock.shares * each + trade.quantity) // (2 * trade.quantity) for each in running)
+    return [replace(party.stock, shares=end - start) for start, end in pairwise(totals)]
 
 
 def _fault(trade: Trade, party: Party, clearing: str, own: SideStanding, firms: FirmHistory) -> Fault | None:

@@ -1,6 +1,10 @@
 """Splitting a fill among accounts and give-up clearing firms."""
 
+from msgspec.structs import replace
+
+from auctions.strategy import symbols_in
 from fbms.common import clock
+from fbms.engine.padding import unpadded_legs
 from fbms.engine.records import Split
 from fbms.members.actors import Actor
 from fbms.members.history import firm_history
@@ -27,6 +31,11 @@ def split_fill(split: Split, actor: Actor) -> list[Seen]:
         for name in ("account", "clearing"):
             if not getattr(part, name).strip():
                 raise BadRequest({f"parts[{place}].{name}": ["Required."]})
+        if part.legs:
+            legs = unpadded_legs(part.legs)
+            if stray := {leg.symbol for leg in legs} - {*symbols_in(trade.event.symbol)}:
+                raise BadRequest({f"parts[{place}].legs": [f"{min(stray)} is not a leg of this trade."]})
+            split.parts[place] = replace(part, legs=legs)
         holders = [] if part.clearing == fill.entered else firms.holders_of(part.clearing, now)
         if holders and all(each.stopped and each.code != actor.firm for each in holders):
             stopped = (

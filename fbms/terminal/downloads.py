@@ -17,12 +17,13 @@ from fbms.engine.floor.ticket import TICKET_TERMS
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
 from fbms.posttrade.averages import average_prices
-from fbms.posttrade.fills import Fill, all_fills
+from fbms.posttrade.fills import STOCK_COLUMNS, Fill, all_fills, stock_cells
 from fbms.terminal.models import PaperPad
 from fbms.trading import directory, reading
 from fbms.trading.ids import own_id
 from fbms.trading.models import Ticket, Trade
 from fbms.trading.standing import ever_of
+from fbms.trading.visibility import OF_THE_CLIENT
 from fbms.web.downloads import in_pages, table_download
 
 _TICKET_COLUMNS = (
@@ -30,11 +31,12 @@ _TICKET_COLUMNS = (
     *("side", "quantity", "instrument", "price", "aon"),
     *("open_close", "clearing", "account", "filled", "status"),
     *TICKET_TERMS.only_recorded,
-    "average_price",
+    *("average_price", "delta", *STOCK_COLUMNS),
 )
 _FILL_COLUMNS = (
     *("trade", "leg", "time", "id", "side", "quantity", "symbol", "price", "venue", "market"),
     *("origin", "open_close", "clearing", "account", "needs_clearing_details", "status", "why", "break"),
+    *STOCK_COLUMNS,
 )
 
 for_firms = for_roles(Role.BROKER, Role.CLERK, Role.MAKER)
@@ -43,9 +45,10 @@ for_firms = for_roles(Role.BROKER, Role.CLERK, Role.MAKER)
 @for_firms
 def tickets_file(request: SignedInRequest) -> HttpResponseBase:
     firm = directory.actor_of(request.user).firm
+    hidden = OF_THE_CLIENT if request.user.role == Role.MAKER else ()
     tickets = Ticket.objects.filter(_the_day(request), firm=firm)
     rows = (
-        (*_ticket_row(ticket.event), average)
+        _ticket_row(ticket.event, average, hidden)
         for page in in_pages(tickets)
         for ticket, average in zip(page, average_prices(page), strict=True)
     )
@@ -85,16 +88,20 @@ def _the_day(request: SignedInRequest) -> Q:
     return Q(pk__in=[]) | Q(*days, _connector=Q.OR)
 
 
-def _ticket_row(ticket: TicketState) -> Sequence[object]:
+def _ticket_row(ticket: TicketState, average: str | None, hidden: Sequence[str]) -> Sequence[object]:
     party = ticket.party
-    legs = ", ".join(f"{leg.symbol} x{leg.ratio:+d}" for leg in ticket.legs or ())
+    legs = ", ".join(
+        f"{leg.symbol} x{leg.ratio:+d} {leg.open_close or ''}".strip() for leg in ticket.legs or ()
+    )
+    noted = ("" if name in hidden else getattr(ticket, name) for name in TICKET_TERMS.only_recorded)
     return (
         own_id(ticket.id),
         *map(_time, (ticket.received_at, ticket.written_at, ticket.represented_at)),
         *(ticket.paper, ticket.broker, party.sender, party.origin),
         *(ticket.side, ticket.quantity, legs or ticket.symbol, ticket.price or "market", _yes(ticket.aon)),
         *(party.open_close, party.clearing, party.account, ticket.filled, ticket.status),
-        *(getattr(ticket, name) for name in TICKET_TERMS.only_recorded),
+        *(_yes(term) if isinstance(term, bool) else term for term in noted),
+        *(average, tie.delta if (tie := getattr(ticket, "tie", None)) else "", *stock_cells(ticket.stock)),
     )
 
 
@@ -106,6 +113,7 @@ def _fill_rows(fill: Fill) -> Iterator[Sequence[object]]:
             *(fill.side, each.quantity, trade.symbol, to_text(fill.price), trade.venue, trade.market),
             *(fill.party.origin, each.open_close, each.clearing, each.account),
             *(_yes(fill.lacks_clearing_details), fill.status, fill.why, each.fault),
+            *stock_cells(each.stock),
         )
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.views.decorators.cache import never_cache
+from msgspec import to_builtins
 
 from fbms.feed.snapshot import FINISHED_SHOWN
 from fbms.listings.models import OptionClass
@@ -12,6 +13,7 @@ from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.history import clearing_numbers
 from fbms.members.models import Crowd, User
 from fbms.members.roles import Role
+from fbms.posttrade.clients import clients_of, row_of
 from fbms.trading.models import Order, Ticket
 
 
@@ -38,6 +40,7 @@ def _member(user: User) -> dict[str, Any]:
         "firm": user.firm.code,
         "clearing": user.firm.clearing,
         "clearing_numbers": clearing_numbers(),
+        "clients": to_builtins([*map(row_of, clients_of(user.firm.code).filter(is_active=True))]),
         "classes": [{"underlying": underlying, **crowds[crowd]} for underlying, crowd in classes],
         "working": _classes_worked(user.firm.code),
     }

@@ -135,10 +135,15 @@ def _find_class(command: Command, known: Directory) -> Listing:
 def _check_entry(entry: Any, actor: Actor) -> None:
     """PHLX Rule 1063(e): the audit trail needs these before an order is worked."""
     for name in _DETAILS_NEEDED.get(type(entry), _DETAILS):
-        if not getattr(entry, name):
+        if not (getattr(entry, name) or (name == "open_close" and _every_leg_says(entry))):
             raise Malformed(name, "Required.")
     if actor.role == Role.MAKER and entry.origin != "market_maker":
         raise Forbidden("A market maker trades only for its own account: use the origin market_maker.")
+
+
+def _every_leg_says(entry: Any) -> bool:
+    legs = getattr(entry, "legs", None)
+    return bool(legs and all(leg.open_close for leg in legs))
 
 
 def _check_broker(name: str, actor: Actor, listing: Listing, known: Directory) -> None:

@@ -42,6 +42,7 @@ COMMAND_TABLE: dict[type[Command], CommandRow] = {
     # In the crowd
     floor.NewTicket: CommandRow(BROKER | CLERK | MAKER, when_stopped=False, limited=True, makes_id=True),
     floor.Represent: CommandRow(BROKER, when_stopped=False),
+    floor.AskCrowd: CommandRow(BROKER, when_stopped=False),
     floor.Snapshot: CommandRow(BROKER),
     floor.HandOver: CommandRow(BROKER),
     floor.Consent: CommandRow(BROKER),

@@ -34,6 +34,7 @@ EVENT_TABLE: dict[type[Event], EventRow] = {
     events.ComplexTrade: EventRow(CROWD, ("buy", "sell", "cross"), has_parties=True),
     records.Corrected: EventRow(CROWD),
     floor.Announced: EventRow(CROWD),
+    floor.CrowdAsked: EventRow(CROWD),
     events.AuctionStarted: EventRow(CROWD, also_for=Role.MAKER),
     events.AuctionEnded: EventRow(CROWD),
     events.ClassState: EventRow(CROWD),

@@ -18,6 +18,7 @@ from fbms.trail.triggers import append_only
 
 # What supervisors and admins sent: they have no firm, and nor have the system and the routers.
 BY_STAFF = Q(firm="") & ~Q(sender="(system)") & ~Q(kind__in=["away", "stock", "route_result"])
+FOR_A_CLIENT = Q(state__contains='"client":')
 ON_A_STRATEGY = Q(symbol__startswith="+")
 
 
@@ -296,6 +297,7 @@ class Trade(Record):
             Index(fields=["at"], name="trade_by_time"),
             Index(fields=["symbol", "at"], name="trade_by_series"),
             Index(fields=["day", "id"], name="trade_by_day"),
+            Index(fields=["day"], condition=FOR_A_CLIENT, name="trade_for_a_client"),
         ]
 
     def __str__(self) -> str:

@@ -16,6 +16,7 @@ from fbms.trading.ids import firm_of, own_id, with_references
 
 Seen = dict[str, Any]
 
+OF_THE_CLIENT = ("client", "text")
 _PARTY_FIELDS = {"buy": "buyer", "sell": "seller"}
 
 
@@ -45,6 +46,8 @@ def mask(event: events.Event, viewer: Actor, reference: str = "") -> Seen | None
         seen.pop("former_firm", None)
     if row.has_parties:
         _hide_other_parties(seen, viewer.firm)
+    if viewer.role == Role.MAKER:
+        _hide_the_client(seen)
     if viewer.firm:
         for path in row.own_ids:
             _unqualify(seen, path, f"{viewer.firm}:")
@@ -105,6 +108,14 @@ def _hide_other_parties(trade: Seen, firm: str) -> None:
         trade[party] = None
         if not named_by_us:
             trade[side] = trade[f"{side}_why"] = None
+
+
+def _hide_the_client(seen: Seen) -> None:
+    """A market maker is in the crowd, even if it is of the broker's firm."""
+    for holder in (seen, *map(seen.get, ("party", "buyer", "seller"))):
+        if holder:
+            for name in OF_THE_CLIENT:
+                holder.pop(name, None)
 
 
 def _unqualify(seen: Seen, path: str, prefix: str) -> None:

@@ -38,7 +38,9 @@ ROUTES = {
     USERS: "/ api/v1/commands/ api/v1/series/ api/v1/tape/ api/v1/orders/ api/v1/tickets/ api/v1/crosses/ "
     "api/v1/routes/ api/v1/trades/ api/v1/greeks/ api/v1/greeks/strategy/ password/",
     FIRMS: "api/v1/splits/ terminal/tickets.csv terminal/fills.csv terminal/tickets.xlsx terminal/fills.xlsx",
-    "broker clerk": "terminal/ terminal/member/ terminal/paper/",
+    "broker clerk": "terminal/ terminal/member/ terminal/paper/ api/v1/clients/ api/v1/recap/ "
+    "terminal/clients/ terminal/clients/*/ terminal/clients/*/statement/ terminal/clients/*/statement.csv "
+    "terminal/clients/*/statement.xlsx",
     "maker": "maker/ maker/facts/ maker/positions/*/",
     "supervisor": " ".join(f"oversight/{page}" for page in ("", *OVERSIGHT.split())),
     "admin": " ".join(
@@ -59,7 +61,7 @@ ROUTES = {
 }
 MAY_SEND = {
     USERS: "show",
-    "broker": "represent snapshot cross price_legs preview hand_over consent pixl",
+    "broker": "represent snapshot cross price_legs preview hand_over consent pixl ask_crowd",
     "broker maker": "order verbal pixl_response",
     FIRMS: "ticket replace",
     f"{FIRMS} supervisor": "cancel",
@@ -73,7 +75,7 @@ MAY_SEND = {
 # Of an event that belongs to the firm "own". Answers go only to their sender.
 MAY_SEE = {
     "own other router supervisor admin": "trade complex_trade corrected announced auction_started "
-    "auction_ended class_state stock_state listed delisted rejected book leg_prices previewed",
+    "auction_ended class_state stock_state listed delisted rejected book leg_prices previewed crowd_asked",
     "own supervisor": "order_state cancelled away_trade ticket_state cross_state returned flagged responded "
     "fill_split recleared reassigned maker_state quotes_pulled elected",
     "own router supervisor": "routed route_state",

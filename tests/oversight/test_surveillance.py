@@ -136,15 +136,15 @@ def test_a_verbal_buy_write_is_tested_leg_by_leg_at_its_written_time(pit):
     assert subjects(alerts(pit, "verbal_off_market")) == [above_the_stock]
 
 
-def paper(pit, minutes_ago):
+def paper(pit, minutes_ago, **terms):
     written_at = clock.now() - minutes_ago * MINUTE
-    return (
-        f"{pit.broker.firm}:{new_ticket(pit.broker, 'buy', 1, pit.call(30), '1.00', written_at=written_at)}"
-    )
+    ticket = new_ticket(pit.broker, "buy", 1, pit.call(30), "1.00", written_at=written_at, **terms)
+    return f"{pit.broker.firm}:{ticket}"
 
 
 def test_a_late_ticket(pit):
     paper(pit, 9)
+    paper(pit, 11, not_held=True)
     late = paper(pit, 11)
     [alert] = alerts(pit, "late_ticket")
     assert alert.subject == late

@@ -1,14 +1,28 @@
 """What a floor broker can ask."""
 
+import re
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from book.orders import Origin
+from book.orders import OpenClose, Origin
 from fbms.engine.commands import Command, Entry
-from fbms.engine.fields import MAX_LEGS_REPORTED, Label, Legs, Microseconds, Name, Price, Quantity, Size
+from fbms.engine.fields import (
+    MAX_LEGS_REPORTED,
+    Label,
+    LegPositions,
+    Legs,
+    Microseconds,
+    Name,
+    Price,
+    Quantity,
+    Size,
+    Symbol,
+    Text,
+)
 
 MAX_CONTRAS = 100
+_DELTA = re.compile(r"[+-]?[0-9]{1,9}(\.[0-9]{1,4})?")
 
 Because = Literal["malfunction", "no_floor_broker", "over_15_legs"]
 GivenPrices = Annotated[list[Price], Meta(max_length=MAX_LEGS_REPORTED)]
@@ -27,17 +41,35 @@ class Contra(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=Tru
     facilitating: bool = False
     firm: Label = ""
     employer: Label = ""
+    open_close: OpenClose | None = None
+    legs: LegPositions | None = None
 
     def __post_init__(self) -> None:
         if (self.id is None) == (self.ticket is None):
             raise ValueError("Give a contra either `id` or `ticket`")
         if self.id is not None and self.origin is None:
             raise ValueError("Object missing required field `origin`")
+        if self.ticket is not None and (self.open_close or self.legs):
+            raise ValueError("A ticket opens or closes as it was recorded")
 
     @property
     def firms(self) -> set[str]:
         """All that it may stand for. A firm can be named by its code."""
         return {self.firm, self.employer, self.id or ""}
+
+
+class Tie(Struct, frozen=True, forbid_unknown_fields=True):
+    """`delta` is that of one bought contract or unit, in shares: 30 for a call, -30 for a put.
+
+    It is given back as it was sent, and is only ever reckoned with as a fraction.
+    """
+
+    stock_price: Price
+    delta: int | float | str
+
+    def __post_init__(self) -> None:
+        if not _DELTA.fullmatch(str(self.delta)):
+            raise ValueError("Give the delta in shares, such as 30 or -32.5, to at most 4 places")
 
 
 class NewTicket(Entry, tag="ticket", kw_only=True):
@@ -47,10 +79,26 @@ class NewTicket(Entry, tag="ticket", kw_only=True):
     paper: Label = ""
     written_at: Microseconds | None = None
     cabinet: bool = False
+    not_held: bool = False
+    tie: Tie | None = None
+    client: Label = ""
+    text: Text = ""
 
 
 class Represent(Command, tag="represent", kw_only=True):
     ticket: Name
+
+
+class AskCrowd(Command, tag="ask_crowd", kw_only=True):
+    """Asks the crowd for a market. It is no order, and gives away no side."""
+
+    symbol: Symbol | None = None
+    legs: Legs | None = None
+    quantity: Quantity | None = None
+
+    def __post_init__(self) -> None:
+        if (self.symbol is None) == (self.legs is None):
+            raise ValueError("Give either `symbol` or `legs`")
 
 
 class Snapshot(Command, tag="snapshot", kw_only=True):

@@ -8,10 +8,12 @@ from book.allocation import Rotation
 from book.orders import OPPOSITE, Order, Party
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
+from fbms.engine.fields import by_leg_of
 from fbms.engine.floor.commands import Agreement, Contra, Preview
 from fbms.engine.floor.ids import is_foreign
 from fbms.engine.floor.ticket import Ticket
 from fbms.engine.floor.tickets import Tickets
+from fbms.engine.padding import unpadded_legs
 
 Terms = Agreement | Preview
 
@@ -98,9 +100,11 @@ def _contra(
     if contra.ticket is None:
         assert contra.id is not None
         assert contra.origin is not None
-        return Order(
-            contra.id, ticket.symbol, side, size, size, None, Party(contra.origin, contra.id, contra.firm)
-        )
+        by_leg = by_leg_of(contra.legs and unpadded_legs(contra.legs))
+        if stray := next((symbol for symbol in by_leg or () if symbol not in ticket.symbols), None):
+            raise _bad(number, f"opens or closes in {stray}, which is not a leg of the ticket")
+        party = Party(contra.origin, contra.id, contra.firm, open_close=contra.open_close, by_leg=by_leg)
+        return Order(contra.id, ticket.symbol, side, size, size, None, party)
     other = _usable_ticket(tickets, firm, number, contra)
     if other.symbol != ticket.symbol:
         raise _bad(number, "is a ticket in another series or strategy")

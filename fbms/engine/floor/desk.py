@@ -21,7 +21,7 @@ from fbms.engine.floor.preview import preview
 from fbms.engine.floor.ticket import Ticket, ticket_from_state
 from fbms.engine.floor.tickets import Tickets
 from fbms.engine.floor.verbal import report_verbal
-from fbms.engine.floor.working import check_new_order, check_replaced_order
+from fbms.engine.floor.working import check_new_order, check_replaced_order, party_working
 from fbms.engine.handlers import handler
 from fbms.engine.market import Market
 
@@ -77,9 +77,10 @@ class FloorDesk:
                 "outside_ticket", "A cabinet ticket is crossed in the crowd, and never worked on the book."
             )
 
-    def check_order(self, command: NewOrder) -> None:
-        if command.ticket is not None:
-            check_new_order(self.tickets.find(command.ticket, command.firm), command)
+    def put_to_work(self, ticket_id: str, command: NewOrder, order: Order) -> None:
+        ticket = self.tickets.find(ticket_id, command.firm)
+        check_new_order(ticket, command)
+        order.party = party_working(ticket, order.party)
 
     def check_replace(self, order: Order, quantity: int, limit: int | None) -> None:
         if order.ticket is not None:

@@ -5,10 +5,10 @@ from typing import Literal
 from msgspec import Struct
 
 from auctions.obstacles import ObstacleKind
-from book.orders import Origin, Party, Side
+from book.orders import Origin, Party, Side, TiedStock
 from fbms.engine.events import Event, FirmEvent
 from fbms.engine.fields import Leg
-from fbms.engine.floor.commands import Because, Contra, NewTicket
+from fbms.engine.floor.commands import Because, Contra, NewTicket, Tie
 from fbms.engine.terms import with_terms_of
 
 TicketStatus = Literal["recorded", "represented", "part_filled", "done", "cancelled"]
@@ -20,7 +20,7 @@ class TicketState(FirmEvent, tag="ticket_state", kw_only=True):
     """A ticket as a command left it, with its legs, side and price as entered.
 
     With legs, `symbol` is the strategy's key. `working` is what its orders have on the book, and `bid`
-    and `ask` are the market when it was represented.
+    and `ask` are the market when it was represented. `stock` is that of its whole quantity, if it is tied.
     """
 
     id: str
@@ -44,12 +44,14 @@ class TicketState(FirmEvent, tag="ticket_state", kw_only=True):
     consents: list[str] = []
     bid: str | None = None
     ask: str | None = None
+    stock: TiedStock | None = None
 
 
 class Announced(Event, tag="announced", kw_only=True):
     """A represented ticket as the crowd hears it, again whenever it changes.
 
-    `key` is the ticket's id in full, and `bid` and `ask` the market when it was represented.
+    `key` is the ticket's id in full, and `bid` and `ask` the market when it was represented. `stock` is
+    the ticket's for what is left, so the crowd would take its other side.
     """
 
     key: str
@@ -65,6 +67,17 @@ class Announced(Event, tag="announced", kw_only=True):
     legs: list[Leg] | None = None
     origin: Origin | None = None
     cabinet: bool = False
+    tie: Tie | None = None
+    stock: TiedStock | None = None
+
+
+class CrowdAsked(Event, tag="crowd_asked", kw_only=True):
+    """A broker wants a market. With legs, `symbol` is the strategy's key. No snapshot repeats it."""
+
+    broker: str
+    symbol: str
+    legs: list[Leg] | None = None
+    quantity: int | None = None
 
 
 class Responded(FirmEvent, tag="responded", kw_only=True):

@@ -95,6 +95,8 @@ class Executor:
             market.print_complex_trade(
                 strategy, party, fill.order, fill.quantity, prices, whys, self.venue, self.cross_id
             )
+        if not booked and party not in deal.tickets:
+            self.tickets.with_the_crowd.append(market.events[-1])
 
     def _leg_prices(self, strategy: Strategy, net: int) -> list[int]:
         """A complex order cleared at another net gets prices that respect booked AON orders, if any do."""

@@ -1,16 +1,18 @@
 """A ticket: an order in a floor broker's hands. It is never itself on the book."""
 
 from collections.abc import Iterable
+from fractions import Fraction
+from math import floor
 from typing import Any
 
 from msgspec import Struct
 
 from auctions.strategy import Entered, Strategy, stored_form
 from auctions.views import MarketView
-from book.orders import SIGN, Order, Party, Side
+from book.orders import SIGN, Order, Party, Side, TiedStock
 from book.prices import to_cents, to_text
 from fbms.engine.fields import Leg
-from fbms.engine.floor.commands import NewTicket
+from fbms.engine.floor.commands import NewTicket, Tie
 from fbms.engine.floor.events import Announced, TicketState, TicketStatus
 from fbms.engine.terms import Terms
 
@@ -55,6 +57,7 @@ class Ticket(Struct, kw_only=True, eq=False):
     noted: dict[str, Any] | None = None  # the terms that no rule reads
     cabinet: bool = False
     snapshot_served: bool = False
+    tie: Tie | None = None
 
     @property
     def filled(self) -> int:
@@ -102,6 +105,18 @@ class Ticket(Struct, kw_only=True, eq=False):
             return self.limit is None
         return SIGN[self.side] * (self.limit - self.turned(stored_price)) >= 0
 
+    def stock_for(self, before: Fraction | int, after: Fraction | int) -> TiedStock | None:
+        """The stock that offsets the units from `before` to `after`.
+
+        House rule: the running total is rounded to whole shares, so the parts add up to the whole.
+        """
+        if self.tie is None:
+            return None
+        delta = Fraction(str(self.tie.delta))
+        had, has = (floor(units * abs(delta) + Fraction(1, 2)) for units in (before, after))
+        side: Side = "sell" if SIGN[self.side] * delta > 0 else "buy"
+        return TiedStock(side, has - had, to_text(to_cents(self.tie.stock_price)))
+
     def settle_finished_orders(self) -> None:
         for order in [order for order in self.orders.values() if not (order.left or order.routed)]:
             self.settled += self.orders.pop(order.id).filled
@@ -127,6 +142,7 @@ class Ticket(Struct, kw_only=True, eq=False):
             bid=represented.bid if represented else None,
             ask=represented.ask if represented else None,
         )
+        state.stock = self.stock_for(0, self.quantity)
         TICKET_TERMS.into_state(self, state)
         return state
 
@@ -142,9 +158,11 @@ class Ticket(Struct, kw_only=True, eq=False):
             bid=represented.bid,
             ask=represented.ask,
             aon=self.aon,
-            legs=self.legs,
+            legs=self.legs and [Leg(leg.symbol, leg.ratio) for leg in self.legs],
             origin=self.party.origin,
             cabinet=self.cabinet,
+            tie=self.tie,
+            stock=self.stock_for(self.filled, self.filled + self.left),
         )
 
 

@@ -5,20 +5,21 @@ from copy import copy
 from msgspec.structs import replace
 
 from auctions.leg_prices import leg_market
-from auctions.strategy import read_strategy
+from auctions.strategy import Entered, read_strategy
 from book.checks import check_aon, check_increment, check_new_total
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
 from fbms.engine.commands import Cancel, Replace
-from fbms.engine.events import Cancelled
-from fbms.engine.fields import MAX_LEGS_REPORTED
+from fbms.engine.events import Cancelled, Event
+from fbms.engine.fields import MAX_LEGS_REPORTED, Leg
 from fbms.engine.floor.books import MarketReader
 from fbms.engine.floor.cabinet import check_cabinet_price, check_cabinet_terms
 from fbms.engine.floor.calculator import cpbbo_as_entered
-from fbms.engine.floor.commands import Consent, HandOver, NewTicket, Represent, Respond, Snapshot
-from fbms.engine.floor.events import Responded
+from fbms.engine.floor.commands import AskCrowd, Consent, HandOver, NewTicket, Represent, Respond, Snapshot
+from fbms.engine.floor.events import CrowdAsked, Responded
 from fbms.engine.floor.ids import as_typed, is_foreign
 from fbms.engine.floor.ticket import TICKET_TERMS, MarketSnapshot, Representation, Ticket
+from fbms.engine.floor.ties import check_tie, share_out_stock
 from fbms.engine.floor.working import check_orders_still_fit
 from fbms.engine.handlers import handler
 
@@ -32,6 +33,7 @@ class Tickets:
         self.reader = reader
         self.open: dict[str, Ticket] = {}  # a cancelled one stays while it has a route out
         self.changed: dict[str, Ticket] = {}
+        self.with_the_crowd: list[Event] = []  # this command's trades between a ticket and a crowd member
 
     def live(self, ticket_id: str) -> Ticket | None:
         ticket = self.open.get(ticket_id)
@@ -62,14 +64,8 @@ class Tickets:
         self.changed[ticket.id] = ticket
 
     def record(self, command: NewTicket) -> None:
-        market, limit, entered = self.market, to_cents(command.price), None
-        if command.legs is None:
-            symbol = market.find_series(command.symbol or "").symbol
-        else:
-            entered = read_strategy(
-                command.legs, market.settings.underlying, market.series, MAX_LEGS_REPORTED
-            )
-            symbol = entered.strategy.key
+        market, limit = self.market, to_cents(command.price)
+        symbol, entered = self._instrument(command)
         ticket = Ticket(
             id=command.id,
             symbol=symbol,
@@ -100,6 +96,14 @@ class Tickets:
         ticket.represented = Representation(self.market.now, bid, ask)
         ticket.broker = command.sender or ticket.broker
         self.note(ticket)
+
+    @handler
+    def ask_crowd(self, command: AskCrowd) -> None:
+        symbol, _ = self._instrument(command)
+        legs = command.legs and [Leg(leg.symbol, leg.ratio) for leg in command.legs]
+        self.market.emit(
+            CrowdAsked(broker=command.sender, symbol=symbol, legs=legs, quantity=command.quantity)
+        )
 
     @handler
     def snapshot(self, command: Snapshot) -> None:
@@ -183,6 +187,8 @@ class Tickets:
 
     def report(self) -> None:
         for ticket in self.changed.values():
+            if ticket.tie:
+                share_out_stock(ticket, self.market.events, self.with_the_crowd)
             ticket.settle_finished_orders()
             self.market.emit(ticket.state())
             if (represented := ticket.represented) and (
@@ -193,6 +199,7 @@ class Tickets:
             if not (ticket.live or ticket.orders):
                 del self.open[ticket.id]
         self.changed.clear()
+        self.with_the_crowd.clear()
 
     def check_price(self, ticket: Ticket, price: int) -> None:
         """A published rule: a net price is any number of pennies."""
@@ -206,9 +213,18 @@ class Tickets:
         if written_at is not None and written_at > self.market.now + PAPER_CLOCK_SLACK_US:
             raise Refusal("bad_time", "The time written on the paper is in the future. Check it.")
 
+    def _instrument(self, command: NewTicket | AskCrowd) -> tuple[str, Entered | None]:
+        market = self.market
+        if command.legs is None:
+            return market.find_series(command.symbol or "").symbol, None
+        entered = read_strategy(command.legs, market.settings.underlying, market.series, MAX_LEGS_REPORTED)
+        return entered.strategy.key, entered
+
     def _check_terms(self, ticket: Ticket) -> None:
         if ticket.cabinet:
             check_cabinet_terms(ticket)
+        if ticket.tie:
+            check_tie(ticket, ticket.tie, self.market.settings.roots)
         if ticket.aon:
             check_aon(ticket.party.origin, ticket.limit)
         if ticket.limit is not None:

@@ -1,7 +1,9 @@
 """House rule: an order that works a ticket on the book stays inside that ticket."""
 
+from msgspec.structs import replace
+
 from auctions.strategy import stored_form
-from book.orders import Order
+from book.orders import Order, Party
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
 from fbms.engine.commands import NewOrder
@@ -24,6 +26,12 @@ def check_new_order(ticket: Ticket, command: NewOrder) -> None:
     if command.aon != ticket.aon:
         raise _outside(f"The ticket is {'' if ticket.aon else 'not '}all-or-none, and the order must match.")
     _check_size_and_limit(ticket, command.quantity, ticket.left, limit)
+
+
+def party_working(ticket: Ticket, own: Party) -> Party:
+    """It is for the ticket's client, and a leg that says nothing opens or closes as the ticket's does."""
+    by_leg = (ticket.party.by_leg or {}) | (own.by_leg or {})
+    return replace(own, by_leg=by_leg or None, client=ticket.party.client or own.client)
 
 
 def check_replaced_order(ticket: Ticket, order: Order, quantity: int, limit: int | None) -> None:

@@ -10,6 +10,7 @@ from fbms.engine.floor.ticket import TICKET_TERMS
 from fbms.engine.states import ORDER_TERMS
 from fbms.oversight.audit.narration import attempt_of, tell_command
 from fbms.posttrade.averages import average_prices
+from fbms.posttrade.fills import STOCK_COLUMNS, stock_cells
 from fbms.trading import models
 from fbms.trading.standing import standing_of
 
@@ -26,7 +27,11 @@ def entered(rows: Sequence[models.Order | models.Ticket]) -> Iterator[Record]:
         else:
             record |= _fields(state, "broker", "paper", "written_at", "represented_at")
             record |= _fields(state, *TICKET_TERMS.only_recorded)
-        yield record | {"average_price": average}
+        record |= {"average_price": average, "open_close_by_leg": party.by_leg}
+        if isinstance(row, models.Ticket):
+            record["delta"] = state.tie and state.tie.delta
+            record |= zip(STOCK_COLUMNS, stock_cells(state.stock), strict=True)
+        yield record
 
 
 def crosses(rows: Sequence[models.Cross]) -> Iterator[Record]:

@@ -12,10 +12,13 @@ TICKET_DUE = 10 * 60 * clock.SECOND
 
 
 def check_late_tickets(unseen: NewCommands) -> None:
-    """House rule: paper is keyed in within 10 minutes, counted from the end of any malfunction it fell in."""
+    """House rule: paper is keyed in within 10 minutes, counted from the end of any malfunction it fell in.
+
+    A ticket that is not held leaves the time to its broker, so it is never late.
+    """
     for entry, ticket in unseen.taken("ticket"):
         written_at = ticket.written_at
-        if written_at is None or entry.at - written_at <= TICKET_DUE:
+        if written_at is None or ticket.not_held or entry.at - written_at <= TICKET_DUE:
             continue
         message = (
             f"{entry.sender} keyed in a ticket {duration(entry.at - written_at)} after the time "

@@ -8,9 +8,20 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from auctions.strategy import is_strategy
+from book.orders import Party
 from book.prices import to_text
 from book.symbols import is_option
-from fbms.oversight.wording import dollars, instrument, moment, series_name, time_of_day, to_the_second, words
+from fbms.oversight.wording import (
+    dollars,
+    instrument,
+    moment,
+    positions,
+    series_name,
+    tied_stock,
+    time_of_day,
+    to_the_second,
+    words,
+)
 from fbms.posttrade.archive.files import UNDATED
 from fbms.trading.models import Archive
 
@@ -26,8 +37,13 @@ _TONES = {
 _STATE_TONES = {"open": "good", "halted": "bad", "pre_open": "warn", "closed": "dim"}
 
 register = template.Library()
-for wording in (dollars, instrument, moment, series_name, time_of_day, to_the_second, words):
+for wording in (dollars, instrument, moment, series_name, tied_stock, time_of_day, to_the_second, words):
     register.filter(wording.__name__, wording)
+
+
+@register.filter("positions")
+def positions_of(party: Party) -> str:
+    return positions(party.open_close, party.by_leg)
 
 
 @register.filter

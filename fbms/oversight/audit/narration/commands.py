@@ -3,12 +3,13 @@
 from fbms.engine import commands, records
 from fbms.engine.codec import Malformed, decode_command
 from fbms.engine.commands import Command
+from fbms.engine.fields import by_leg_of
 from fbms.engine.floor import commands as floor
 from fbms.engine.quote_runs import QuoteRun
 from fbms.engine.restore import Restore
 from fbms.oversight.audit.narration import phrases
 from fbms.oversight.audit.narration.phrases import listed
-from fbms.oversight.wording import instrument, moment, series_name, terms, words
+from fbms.oversight.wording import instrument, moment, positions, series_name, terms, words
 
 
 def attempt_of(recorded: str) -> Command:
@@ -46,6 +47,9 @@ def _in_the_crowd(command: Command) -> str:
             return f"Ticket to {listed(_entry(command), command.cabinet and 'cabinet', broker, paper)}"
         case floor.Represent():
             return f"Represent {command.ticket} in the crowd"
+        case floor.AskCrowd():
+            size = command.quantity and f"for {command.quantity:,}"
+            return listed(f"Ask the crowd for a market in {instrument(command.symbol, command.legs)}", size)
         case floor.Snapshot():
             return f"Take a snapshot of the market for {command.ticket}"
         case floor.HandOver():
@@ -159,10 +163,12 @@ def _about_the_class(command: Command) -> str:
 
 
 def _entry(entry: commands.Entry) -> str:
+    tie = getattr(entry, "tie", None)
     return listed(
         f"{entry.side} {terms(entry.quantity, instrument(entry.symbol, entry.legs), entry.price)}",
         entry.aon and "all-or-none",
         _party(entry.origin, entry.open_close, entry.account, entry.clearing),
+        tie and f"tied to stock at {tie.stock_price} on a delta of {tie.delta}",
         *phrases.only_recorded(entry),
     )
 
@@ -183,11 +189,13 @@ def _party(origin: str, open_close: str | None, account: str, clearing: str) -> 
 
 def _agreement(deal: floor.Agreement) -> str:
     legs = f" (legs {' / '.join(deal.leg_prices)})" if deal.leg_prices else ""
-    contras = " and ".join(
-        f"{each.id or each.ticket} for {each.quantity:,}{' (facilitating)' if each.facilitating else ''}"
-        for each in deal.contras
-    )
+    contras = " and ".join(map(_contra, deal.contras))
     return f"{deal.quantity:,} of {deal.ticket} at {deal.price}{legs} with {contras or 'nobody'}"
+
+
+def _contra(contra: floor.Contra) -> str:
+    how = listed(contra.facilitating and "facilitating", positions(contra.open_close, by_leg_of(contra.legs)))
+    return f"{contra.id or contra.ticket} for {contra.quantity:,}{how and f' ({how})'}"
 
 
 def _quoted(quote: commands.TwoSided) -> str:

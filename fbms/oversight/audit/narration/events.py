@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from book.orders import OPPOSITE
+from book.orders import OPPOSITE, Party
 from book.prices import to_cents, to_text
 from fbms.engine import events, records
 from fbms.engine.events import Event
@@ -11,10 +11,10 @@ from fbms.engine.floor import events as floor
 from fbms.oversight.audit.explain import passed_over
 from fbms.oversight.audit.narration import phrases
 from fbms.oversight.audit.narration.phrases import listed
-from fbms.oversight.wording import series_name, terms, words
+from fbms.oversight.wording import series_name, terms, tied_stock, words
 
 # By the state that comes with them, or by their command.
-_SAID_ALREADY = (events.Routed, floor.Returned, floor.Responded, events.RulesChanged)
+_SAID_ALREADY = (events.Routed, floor.Returned, floor.Responded, floor.CrowdAsked, events.RulesChanged)
 
 
 class Line(NamedTuple):
@@ -47,11 +47,13 @@ def _dealt(event: Event, reference: str) -> Line | None:
         case events.Execution():
             dealt = terms(event.quantity, series_name(event.symbol), event.price)
             marked = ", as a cabinet trade" if getattr(event, "cabinet", False) else ""
-            return Line(f"{event.buy} bought {dealt} from {event.sell}{marked}", "good", reference)
+            stock = _stock((event.buy, event.buyer), (event.sell, event.seller))
+            return Line(f"{event.buy} bought {dealt} from {event.sell}{marked}{stock}", "good", reference)
         case events.AwayTrade():
             verb = "bought" if event.side == "buy" else "sold"
             dealt = terms(event.quantity, series_name(event.symbol), event.price)
-            return Line(f"{event.id} {verb} {dealt} on {event.market}", "good", reference)
+            stock = _stock((event.id, event.party))
+            return Line(f"{event.id} {verb} {dealt} on {event.market}{stock}", "good", reference)
         case records.FillSplit():
             return Line(f"The {event.side} clears as {phrases.split_parts(event.parts)}", trade=event.trade)
         case records.Corrected():
@@ -62,6 +64,11 @@ def _dealt(event: Event, reference: str) -> Line | None:
         case records.Recleared():
             return Line(f"The {event.side} clears as {event.clearing}", "warn", event.trade)
     return None
+
+
+def _stock(*sides: tuple[str, Party]) -> str:
+    shares = listed(*(f"{key} is to {tied_stock(party.stock)}" for key, party in sides if party.stock))
+    return shares and f". Stock, for execution elsewhere: {shares}"
 
 
 def _state(event: Event) -> Line | None:
@@ -135,9 +142,9 @@ def _notice(event: Event) -> Line | None:
             return Line("Nothing is left for the crowd", "dim")
         case floor.Announced(status="open"):
             market = phrases.two_sided(event.bid, event.ask)
-            return Line(
-                f"The crowd hears {event.left:,} to {event.side}, represented on a market of {market}"
-            )
+            tied = event.stock and f"tied to {tied_stock(event.stock)}"
+            heard = listed(f"{event.left:,} to {event.side}", tied, f"represented on a market of {market}")
+            return Line(f"The crowd hears {heard}")
         case floor.Announced():
             return Line(f"{event.key} has left the crowd", "dim")
         case events.AuctionStarted():

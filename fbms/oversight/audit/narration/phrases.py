@@ -9,11 +9,12 @@ from book.specs import Spec
 from fbms.engine.codec import type_of
 from fbms.engine.commands import Command, Entry
 from fbms.engine.events import Event
+from fbms.engine.fields import by_leg_of
 from fbms.engine.floor.commands import NewTicket
 from fbms.engine.floor.ticket import TICKET_TERMS
 from fbms.engine.records import Correct, Corrected, Part
 from fbms.engine.states import ORDER_TERMS
-from fbms.oversight.wording import series_name, words
+from fbms.oversight.wording import positions, series_name, words
 
 _ENVELOPE = frozenset({*Command.__struct_fields__, *Event.__struct_fields__})
 _ITEMS_NAMED = 5
@@ -40,7 +41,13 @@ def specs(roots: dict[str, Spec]) -> str:
 
 
 def split_parts(parts: Iterable[Part]) -> str:
-    return "; ".join(f"{part.quantity:,} to {part.account}, cleared by {part.clearing}" for part in parts)
+    return "; ".join(
+        listed(
+            f"{part.quantity:,} to {part.account}, cleared by {part.clearing}",
+            positions(part.open_close, by_leg_of(part.legs or None)),
+        )
+        for part in parts
+    )
 
 
 def correction(change: Correct | Corrected) -> str:
@@ -66,7 +73,13 @@ def only_recorded(entry: Entry) -> list[str]:
     """The terms given that no rule reads."""
     terms = TICKET_TERMS if isinstance(entry, NewTicket) else ORDER_TERMS
     given = ((name, getattr(entry, name)) for name in terms.only_recorded)
-    return [f"{words(name)} {_value(name, value)}" for name, value in given if value]
+    return [_term(name, value) for name, value in given if value]
+
+
+def _term(name: str, value: object) -> str:
+    if name == "text":
+        return f"written as “{value}”"
+    return words(name) if value is True else f"{words(name)} {_value(name, value)}"
 
 
 def _value(name: str, value: object) -> str:

@@ -4,7 +4,6 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
-from book.orders import SIDES
 from fbms.engine.codec import decode_events
 from fbms.members.access import for_roles
 from fbms.members.roles import Role
@@ -15,6 +14,7 @@ from fbms.oversight.audit.narration import attempt_of, tell_command, tell_events
 from fbms.oversight.audit.timeline import Timeline, keys_for
 from fbms.posttrade.averages import average_prices
 from fbms.posttrade.corrections import WholeTrade
+from fbms.posttrade.fills import fills_of
 from fbms.trading.ids import with_references
 from fbms.trading.models import Amendment, Entered, JournalEntry, Trade
 from fbms.trading.reading import latest_numbers
@@ -66,11 +66,7 @@ def trade(request: HttpRequest, reference: str) -> HttpResponse:
     amended = journal.filter(
         number__in=[*Amendment.objects.filter(reference=reference).values_list("number", flat=True)]
     )
-    sides = [
-        (side, key, standing.party_of(first, side), getattr(event, "why", "") or standing.why(first, side))
-        for side in SIDES
-        if (key := standing.key_of(first, side))
-    ]
+    sides = [(fill, getattr(event, "why", "") or fill.why) for fill in fills_of([first])[0]]
     context = {
         "trade": first,
         "event": event,
