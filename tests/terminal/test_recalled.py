@@ -93,3 +93,18 @@ def test_a_price_between_increments_crosses_at_both_and_a_cabinet_ticket_at_a_pe
     screen.press("Enter")
     expect(screen.page.locator("#latest-fill")).to_contain_text("Sold 10")
     assert (5, "0.01") in traded(pit.maker)
+
+
+def test_taking_the_makers_answers_keeps_a_split_price(pit, visit):
+    pit.system(Configure(increments="standard"))
+    screen = Screen(visit, pit.broker)
+    screen.enter("x b 100 jan15 30c .275 cust open", "REPRESENTED")
+    key = f"{pit.broker.firm}:{pit.broker.rows('tickets')[0]['id']}"
+    pit.maker.send("respond", ticket=key, quantity=50, price="0.25")
+    pit.maker2.send("respond", ticket=key, quantity=50, price="0.30")
+    expect(screen.work).to_contain_text(f"{pit.maker2.name}50 at 0.30")
+    screen.press("Alt+A")
+    expect(screen.in_the_way).to_contain_text("It would cross now")
+    screen.press("Enter")
+    expect(screen.outcome).to_contain_text("EXECUTED")
+    assert pit.broker.rows("tickets")[0]["average_price"] == "0.275"

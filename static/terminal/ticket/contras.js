@@ -19,7 +19,7 @@ import {
 } from "../shared/fields.js";
 import { OPPOSITE, priceFor, wordsOf } from "../shared/wording.js";
 import { listedClass, member, onScreen } from "../state.js";
-import { isLive, sizeAndPrice, termsOf } from "./cross-terms.js";
+import { isLive, sizeAndPrice, termsOf, twoPrices } from "./cross-terms.js";
 
 const FACILITATED_FROM = 500;
 
@@ -64,8 +64,8 @@ export function takeCrowd(ticket) {
   const answers = answersTo(ticket).sort((a, b) => worse(a) - worse(b));
   const willing = answers.filter((answer) => meetsPrice(ticket, answer));
   if (answers.length && !willing.length) terms.price = answers[0].price;
-  // Other contras agreed to the price as it is.
-  else if (willing.length && !others.length) terms.price = lastNeeded(ticket, willing).price;
+  // Other contras agreed to the price as it is, and no one answer can say a split price.
+  else if (willing.length && !others.length && !twoPrices(ticket)?.split) terms.price = lastNeeded(ticket, willing).price;
   const takers = answers.length
     ? answers.filter((answer) => meetsPrice(ticket, answer)).map((answer) => answer.member)
     : listedClass().makers;
@@ -86,8 +86,9 @@ function answersTo({ id }) {
   return [...(onScreen.view.responses.get(id)?.values() ?? [])];
 }
 
+/** Of a split price, either part. */
 function meetsPrice(ticket, answer) {
-  const { price } = sizeAndPrice(ticket);
+  const { price } = twoPrices(ticket) ?? sizeAndPrice(ticket);
   return toCents(price) !== null && !isBetter(price, answer.price, OPPOSITE[ticket.side]);
 }
 
@@ -133,7 +134,8 @@ function offerChip(ticket, { name, answer, contra }) {
 
 /** The first contra's answer does. A later one does if it is worse, and still within the ticket's limit. */
 function setsThePrice(ticket, answer) {
-  return !termsOf(ticket).contras.length || (meetsLimit(ticket, answer) && !meetsPrice(ticket, answer));
+  const isFirst = !termsOf(ticket).contras.length && !twoPrices(ticket)?.split;
+  return isFirst || (meetsLimit(ticket, answer) && !meetsPrice(ticket, answer));
 }
 
 function meetsLimit({ side, price }, answer) {
