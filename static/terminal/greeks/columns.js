@@ -1,5 +1,6 @@
 /** The greeks that the broker has picked for the chain. With none picked, nothing is asked of the server. */
 
+import { h } from "../../lib/dom.js";
 import { ask } from "../shared/dialog.js";
 import { checkField } from "../shared/fields.js";
 import { member, onScreen } from "../state.js";
@@ -41,7 +42,11 @@ export function pickGreeks() {
       "Each is at the middle of the national market. Vega is for a point of volatility, and theta for a day.",
     values: Object.fromEntries(picked.map((name) => [name, true])),
     body: (values, set) =>
-      Object.entries(FIGURES).map(([key, { name }]) => checkField(name, values[key], set(key))),
+      h(
+        "div",
+        { class: "greek-choices" },
+        Object.entries(FIGURES).map(([key, { name }]) => checkField(name, values[key], set(key))),
+      ),
     action: "Show",
     submit: (values) => {
       picked = Object.keys(FIGURES).filter((name) => values[name]);

@@ -65,7 +65,8 @@ export function takeCrowd(ticket) {
   const willing = answers.filter((answer) => meetsPrice(ticket, answer));
   if (answers.length && !willing.length) terms.price = answers[0].price;
   // Other contras agreed to the price as it is, and no one answer can say a split price.
-  else if (willing.length && !others.length && !twoPrices(ticket)?.split) terms.price = lastNeeded(ticket, willing).price;
+  else if (willing.length && !others.length && !twoPrices(ticket)?.split)
+    terms.price = lastNeeded(ticket, willing).price;
   const takers = answers.length
     ? answers.filter((answer) => meetsPrice(ticket, answer)).map((answer) => answer.member)
     : listedClass().makers;
