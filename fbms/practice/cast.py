@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from book.orders import Origin
+
 CROWD = "Practice crowd"
 
 
@@ -19,17 +21,28 @@ class Part(NamedTuple):
     badge: str = ""
 
 
-_FIRST_FIRM = PracticeFirm("FLOOR1", "Practice Brokers One", "0123")
+class PracticeClient(NamedTuple):
+    name: str
+    full_name: str
+    origin: Origin
+    accounts: tuple[str, ...]
+    commission: str
+    give_up: str = ""
+
+
+FIRST_FIRM = PracticeFirm("FLOOR1", "Practice Brokers One", "0123")
+BROKER = Part("broker", "Floor broker", "broker", FIRST_FIRM, "101")
+MAKER = Part("maker", "Market maker", "maker", PracticeFirm("MAKER", "Practice Market Making", "0789"))
 
 SIGN_INS = (
-    Part("broker", "Floor broker", "broker", _FIRST_FIRM, "101"),
+    BROKER,
     Part("broker2", "Floor broker", "broker", PracticeFirm("FLOOR2", "Practice Brokers Two", "0456"), "202"),
-    Part("clerk", "Clerk", "clerk", _FIRST_FIRM),
-    Part("maker", "Market maker", "maker", PracticeFirm("MAKER", "Practice Market Making", "0789")),
+    Part("clerk", "Clerk", "clerk", FIRST_FIRM),
+    MAKER,
     Part("supervisor", "Supervisor", "supervisor"),
     Part("admin", "Admin", "admin"),
     Part("router", "Router", "router"),
-    Part("colleague", "Second floor broker", "broker", _FIRST_FIRM, "102"),
+    Part("colleague", "Second floor broker", "broker", FIRST_FIRM, "102"),
 )
 
 MAKERS = tuple(
@@ -45,6 +58,13 @@ SPECIALIST = MAKERS[0]
 CUSTOMERS_FIRM = PracticeFirm("PUBLIC", "Customers (simulated)", "0900")
 CUSTOMERS = Part("customers", "Customers (simulated)", "broker", CUSTOMERS_FIRM, "900")
 EXCHANGES = Part("exchanges", "Away exchanges (simulated)", "router")
-SIMULATED = (*MAKERS, CUSTOMERS, EXCHANGES)
+DESK = Part("desk", "Clients' desk (simulated)", "clerk", FIRST_FIRM)
+SIMULATED = (*MAKERS, CUSTOMERS, EXCHANGES, DESK)
+
+CLIENTS = (
+    PracticeClient("Heron", "Heron (simulated)", "customer", ("HERON-1", "HERON-2"), "0.50"),
+    PracticeClient("Osprey", "Osprey (simulated)", "customer", ("OSPREY",), "0.35", give_up="0456"),
+    PracticeClient("Plover", "Plover (simulated)", "professional", ("PLOVER-1", "PLOVER-2"), "0.25"),
+)
 
 AWAY_MARKETS = ("NORTH", "SOUTH")

@@ -66,6 +66,7 @@ def _set_up(floor: Floor, script: Script, earlier: Script) -> Logins:
     for plan in script.plans:
         seeding.open_class(plan, is_new=plan not in earlier.plans)
     if not script.quiet:
+        people.enrol_clients()
         seeding.seed_quotes(script.plans)
     return logins
 

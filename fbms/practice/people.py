@@ -13,6 +13,7 @@ from knox.crypto import hash_token
 from knox.models import AuthToken
 
 from fbms.members.models import Crowd, Firm, User
+from fbms.posttrade.clients import ClientForm
 from fbms.practice import cast
 from fbms.practice.plans import Logins
 from fbms.stack.folder import StackError, write_private
@@ -62,6 +63,16 @@ def enrol_simulated() -> dict[str, str]:
     users = [_enrol(part) for part in cast.SIMULATED]
     AuthToken.objects.filter(user__in=users).delete()
     return {user.username: AuthToken.objects.create(user)[1] for user in users}
+
+
+def enrol_clients() -> None:
+    """One that is already in the book is left as the firm has it."""
+    firm = User.objects.get(username=cast.DESK.username).firm
+    assert firm
+    for client in cast.CLIENTS:
+        form = ClientForm(firm, None, client._asdict() | {"accounts": [*client.accounts], "active": True})
+        if form.is_valid():
+            form.save(cast.DESK.username)
 
 
 def _read_logins(path: Path) -> Logins:

@@ -6,14 +6,17 @@ from random import Random
 import pytest
 from msgspec import to_builtins
 
-from book.prices import to_text
+from book.prices import to_cents, to_text
 from fbms.engine import commands
-from fbms.engine.events import Rejected, RouteState, Trade
-from fbms.engine.floor.commands import NewTicket, Represent
+from fbms.engine.events import AuctionEnded, Elected, OrderState, Rejected, RouteState, Trade
+from fbms.engine.floor.commands import Contra, Cross, NewTicket, Represent
+from fbms.engine.floor.events import Responded, TicketState
 from fbms.engine.machine import Engine
 from fbms.practice import cast
 from fbms.practice.generated import generate_plans
 from fbms.practice.plans import Mark
+from fbms.practice.simulator.brokers import Brokers
+from fbms.practice.simulator.clients import Clients
 from fbms.practice.simulator.crowd import Crowd, answer_price
 from fbms.practice.simulator.customers import Customers
 from fbms.practice.simulator.link import Message
@@ -26,9 +29,9 @@ TODAY = date(2026, 12, 21)
 
 
 class Rehearsal:
-    def __init__(self, seed, pace=1, tight=False):
+    def __init__(self, seed, pace=1, tight=False, series=30):
         plan = generate_plans(TODAY)[0]
-        plan.marks = dict([*plan.marks.items()][:30])
+        plan.marks = dict([*plan.marks.items()][:series])
         if tight:
             plan.increments = "all_penny"
             plan.marks = {symbol: Mark(mark.ask - 1, mark.ask, 10, 10) for symbol, mark in plan.marks.items()}
@@ -38,6 +41,8 @@ class Rehearsal:
         self.quoting = Quoting(self.market, stage)
         self.crowd = Crowd(self.market, self.quoting, stage)
         self.customers = Customers(self.market, self.quoting, stage)
+        self.brokers = Brokers(self.market, stage)
+        self.clients = Clients(self.market, stage)
         self.routes = Routes("ACME", self.quoting, stage)
         self.symbol = self.market.symbols[0]
         self.apply(
@@ -57,6 +62,7 @@ class Rehearsal:
     def apply(self, *sent, part=cast.SIGN_INS[0]):
         for command in sent:
             command.at, command.firm = int(self.now * 1e6), part.firm.code if part.firm else ""
+            command.sender = part.username
             self.unheard += self.engine.apply(command)
 
     def run(self, seconds):
@@ -70,12 +76,15 @@ class Rehearsal:
             for listen in (self.market.see, self.quoting.see, self.customers.see, self.crowd.hear):
                 listen(message)
             self.routes.hear(message)
+            self.clients.hear(message)
             for timer in [timer for timer in self.timers if timer[0] <= self.now]:
                 self.timers.remove(timer)
                 timer[1]()
             self.routes.tick()
             self.quoting.tick(0.25)
             self.customers.tick(0.25)
+            self.brokers.tick(0.25)
+            self.clients.tick()
 
     def of(self, kind):
         return [event for event in self.events if isinstance(event, kind)]
@@ -104,7 +113,8 @@ def test_quotes_follow_a_jumping_stock_and_never_meet_each_other(seed, tight):
     assert any(trade.buyer.origin == "customer" for trade in trades)
     assert not [each for each in trades if each.buyer.origin == each.seller.origin == "market_maker"]
     assert floor.market.shown(floor.symbol) != first
-    assert {each.reason for each in floor.of(Rejected)} <= {"too_late", "price_protection"}
+    overtaken = {"too_late", "price_protection", "bad_start_price"}
+    assert {each.reason for each in floor.of(Rejected)} <= overtaken
 
 
 @pytest.mark.parametrize(
@@ -165,6 +175,89 @@ def test_a_series_stands_still_while_a_ticket_is_in_the_crowd():
 )
 def test_makers_take_a_fair_limit_and_otherwise_name_their_price(side, limit, answer):
     assert answer_price(Spread(100, 120), side, limit, "penny") == answer
+
+
+def test_makers_answer_a_fair_pixl_and_sometimes_improve_it():
+    floor = Rehearsal(0, pace=0)
+    floor.market.move_stock = lambda *_: None
+    bid, ask = floor.market.shown(floor.symbol)[:2]
+    for turn, start in enumerate([bid + 1, *[ask - 1] * 8]):
+        floor.bid(start, commands.StartPixl, f"p{turn}", contra_id=f"c{turn}", contra_origin="firm")
+        floor.run(1)
+    makers = [trade for trade in floor.of(Trade) if trade.seller.origin == "market_maker"]
+    assert {trade.buy for trade in makers} == {f"p{turn}" for turn in range(1, 9)}
+    assert bid < min(to_cents(trade.price) for trade in makers) < ask - 1
+    assert any(to_cents(trade.price) == ask - 1 for trade in makers)
+    assert not floor.of(Rejected)
+
+
+def answers_to(floor, key):
+    floor.apply(Represent(ticket=key))
+    floor.run(3)
+    return {each.member: each for each in floor.of(Responded) if each.ticket == key}
+
+
+def cross_with(floor, answers, key, **terms):
+    contras = [
+        Contra(id=name, origin="market_maker", quantity=each.quantity) for name, each in answers.items()
+    ]
+    floor.apply(Cross(id=f"x{key}", ticket=key, contras=contras, **terms))
+    floor.run(1)
+
+
+def test_a_maker_offers_half_of_a_large_ticket_one_increment_better():
+    floor = Rehearsal(0, pace=0, tight=True)
+    bid, ask = map(to_text, floor.market.shown(floor.symbol)[:2])
+    floor.bid(to_cents(ask), NewTicket, quantity=100)
+    answers = answers_to(floor, "mine")
+    said = {name: (each.quantity, each.price) for name, each in answers.items()}
+    assert said == {"alder": (100, ask), "birch": (50, bid), "cedar": (30, ask)}
+    cross_with(floor, answers, "mine", quantity=100, price=ask, split=50)
+    assert sum(trade.quantity for trade in floor.of(Trade) if trade.price == bid) == 50
+    assert floor.bought() == 100
+
+
+@pytest.mark.parametrize("side", ["buy", "sell"])
+def test_makers_take_a_cabinet_ticket_only_in_a_series_with_no_bid(side):
+    floor = Rehearsal(0, pace=0, series=150)
+    terms = {"side": side, "cabinet": True, "open_close": "close"}
+    floor.bid(1, NewTicket, "bid", **terms)
+    assert not answers_to(floor, "bid")
+    floor.symbol = next(symbol for symbol in floor.market.symbols if not floor.market.worth(symbol).bid)
+    floor.bid(1, NewTicket, **terms)
+    cross_with(floor, answers_to(floor, "mine"), "mine", quantity=7, price="0.01")
+    assert sum(trade.quantity for trade in floor.of(Trade) if trade.cabinet) == 7
+    assert not floor.of(Rejected)
+
+
+def test_simulated_brokers_start_pixls_and_send_stop_and_directed_orders():
+    floor = Rehearsal(1, pace=20, series=4)
+    floor.run(40)
+    assert any(each.kind == "pixl" and each.volume for each in floor.of(AuctionEnded))
+    assert floor.of(Elected)
+    assert any(order.directed and order.filled for order in floor.of(OrderState))
+    assert not [each for each in floor.of(Rejected) if each.reason not in ("too_late", "in_auction")]
+
+
+def test_clients_bring_rolls_and_tied_orders_that_the_crowd_will_trade_and_leave_if_ignored():
+    floor = Rehearsal(0, pace=20, series=60)
+    floor.customers.tick = floor.brokers.tick = lambda seconds: None
+    floor.run(40)
+    tied, roll = sorted(
+        {each.id: each for each in floor.of(TicketState)}.values(), key=lambda each: not each.tie
+    )
+    assert [(leg.ratio, leg.open_close) for leg in roll.legs] == [(-1, "close"), (1, "open")]
+    assert roll.text.startswith(f"roll {roll.quantity} acme ")
+    assert f"vs {tied.tie.stock_price} {abs(tied.tie.delta)}d" in tied.text
+    assert {roll.client, tied.client} <= {client.name for client in cast.CLIENTS}
+
+    answers = answers_to(floor, tied.id)
+    cross_with(floor, answers, tied.id, quantity=tied.quantity, price=answers["alder"].price)
+    floor.now += 300
+    floor.run(6)
+    ended = {each.id: each.status for each in floor.of(TicketState)}
+    assert (ended[tied.id], ended[roll.id]) == ("done", "cancelled")
+    assert not floor.of(Rejected)
 
 
 def test_a_route_always_gets_the_same_result_and_some_fall_short():

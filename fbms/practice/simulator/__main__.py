@@ -8,6 +8,8 @@ from pathlib import Path
 
 from fbms.practice import cast
 from fbms.practice.plans import ClassPlan, Script
+from fbms.practice.simulator.brokers import Brokers
+from fbms.practice.simulator.clients import Clients
 from fbms.practice.simulator.crowd import Crowd
 from fbms.practice.simulator.customers import Customers
 from fbms.practice.simulator.link import Link, Message
@@ -30,17 +32,22 @@ class SimulatedClass:
         self.quoting = Quoting(self.market, stage)
         self.crowd = Crowd(self.market, self.quoting, stage)
         self.customers = Customers(self.market, self.quoting, stage)
+        self.brokers = Brokers(self.market, stage)
+        self.clients = Clients(self.market, stage)
         self.routes = Routes(plan.underlying, self.quoting, stage)
         # A broker sees all-or-none interest, a maker hears of an auction at once, and a router sees routes.
         links[cast.CUSTOMERS.username].follow(plan.underlying, self._see, self.market.expiries)
         links[cast.SPECIALIST.username].follow(plan.underlying, self.crowd.hear)
         links[cast.EXCHANGES.username].follow(plan.underlying, self.routes.hear)
+        links[cast.DESK.username].follow(plan.underlying, self.clients.hear)
 
     def tick(self, seconds: float) -> None:
         self.routes.tick()
         if self.market.state:
             self.quoting.tick(seconds)
             self.customers.tick(seconds)
+            self.brokers.tick(seconds)
+            self.clients.tick()
 
     def _see(self, message: Message) -> None:
         self.market.see(message)

@@ -1,8 +1,10 @@
 """The simulated public: small orders of its own, and the other side of reasonable resting orders."""
 
 from collections.abc import Iterator
+from random import Random
 from typing import Any, NamedTuple
 
+from auctions.pixl import WAITS_FOR_PIXL
 from book.orders import OPPOSITE, SIDES, Side
 from book.prices import one_increment_worse, to_cents, to_text
 from book.symbols import parse_symbol
@@ -19,6 +21,7 @@ from fbms.practice.simulator.stage import Stage, new_id
 _ORDERS_PER_SECOND = 0.3
 _SIZES = (1, 1, 2, 2, 3, 5, 5, 8, 10, 10, 15, 20)
 _ORDER_LIFE_SECONDS = (20, 60)
+_STOP_LIFE_SECONDS = (120, 300)
 # How long a resting order waits: at the middle of the market or better, and at the makers' own price.
 _PATIENCE_SECONDS = (8, 40)
 _MOST_TAKEN = 250
@@ -32,6 +35,12 @@ class _Target(NamedTuple):
     price: str
 
 
+def public_terms(chance: Random) -> dict[str, Any]:
+    """Whose a new order is."""
+    whose = {"clearing": cast.CUSTOMERS_FIRM.clearing, "account": f"SIM{chance.randrange(10_000):04d}"}
+    return {"id": new_id(), "origin": "customer", "open_close": "open", **whose}
+
+
 class Customers:
     def __init__(self, market: Market, quoting: Quoting, stage: Stage) -> None:
         self._market, self._quoting, self._stage = market, quoting, stage
@@ -43,8 +52,9 @@ class Customers:
         if message.is_snapshot:
             self._cancel_at.clear()
         for order in message.each(OrderState):
-            if order.left:
-                self._cancel_at.setdefault(order.id, now + self._stage.chance.uniform(*_ORDER_LIFE_SECONDS))
+            if order.left and order.waits_for != WAITS_FOR_PIXL:
+                life = _STOP_LIFE_SECONDS if order.waits_for else _ORDER_LIFE_SECONDS
+                self._cancel_at.setdefault(order.id, now + self._stage.chance.uniform(*life))
             else:
                 self._cancel_at.pop(order.id, None)
         for book in message.books:
@@ -61,7 +71,7 @@ class Customers:
             self._take(symbol, now)
         if self._stage.happens(_ORDERS_PER_SECOND, seconds):
             symbol = self._market.pick_series(self._stage.chance)
-            if self._is_free(symbol, now):
+            if self._market.is_free(symbol, now):
                 self._place(symbol, now)
 
     def _targets(self, book: Depth) -> Iterator[tuple[_Target, int, float]]:
@@ -116,7 +126,7 @@ class Customers:
             self._order(legs, side, size, chance.choice([to_text(own), behind]))
         elif kind < 0.88:
             self._order(legs, side, 5 * size, behind, aon=True)
-        elif (wing := self._next_strike(symbol)) and self._is_free(wing, now):
+        elif (wing := self._next_strike(symbol)) and market.is_free(wing, now):
             legs.append(Leg(wing, -1))
             spread = market.spread(legs)
             self._order(legs, side, size, to_text((spread.bid + spread.ask) // 2))
@@ -133,21 +143,14 @@ class Customers:
         ]
         return min(further, key=lambda other: sign * other.strike_mills).symbol if further else None
 
-    def _is_free(self, symbol: str, now: float) -> bool:
-        return self._market.is_open(symbol) and not self._market.is_held(symbol, now)
-
     def _order(self, legs: list[Leg], side: Side, quantity: int, price: str, **terms: Any) -> None:
         order = NewOrder(
-            id=new_id(),
-            origin="customer",
             side=side,
             quantity=quantity,
             price=price,
             symbol=None if legs[1:] else legs[0].symbol,
             legs=legs if legs[1:] else None,
-            open_close="open",
-            clearing=cast.CUSTOMERS_FIRM.clearing,
-            account=f"SIM{self._stage.chance.randrange(10_000):04d}",
+            **public_terms(self._stage.chance),
             **terms,
         )
         self._stage.send(cast.CUSTOMERS, [order])

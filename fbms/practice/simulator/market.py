@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from datetime import date
-from math import sqrt
+from math import ceil, sqrt
 from random import Random
 from typing import NamedTuple
 
 from auctions.strategy import LegLike
-from book.orders import Side
+from book.orders import SIDES, Side
 from book.prices import Increments, round_down, round_up, to_cents
 from book.symbols import is_option, parse_symbol
 from fbms.engine.depth import Depth
@@ -33,6 +33,11 @@ class Spread(NamedTuple):
     def lean(self, side: Side, price: int) -> float:
         """How far an order's price reaches across: 0 at its own side of the market, 1 at the other."""
         return (price - self.bid if side == "buy" else self.ask - price) / max(self.ask - self.bid, 1)
+
+    def at(self, side: Side, lean: float) -> int:
+        """The first price in pennies that reaches so far across."""
+        reach = ceil((self.ask - self.bid) * lean)
+        return self.bid + reach if side == "buy" else self.ask - reach
 
 
 class Market:
@@ -78,6 +83,22 @@ class Market:
 
     def is_held(self, symbol: str, now: float) -> bool:
         return self.held_until.get(symbol, 0) > now
+
+    def is_free(self, symbol: str, now: float) -> bool:
+        return self.is_open(symbol) and not self.is_held(symbol, now)
+
+    def national(self, symbol: str) -> Spread | None:
+        """What the book shows, everyone's orders included, if it is two-sided and not locked."""
+        book = self.books[symbol]
+        bids, asks = (
+            [to_cents(level.price) for level in levels if level.size]
+            + [to_cents(quote.price) for quote in book.away if quote.side == side]
+            for side, levels in zip(SIDES, (book.bids, book.asks), strict=True)
+        )
+        return Spread(max(bids), min(asks)) if bids and asks and max(bids) < min(asks) else None
+
+    def delta(self, symbol: str) -> float:
+        return self._value(symbol, self.stock + 0.5) - self._value(symbol, self.stock - 0.5)
 
     def pick_series(self, chance: Random) -> str:
         """Mostly near the money, in a near expiry. Empty if nothing is listed."""
