@@ -40,6 +40,11 @@ def test_each_series_is_priced_from_its_national_market_as_it_is_now(pit):
     pit.maker.quote(pit.call(40), f"{value('C', 40, 34, YEARS, 0.5) + 0.03:.2f}", None)
     assert greeks(pit, symbol=pit.call(40))[pit.call(40)]["iv"] > rows[pit.call(40)]["iv"] + 0.005
 
+    evening = greeks(pit)[pit.put(30)]["iv"]
+    pit.system(Configure(roots={pit.underlying: Spec(settlement="am")}))
+    shorter = YEARS / (YEARS - 6.5 / 24 / 365)
+    assert greeks(pit)[pit.put(30)]["iv"] == pytest.approx(evening * shorter**0.5, rel=5e-4)
+
     first = pit.broker.http.get("/api/v1/greeks/", params={"underlying": pit.underlying, "limit": 20}).json()
     rest = pit.broker.http.get(first["next"]).json()
     assert [row["symbol"] for row in first["results"] + rest["results"]] == sorted(pit.symbols)
