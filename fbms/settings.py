@@ -139,6 +139,7 @@ JOBS = {
     "fbms.marketops.tasks.specify_usual_roots": 10,
     "fbms.terminal.tasks.reap_quote_leases": 1,
     "fbms.oversight.tasks.survey_floor": 2,
+    "fbms.oversight.tasks.keep_sealed": 2,
     "fbms.members.tasks.clear_expired": 3600,
 }
 

@@ -53,6 +53,8 @@ class Alert(models.Model):
         constraints = [UniqueConstraint(fields=["kind", "key"], name="one_alert")]
         indexes = [
             Index(fields=["id"], condition=Q(closed_at=None), name="alerts_open"),
+            Index(fields=["subject"], name="alerts_by_subject"),
+            Index(fields=["trade"], name="alerts_by_trade"),
             Index(fields=["happened_at"], condition=Q(happened_at__isnull=False), name="alerts_excusable"),
         ]
 

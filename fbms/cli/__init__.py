@@ -93,7 +93,7 @@ def _run_django(name: str, arguments: list[str]) -> None:
     options, rest = parser.parse_known_args(arguments)
     asks_help = "--help" in rest or "-h" in rest
     if options.data or not (name in _NEED_NO_FLOOR or asks_help):
-        attach(options.data)
+        attach(options.data, upgrade=name == "verify" and not asks_help)
     try:
         execute_from_command_line(["fbms", name, *rest])
     finally:

@@ -108,6 +108,24 @@ class Commission(models.Model):
         return f"{self.client} since {self.since}"
 
 
+class BadgeState(models.Model):
+    """A user's badge, if any, from the time `since`. The database adds a row at each change.
+
+    A row that was read from the trail of an earlier release may have no `firm`.
+    """
+
+    username = models.TextField()
+    badge = models.TextField()
+    firm = models.TextField()
+    since = models.BigIntegerField()
+
+    class Meta:
+        triggers = [pgtrigger.Protect(name="append_only", operation=pgtrigger.Update | pgtrigger.Delete)]
+
+    def __str__(self) -> str:
+        return f"{self.username} since {self.since}"
+
+
 class Crowd(models.Model):
     name = models.CharField(max_length=40, unique=True)
 
@@ -158,7 +176,22 @@ class User(AbstractBaseUser):
                 operation=pgtrigger.Update,
                 func="NEW.rights_changes = OLD.rights_changes + ((NEW.role, NEW.firm_id, NEW.is_active) "
                 "IS DISTINCT FROM (OLD.role, OLD.firm_id, OLD.is_active))::int; RETURN NEW;",
-            )
+            ),
+            pgtrigger.Trigger(
+                name="keep_badges",
+                when=pgtrigger.After,
+                operation=pgtrigger.Insert | pgtrigger.Update | pgtrigger.Delete,
+                func="""
+                    IF (NEW.badge, NEW.firm_id) IS DISTINCT FROM (OLD.badge, OLD.firm_id) THEN
+                        INSERT INTO members_badgestate (username, badge, firm, since) VALUES (
+                            coalesce(NEW.username, OLD.username), coalesce(NEW.badge, ''),
+                            coalesce((SELECT code FROM members_firm WHERE id = NEW.firm_id), ''),
+                            extract(epoch FROM clock_timestamp()) * 1e6
+                        );
+                    END IF;
+                    RETURN NULL;
+                """,
+            ),
         ]
         constraints = [
             models.UniqueConstraint(

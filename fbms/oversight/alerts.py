@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from fbms.alerts.models import Alert, AlertNote
+from fbms.trail.ledger import entering
 from fbms.trail.recording import record
 
 
@@ -42,6 +43,7 @@ def _expect(alert: Alert, closed: bool) -> None:
 
 @transaction.atomic
 def _change(alert: Alert, actor: str, action: str, note: str, **fields: object) -> None:
-    Alert.objects.filter(pk=alert.pk).update(**fields)
-    AlertNote.objects.create(alert=alert, author=actor, text=note)
+    with entering():
+        Alert.objects.filter(pk=alert.pk).update(**fields)
+        AlertNote.objects.create(alert=alert, author=actor, text=note)
     record(actor, action, f"alert {alert.pk} ({alert.title})", after={"note": note})

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fbms.oversight.audit.views import archives, books, history, searching, verifying
+from fbms.oversight.audit.views import archives, books, days, history, searching, verifying
 from fbms.oversight.control import views as control
 from fbms.oversight.corrections import rulings
 from fbms.oversight.corrections import views as corrections
@@ -21,6 +21,8 @@ urlpatterns = [
     *table_paths("reports/clearing", reports.clearing_file, "clearing-file"),
     path("search/", searching.search, name="audit-search"),
     path("search/<slug:kind>/", searching.search, name="audit-search"),
+    path("account/", days.account, name="audit-account"),
+    path("badge/", days.badge, name="audit-badge"),
     path("timeline/", history.timeline, name="audit-timeline"),
     path("trades/<slug:reference>/", history.trade, name="audit-trade"),
     path("journal/<slug:underlying>/<int:number>/", history.journal_row, name="audit-journal-row"),
@@ -30,6 +32,7 @@ urlpatterns = [
     path("archives/", archives.archives, name="archives"),
     path("archives/<slug:kind>/", archives.download, name="archived-records"),
     path("verify/", verifying.verify, name="audit-verify"),
+    path("verify/seal/", verifying.seal_now, name="audit-seal"),
     path("verify/<int:pk>/", verifying.verify, name="audit-verification"),
     *table_paths("verify/closing-hashes", verifying.closing_hashes, "audit-closing-hashes"),
 ]

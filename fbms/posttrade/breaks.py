@@ -11,6 +11,7 @@ from fbms.members.history import firm_history
 from fbms.posttrade.fills import Fill, fills_of
 from fbms.posttrade.models import Break
 from fbms.trading.models import Trade
+from fbms.trail.ledger import entering
 
 _ROWS_AT_ONCE = 1_000
 
@@ -31,12 +32,13 @@ def review(trades: Sequence[Trade]) -> None:
     for start in range(0, len(trades), _ROWS_AT_ONCE):
         some = trades[start : start + _ROWS_AT_ONCE]
         broken = {fill.trade.reference: fill.trade for fill in broken_fills(some)}
-        Break.objects.filter(reference__in={trade.reference for trade in some} - broken.keys()).delete()
         found = (
             Break(reference=each.reference, underlying=each.underlying, at=each.at, day=each.day)
             for each in broken.values()
         )
-        Break.objects.bulk_create(found, ignore_conflicts=True)
+        with entering():
+            Break.objects.filter(reference__in={trade.reference for trade in some} - broken.keys()).delete()
+            Break.objects.bulk_create(found, ignore_conflicts=True)
 
 
 def broken_fills(trades: Sequence[Trade]) -> list[Fill]:

@@ -6,18 +6,21 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import django
+from django.core.management import call_command
 
 from fbms.stack.folder import DEFAULT_DEMO, DEFAULT_FLOOR, DataFolder, StackError
 from fbms.stack.servers import note_data_disk, start_servers
 
 
-def attach(data: Path | None) -> None:
+def attach(data: Path | None, upgrade: bool = False) -> None:
+    """With `upgrade`, a floor that is not running is brought up to this release, as starting it would."""
+    is_ours = False
     if folder := chosen_folder(data):
         if not folder.exists:
             raise StackError(f"There is no floor in {folder.path}. Name its folder with --data.")
         saved = folder.saved_environment()
         os.environ.update(saved)
-        if folder.claim():
+        if is_ours := folder.claim():
             cleanup = ExitStack()
             atexit.register(cleanup.close)
             # The folder may have been moved or copied since its embedded servers' addresses were saved.
@@ -27,6 +30,8 @@ def attach(data: Path | None) -> None:
         else:
             note_data_disk(folder)
     django.setup()
+    if upgrade and is_ours:
+        call_command("migrate", verbosity=0, skip_checks=True)
 
 
 def chosen_folder(data: Path | None) -> DataFolder | None:

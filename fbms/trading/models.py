@@ -8,7 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from django.db import models
-from django.db.models import Index, Q, UniqueConstraint
+from django.db.models import F, Index, Q, UniqueConstraint
+from django.db.models.functions import Trim, Upper
 
 from book.orders import Party
 from book.prices import SHARES_PER_CONTRACT
@@ -20,6 +21,20 @@ from fbms.trail.triggers import append_only
 BY_STAFF = Q(firm="") & ~Q(sender="(system)") & ~Q(kind__in=["away", "stock", "route_result"])
 FOR_A_CLIENT = Q(state__contains='"client":')
 ON_A_STRATEGY = Q(symbol__startswith="+")
+
+
+def account_key(account: str) -> str:
+    """House rule: an account is the same in any case of letters, and with any spaces around it."""
+    return account.strip().upper()
+
+
+def folded(column: str) -> Upper:
+    """A column's `account_key`, as it is indexed."""
+    return Upper(Trim(column))
+
+
+def _by_account(column: str, time: str, name: str) -> Index:
+    return Index(folded(column), F(time), condition=~Q(**{column: ""}), name=name)
 
 
 class JournalEntry(models.Model):
@@ -53,6 +68,7 @@ class JournalEntry(models.Model):
         indexes = [
             Index(fields=["underlying", "at"], name="journal_by_time"),
             Index(fields=["at"], condition=~Q(refused=""), name="journal_refusals"),
+            Index(fields=["day", "firm"], condition=~Q(refused=""), name="journal_refusals_by_day"),
             Index(fields=["day"], condition=Q(refused="away_crossed"), name="journal_refused_openings"),
             Index(fields=["at"], condition=BY_STAFF, name="journal_by_staff"),
             Index(
@@ -211,6 +227,7 @@ class Entered(Tracked):
 
     class Meta(Tracked.Meta):
         abstract = True
+        indexes = [*Tracked.Meta.indexes, _by_account("account", "received_at", "%(class)s_by_account")]
 
 
 class Order(Entered):
@@ -298,6 +315,8 @@ class Trade(Record):
             Index(fields=["symbol", "at"], name="trade_by_series"),
             Index(fields=["day", "id"], name="trade_by_day"),
             Index(fields=["day"], condition=FOR_A_CLIENT, name="trade_for_a_client"),
+            _by_account("buy_account", "at", "trade_by_buy_account"),
+            _by_account("sell_account", "at", "trade_by_sell_account"),
         ]
 
     def __str__(self) -> str:

@@ -1,3 +1,4 @@
+import pgtrigger
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
@@ -23,3 +24,34 @@ class TrailEntry(models.Model):
 
     def __str__(self) -> str:
         return f"{self.actor} {self.action} {self.subject}"
+
+
+class LedgerEntry(models.Model):
+    """What FBMS wrote to a record outside the journal, a class's latest hash, or a seal over all of those.
+
+    `facts` is JSON: a new row whole, the columns that changed, or null for a row that was removed.
+    The `number` and `hash` are given a moment later, so that no writer waits for another.
+    """
+
+    kind = models.TextField()
+    key = models.TextField()
+    facts = models.TextField()
+    at = models.BigIntegerField(default=clock.now)
+    number = models.BigIntegerField(null=True, unique=True)
+    hash = models.TextField(db_default="")
+
+    class Meta:
+        app_label = "oversight"
+        verbose_name_plural = "ledger"
+        indexes = [models.Index(fields=["kind", "key", "id"], name="ledger_by_record")]
+        triggers = [
+            pgtrigger.Protect(name="never_removed", operation=pgtrigger.Delete),
+            pgtrigger.Protect(
+                name="chained_once",
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Q(old__number__isnull=False),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.key}"

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fbms.trail.ledger import entering
 from fbms.trail.models import TrailEntry
 
 
@@ -13,4 +14,5 @@ def record(
     after: dict[str, Any] | None = None,
 ) -> None:
     """Reads as a sentence: `record("kim", "changed", "firm 0123", {"stopped": False}, {"stopped": True})`."""
-    TrailEntry.objects.create(actor=actor, action=action, subject=subject, before=before, after=after)
+    with entering():
+        TrailEntry.objects.create(actor=actor, action=action, subject=subject, before=before, after=after)

@@ -17,7 +17,7 @@ _CELL_CHARACTERS = 32_767
 _EXACT_DIGITS = 15
 _CUT = " … (cut to fit a cell: the CSV has it whole)"
 
-_MONEY_COLUMN = re.compile(r"(.*_)?(price|premium|rate|commission)")
+_MONEY_COLUMN = re.compile(r"(.*_)?(price|premium|rate|commission|delta)")
 _DECIMAL = re.compile(r"-?([0-9]+)(?:\.([0-9]+))?")
 _ROWS_AT_ONCE = 1_000
 _PIECE_BYTES = 1 << 18

@@ -29,6 +29,7 @@ OVERSIGHT = """
     orders/ control/*/ alerts/ alerts/*/ reports/ reports/clearing.csv search/ search/*/ timeline/ trades/*/
     trades/*/correct/ journal/*/*/ journal/*.jsonl book/ trail/ verify/ verify/*/ verify/closing-hashes.csv
     trades/*/error/ archives/ archives/*/ breaks/ reports/clearing.xlsx verify/closing-hashes.xlsx
+    account/ badge/ verify/seal/
 """
 
 # A route's variable parts are written as *.

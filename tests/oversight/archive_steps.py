@@ -11,14 +11,18 @@ from unittest.mock import patch
 
 import httpx
 import pytest
-from django.core.management import call_command
-from django.db import connection
+from django.apps import apps
+from django.core.management import CommandError, call_command
+from django.db import connection, transaction
 
 from fbms.engine.commands import EndDay, Open, StartDay
 from fbms.engine.records import Correct
-from fbms.oversight.audit.verify.closing import closing_hashes
+from fbms.oversight.audit import sealing
+from fbms.oversight.audit.verify.closing import closing_hashes, decode_closing_hashes
+from fbms.oversight.audit.verify.ledger import differences
 from fbms.oversight.audit.verify.run import verify
 from fbms.posttrade.archive import files, purging, tables, writing
+from fbms.posttrade.models import ArchivedCost
 from fbms.trading import reading
 from fbms.trading.models import Archive, Checkpoint, JournalEntry, Trade
 from tests.oversight.audit_day import trade_a_day
@@ -57,6 +61,7 @@ class ThreeDays:
             self.get(f"reports/clearing.csv?day={TODAY}"),
             [*closing_hashes([pit.underlying])],
         )
+        self.seal = sealing.seal("kim")
         self.trades = self.get("search/trades/?format=csv").splitlines()
         self.journal = self.get(f"journal/{pit.underlying}.jsonl")
 
@@ -192,6 +197,31 @@ def a_break_outlasts_its_day_and_can_still_be_put_right(days):
     assert days.findings() == []
 
 
+def the_seal_outlasts_archiving_and_shows_a_class_that_was_erased_whole(days):
+    kept, out = days.floor.data / "kept.xlsx", io.StringIO()
+    with Pit(days.floor.url) as erased:
+        erased.broker.order("buy", 1, erased.put(20), "0.50")
+    with patch("os.nice"):
+        call_command("verify", seal=[days.seal.hash], save=kept, stdout=out)
+        assert "entries, seals met: 1)" in out.getvalue()
+        with transaction.atomic():
+            ArchivedCost.objects.update(cost=1)
+            assert "The archived cost of" in next(differences("costs"))
+            transaction.set_rollback(True)
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET LOCAL session_replication_role = replica")  # past every trigger
+            for model in apps.get_models():
+                if any(field.name == "underlying" for field in model._meta.fields):
+                    cursor.execute(
+                        f"DELETE FROM {model._meta.db_table} WHERE underlying = %s", [erased.underlying]
+                    )
+            cursor.execute("DELETE FROM trading_bookstate WHERE starts_with(symbol, %s)", [erased.underlying])
+        with pytest.raises(CommandError, match=f"The records of {erased.underlying} do not agree"):
+            call_command("verify", stdout=out)
+    assert f"{erased.underlying}: Journal row 1 was removed, with all after it: the ledger" in out.getvalue()
+    assert decode_closing_hashes(kept.read_bytes()).count("(seal)") == sealing.seals().count()
+
+
 def a_missing_or_changed_file_is_found(days):
     path = files.path_of(Archive.objects.earliest("pk"))
     whole = path.read_bytes()
@@ -224,6 +254,7 @@ STEPS = (
     a_supervisor_still_gets_the_archived_days,
     a_new_worker_trades_on_and_no_id_is_free_again,
     a_break_outlasts_its_day_and_can_still_be_put_right,
+    the_seal_outlasts_archiving_and_shows_a_class_that_was_erased_whole,
     a_missing_or_changed_file_is_found,
     a_forgery_is_found_even_with_a_new_hash_on_record,
 )

@@ -60,3 +60,12 @@ def test_a_supervisor_exports_closing_hashes_and_verifies_against_them(pit, visi
     expect(page.get_by_role("status")).to_contain_text(f"All agrees. {pit.underlying}")
     verify_against(kept.replace(head_of(pit.underlying).hash, "0" * 64))
     expect(page.get_by_label("Result")).to_contain_text("does not have the closing hash of 2026-12-01")
+
+    page.get_by_role("button", name="Seal now").click()
+    expect(page.get_by_text("Everything so far is under the seal")).to_be_visible()
+    seal = page.get_by_label("Seals").locator(".seal").first.inner_text()
+    for typed, said in ((seal, "agrees"), (seal[::-1], "is not in the ledger")):
+        page.get_by_label("Class").fill(pit.underlying)
+        page.get_by_label("Or a seal").fill(typed)
+        page.get_by_role("button", name="Verify now").click()
+        expect(page.get_by_label("Result").get_by_role("row").filter(has_text="Ledger")).to_contain_text(said)

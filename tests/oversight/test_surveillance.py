@@ -264,7 +264,7 @@ def test_the_professional_rule_warns_over_350_and_alerts_over_390(pit):
 def test_the_average_is_over_the_months_trading_days_and_last_month_counts(pit):
     def counted(account, day, orders):
         AccountDay.objects.create(
-            firm=pit.broker.firm, account=account, day=day, underlying="", orders=orders
+            firm=pit.broker.firm, account=account.upper(), day=day, underlying="", orders=orders
         )
 
     # November 2026 has 20 trading days, and 7 December is the fifth of its month.
@@ -277,8 +277,8 @@ def test_the_average_is_over_the_months_trading_days_and_last_month_counts(pit):
     for account in ("at", "over", "was at", "was over", "long ago"):
         place(pit, 1, account)
     assert [alert.message.partition(" (")[0] for alert in alerts(pit, "professional")] == [
-        "The account over averages 390.2 orders a day in December 2026",
-        "The account was over averages 390.1 orders a day in November 2026",
+        "The account OVER averages 390.2 orders a day in December 2026",
+        "The account WAS OVER averages 390.1 orders a day in November 2026",
     ]
 
 

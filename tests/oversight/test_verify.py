@@ -12,7 +12,8 @@ from fbms.engine import checkpoint
 from fbms.engine.codec import encode
 from fbms.engine.commands import EndDay, Open, StartDay
 from fbms.listings.models import Series
-from fbms.oversight.audit.verify import journal
+from fbms.oversight.audit import sealing
+from fbms.oversight.audit.verify import journal, run
 from fbms.oversight.audit.verify.closing import NotClosingHashes, closing_hashes, decode_closing_hashes
 from fbms.oversight.audit.verify.run import recorded_classes, verify
 from fbms.trading import chain, models, reading, recovery
@@ -39,6 +40,12 @@ def pit(floor):
         made.broker.order("buy", 1, made.call(20), "0.40", id="last")
         made.admin.send("tick")
         yield made
+
+
+@pytest.fixture(autouse=True)
+def unsealed(monkeypatch):
+    """As before the day's seal, which the floor's jobs may make at any moment."""
+    monkeypatch.setattr(run, "sealed_heads", lambda _: [])
 
 
 @contextmanager
@@ -264,6 +271,21 @@ def test_only_closing_hashes_show_a_chain_that_was_rewritten_or_shortened_with_c
     with tampered(pit, JournalEntry, f"DELETE FROM {{table}} WHERE {{ours}} AND number = {last}"):
         assert findings(pit) == []
         assert findings(pit, kept)[0].startswith(f"Journal row {last} was removed")
+
+
+def test_a_sealed_class_cannot_be_rewritten_or_shortened_even_with_care(pit, monkeypatch):
+    monkeypatch.undo()
+    last = last_number(pit)
+    with transaction.atomic():  # undone, so that the other tests find the class unsealed
+        sealing.seal("kim")
+        heads = run.sealed_heads(pit.underlying)
+        transaction.set_rollback(True)
+    monkeypatch.setattr(run, "sealed_heads", lambda _: heads)
+    assert findings(pit) == []
+    with rewritten(pit, last, lambda row: row.update(sender="somebody")):
+        assert "does not have the hash that was sealed" in findings(pit)[0]
+    with tampered(pit, JournalEntry, f"DELETE FROM {{table}} WHERE {{ours}} AND number = {last}"):
+        assert findings(pit)[0].endswith(f"the ledger has the class through row {last}.")
 
 
 def test_rows_of_other_rules_are_checked_by_hash_and_their_tables_from_their_events(pit):

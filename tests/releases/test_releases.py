@@ -50,6 +50,8 @@ def test_what_a_release_stored_opens_whole_and_trades_on(release, stored, tmp_pa
         with tarfile.open(backup.with_suffix(".folder.tar.xz")) as folder:
             folder.extraction_filter = lambda member, _: member  # it is our own, and its modes matter
             folder.extractall(data)
+        before = fbms("verify", "--data", data, "--save", tmp_path / "seal.csv")
+        assert before.returncode == 0, before.stdout + before.stderr
     with RunningFloor("up", data) as floor:
         inside = fbms("shell", "--no-imports", "--command", LOOK_INSIDE, "--data", data)
         counts, tokens, session = json.loads(inside.stdout)
@@ -65,6 +67,8 @@ def test_what_a_release_stored_opens_whole_and_trades_on(release, stored, tmp_pa
         cookie = {"Cookie": f"sessionid={session}"}
         cleared = supervisor.http.get(f"/oversight/reports/clearing.csv?day={TODAY}", headers=cookie)
         assert cleared.content == gzip.decompress(backup.with_suffix(".clearing.csv.gz").read_bytes())
+        crosses = supervisor.http.get("/oversight/search/crosses/?format=jsonl", headers=cookie)
+        assert json.loads(crosses.text.splitlines()[0])["badge"]
         [repriced] = broker.rows("tickets", id="voice")
         assert repriced["average_price"] == "1.05"
         eventually(lambda: broker.rows("series", symbol=repriced["symbol"])[0]["last"] == "1.05")
@@ -74,5 +78,7 @@ def test_what_a_release_stored_opens_whole_and_trades_on(release, stored, tmp_pa
             fbms("shell", "--no-imports", "--command", END_DAY % recorded["underlying"], "--data", data)
             archived = fbms("archive", "--before", "2099-01-01", "--to", tmp_path / "old", "--data", data)
             assert "Wrote and checked" in archived.stdout, archived.stdout + archived.stderr
-        verified = fbms("verify", "--data", data)
+        against = ("--against", tmp_path / "seal.csv") if stored == "folder" else ()
+        verified = fbms("verify", "--data", data, *against)
+        assert "Ledger: agrees" in verified.stdout, verified.stdout + verified.stderr
         assert verified.returncode == 0, verified.stdout + verified.stderr

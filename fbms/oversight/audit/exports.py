@@ -25,12 +25,19 @@ def export(
     pages: Iterator[list[Any]],
     to_records: Callable[[Sequence[Any]], Iterator[Record]],
 ) -> StreamingHttpResponse:
-    found = (_with_iso_times(record) for page in throttled(pages) for record in to_records(page))
+    return export_records(request, name, (record for page in throttled(pages) for record in to_records(page)))
+
+
+def export_records(
+    request: HttpRequest, name: str, records: Iterator[Record], columns: Sequence[str] = ()
+) -> StreamingHttpResponse:
+    """The columns are the first record's, if there is one."""
+    found = map(_with_iso_times, records)
     if request.GET.get("format") == "jsonl":
         return downloads.download(f"{name}.jsonl", _JSON_LINES, (f"{_json(record)}\n" for record in found))
     first = next(found, None)
     rows = ([*map(_cell, record.values())] for record in chain([first] if first else [], found))
-    return downloads.table_download(request, name, [*(first or ())], rows)
+    return downloads.table_download(request, name, [*(first or columns)], rows)
 
 
 def export_journal(underlying: str) -> StreamingHttpResponse:

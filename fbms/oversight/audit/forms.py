@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 
 from book.symbols import ROOT_PATTERN, Contract, parse_symbol, unpadded
 from fbms.common import clock
@@ -21,6 +22,17 @@ _TIME = re.compile(r"(?:(\d{4}-\d\d-\d\d)[ T]*)?(?:(\d\d?):(\d\d)(?::(\d\d)(?:\.
 class CodeField(forms.CharField):
     def to_python(self, value: Any) -> str:
         return (super().to_python(value) or "").upper()
+
+
+class DayField(forms.DateField):
+    def __init__(self) -> None:
+        super().__init__(
+            label="Trading date",
+            required=False,
+            widget=forms.DateInput({"type": "date"}),
+            validators=[MinValueValidator(date(1970, 1, 1)), MaxValueValidator(date(2999, 12, 31))],
+            error_messages={"invalid": "Give it as YYYY-MM-DD."},
+        )
 
 
 class MomentField(forms.CharField):

@@ -24,7 +24,7 @@ class Page(NamedTuple):
 
 
 class Stream(NamedTuple):
-    """The rows of several queries, merged. Each query can then follow an index of its own."""
+    """The rows of several queries, merged, each once. Each query can then follow an index of its own."""
 
     queries: Sequence[QuerySet]
     time_column: str = "at"
@@ -35,8 +35,8 @@ class Stream(NamedTuple):
         return self._replace(queries=[query.filter(**given) for query in self.queries])
 
     def page(self, before: Bookmark | None = None, size: int = PAGE_ROWS) -> Page:
-        rows = [row for query in self.queries for row in self._older(query, before)[: size + 1]]
-        rows.sort(key=self._bookmark, reverse=True)
+        found = {row for query in self.queries for row in self._older(query, before)[: size + 1]}
+        rows = sorted(found, key=self._bookmark, reverse=True)
         return Page(rows[:size], self._bookmark(rows[size - 1]) if len(rows) > size else None)
 
     def pages(self) -> Iterator[list[Any]]:

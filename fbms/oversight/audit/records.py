@@ -3,12 +3,16 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from book.orders import SIDES
 from book.prices import to_text
 from fbms.engine.codec import decode_events
 from fbms.engine.events import Rejected
 from fbms.engine.floor.ticket import TICKET_TERMS
+from fbms.engine.records import Part
 from fbms.engine.states import ORDER_TERMS
+from fbms.members.badges import badge_history
 from fbms.oversight.audit.narration import attempt_of, tell_command
+from fbms.oversight.audit.wearers import TradeBadges
 from fbms.posttrade.averages import average_prices
 from fbms.posttrade.fills import STOCK_COLUMNS, stock_cells
 from fbms.trading import models
@@ -18,6 +22,7 @@ Record = dict[str, Any]
 
 
 def entered(rows: Sequence[models.Order | models.Ticket]) -> Iterator[Record]:
+    badges = badge_history()
     for row, average in zip(rows, average_prices(rows), strict=True):
         state, party = row.event, row.event.party
         record = _tracked(row) | _fields(state, "side", "quantity", "filled", "left", "price", "aon")
@@ -31,14 +36,14 @@ def entered(rows: Sequence[models.Order | models.Ticket]) -> Iterator[Record]:
         if isinstance(row, models.Ticket):
             record["delta"] = state.tie and state.tie.delta
             record |= zip(STOCK_COLUMNS, stock_cells(state.stock), strict=True)
-        yield record
+        yield record | {"badge": badges.badge_of(record.get("broker") or party.sender, row.received_at)}
 
 
 def crosses(rows: Sequence[models.Cross]) -> Iterator[Record]:
+    badges = badge_history()
     for row in rows:
-        yield _tracked(row) | _fields(
-            row.event, "kind", "ticket", "sender", "quantity", "price", "reason", "message"
-        )
+        terms = _fields(row.event, "kind", "ticket", "sender", "quantity", "price", "reason", "message")
+        yield _tracked(row) | terms | {"badge": badges.badge_of(row.sender, row.received_at)}
 
 
 def routes(rows: Sequence[models.Route]) -> Iterator[Record]:
@@ -53,7 +58,7 @@ def auctions(rows: Sequence[models.Auction]) -> Iterator[Record]:
 
 
 def trades(rows: Sequence[models.Trade]) -> Iterator[Record]:
-    standing = standing_of(rows)
+    standing, badges = standing_of(rows), TradeBadges(rows)
     for row in rows:
         now = standing[row.reference]
         record = _stamp(row, row.at) | _fields(
@@ -66,10 +71,20 @@ def trades(rows: Sequence[models.Trade]) -> Iterator[Record]:
             "outcome": now.status,
         }
         parties = now.columns_of(row, "buy") | now.columns_of(row, "sell")
-        yield record | parties | {"first_quantity": row.quantity}
+        record |= parties | {"first_quantity": row.quantity}
+        record |= {f"{side}_badge": badges.of(row, side, now) for side in SIDES}
+        yield record | {f"{side}_split": _split(now.parts_of(row, side)) for side in SIDES}
+
+
+def _split(parts: list[Part]) -> dict[str, int] | None:
+    """Quantities by account."""
+    return {
+        each.account: sum(part.quantity for part in parts if part.account == each.account) for each in parts
+    } or None
 
 
 def commands(rows: Sequence[models.JournalEntry]) -> Iterator[Record]:
+    badges = badge_history()
     for row in rows:
         command = attempt_of(row.command)
         caused = decode_events(row.events) if row.refused else []
@@ -80,6 +95,7 @@ def commands(rows: Sequence[models.JournalEntry]) -> Iterator[Record]:
             | {"asked": tell_command(command), "reason": row.refused}
             | {"message": next((event.message for event in caused if isinstance(event, Rejected)), "")}
             | _fields(row, "command", "events", "hash")
+            | {"badge": badges.badge_of(row.sender, row.at)}
         )
 
 

@@ -9,6 +9,7 @@ from fbms.alerts.models import Malfunction
 from fbms.common import clock
 from fbms.oversight.surveillance import malfunction_cover, verbals
 from fbms.oversight.wording import moment
+from fbms.trail.ledger import entering
 from fbms.trail.recording import record
 
 
@@ -27,9 +28,10 @@ def declare(
     if ended_at is None and Malfunction.objects.filter(ended_at=None).exists():
         raise ValidationError("A malfunction has already been declared, and has not ended.")
     with transaction.atomic():
-        malfunction = Malfunction.objects.create(
-            reason=reason, declared_by=actor, started_at=started_at, ended_at=ended_at
-        )
+        with entering():
+            malfunction = Malfunction.objects.create(
+                reason=reason, declared_by=actor, started_at=started_at, ended_at=ended_at
+            )
         after = {"reason": reason, "started": moment(started_at), "ended": moment(ended_at)}
         record(actor, "declared", f"malfunction {malfunction.pk}", after=after)
     malfunction_cover.note_covered_alerts(malfunction)
@@ -40,7 +42,9 @@ def end(malfunction: Malfunction, actor: str, now: datetime, ended_at: datetime 
     ended_at = ended_at or now
     _check_times(malfunction.started_at, ended_at, now)
     with transaction.atomic():
-        if not Malfunction.objects.filter(pk=malfunction.pk, ended_at=None).update(ended_at=ended_at):
+        with entering():
+            ended = Malfunction.objects.filter(pk=malfunction.pk, ended_at=None).update(ended_at=ended_at)
+        if not ended:
             raise ValidationError("This malfunction has already been ended.")
         record(actor, "ended", f"malfunction {malfunction.pk}", after={"ended": moment(ended_at)})
         verbals.recheck_grounds(since=clock.to_microseconds(ended_at))

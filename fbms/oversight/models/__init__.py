@@ -10,7 +10,7 @@ from fbms.oversight.models.surveillance import (
 )
 from fbms.oversight.models.verification import Verification
 from fbms.posttrade.models import ArchivedCost, AwaitedRecount, Break
-from fbms.trail.models import TrailEntry
+from fbms.trail.models import LedgerEntry, TrailEntry
 
 __all__ = [
     "AccountDay",
@@ -20,6 +20,7 @@ __all__ = [
     "AwaitedClearing",
     "AwaitedRecount",
     "Break",
+    "LedgerEntry",
     "Malfunction",
     "MarkedSeries",
     "SnapshotTaken",

@@ -5,18 +5,18 @@ from django.db.models import F, Q
 from fbms.alerts.raising import raise_alert
 from fbms.oversight.surveillance.new_commands import NewCommands
 from fbms.oversight.wording import terms_traded
-from fbms.trading.models import Trade
+from fbms.trading.models import Trade, account_key
 from fbms.trading.standing import Standing, standing_of
 
 _ONE_FIRM = Q(buy_firm=F("sell_firm")) & ~Q(buy_firm="")
-_MAY_BE_ONE_ACCOUNT = (Q(buy_account=F("sell_account")) & ~Q(buy_account="")) | Q(
-    buy_origin="market_maker", sell_origin="market_maker"
+_BOTH_NAMED = (~Q(buy_account="") | Q(buy_origin="market_maker")) & (
+    ~Q(sell_account="") | Q(sell_origin="market_maker")
 )
 
 
 def check_both_sides(unseen: NewCommands) -> None:
     """House rule: an account's name is its firm's own, and is checked again after a split or a new contra."""
-    for trade in unseen.trades().filter(_ONE_FIRM, _MAY_BE_ONE_ACCOUNT):
+    for trade in unseen.trades().filter(_ONE_FIRM, _BOTH_NAMED):
         _check(trade, Standing())
     if references := [command.trade for _, command in unseen.taken("split", "reassign")]:
         trades = [*Trade.objects.filter(market="", reference__in=references, leg__lte=1)]
@@ -29,10 +29,11 @@ def _check(trade: Trade, standing: Standing) -> None:
     firm = standing.party_of(trade, "buy").firm
     if not firm or firm != standing.party_of(trade, "sell").firm:
         return
-    for account in _accounts(trade, "buy", standing) & _accounts(trade, "sell", standing):
+    bought, sold = (_accounts(trade, side, standing) for side in ("buy", "sell"))
+    for account in (name for key, name in bought.items() if key in sold):
         raise_alert(
             "same_account",
-            f"{trade.underlying} {trade.number} {firm} {account}",
+            f"{trade.underlying} {trade.number} {firm} {account_key(account)}",
             f"The account {account} both bought and sold {terms_traded(trade)}.",
             underlying=trade.underlying,
             firm=firm,
@@ -41,8 +42,9 @@ def _check(trade: Trade, standing: Standing) -> None:
         )
 
 
-def _accounts(trade: Trade, side: str, standing: Standing) -> set[str]:
-    """A market maker that names no account trades for its own."""
+def _accounts(trade: Trade, side: str, standing: Standing) -> dict[str, str]:
+    """As written, by `account_key`. A market maker that names no account trades for its own."""
     party = standing.party_of(trade, side)
     own = party.account or (party.member if party.origin == "market_maker" else "")
-    return ({part.account for part in standing.parts_of(trade, side)} or {own}) - {""}
+    names = [part.account for part in standing.parts_of(trade, side)] or [own]
+    return {account_key(name): name.strip() for name in names if account_key(name)}

@@ -11,6 +11,7 @@ from fbms.alerts.raising import raise_alert
 from fbms.listings.calendar import hours_of
 from fbms.oversight.models import AccountDay
 from fbms.oversight.surveillance.new_commands import NewCommands, trading_date
+from fbms.trading.models import account_key
 
 PROFESSIONAL_ORDERS_A_DAY = 390
 WARNING_ORDERS_A_DAY = 350
@@ -48,7 +49,7 @@ def count_orders(unseen: NewCommands) -> None:
     last_as_customer: dict[_Account, tuple[str, int]] = {}
     for entry, order in unseen.taken("order", "ticket", "pixl", "pixl_response"):
         if order.account and order.origin in PUBLIC_ORIGINS and not getattr(order, "ticket", None):
-            account = _Account(entry.firm, order.account, trading_date(entry))
+            account = _Account(entry.firm, account_key(order.account), trading_date(entry))
             placed[account] += 1
             if order.origin == "customer":
                 last_as_customer[account] = order.id, placed[account]

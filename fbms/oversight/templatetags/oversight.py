@@ -81,6 +81,17 @@ def trade_link(reference: str) -> str:
 
 
 @register.simple_tag
+def account_link(account: str, firm: str, day: date | None) -> str:
+    query = {"account": account, "firm": firm, "day": day or ""}
+    return account and _link(reverse("audit-account", query=query), account)
+
+
+@register.simple_tag
+def badge_link(badge: str, day: date | None) -> str:
+    return badge and _link(reverse("audit-badge", query={"badge": badge, "day": day or ""}), badge)
+
+
+@register.simple_tag
 def book_url(symbol: str, number: int | None = None) -> str:
     return reverse("audit-book", query={"series": symbol} | ({"number": number} if number else {}))
 

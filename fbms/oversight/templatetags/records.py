@@ -3,7 +3,7 @@
 from typing import Any
 
 from django import template
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 
 from fbms.oversight.audit.records import Record
 from fbms.oversight.templatetags import oversight
@@ -21,6 +21,8 @@ _HEADINGS = {
     "sell_key": "Seller",
     "buy_origin": "Origin",
     "sell_origin": "Origin",
+    "buy_whose": "Account, badge",
+    "sell_whose": "Account, badge",
     "message": "Why",
     "average_price": "Average",
 }
@@ -54,8 +56,14 @@ def cell(record: Record, column: str) -> str:
 
 
 def _content(record: Record, column: str) -> str:
+    if column.endswith("_whose"):
+        return _whose(record, column.removesuffix("_whose"))
     value = record[column]
     match column:
+        case "account":
+            return oversight.account_link(value, record["firm"], record["day"])
+        case "badge":
+            return oversight.badge_link(value, record["day"])
         case "at":
             return format_html('<span class="dim">{}</span> {}', *moment(value).split())
         case "symbol":
@@ -77,6 +85,15 @@ def _content(record: Record, column: str) -> str:
     if column in _CODES:
         return oversight.code_name(value)
     return f"{value:,}" if isinstance(value, int) else value or ""
+
+
+def _whose(record: Record, side: str) -> str:
+    """A side of a trade: its accounts, after any split, and its badge."""
+    accounts = record[f"{side}_split"] or [record[f"{side}_account"]]
+    links = [oversight.account_link(each, record[f"{side}_firm"], record["day"]) for each in accounts]
+    if badge := oversight.badge_link(record[f"{side}_badge"], record["day"]):
+        links.append(format_html('<span class="dim">badge</span> {}', badge))
+    return format_html_join("", "<div>{}</div>", ([each] for each in links if each))
 
 
 def _shown(value: object) -> str:

@@ -9,8 +9,8 @@ from django.db import connection, transaction
 from django.db.models import Model
 
 from fbms.posttrade.archive import files, tables
+from fbms.posttrade.archive.costs import keep_and_enter_costs
 from fbms.posttrade.archive.spans import parameters
-from fbms.posttrade.averages import keep_costs
 from fbms.trading.models import Archive, Cross, Order, Ticket
 
 _PAGES_AT_ONCE = 256
@@ -40,8 +40,7 @@ _SHRINKING_PASSES = 3
 def purge(archive: Archive) -> None:
     """It is safe to run again after a crash. Each step is short, so trading goes on."""
     files.check_unchanged(archive)
-    for span in archive.spans.all():
-        keep_costs(span)
+    keep_and_enter_costs(archive)
     spans = parameters([*archive.spans.all()])
     spans["afters"] = [0] * len(spans["names"])  # rows that an earlier archive had to leave may go now
     for table in tables.PURGED:

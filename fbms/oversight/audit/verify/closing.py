@@ -1,18 +1,21 @@
-"""Each class's last hash of each day. Kept elsewhere, they show a chain that was rewritten or cut short."""
+"""The seals, and each class's last hash of each day. Kept elsewhere, they show a chain that was rewritten."""
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from django.db import connection
 
 from fbms.chains import workbook
 from fbms.chains.model import ChainError
+from fbms.oversight.audit import sealing
 from fbms.web.downloads import csv_line
 
 HEADER = ("class", "day", "number", "hash")
-_LINE = re.compile(r"[A-Z][A-Z0-9]{0,5},[^,]*,[1-9][0-9]{0,17},[0-9a-f]{64}")
+SEALS = "(seal)"  # in place of a class
+SEAL_PATTERN = "[0-9a-f]{64}"
+_LINE = re.compile(r"([A-Z][A-Z0-9]{0,5}|\(seal\)),[^,]*,[1-9][0-9]{0,17},[0-9a-f]{64}")
 _CLASSES_AT_ONCE = 100
 _CLOSINGS = """
 SELECT name, coalesce(day::text, ''), number, hash
@@ -29,10 +32,13 @@ LATERAL (SELECT max(number) AS latest FROM trading_journalentry WHERE underlying
 
 
 class Closing(NamedTuple):
+    """One that is `sealed` comes from the ledger, not from a file."""
+
     underlying: str
     day: str
     number: int
     hash: str
+    sealed: bool = False
 
 
 class NotClosingHashes(ValueError):
@@ -45,8 +51,23 @@ def closing_hashes(underlyings: Iterable[str]) -> Iterator[Closing]:
     for start in range(0, len(names), _CLASSES_AT_ONCE):
         with connection.cursor() as cursor:
             cursor.execute(_CLOSINGS, [names[start : start + _CLASSES_AT_ONCE]])
-            closings = [*map(Closing._make, cursor.fetchall())]
+            closings = [Closing(*row) for row in cursor.fetchall()]
         yield from closings
+
+
+def to_keep(underlyings: Iterable[str], with_seals: bool) -> Iterator[Sequence[object]]:
+    """The rows of an export."""
+    for made in sealing.seals().reverse() if with_seals else ():
+        yield SEALS, made.key, made.number, made.hash
+    yield from (each[: len(HEADER)] for each in closing_hashes(underlyings))
+
+
+def read_seal(text: str) -> Closing:
+    """A seal's hash alone, as it is copied from the page."""
+    digest = "".join(text.split()).lower()
+    if not re.fullmatch(SEAL_PATTERN, digest):
+        raise NotClosingHashes("A seal is 64 digits and letters from a to f.")
+    return Closing(SEALS, "", 0, digest)
 
 
 def decode_closing_hashes(data: bytes) -> str:
@@ -62,7 +83,7 @@ def decode_closing_hashes(data: bytes) -> str:
 
 
 def read_closing_hashes(text: str) -> list[Closing]:
-    """Several exports may be joined in one file."""
+    """Several exports may be joined in one file, and a line may be just a seal."""
     closings = []
     for place, line in enumerate(text.splitlines(), 1):
         try:
@@ -70,6 +91,9 @@ def read_closing_hashes(text: str) -> list[Closing]:
         except csv.Error:
             cells = (line,)
         if not any(cells) or cells == HEADER:
+            continue
+        if re.fullmatch(SEAL_PATTERN, line.strip().lower()):
+            closings.append(read_seal(line))
             continue
         if len(cells) != len(HEADER) or "\x00" in line or not _LINE.fullmatch(",".join(cells)):
             raise NotClosingHashes(f"Line {place} is not a class, day, number and hash.")

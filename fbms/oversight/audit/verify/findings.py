@@ -19,7 +19,10 @@ class BrokenJournal(Exception):
 
 
 class ClassReport(Struct):
-    """`rows` were checked by hash, and `replayed` of them by replay too. Findings come earliest first."""
+    """`rows` were checked by hash, and `replayed` of them by replay too. Findings come earliest first.
+
+    The ledger has a report too, whose `rows` are its entries and `closing_hashes` the kept seals met.
+    """
 
     underlying: str
     rows: int = 0

@@ -37,7 +37,7 @@ class JournalCheck:
         self._archived = archives.journal(self.spans)
         self.report = ClassReport(underlying, hash=chain.FIRST_PREVIOUS)
         self._underlying, self._shadow = underlying, shadow
-        self._closings = sorted(set(closings), key=lambda closing: -closing.number)
+        self._closings = sorted(set(closings), key=lambda closing: (-closing.number, closing.sealed))
         self._vouched_through = 0
         self._engine = Engine()
         self._last_read: Row | None = None
@@ -77,6 +77,8 @@ class JournalCheck:
         rows = self.report.rows
         if self.spans and rows < self.spans[-1].through:
             witness = f"{self.spans[-1].archive} was made through row {self.spans[-1].through}"
+        elif self._closings and self._closings[0].sealed:
+            witness = f"the ledger has the class through row {self._closings[0].number}"
         elif self._closings:
             witness = f"the closing hash of {self._closings[0].day} is for row {self._closings[0].number}"
         elif self._checkpoint and self._checkpoint.number > rows:
@@ -110,14 +112,17 @@ class JournalCheck:
         report.rows, report.hash = number, row["hash"]
 
     def _check_closing(self, closing: Closing, recorded: str) -> None:
+        if not closing.hash:
+            return
         if closing.hash != recorded:
+            first = min(self._vouched_through + 1, closing.number)
+            name = "the hash that was sealed" if closing.sealed else f"the closing hash of {closing.day}"
             raise BrokenJournal(
                 closing.number,
-                f"does not have the closing hash of {closing.day}: "
-                f"the chain was rewritten between rows {self._vouched_through + 1} and {closing.number}",
+                f"does not have {name}: the chain was rewritten between rows {first} and {closing.number}",
             )
         self._vouched_through = closing.number
-        self.report.closing_hashes += 1
+        self.report.closing_hashes += not closing.sealed
 
     def _remake(self, rows: list[Row]) -> None:
         for (due, known_rules), run in groupby(

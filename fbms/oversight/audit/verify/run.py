@@ -10,27 +10,35 @@ from django.db.models import Model
 from fbms.celery import app
 from fbms.common import clock
 from fbms.listings.models import OptionClass
+from fbms.oversight.audit.sealing import CLASS
 from fbms.oversight.audit.verify.archives import Archives
-from fbms.oversight.audit.verify.closing import Closing, read_closing_hashes
+from fbms.oversight.audit.verify.closing import SEALS, Closing, read_closing_hashes
 from fbms.oversight.audit.verify.findings import BrokenJournal, ClassReport, Finding
 from fbms.oversight.audit.verify.journal import JournalCheck
+from fbms.oversight.audit.verify.ledger import check_ledger, sealed_heads
 from fbms.oversight.audit.verify.shadow import BOOKS, TABLES, Difference, Shadow, Table
-from fbms.oversight.models import Verification
+from fbms.oversight.models import LedgerEntry, Verification
 from fbms.trading.models import ArchivedSpan, Checkpoint, JournalEntry
 
 
 def verify(
     underlying: str = "", against: Sequence[Closing] = (), on_progress: Callable[[], object] = lambda: None
 ) -> Iterator[ClassReport]:
-    """One class, or else every class of which there is any trace."""
-    names = {underlying} if underlying else recorded_classes() | {each.underlying for each in against}
+    """One class, or else every class of which there is any trace, and the records outside the journal.
+
+    For one class the ledger is walked only if there is a kept seal to meet.
+    """
     closings = defaultdict(list)
     for each in against:
         closings[each.underlying].append(each)
+    seals = closings.pop(SEALS, [])
+    names = {underlying} if underlying else recorded_classes() | closings.keys()
     with closing(Shadow()) as shadow:
+        if seals or not underlying:
+            yield check_ledger(seals, not underlying, on_progress)
         archives = Archives(shadow)
         for name in sorted(names):
-            check = JournalCheck(name, shadow, closings[name], archives)
+            check = JournalCheck(name, shadow, closings[name] + sealed_heads(name), archives)
             try:
                 _check(check, shadow, archives, on_progress)
             except BrokenJournal as broken:
@@ -44,7 +52,8 @@ def recorded_classes() -> set[str]:
     sources: list[type[Model]] = [OptionClass, JournalEntry, Checkpoint, ArchivedSpan]
     sources += [table.model for table in TABLES if table is not BOOKS]
     names = (model._default_manager.order_by().values_list("underlying", flat=True) for model in sources)
-    return {name for each in names for name in each.distinct()}
+    sealed = LedgerEntry.objects.filter(kind=CLASS).values_list("key", flat=True)
+    return {name for each in (*names, sealed) for name in each.distinct()}
 
 
 @app.task(name="fbms.oversight.tasks.run_verification")

@@ -6,12 +6,14 @@ from django.urls import reverse
 
 from fbms.engine.codec import decode_events
 from fbms.members.access import for_roles
+from fbms.members.badges import badge_history
 from fbms.members.roles import Role
 from fbms.oversight.audit.complaints import complaints
 from fbms.oversight.audit.explain import sharings_of
 from fbms.oversight.audit.markets import market_after
 from fbms.oversight.audit.narration import attempt_of, tell_command, tell_events
 from fbms.oversight.audit.timeline import Timeline, keys_for
+from fbms.oversight.audit.wearers import TradeBadges
 from fbms.posttrade.averages import average_prices
 from fbms.posttrade.corrections import WholeTrade
 from fbms.posttrade.fills import fills_of
@@ -50,6 +52,9 @@ def timeline(request: HttpRequest) -> HttpResponse:
     context = {"key": key, "kind": kind, "subject": history.subject, "steps": steps, "page": page}
     if isinstance(history.subject, Entered):
         context["average"] = average_prices([history.subject])[0]
+    if subject := history.subject:
+        wearer = getattr(subject, "broker", "") or getattr(subject, "sender", "")
+        context["badge"] = badge_history().badge_of(wearer, subject.received_at)
     return render(request, "oversight/audit/timeline.html", context)
 
 
@@ -66,7 +71,11 @@ def trade(request: HttpRequest, reference: str) -> HttpResponse:
     amended = journal.filter(
         number__in=[*Amendment.objects.filter(reference=reference).values_list("number", flat=True)]
     )
-    sides = [(fill, getattr(event, "why", "") or fill.why) for fill in fills_of([first])[0]]
+    badges = TradeBadges([first])
+    sides = [
+        (fill, badges.of(first, fill.side, standing), getattr(event, "why", "") or fill.why)
+        for fill in fills_of([first])[0]
+    ]
     context = {
         "trade": first,
         "event": event,

@@ -12,7 +12,7 @@ from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.models import Crowd, Firm
 from fbms.members.roles import Role
 from fbms.oversight.audit import exports, trail_search
-from fbms.oversight.audit.forms import CodeField, PagedForm, SeriesField, any_of
+from fbms.oversight.audit.forms import CodeField, DayField, PagedForm, SeriesField, any_of
 from fbms.oversight.audit.paging import Stream
 from fbms.oversight.audit.records import Record
 from fbms.oversight.audit.search import SEARCHES, Criteria
@@ -30,6 +30,8 @@ class SearchForm(PagedForm):
     broker = forms.CharField(label="Broker, sender", required=False)
     origin = forms.ChoiceField(choices=any_of(*get_args(Origin)), required=False)
     account = forms.CharField(required=False)
+    badge = forms.CharField(required=False)
+    day = DayField()
 
     def __init__(self, data: Any, kind: str) -> None:
         super().__init__(data)
