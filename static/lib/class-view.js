@@ -81,6 +81,8 @@ export class ClassView {
     // The tickets in the crowd by key, and the makers' answers to ours by ticket and then maker.
     this.announced = new Map();
     this.responses = new Map();
+    // Requests for a market since this page began to follow the class, by symbol or strategy key.
+    this.asked = new Map();
     this.makers = new Map();
     // By trade reference. A split, and the corrections of a side's clearing number, are by `${reference} ${side}`.
     this.fills = new Map();
@@ -134,6 +136,9 @@ export class ClassView {
       case "announced":
         if (event.status === "open") this.announced.set(event.key, event);
         else this.announced.delete(event.key);
+        break;
+      case "crowd_asked":
+        this.asked.set(event.symbol, event);
         break;
       case "responded":
         this.responses.set(

@@ -106,7 +106,11 @@ export function legsToKey(legs) {
  * @returns {Leg[]} with every sign the other way
  */
 export function reverseLegs(legs) {
-  return legs.map(({ symbol, ratio }) => ({ symbol, ratio: 0 - ratio }));
+  return legs.map(({ symbol, ratio, open_close }) => ({
+    symbol,
+    ratio: 0 - ratio,
+    ...(open_close && { open_close }),
+  }));
 }
 
 /**

@@ -5,7 +5,7 @@ import { h, render } from "../lib/dom.js";
 import { withCommas } from "../lib/prices.js";
 import { seriesName } from "../lib/symbols.js";
 import { clockTime } from "../lib/time.js";
-import { describeOrder } from "../shorthand/index.js";
+import { describeOrder, stockInWords } from "../shorthand/index.js";
 import { ownSides } from "./positions.js";
 import { button, byId, sideWord, signed, tab } from "./widgets.js";
 
@@ -85,7 +85,11 @@ export class Blotter {
     const cells = (row) => {
       const { trade, side } = row;
       const correction = correctionOf(row);
-      const why = trade[`${side}_why`] ?? trade.why;
+      const { stock } = trade[`${side}er`] ?? {};
+      const tied = stock
+        ? `tied: ${stockInWords({ ...stock, shares: Math.round((stock.shares * trade.quantity) / (trade.firstQuantity ?? trade.quantity)) })} · `
+        : "";
+      const why = tied + (trade[`${side}_why`] ?? trade.why);
       const corrected = correction && `${capital(CORRECTED[correction.action])}: ${correction.reason}`;
       const given = trade.reassigned && `Contra corrected: ${trade.reassigned}`;
       return [

@@ -2,10 +2,12 @@
 
 import { h, render } from "../lib/dom.js";
 import { negated, toCents, withCommas } from "../lib/prices.js";
-import { describeLegs, describeOrder, namedMarket } from "../shorthand/index.js";
+import { describeLegs, describeOrder, impliedPrice, namedMarket, stockInWords } from "../shorthand/index.js";
 import { OPPOSITE } from "./positions.js";
 import { toSize } from "./quote-math.js";
 import { byId, marketText, sideWord } from "./widgets.js";
+
+const REQUEST_SHOWN_MS = 60_000;
 
 export class Crowd {
   #page;
@@ -25,19 +27,51 @@ export class Crowd {
     const tickets = this.#page.views.flatMap((view) =>
       [...view.announced.values()].map((each) => [each, view]),
     );
+    const requests = this.#page.views.flatMap((view) => this.#requests(view));
     const open = new Set(tickets.map(([{ key }]) => key));
     for (const key of this.#replies.keys()) if (!open.has(key)) this.#replies.delete(key);
     render(
       byId("crowd"),
       h("header", null, h("h2", null, "In the crowd")),
-      tickets.length
+      tickets.length || requests.length
         ? h(
             "ul",
             { class: "cards live-data" },
+            requests,
             tickets.map(([ticket, view]) => this.#card(ticket, view)),
           )
         : h("p", { class: "empty" }, "No broker is representing an order."),
     );
+  }
+
+  #requests(view) {
+    return [...view.asked.values()].map((request) => {
+      request.timer ??= setTimeout(() => {
+        if (view.asked.get(request.symbol) === request) view.asked.delete(request.symbol);
+        this.#page.paint();
+      }, REQUEST_SHOWN_MS);
+      const { symbol, quantity, broker } = request;
+      return h(
+        "li",
+        { key: symbol, flash: request.command },
+        h(
+          "p",
+          { class: "cluster" },
+          h("span", { class: "tag warn" }, "Market wanted"),
+          quantity && `for ${withCommas(quantity)}`,
+        ),
+        h("p", null, describeOrder(request, view.state?.date).instrument),
+        h("p", { class: "dim" }, `${broker} · answer by voice, or with your quotes`),
+      );
+    });
+  }
+
+  #tie(ticket, view) {
+    const now = impliedPrice(ticket, view.stock);
+    const yours = stockInWords({ ...ticket.stock, side: OPPOSITE[ticket.stock.side] });
+    const implied =
+      now && ` · stock ${now.stock} implies ${describeOrder({ ...ticket, price: now.price }).price}`;
+    return h("p", null, `Tied, ${Math.abs(ticket.tie.delta)} delta: you ${yours}`, implied);
   }
 
   #card(ticket, view) {
@@ -80,6 +114,7 @@ export class Crowd {
         ticket.cabinet && h("span", { class: "tag" }, "Cabinet"),
       ),
       h("p", null, said.instrument),
+      ticket.tie && this.#tie(ticket, view),
       h("p", { class: "dim" }, details.filter(Boolean).join(" · ")),
       h(
         "form",

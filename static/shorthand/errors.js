@@ -27,6 +27,19 @@ export class Incomplete extends Error {
   }
 }
 
+/** Something in doubt, and the words that would settle it. One may be `offered` as the likely answer. */
+export class Question extends Incomplete {
+  /**
+   * @param {string} what
+   * @param {string} asks
+   * @param {{word: string, label: string, offered?: boolean}[]} choices
+   */
+  constructor(what, asks, choices) {
+    super(what);
+    Object.assign(this, { asks, choices });
+  }
+}
+
 /**
  * The token of a kind that a line has at most once. Saying the same thing twice is harmless.
  * @param {Token[]} tokens

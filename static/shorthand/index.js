@@ -8,6 +8,8 @@
  *   reduceRatios(draft)           {draft, nearest?}, for the form's legs; `parse` does it itself
  *   warningsFor(draft)            the form's warnings; `parse` gives them itself
  *   splitPrice(trade, increments) {price, split, better} or {problem}, for a price between two increments
+ *   stockOf(draft), stockInWords(stock), impliedPrice(ticket, stockQuote), certainSign(instrument)   for a tie
+ *   clientTerms(client)           the fields that naming it fills in
  *   cashFlow(side, netCents)      "debit" or "credit"
  *   describeOrder(order, today?)  {side, instrument, price} for a blotter row. Show all three from it: a
  *                                 strategy stored in reverse is turned round, side and all.
@@ -30,6 +32,11 @@
  * @property {string} [expiry] the one on screen, as "2019-08-30"
  * @property {string} [root] that of the chain on screen, as "SPXW"
  * @property {Iterable<string>} [makers] the names in the crowd
+ * @property {import("./clients.js").Client[]} [clients] the firm's
+ * @property {boolean} [pasted] whether the line was, and so may be a client's even with no phrase of one
+ * @property {string} [action] where the form would send it. A client's line is a ticket, unless this is "cross".
+ * @property {(legs: object[]) => number | null | undefined} [deltaOf] by the greeks: null if they have no sound
+ *   figure, and undefined while they are awaited
  */
 
 /**
@@ -39,6 +46,14 @@
  * @property {string[]} hints words to put in place of the problem's word, or to add if it has none
  * @property {string[]} warnings for the broker to confirm, such as paying to sell a call spread
  * @property {string} [switchTo] the line names this other class: show it, then parse again
+ *
+ * A line in a client's words also has:
+ * @property {boolean} [isQuoted] whether they are the client's own, to keep, and not a broker's shorthand for a tie
+ * @property {string[]} [ignored] what was not understood
+ * @property {{about: string, asks: string, choices: {word: string, label: string, offered?: boolean}[]}[]} [questions] each is
+ *   answered by adding a comma and a choice's word to the line. Until then the draft has the one `offered`.
+ * @property {boolean} [asksAll] whether the questions say all that the problem does
+ * @property {boolean} [wantsMarket] it asks for a market
  */
 
 /**
@@ -72,6 +87,9 @@
  * @property {string} [stop]
  * @property {string} [directed]
  * @property {boolean} [cabinet]
+ * @property {boolean} [not_held]
+ * @property {{stock_price: string, delta?: number}} [tie]
+ * @property {string} [client]
  * @property {string} [contra_origin]
  * @property {string} [match_to]
  * @property {Contra[]} [contras]
@@ -84,6 +102,7 @@
  * @typedef {{id?: string, origin?: string, ticket?: string, quantity: number, facilitating?: boolean}} Contra
  */
 
+export { clientTerms } from "./clients.js";
 export { describeLegs, describeOrder, namedMarket } from "./describe.js";
 export { CABINET_PRICE } from "./handling.js";
 export { EXAMPLES, GRAMMAR } from "./help.js";
@@ -91,8 +110,9 @@ export { parse } from "./parse.js";
 export { hasPayoff, payoff } from "./payoff.js";
 export { cashFlow } from "./price.js";
 export { reduceRatios } from "./ratios.js";
-export { premiumCents, readBack } from "./readback.js";
+export { positionsInWords, premiumCents, readBack } from "./readback.js";
 export { averageOf, splitInWords, splitPrice } from "./split-price.js";
 export { TEMPLATES } from "./templates.js";
+export { certainSign, impliedPrice, stockInWords, stockOf } from "./ties.js";
 export { ORIGIN_NAMES } from "./vocabulary.js";
 export { warningsFor } from "./warnings.js";

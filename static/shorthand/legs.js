@@ -29,11 +29,26 @@ export function readLegs(tokens, scope) {
     if (legs.some((leg) => leg.symbol === symbol)) {
       throw new Fault(instrument, `${seriesName(symbol, scope.today)} is there twice. Make it one leg.`);
     }
-    legs.push({ symbol, ratio: group[0].value });
+    const own = group.find(({ kind }) => kind === "leg_position");
+    legs.push({ symbol, ratio: group[0].value, ...(own && { open_close: own.value }) });
   }
   if (legs.length < 2)
     throw new Incomplete(legs.some((leg) => isOption(leg.symbol)) ? "a second leg" : "an option leg");
   return legs;
+}
+
+/**
+ * In a line that both opens and closes, the first such word after a leg's ratio is that leg's. Otherwise the word
+ * is the whole order's, wherever it is.
+ * @param {Token[]} tokens changed in place
+ */
+export function markLegPositions(tokens) {
+  const isPosition = ({ kind }) => kind === "open_close";
+  if (new Set(tokens.filter(isPosition).map(({ value }) => value)).size < 2) return;
+  for (const group of groupByLeg(tokens).slice(1)) {
+    const own = group.find(isPosition);
+    if (own) own.kind = "leg_position";
+  }
 }
 
 function groupByLeg(tokens) {

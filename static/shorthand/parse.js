@@ -2,14 +2,19 @@
 
 import { parseSymbol } from "../lib/symbols.js";
 import { MAX_QUANTITY, readSize, settleNumbers } from "./bare-numbers.js";
+import { readPackage } from "./chat/packages.js";
+import { readPhrases } from "./chat/phrases.js";
+import { askForSide, makeSense, wantsMarket } from "./chat/sense.js";
+import { clientTerms, takeClients } from "./clients.js";
 import { readContras, takeContras } from "./contras.js";
-import { Fault, Incomplete, inWords, only } from "./errors.js";
+import { Fault, Incomplete, inWords, only, Question } from "./errors.js";
 import { CABINET_PRICE, checkOneSeries, readDirected, readInitiator, readLabelledPrice } from "./handling.js";
-import { readLegs } from "./legs.js";
+import { markLegPositions, readLegs } from "./legs.js";
 import { listingOf } from "./listing.js";
 import { readNamed } from "./named-strategies.js";
 import { readPrice } from "./price.js";
 import { reduceRatios } from "./ratios.js";
+import { readTie } from "./ties.js";
 import { classify, classOf, completions, splitWords, unknownWord } from "./tokens.js";
 import { LABELS } from "./vocabulary.js";
 import { warningsFor } from "./warnings.js";
@@ -19,15 +24,19 @@ import { warningsFor } from "./warnings.js";
 
 const NO_SYMBOLS = new Set();
 const MAX_LABEL_LENGTH = 96;
-const CHOICES = ["side", "origin", "open_close", "tif", "route"];
-const FLAGS = ["aon", "do_not_auction", "qcc", "cabinet"];
+const OF_EACH_PART = ["side", "open_close"];
+const CHOICES = ["origin", "tif", "route"];
+const BROKERS_OWN = /^\s*(t|x|tkt|b|s)\b/i;
+const FLAGS = ["aon", "do_not_auction", "qcc", "cabinet", "not_held"];
 /** Words that suit only some destinations. */
 const ONLY_FOR = {
   ...Object.fromEntries(
     ["tif", "route", "do_not_auction", "stop", "directed"].map((kind) => [kind, ["order"]]),
   ),
   aon: ["order", "ticket", "cross"],
-  cabinet: ["ticket", "cross"],
+  ...Object.fromEntries(
+    ["cabinet", "not_held", "tie", "reference", "delta"].map((kind) => [kind, ["ticket", "cross"]]),
+  ),
   qcc: ["cross"],
   versus: ["cross", "pixl"],
   match_to: ["pixl"],
@@ -36,17 +45,37 @@ const BEGIN_WITH = { ticket: "t", cross: "x", pixl: "pixl" };
 const DESTINATIONS = { order: "an electronic order", ticket: "a ticket", cross: "a cross", pixl: "a PIXL" };
 
 /**
+ * A line that is whole as shorthand is never read another way. Any other may name a client, or be in a client's words.
  * @param {string} line
  * @param {Context} context
  * @returns {import("./index.js").Reading}
  */
 export function parse(line, context) {
+  const plain = read({ line, words: splitWords(line) }, context);
+  if (!plain.problem) return plain;
+  const { rest, named } = takeClients(line, scopeOf(context));
+  const typed = named.length ? read({ line, words: splitWords(rest), named }, context) : plain;
+  if (!typed.problem) return typed;
+  const { words, phrases } = readPhrases(rest);
+  const { sure, ...heard } = read({ line, words, named, chat: true }, context);
+  const { draft, problem, ignored, isQuoted, switchTo } = heard;
+  const pastedAnOrder = context.pasted && draft.quantity && (draft.symbol || draft.legs || switchTo);
+  const onlyWordy = isQuoted && typed.problem.kind === "wrong" && !problem && !ignored.length;
+  return phrases || sure || pastedAnOrder || onlyWordy ? heard : typed;
+}
+
+function read({ line, words, named = [], chat }, context) {
   const scope = scopeOf(context);
-  const { rest, typed } = takeContras(splitWords(line), scope.makers);
-  const tokens = classify(rest, scope);
+  const { rest, typed } = takeContras(words, scope.makers);
+  const classified = classify(rest, scope);
+  const { tokens, parts, ignored, sure } = chat ? makeSense(classified, line) : { tokens: classified };
+  // A client cannot see the broker's screen.
+  const isQuoted = chat && (context.pasted || !BROKERS_OWN.test(line));
+  if (isQuoted) scope.expiry = undefined;
   // The root on screen goes only with the expiry on screen.
-  if (tokens.some(({ kind }) => kind === "expiry")) scope.root = undefined;
-  const reading = { line, scope, tokens, contras: typed, draft: { action: "order" }, troubles: [] };
+  if (isQuoted || tokens.some(({ kind }) => kind === "expiry")) scope.root = undefined;
+  markLegPositions(tokens);
+  const reading = { line, scope, tokens, parts, named, chat, contras: typed, draft: {}, troubles: [] };
   const attempt = (step) => {
     try {
       step(reading);
@@ -57,19 +86,35 @@ export function parse(line, context) {
       return false;
     }
   };
-  [knownWords, destination, ...CHOICES.map(choice), flags, account, clearing, side, handling].forEach(
-    attempt,
-  );
+  reading.draft.action =
+    chat && !onlyAnOrder(tokens) ? (context.action === "cross" ? "cross" : "ticket") : "order";
+  const choices = (parts ? CHOICES : [...OF_EACH_PART, ...CHOICES]).map(choice);
+  [knownWords, destination, ...choices, flags, account, clearing, client, side, handling].forEach(attempt);
   const inClass = attempt(sameClass);
-  attempt(() => settleNumbers(tokens, scope));
-  attempt(size);
-  if (inClass) [instrument, checkOneSeries, price, contras, lowestTerms].forEach(attempt);
-  const { draft, switchTo } = reading;
-  return { draft, ...firstProblem(reading), warnings: warningsFor(draft), switchTo };
+  if (!parts) [() => settleNumbers(tokens, scope), size].forEach(attempt);
+  if (inClass) {
+    [parts ? readPackage : instrument, checkOneSeries, price, contras].forEach(attempt);
+    [...(suits("tie", reading.draft) ? [readTie] : []), lowestTerms].forEach(attempt);
+  }
+  const { draft, switchTo, troubles } = reading;
+  const questions = troubles
+    .filter((each) => each instanceof Question)
+    .map(({ message, asks, choices }) => ({ about: message, asks, choices }));
+  const asksAll = questions.length === troubles.length;
+  const heard = chat && { sure, asksAll, ignored, questions, isQuoted, wantsMarket: wantsMarket(tokens) };
+  return { draft, ...firstProblem(reading), warnings: warningsFor(draft), switchTo, ...heard };
+}
+
+/** A client's line makes a ticket, unless it has a term that no ticket can. */
+function onlyAnOrder(tokens) {
+  const suited = tokens
+    .filter(({ value }) => value !== "day")
+    .map(({ kind }) => ONLY_FOR[kind] ?? ["order", "ticket"]);
+  return suited.every((each) => each.includes("order")) && suited.some((each) => !each.includes("ticket"));
 }
 
 /** @returns {Scope} */
-function scopeOf({ underlying, underlyings, today, symbols, expiry, root, makers }) {
+function scopeOf({ underlying, underlyings, today, symbols, expiry, root, makers, clients, deltaOf }) {
   const listing = listingOf(symbols ?? NO_SYMBOLS);
   return {
     underlying,
@@ -78,6 +123,8 @@ function scopeOf({ underlying, underlyings, today, symbols, expiry, root, makers
     expiry,
     root,
     makers: [...(makers ?? [])],
+    clients: clients ?? [],
+    deltaOf,
     listing,
   };
 }
@@ -91,11 +138,12 @@ function knownWords({ tokens, scope, line }) {
   throw unknownWord(completions(phrase.text, scope).length ? phrase : unknown, scope);
 }
 
-function destination({ tokens, draft }) {
-  draft.action = only(tokens, "action")?.value ?? "order";
+function destination({ tokens, draft, contras }) {
+  draft.action = only(tokens, "action")?.value ?? draft.action;
   // A ticket ends with the day in any case.
   const misplaced = tokens.find(({ kind, value }) => !suits(kind, draft) && value !== "day");
   if (!misplaced) return;
+  if (misplaced.kind === "versus" && !contras.length) throw new Incomplete("the stock's price");
   const [suited] = ONLY_FOR[misplaced.kind];
   const advice =
     suited === "order"
@@ -151,8 +199,27 @@ function handling({ tokens, scope, draft }) {
   if (directed) draft.directed = readDirected(directed, scope.makers);
 }
 
-function side({ draft }) {
-  if (!draft.side) throw new Incomplete("buy or sell", ["b", "s"]);
+/** After the word "client", a name need not be in the book. What the line says wins over what the client fills in. */
+function client({ tokens, named, scope, draft }) {
+  const token = only(
+    [...tokens, ...named.map((each) => ({ ...each, kind: "client", value: each.client.name }))],
+    "client",
+  );
+  if (!token) return;
+  if (!token.value)
+    throw new Incomplete(
+      "the client",
+      scope.clients.map(({ name }) => name),
+    );
+  const known = scope.clients.find(({ name }) => name.toLowerCase() === token.value.toLowerCase());
+  if (token.value.length > MAX_LABEL_LENGTH || /\p{Cc}/u.test(token.value))
+    throw new Fault(token, `A client's name is at most ${MAX_LABEL_LENGTH} printable characters.`);
+  Object.assign(draft, known ? clientTerms(known) : { client: token.value }, { ...draft });
+}
+
+function side({ draft, tokens, parts, chat }) {
+  if (!draft.side && chat && !parts) throw askForSide(tokens);
+  if (!draft.side && !parts) throw new Incomplete("buy or sell", ["b", "s"]);
 }
 
 function sameClass(reading) {
@@ -227,6 +294,6 @@ function firstProblem({ troubles, line }) {
   const needs = troubles.map((need) => need.message);
   return {
     problem: { kind: "incomplete", message: `Still needed: ${inWords(needs, "and")}.` },
-    hints: troubles[0].hints,
+    hints: troubles.find((need) => !(need instanceof Question))?.hints ?? [],
   };
 }

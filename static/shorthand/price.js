@@ -44,6 +44,14 @@ export function readPrice(tokens, draft) {
   if (cents === null && inTheCrowd && draft.symbol && AVERAGE.test(token.value))
     return token.value.replace(/^\./, "0.");
   if (cents === null) throw new Fault(token, `“${token.word}” is not a price. Type dollars and whole cents.`);
+  if (token.unmarked && /^\d\d+$/.test(token.value)) {
+    const hints = [`${token.value}.00`, ...(token.value.length === 2 ? [`.${token.value}`] : [])];
+    const words = hints.map((hint) => token.text.replace(token.value, hint));
+    throw new Fault(token, `Is that ${hints.join(" or ")}? Give it a decimal point.`, {
+      hints: words,
+      mayGrow: true,
+    });
+  }
   if (draft.symbol) return seriesPrice(cents, token, cash, draft.side);
   return draft.legs ? netPrice(cents, token, cash, draft) : undefined;
 }

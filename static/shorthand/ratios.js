@@ -4,7 +4,7 @@ import { toCents, toText } from "../lib/prices.js";
 
 /** @typedef {import("./index.js").Draft} Draft */
 
-const gcd = (a, b) => (b ? gcd(b, a % b) : a);
+export const gcd = (a, b) => (b ? gcd(b, a % b) : a);
 
 /**
  * The same trade with its ratios in lowest terms: 10 of 2x4 at 0.62 is 20 of 1x2 at 0.31. If the price does not
@@ -17,7 +17,8 @@ export function reduceRatios(draft) {
   if (factor < 2) return { draft };
   const scaled = (each) => (each.quantity ? { ...each, quantity: each.quantity * factor } : { ...each });
   const reduced = scaled(draft);
-  reduced.legs = draft.legs.map(({ symbol, ratio }) => ({ symbol, ratio: ratio / factor }));
+  reduced.legs = draft.legs.map((leg) => ({ ...leg, ratio: leg.ratio / factor }));
+  if (draft.tie?.delta) reduced.tie = { ...draft.tie, delta: Number((draft.tie.delta / factor).toFixed(4)) };
   reduced.reducedBy = factor;
   if (draft.contras) reduced.contras = draft.contras.map(scaled);
   const cents = toCents(draft.price);

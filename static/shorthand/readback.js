@@ -2,9 +2,10 @@
 
 import { dollars, SHARES_PER_CONTRACT, toCents, toText, withCommas } from "../lib/prices.js";
 import { multipliersOf, rootsIn, specOf, stockLot, unusualDeliverable } from "../lib/specs.js";
-import { isOption, reverseLegs } from "../lib/symbols.js";
+import { isOption, reverseLegs, seriesName } from "../lib/symbols.js";
 import { describeLegs, describeOrder, listLegs } from "./describe.js";
 import { splitInWords } from "./split-price.js";
+import { stockInWords, stockOf } from "./ties.js";
 import { ORIGIN_NAMES } from "./vocabulary.js";
 
 /** @typedef {import("./index.js").Draft} Draft */
@@ -34,7 +35,8 @@ export function readBack(draft, today) {
   const premium = premiumCents(draft);
   const parts = [
     headline(draft, today),
-    spelledOutLegs(draft, today),
+    positionsInWords(draft, today) ?? spelledOutLegs(draft, today),
+    tieInWords(draft),
     ...unusualContracts(draft),
     ...terms(draft),
     draft.contras?.length && `vs ${draft.contras.map(contraName).join(", ")}`,
@@ -59,6 +61,26 @@ function spelledOutLegs({ side, legs }, today) {
   return `you get ${listLegs(side === "buy" ? legs : reverseLegs(legs), today)}`;
 }
 
+/** "sell 30 Aug 215 C to close, buy 20 Sep 220 C to open", if any leg opens or closes in its own right. */
+export function positionsInWords({ side = "buy", legs, open_close, party }, today) {
+  if (!legs?.some((leg) => leg.open_close)) return null;
+  const words = ({ symbol, ratio, open_close: own = open_close ?? party?.open_close }) => [
+    ratio > 0 === (side === "buy") ? "buy" : "sell",
+    Math.abs(ratio) > 1 && `${Math.abs(ratio)}×`,
+    isOption(symbol) ? seriesName(symbol, today).replace(/^\S+ /, "") : "stock",
+    own && `to ${own}`,
+  ];
+  return legs.map((leg) => words(leg).filter(Boolean).join(" ")).join(", ");
+}
+
+function tieInWords(draft) {
+  if (!draft.tie) return null;
+  const stock = stockOf(draft);
+  return stock
+    ? `tied: ${stockInWords(stock)}`
+    : `tied${draft.tie.stock_price ? ` at ${draft.tie.stock_price}` : ""}`;
+}
+
 /** Where there are several roots, each is named. */
 function unusualContracts(draft) {
   const roots = rootsIn(draft);
@@ -75,8 +97,10 @@ function terms(draft) {
   return [
     draft.stop && `stop ${draft.stop}`,
     draft.cabinet && "cabinet",
+    draft.client && `for ${draft.client}`,
     ORIGIN_NAMES[draft.origin],
-    draft.open_close,
+    !draft.legs?.some((leg) => leg.open_close) && draft.open_close,
+    draft.not_held && "not held",
     draft.tif === "day" ? "day" : draft.tif?.toUpperCase(),
     draft.aon && "all or none",
     draft.route?.toUpperCase(),

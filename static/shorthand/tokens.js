@@ -51,7 +51,7 @@ const FORMS = [
 export function splitWords(line) {
   const words = [];
   for (const { 0: word, index: start } of line.matchAll(/[^\s,·]+(?:,[^\s,·]+)*/g)) {
-    const text = word.toLowerCase().replace(/[‘’]/g, "'").replace(/[−–]/g, "-").replaceAll("×", "x");
+    const text = folded(word);
     const end = start + word.length;
     const last = words.at(-1);
     const joined = last && !last.kind && join(last.text, text);
@@ -60,6 +60,16 @@ export function splitWords(line) {
     else words.push({ word, text, start, end, kind: LABELS.get(text) });
   }
   return words;
+}
+
+/** In lower case and plain signs, each character in its place. */
+export function folded(text) {
+  const lower = text.replace(/[^İ]+/g, (run) => run.toLowerCase());
+  return lower.replace(/[‘’]/g, "'").replace(/[−–—]/g, "-").replaceAll("×", "x");
+}
+
+export function hasMeaning(text) {
+  return !!meaningsOf(text) || [LEADING, LABELS].some((words) => words.has(text)) || VERSUS.includes(text);
 }
 
 /** Two words that are one: "iron condor", or an OSI symbol with its padding. */
@@ -142,8 +152,10 @@ export function completions(text, scope) {
   return knownWords(scope).filter((word) => word !== text && word.startsWith(text));
 }
 
-function knownWords({ underlyings, listing }) {
-  const names = [...underlyings, ...listing.roots].map((name) => name.toLowerCase());
+function knownWords({ underlyings, listing, clients }) {
+  const names = [...underlyings, ...listing.roots, ...clients.map(({ name }) => name)].map((name) =>
+    name.toLowerCase(),
+  );
   const months = MONTH_NAMES.map((name) => name.slice(0, 3));
   return [...new Set([...KEYWORDS.keys(), ...LABELS.keys(), ...VERSUS, ...months, ...names])];
 }

@@ -80,6 +80,7 @@ export const LEADING = new Map([
 export const LABELS = new Map([
   ["acct", "account"],
   ["account", "account"],
+  ["client", "client"],
   ["clr", "clearing"],
   ["clearing", "clearing"],
   ["stop", "stop"],

@@ -35,7 +35,11 @@ const grouped = (group, keys) => keys.map((key) => ({ group, ...key }));
 function keyTable() {
   return [
     grouped("Entering", [
-      { key: "Enter", does: "Send; on an open ticket, represent and then cross", run: enter },
+      {
+        key: "Enter",
+        does: "Send, or take the answers offered; on an open ticket, represent and then cross",
+        run: enter,
+      },
       { key: "Escape", does: "Back to the line; there, clear it or close the ticket", run: back },
       { key: "Tab", does: "Finish the word", run: within("#line", () => complete()) },
       { key: "ArrowUp", does: "An earlier line", run: within("#line", () => recallLine(1)) },

@@ -124,6 +124,15 @@ connection.addEventListener("heartbeat", ({ detail }) => followWork(detail.ticke
 
 keepClasses(connection, "/terminal/member/", () => underlyings, adoptClasses);
 
+// The book of clients is kept on a page of its own.
+addEventListener("focus", async () => {
+  const book = await fetch("/api/v1/clients/")
+    .then((response) => response.json())
+    .catch(() => null);
+  if (book?.results) member.clients = book.results.filter(({ active }) => active);
+  repaint();
+});
+
 // Blotters mix classes, so each event remembers its own.
 connection.addEventListener("change", ({ detail: { view, events } }) => {
   for (const event of events) event.underlying = view.underlying;

@@ -2,7 +2,15 @@
 
 import { ORIGIN_NAMES } from "../../shorthand/index.js";
 import { edit, startTrade, switchClass } from "../entry/draft.js";
-import { joined, longCell, marketThen, OPPOSITE, sentence } from "../shared/wording.js";
+import {
+  impliedWords,
+  joined,
+  longCell,
+  marketThen,
+  OPPOSITE,
+  sentence,
+  tieWords,
+} from "../shared/wording.js";
 import { everyClass, member } from "../state.js";
 import { newestFirst, notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
 
@@ -31,7 +39,13 @@ export const crowdTab = {
 };
 
 function terms(heard) {
-  return joined(ORIGIN_NAMES[heard.origin], heard.aon && "AON", `market was ${marketThen(heard)}`);
+  return joined(
+    ORIGIN_NAMES[heard.origin],
+    heard.aon && "AON",
+    tieWords(heard),
+    impliedWords(heard),
+    `market was ${marketThen(heard)}`,
+  );
 }
 
 function oppose(heard) {

@@ -5,6 +5,7 @@ import { clearingDoubts } from "../../lib/clearing.js";
 import { h } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
+import { stockInWords } from "../../shorthand/index.js";
 import { isBusted, legQuantity } from "../market/tape.js";
 import { button } from "../shared/fields.js";
 import {
@@ -19,7 +20,7 @@ import {
 } from "../shared/wording.js";
 import { connection, member, views } from "../state.js";
 import { notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
-import { fillSentence, fills, PAST } from "./firm-fills.js";
+import { fillSentence, fills, fillsOf, PAST } from "./firm-fills.js";
 import { split } from "./split-dialog.js";
 
 const FLOOR_VENUES = ["cross", "qcc", "verbal"];
@@ -45,18 +46,21 @@ export const fillsTab = {
   empty: "No fills today.",
 };
 
-/** A ticket's own fills and its orders', for its panel. */
-export function fillList({ underlying, id }) {
-  const { orders } = views.get(underlying);
-  const own = fills().filter(
-    (fill) => fill.underlying === underlying && [fill.id, orders.get(fill.id)?.ticket].includes(id),
-  );
+/** For a ticket's panel. */
+export function fillList(ticket) {
+  const own = fillsOf(ticket);
   const row = (fill) =>
     h(
       "tr",
       { key: fill.key, class: isBusted(fill) && "busted", title: joined(why(fill), legWords(fill)) },
       h("td", { class: "dim" }, clockTime(fill.at)),
       h("td", null, `${withCommas(fill.quantity)} at ${wordsOf(fill).price}`),
+      ticket.tie &&
+        h(
+          "td",
+          { title: fill.stock && stockInWords(fill.stock) },
+          fill.stock && withCommas(fill.stock.shares),
+        ),
       h("td", null, fill.contra ?? fill.market ?? VENUES[fill.venue]),
       h(
         "td",
@@ -64,10 +68,17 @@ export function fillList({ underlying, id }) {
         maySplit(fill) && button(clearingCell(fill), () => split(fill), { class: "chip", title: "Split" }),
       ),
     );
-  const titles = ["Fills", "", "With", "Clearing"].map((title) => h("th", null, title));
+  const titles = ["Fills", "", ...(ticket.tie ? ["Shares"] : []), "With", "Clearing"].map((title) =>
+    h("th", null, title),
+  );
   return (
     own.length > 0 &&
-    h("table", { class: "fills" }, h("thead", null, h("tr", null, titles)), h("tbody", null, own.map(row)))
+    h(
+      "table",
+      { class: ["fills", ticket.tie && "with-stock"] },
+      h("thead", null, h("tr", null, titles)),
+      h("tbody", null, own.map(row)),
+    )
   );
 }
 
@@ -110,6 +121,7 @@ function why(fill) {
     recleared && `clearing corrected: ${recleared.reason}`,
     market ? `on ${market}` : !SAID_BY_WHY.includes(venue) && VENUES[venue],
     contra && `with ${contra}`,
+    fill.stock && `tied: ${stockInWords(fill.stock)}`,
     fill.why,
   );
 }
@@ -126,7 +138,8 @@ function changes(fill) {
 function legWords(fill) {
   const words = (leg) => {
     const side = leg.ratio < 0 ? OPPOSITE[fill.side] : fill.side;
-    return sentence({ ...leg, side }, legQuantity(fill, leg), PAST);
+    const position = fill.party.by_leg?.[leg.symbol];
+    return `${sentence({ ...leg, side }, legQuantity(fill, leg), PAST)}${position ? ` to ${position}` : ""}`;
   };
   return fill.legs?.map(words).join(", ");
 }

@@ -31,6 +31,14 @@ export function fillSentence(fill) {
   return `${isBusted(fill) ? "Busted: " : ""}${sentence(fill, fill.quantity, PAST)}`;
 }
 
+/** A ticket's own fills and its orders'. */
+export function fillsOf({ underlying, id }) {
+  const { orders } = views.get(underlying);
+  return fills().filter(
+    (fill) => fill.underlying === underlying && [fill.id, orders.get(fill.id)?.ticket].includes(id),
+  );
+}
+
 /** A row for each side of a trade that is the firm's. */
 export function fills() {
   known ??= [...views.values()]
@@ -56,6 +64,10 @@ function ownSides(trade, view) {
     fill.parts = inProportion(view.splits.get(key)?.parts, trade.quantity);
     fill.recleared = view.renumbered.get(key)?.at(-1);
     fill.party = (view.renumbered.get(key) ?? []).reduce(renumbered, party);
+    fill.stock = party.stock && {
+      ...party.stock,
+      shares: Math.round((party.stock.shares * trade.quantity) / (trade.firstQuantity ?? trade.quantity)),
+    };
     return wasReversed(fill, view) ? { ...turnedRound(fill), firstPrice: negated(fill.firstPrice) } : fill;
   });
 }

@@ -4,7 +4,7 @@ import { withCommas } from "../../lib/prices.js";
 import { writtenTime } from "../../lib/time.js";
 import { ORIGIN_NAMES } from "../../shorthand/index.js";
 import { focusLine } from "../entry/command-line.js";
-import { joined, longCell, sentence, spaced } from "../shared/wording.js";
+import { joined, longCell, sentence, spaced, tieWords } from "../shared/wording.js";
 import { everyClass, member } from "../state.js";
 import { cancelTicket } from "../ticket/changes.js";
 import { crossesOf, isLive, openTicket } from "../ticket/cross-terms.js";
@@ -29,11 +29,12 @@ export const ticketsTab = {
     filledCell(ticket),
     statusCell(ticket),
     averageOf(ticket),
-    longCell(joined(ticket.id, ticketTerms(ticket))),
+    longCell(joined(ticket.id, ticketTerms(ticket), tieWords(ticket))),
   ],
   isOpen: isLive,
   badge: (tickets) => [tickets.filter(isLive).length, "customer"],
-  detail: (ticket) => joined(ticket.id, sentence(ticket), spaced(ticket.status), ticketTerms(ticket)),
+  detail: (ticket) =>
+    joined(ticket.id, sentence(ticket), spaced(ticket.status), ticketTerms(ticket), tieWords(ticket)),
   onselect: openTicket,
   actions: (ticket) =>
     ticket && isLive(ticket)
@@ -43,6 +44,7 @@ export const ticketsTab = {
         ]
       : [],
   links: {
+    Clients: "/terminal/clients/",
     "Paper tickets": "/terminal/paper/",
     CSV: "/terminal/tickets.csv",
     ".xlsx": "/terminal/tickets.xlsx",
@@ -50,10 +52,11 @@ export const ticketsTab = {
   empty: "No tickets today. Begin a line with t to record one, or with x to cross.",
 };
 
-export function partyTerms({ aon, party }) {
+export function partyTerms({ aon, party, legs }) {
   return joined(
+    party.client && `for ${party.client}`,
     ORIGIN_NAMES[party.origin],
-    party.open_close,
+    positionOf(party, legs),
     aon && "AON",
     party.account && `account ${party.account}`,
   );
@@ -63,6 +66,7 @@ export function ticketTerms(ticket) {
   const { party, broker, paper, written_at, consents } = ticket;
   return joined(
     partyTerms(ticket),
+    ticket.not_held && "not held",
     ticket.cabinet && "cabinet",
     party.clearing !== member.clearing && `clearing ${party.clearing}`,
     broker !== member.name && `with ${broker}`,
@@ -70,6 +74,11 @@ export function ticketTerms(ticket) {
     written_at && `written ${writtenTime(written_at, ticket.received_at)}`,
     consents?.length && `consent to ${consents.join(", ")}`,
   );
+}
+
+function positionOf({ open_close, by_leg }, legs) {
+  const each = new Set(by_leg ? legs?.map(({ symbol }) => by_leg[symbol] ?? open_close) : [open_close]);
+  return each.size > 1 ? "close and open" : [...each][0];
 }
 
 function work(ticket) {

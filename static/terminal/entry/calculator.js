@@ -38,7 +38,7 @@ export function calculate(legs, price, pins) {
 }
 
 /**
- * With `setRatio` and `removeLeg`, the legs can be changed too. Those `atFault` are marked. An order that `mayRest`
+ * With `setRatio`, `setPosition` and `removeLeg`, the legs can be changed too. Those `atFault` are marked. An order that `mayRest`
  * needs no leg prices yet.
  */
 export function calculator(terms) {
@@ -90,10 +90,18 @@ export function calculator(terms) {
 }
 
 function legRow(
-  { symbol, ratio },
+  { symbol, ratio, open_close },
   place,
-  { side = "buy", pins, result, atFault, setPins, setRatio, removeLeg },
+  { legs, side = "buy", pins, result, atFault, position, setPins, setRatio, setPosition, removeLeg },
 ) {
+  const own = open_close ?? position;
+  const positionWords = () =>
+    setPosition
+      ? button(`to ${own}`, () => setPosition(place, own === "open" ? "close" : "open"), {
+          class: "chip position",
+          "aria-label": `Position of ${name}`,
+        })
+      : h("span", { class: "dim" }, `to\u00a0${own}`);
   const name = nameInClass({ symbol });
   const { sign, otherSign, figure: size } = splitSign(String(ratio));
   const legSide = sign ? OPPOSITE[side] : side;
@@ -122,7 +130,7 @@ function legRow(
     { key: symbol, class: atFault?.includes(symbol) && "warn" },
     h("td", { class: ["side", legSide] }, setRatio ? sideButton() : SIDES[legSide]),
     h("td", null, setRatio ? ratioInput() : size),
-    h("td", null, name),
+    h("td", null, name, legs.some((leg) => leg.open_close) && [" ", positionWords()]),
     h("td", { class: "live-data" }, legMarket(symbol)),
     h("td", null, isBroker && pin),
     h(

@@ -4,11 +4,14 @@ import { h, render } from "../../lib/dom.js";
 import { readBack } from "../../shorthand/index.js";
 import { button } from "../shared/fields.js";
 import { today } from "../state.js";
-import { current, entry, isBlank, reading, typeLine } from "./draft.js";
+import { askCrowd, mayAskCrowd } from "./ask-crowd.js";
+import { answer, current, entry, isBlank, notUnderstood, reading, typeLine } from "./draft.js";
 import { outbox } from "./outbox.js";
 
 const LINES_REMEMBERED = 50;
 const HINTS_SHOWN = 6;
+// Fewer, such as a symbol, are a piece of the broker's own line.
+const LEAST_WORDS_QUOTED = 3;
 
 export const lineInput = document.getElementById("line");
 const touch = matchMedia("(pointer: coarse)");
@@ -19,6 +22,24 @@ lineInput.addEventListener("input", () => {
   if (outbox.latest?.phase === "unsent") outbox.latest = null;
   typeLine(lineInput.value);
 });
+
+lineInput.addEventListener("beforeinput", ({ inputType }) => {
+  if (inputType !== "insertFromPaste" && isAllSelected()) entry.quoted = "";
+});
+
+// A paste anywhere but in another field is for the line.
+document.addEventListener("paste", ({ target, clipboardData }) => {
+  if (target !== lineInput && target.closest?.("input, textarea, dialog")) return;
+  if (document.activeElement !== lineInput) lineInput.select();
+  lineInput.focus();
+  const text = clipboardData.getData("text").trim();
+  if (isAllSelected()) entry.quoted = "";
+  if (text.split(/\s+/).length >= LEAST_WORDS_QUOTED) entry.quoted = `${entry.quoted}\n${text}`.trim();
+});
+
+function isAllSelected() {
+  return lineInput.selectionEnd - lineInput.selectionStart === lineInput.value.length;
+}
 
 export function paintCommandLine() {
   showLine();
@@ -32,14 +53,48 @@ export function paintCommandLine() {
       ? h(
           "span",
           { class: "dim" },
-          "Side, size, series, price. Begin with t for a ticket, or x to cross. ? for help.",
+          "Side, size, series, price. Begin with t for a ticket, or x to cross. Or paste a client's line. ? for help.",
         )
       : [
           (draft.side || draft.symbol || draft.legs) && words,
-          h("span", { class: problem?.kind === "wrong" ? "bad" : "dim" }, problem?.message),
-          h("span", { class: "warn" }, warnings.join(" ")),
+          h(
+            "span",
+            { class: problem?.kind === "wrong" ? "bad" : "dim" },
+            !(reading()?.asksAll && reading().problem) && problem?.message,
+          ),
+          h("span", { class: "warn" }, [...warnings, ...shownDoubts()].join(" ")),
           (reading()?.hints ?? []).slice(0, HINTS_SHOWN).map(hint),
+          mayAskCrowd() &&
+            button("Ask the crowd", askCrowd, { class: "chip primary", shortcut: "Enter", tabindex: -1 }),
+          reading()?.questions?.map(question),
         ],
+  );
+}
+
+function shownDoubts() {
+  return (reading() ? reading().ignored?.map(notUnderstood) : entry.form.doubts) ?? [];
+}
+
+function question({ asks, choices }) {
+  const choice = ({ word, label, offered }) =>
+    button(
+      label,
+      () => {
+        answer(word);
+        focusLine();
+      },
+      {
+        class: ["chip", offered && "primary"],
+        shortcut: offered && "Enter",
+        title: `Or type: ${word}`,
+        tabindex: -1,
+      },
+    );
+  return h(
+    "span",
+    { key: asks, class: "chips", role: "group", "aria-label": asks },
+    h("b", { class: "warn" }, asks),
+    choices.map(choice),
   );
 }
 
@@ -53,6 +108,11 @@ export function focusLine() {
 export function complete(hint = reading()?.problem?.word && reading().hints[0]) {
   if (!hint) return false;
   const { word, start, end } = reading().problem;
+  if (reading().isQuoted && !word) {
+    answer(hint);
+    return focusLine();
+  }
+  if (reading().isQuoted) entry.quoted ||= entry.line;
   const [before, after] = word
     ? [entry.line.slice(0, start), entry.line.slice(end)]
     : [`${entry.line.trim()} `, ""];
@@ -67,6 +127,7 @@ export function rememberLine() {
 
 export function recallLine(step) {
   history.back = Math.max(0, Math.min(history.lines.length, history.back + step));
+  entry.quoted = "";
   typeLine(history.lines[history.back - 1] ?? "");
   showLine();
 }

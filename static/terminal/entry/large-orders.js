@@ -1,6 +1,6 @@
 /** The house guard against a slipped digit, for new orders and for replaces. */
 
-import { dollars, withCommas } from "../../lib/prices.js";
+import { dollars, toCents, withCommas } from "../../lib/prices.js";
 import { isOption } from "../../lib/symbols.js";
 import { premiumCents } from "../../shorthand/index.js";
 import { bestNational } from "../market/best-prices.js";
@@ -9,6 +9,7 @@ import { onScreen } from "../state.js";
 
 const LARGE_CONTRACTS = 1000;
 const LARGE_PREMIUM_CENTS = 250_000_00;
+const FAR_FROM_THE_STOCK = 0.05;
 
 /** Gives the warnings. A market order is valued at the price that it would meet. */
 export function unusuallyLarge({ side, quantity, symbol, legs, price }) {
@@ -20,4 +21,10 @@ export function unusuallyLarge({ side, quantity, symbol, legs, price }) {
     contracts >= LARGE_CONTRACTS && `Large size: ${withCommas(contracts)} contracts.`,
     premium >= LARGE_PREMIUM_CENTS && `Large premium: ${dollars(premium)}.`,
   ].filter(Boolean);
+}
+
+export function farFromTheStock({ tie }) {
+  const { bid } = onScreen.view.stock ?? {};
+  const isFar = tie && bid && Math.abs(toCents(tie.stock_price) / toCents(bid) - 1) > FAR_FROM_THE_STOCK;
+  return isFar ? [`It is tied at ${tie.stock_price}, and the stock is ${bid} bid.`] : [];
 }

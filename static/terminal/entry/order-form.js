@@ -6,6 +6,7 @@ import { CABINET_PRICE, ORIGIN_NAMES, TEMPLATES } from "../../shorthand/index.js
 import { draftGreeks } from "../greeks/line.js";
 import { selectedSymbol } from "../market/chain-pages.js";
 import {
+  accountField,
   button,
   checkField,
   priceField,
@@ -15,12 +16,25 @@ import {
   textField,
 } from "../shared/fields.js";
 import { POSITIONS, SIDES, wordsOf } from "../shared/wording.js";
-import { isBroker, listedClass, onScreen } from "../state.js";
+import { isBroker, listedClass, member, onScreen } from "../state.js";
 import { calculate, calculator } from "./calculator.js";
-import { addLeg, clear, current, edit, entry, fields, isBlank, setLegs } from "./draft.js";
+import {
+  addLeg,
+  chooseClient,
+  clear,
+  current,
+  edit,
+  entry,
+  fields,
+  isBlank,
+  offeredAnswers,
+  setLegs,
+  withoutPosition,
+} from "./draft.js";
 import { refuse } from "./outbox.js";
 import { payoffChart } from "./payoff-chart.js";
 import { submit } from "./submit.js";
+import { tiedCheck, tieFields } from "./tie-fields.js";
 
 const ACTIONS = { order: "Order", ticket: "Ticket", cross: "Cross", pixl: "PIXL" };
 const SUBMITS = {
@@ -40,7 +54,8 @@ const setCabinet = (cabinet) =>
 export function orderForm() {
   const given = fields();
   const { draft, problem } = current();
-  const label = draft.qcc ? "Record for QCC" : SUBMITS[given.action];
+  const isAsking = offeredAnswers().length > 0;
+  const label = isAsking ? "Yes, as read back" : draft.qcc ? "Record for QCC" : SUBMITS[given.action];
   return [
     h(
       "header",
@@ -61,9 +76,12 @@ export function orderForm() {
         sizeField("Size", given.quantity, set("quantity")),
         priceField(given, set("price"), given.action === "pixl" ? "to start at" : "or mkt"),
       ),
+      given.tie && tieFields(given, draft),
       given.legs && legsCalculator(given, draft),
       draftGreeks(draft),
-      h("div", { class: "fields" }, terms(given), flags(given)),
+      h("div", { class: "fields" }, terms(given)),
+      h("div", { class: "flags" }, flags(given)),
+      draft.text && h("p", { class: "dim quoted clamped", title: draft.text }, draft.text),
       payoffChart(draft),
       h(
         "div",
@@ -74,7 +92,11 @@ export function orderForm() {
     h(
       "footer",
       { key: "send" },
-      button(label, submit, { class: ["primary", given.side], shortcut: "Enter", disabled: !!problem }),
+      button(label, submit, {
+        class: ["primary", given.side],
+        shortcut: "Enter",
+        disabled: !!problem && !isAsking,
+      }),
     ),
   ];
 }
@@ -115,6 +137,9 @@ function legsCalculator(given, draft) {
     // Prices found are for the ratios in lowest terms, which the fields may not be in.
     setNet: (cents) => edit({ price: toText(cents * (given.reducedBy ? 1 : (draft.reducedBy ?? 1))) }),
     setRatio,
+    position: given.open_close,
+    setPosition: (place, open_close) =>
+      edit({ legs: given.legs.with(place, { ...given.legs[place], open_close }) }),
     removeLeg: (place) => setLegs(given.legs.toSpliced(place, 1)),
   });
 }
@@ -149,21 +174,42 @@ function terms(given) {
     ],
   };
   return [
+    (member.clients.length > 0 || given.client) &&
+      given.action !== "pixl" &&
+      selectField(
+        "Client",
+        given.client,
+        chooseClient,
+        oneOf([...member.clients.map(({ name }) => name), given.client].filter(Boolean)),
+      ),
     select("Origin", "origin", ORIGIN_NAMES),
-    select("Position", "open_close", POSITIONS),
-    text("Account", "account"),
+    positionField(given),
+    accountField(given.account, set("account"), given.client),
     text("Clearing", "clearing", { inputmode: "numeric" }),
     byAction[given.action](),
   ];
 }
 
+function positionField({ legs, open_close }) {
+  const isByLeg = legs?.some((leg) => leg.open_close);
+  const choose = (choice) => {
+    if (choice === "legs") edit({ legs: legs.map((leg) => ({ open_close, ...leg })) });
+    else edit({ open_close: choice, ...(isByLeg && { legs: legs.map(withoutPosition) }) });
+  };
+  return selectField("Position", isByLeg ? "legs" : open_close, choose, {
+    ...POSITIONS,
+    ...(legs && { legs: "By leg" }),
+  });
+}
+
 function flags(given) {
+  const inTheCrowd = given.action === "ticket" || given.action === "cross";
   const check = (label, name) => checkField(label, given[name], set(name));
   return [
     given.action !== "pixl" && check("All or none", "aon"),
-    (given.action === "ticket" || given.action === "cross") &&
-      !given.legs &&
-      checkField("Cabinet", given.cabinet, setCabinet),
+    inTheCrowd && check("Not held", "not_held"),
+    (inTheCrowd || given.tie) && tiedCheck(given),
+    inTheCrowd && !given.legs && checkField("Cabinet", given.cabinet, setCabinet),
     given.action === "order" && given.legs && check("Do not auction", "do_not_auction"),
     given.action === "cross" && check("Qualified contingent cross", "qcc"),
   ];

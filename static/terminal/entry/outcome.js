@@ -37,6 +37,7 @@ export function sendUnknownAgain() {
 function outcomeOf({ phase, words, refusal, commands, events }) {
   if (phase === "unsent") return ["Not sent", "bad", refusal];
   if (phase === "refused") return ["Refused", "bad", refusal];
+  if (phase === "copied") return ["Copied", "good", words];
   if (phase === "sent") return ["Sent", "dim", words];
   if (phase === "slow") return ["Slow", "warn", `No answer yet. Do not enter it again. ${words}`];
   if (phase === "unknown") return ["Unknown", "warn", words];

@@ -7,19 +7,24 @@ import { showSent } from "../blotter/panel.js";
 import { confirmed } from "../shared/dialog.js";
 import { member, onScreen, repaint, today } from "../state.js";
 import { openTicket, prepareCross } from "../ticket/cross-terms.js";
+import { askCrowd, mayAskCrowd } from "./ask-crowd.js";
 import { focusLine, rememberLine } from "./command-line.js";
-import { clear, current, entry, fields, isBlank } from "./draft.js";
-import { unusuallyLarge } from "./large-orders.js";
+import { answer, clear, current, entry, fields, isBlank, offeredAnswers } from "./draft.js";
+import { farFromTheStock, unusuallyLarge } from "./large-orders.js";
 import { refuse, send } from "./outbox.js";
 
 export async function submit() {
   if (isBlank()) return;
+  if (offeredAnswers().length) return answer(...offeredAnswers());
+  if (mayAskCrowd()) return askCrowd();
   const { draft, problem, warnings } = current();
   if (problem) return refuse(problem.message);
-  const [entered, { pins }, { underlying }] = [{ ...entry }, fields(), onScreen.view];
+  const [entered, { pins, doubts: unread = [] }, { underlying }] = [{ ...entry }, fields(), onScreen.view];
   const words = readBack(draft, today());
   const doubts = [
+    ...unread,
     ...warnings,
+    ...farFromTheStock(draft),
     ...unusuallyLarge(draft),
     ...clearingDoubts([draft.clearing], member.clearing_numbers),
   ];

@@ -5,7 +5,7 @@ import { keycap } from "../../lib/keys.js";
 import { toCents, toText } from "../../lib/prices.js";
 import { writtenMoment } from "../../lib/time.js";
 import { cashFlow } from "../../shorthand/index.js";
-import { connection } from "../state.js";
+import { connection, member } from "../state.js";
 
 /** What is wrong with what was typed, in words for the broker. */
 export class InputError extends Error {}
@@ -27,6 +27,21 @@ export function field(label, control) {
 
 export function textField(label, value, set, attributes) {
   return field(label, input(value, set, { maxlength: 96, ...attributes }));
+}
+
+export function accountsOf(client) {
+  return member.clients.find(({ name }) => name.toLowerCase() === client?.toLowerCase())?.accounts ?? [];
+}
+
+/** It suggests the client's accounts. */
+export function accountField(value, set, client, attributes) {
+  const accounts = accountsOf(client);
+  const list = accounts.length > 1 && `accounts-${encodeURIComponent(client)}`;
+  const options = accounts.map((account) => h("option", { value: account }));
+  return [
+    textField("Account", value, set, { list, ...attributes }),
+    list && h("datalist", { id: list }, options),
+  ];
 }
 
 export function sizeField(label, value, set) {

@@ -2,7 +2,13 @@
 
 import { h } from "../../lib/dom.js";
 import { negated, withCommas } from "../../lib/prices.js";
-import { describeLegs, describeOrder, namedMarket } from "../../shorthand/index.js";
+import {
+  describeLegs,
+  describeOrder,
+  impliedPrice,
+  namedMarket,
+  stockInWords,
+} from "../../shorthand/index.js";
 import { onScreen, views } from "../state.js";
 
 export const OPPOSITE = { buy: "sell", sell: "buy" };
@@ -36,6 +42,17 @@ export function wordsOf(record) {
 /** "0.18 credit": what another price would mean to this order or ticket. A bare net could be read either way. */
 export function priceFor({ side, symbol, legs }, price) {
   return describeOrder({ side, symbol, legs, price }).price;
+}
+
+/** "tied: sell 15,000 shares at 202.60, 30 delta", of a ticket or of what the crowd hears. */
+export function tieWords({ tie, stock }) {
+  return tie && `tied: ${stockInWords(stock)}, ${Math.abs(tie.delta)} delta`;
+}
+
+/** "stock 202.75 implies 1.20" */
+export function impliedWords(ticket) {
+  const now = ticket.tie && impliedPrice(ticket, views.get(ticket.underlying)?.stock);
+  return now && `stock ${now.stock} implies ${priceFor(ticket, now.price)}`;
 }
 
 /** The market that a ticket was represented at. */

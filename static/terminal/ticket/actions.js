@@ -1,10 +1,12 @@
 /** What can be done with a ticket. One table gives the panel its buttons, and the keyboard its keys. */
 
+import { splitTicket } from "../blotter/split-dialog.js";
 import { isBroker, listedClass } from "../state.js";
 import { cancelTicket, consent, handOver, otherBrokers, replace, sendToBook, takeBack } from "./changes.js";
 import { takeCrowd } from "./contras.js";
 import { isLive } from "./cross-terms.js";
 import { cross, reportVerbal, represent, takeSnapshot } from "./crossing.js";
+import { copyRecap } from "./recap.js";
 
 const hasSomeLeft = (ticket) => isBroker && ticket.left > 0;
 
@@ -51,8 +53,24 @@ export const TICKET_ACTIONS = [
     when: () => isBroker && Object.keys(listedClass().firms).length > 0,
   },
   { key: "Alt+X", does: "Cancel it", label: "Cancel ticket", run: cancelTicket, when: () => true },
+  {
+    key: "Alt+L",
+    does: "Split its fills among accounts",
+    label: "Split fills",
+    run: splitTicket,
+    when: (ticket) => ticket.filled > 0,
+    whenFinished: true,
+  },
+  {
+    key: "Alt+Y",
+    does: "Copy the recap for its client",
+    label: "Copy recap",
+    run: copyRecap,
+    when: (ticket) => ticket.filled > 0 || ticket.client || ticket.text,
+    whenFinished: true,
+  },
 ];
 
-export function allows(ticket, { when }) {
-  return !!ticket && isLive(ticket) && when(ticket);
+export function allows(ticket, { when, whenFinished }) {
+  return !!ticket && (whenFinished || isLive(ticket)) && !!when(ticket);
 }

@@ -17,8 +17,9 @@ import {
   sizeField,
   textField,
 } from "../shared/fields.js";
-import { OPPOSITE, priceFor, wordsOf } from "../shared/wording.js";
-import { listedClass, member, onScreen } from "../state.js";
+import { legPositionFields } from "../shared/leg-positions.js";
+import { OPPOSITE, POSITIONS, priceFor, wordsOf } from "../shared/wording.js";
+import { listedClass, member, onScreen, symbolsOf } from "../state.js";
 import { isLive, sizeAndPrice, termsOf, twoPrices } from "./cross-terms.js";
 
 const FACILITATED_FROM = 500;
@@ -159,7 +160,16 @@ function contraRow(ticket, contra, share) {
   return h(
     "tr",
     { key: keyOf(contra) },
-    h("td", { title: name }, name),
+    h(
+      "td",
+      { title: name },
+      contra.ticket
+        ? name
+        : button([name, (contra.open_close || contra.legs) && "*"], () => askForPositions(ticket, contra), {
+            class: "quiet name",
+            title: `${name}: say whether it opens or closes`,
+          }),
+    ),
     h(
       "td",
       null,
@@ -182,6 +192,24 @@ function contraRow(ticket, contra, share) {
     ),
     h("td", null, button("×", remove, { class: "quiet", "aria-label": `Remove ${name}` })),
   );
+}
+
+function askForPositions(ticket, contra) {
+  const given = (symbol) =>
+    contra.legs?.find((leg) => leg.symbol === symbol)?.open_close ?? contra.open_close ?? "";
+  ask({
+    title: `Does ${contra.id} open or close?`,
+    about: "It goes in the clearing file. A market maker need not say.",
+    values: { legs: symbolsOf(ticket).map((symbol) => ({ symbol, open_close: given(symbol) })) },
+    body: ({ legs }, set) =>
+      h("div", { class: "by-leg" }, legPositionFields(legs, set("legs"), { "": "Not given", ...POSITIONS })),
+    action: "Save",
+    submit: ({ legs }) => {
+      const isAlike = legs.every(({ open_close }) => open_close === legs[0].open_close);
+      contra.open_close = (isAlike && legs[0].open_close) || undefined;
+      contra.legs = isAlike ? undefined : legs.filter(({ open_close }) => open_close);
+    },
+  });
 }
 
 function nameOf({ id, ticket, firm }) {

@@ -3,7 +3,7 @@
 import { h } from "../../lib/dom.js";
 import { toText, withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
-import { splitInWords } from "../../shorthand/index.js";
+import { positionsInWords, splitInWords } from "../../shorthand/index.js";
 import { averageOf } from "../blotter/averages.js";
 import { fillList } from "../blotter/fills.js";
 import { ticketTerms } from "../blotter/tickets.js";
@@ -11,7 +11,7 @@ import { calculator } from "../entry/calculator.js";
 import { payoffChart } from "../entry/payoff-chart.js";
 import { greeksLine } from "../greeks/line.js";
 import { button, checkField, priceField, sizeField } from "../shared/fields.js";
-import { joined, marketThen, SIDES, spaced, wordsOf } from "../shared/wording.js";
+import { impliedWords, joined, marketThen, SIDES, spaced, tieWords, wordsOf } from "../shared/wording.js";
 import { isBroker, onScreen, repaint } from "../state.js";
 import { allows, TICKET_ACTIONS } from "./actions.js";
 import { contraPicker } from "./contras.js";
@@ -61,6 +61,8 @@ export function ticketPanel(ticket) {
         TICKET_ACTIONS.map((action) => actionButton(ticket, action)),
       ),
       fillList(ticket),
+      !tradable && ticket.party.by_leg && h("p", { class: "dim" }, positionsInWords(ticket)),
+      ticket.text && h("p", { class: "dim quoted", title: "As the client wrote it" }, ticket.text),
       !tradable && payoffChart(ticket),
     ),
     tradable && !needsRepresenting(ticket) && inTheWay(ticket, preview),
@@ -89,6 +91,7 @@ function summary(ticket) {
       h("span", { class: side }, SIDES[side]),
       ` ${withCommas(quantity)} ${instrument} at ${price}`,
     ),
+    ticket.tie && h("p", { class: "tied" }, joined(tieWords(ticket), isLive(ticket) && impliedWords(ticket))),
     h("p", { class: "dim" }, ticketTerms(ticket)),
     isLive(ticket) && greeksLine(ticket, left + (working ?? 0)),
     h("ol", { class: "steps" }, steps.map(step)),
@@ -148,6 +151,7 @@ function legsCalculator(ticket, preview) {
   return calculator({
     legs: ticket.legs,
     side: ticket.side,
+    position: ticket.party.open_close,
     pins: terms.pins,
     atFault: preview.obstacles?.map(({ symbol }) => symbol),
     result: { ...result, ...previewed },
