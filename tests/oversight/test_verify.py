@@ -24,7 +24,7 @@ from tests.support.pit import TODAY, Pit
 from tests.support.stack import eventually, fbms
 
 CLASS_ROWS = "underlying = %(class)s"
-BOOK_ROWS = "symbol LIKE %(class)s || '%%'"
+BOOK_ROWS = "symbol LIKE '%%' || %(class)s || '%%'"
 
 
 @pytest.fixture(scope="module")
@@ -236,6 +236,14 @@ def test_a_book_recorded_again_is_no_fault_until_it_could_undo_a_change_of_state
     assert listed.symbol in finding
     [finding] = copied_to(9999)
     assert finding.endswith(f"the book of {listed.symbol} comes from row 9999.")
+
+
+def test_a_strategys_book_recorded_again_is_never_a_fault(pit):
+    books = models.BookState.objects.filter(symbol__startswith=f"+1*{pit.underlying}")
+    last = books.latest("number")
+    this_book = f"symbol = '{last.symbol}' AND number = {last.number}"
+    with tampered(pit, models.BookState, copy_of(models.BookState, this_book, "number", last_number(pit))):
+        assert findings(pit) == []
 
 
 def test_a_changed_state_of_the_whole_class_is_named(pit):

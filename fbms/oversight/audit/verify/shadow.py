@@ -60,17 +60,21 @@ WHERE underlying = %(underlying)s AND number >= %(number)s AND (number, id) > (%
 ORDER BY number, id LIMIT %(most)s
 """
 _CLASS_ROWS = "SELECT {columns} FROM {schema}.{table} WHERE underlying = %(underlying)s"
-# In release 0.1.0 a worker that had just started recorded its books again, so there only changes are
-# compared. Once a class's state has rows of its own, a repeated book can undo one.
+# A worker that has just started may record a book again unchanged, so only changes are compared. A series'
+# book is one even if it is the same as its last, when its class's state has been recorded since.
 _BOOK_CHANGES = """
 SELECT {columns} FROM (
-    SELECT *, lag(depth) OVER (PARTITION BY symbol ORDER BY number) AS before FROM {schema}.{table}
+    SELECT *, lag(depth) OVER earlier AS before, lag(number) OVER earlier AS since FROM {schema}.{table}
     WHERE number BETWEEN %(first)s AND %(last)s AND symbol IN (
-        SELECT symbol FROM pg_temp.listings_series WHERE underlying = %(underlying)s
-        UNION SELECT symbol FROM pg_temp.trading_bookstate UNION SELECT %(underlying)s
+        SELECT symbol FROM pg_temp.listings_series UNION SELECT symbol FROM pg_temp.trading_bookstate
+        UNION SELECT %(underlying)s
+    ) WINDOW earlier AS (PARTITION BY symbol ORDER BY number)
+) books WHERE depth IS DISTINCT FROM before OR (
+    NOT starts_with(symbol, '+') AND int8range(since, number, '(]') && (
+        SELECT range_agg(int8range(number, number + 1)) FROM pg_temp.trading_bookstate
+        WHERE symbol = %(underlying)s
     )
-) books WHERE depth IS DISTINCT FROM before
-  OR number >= (SELECT min(number) FROM pg_temp.trading_bookstate WHERE symbol = %(underlying)s)
+)
 """
 _FIRST_UNMATCHED = """
 SELECT {columns}, sum(copies) AS surplus FROM (
