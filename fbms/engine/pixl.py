@@ -119,7 +119,6 @@ class PixlDesk:
         fillings, market.rotation = fill_agency(market.series[agency.symbol], pixl, market.rotation)
         gained = 0
         for price, shares in fillings:
-            market.record_shares(agency.symbol, OPPOSITE[agency.side], price, shares)
             better = abs(price - pixl.start_price)
             where = f"{to_text(better)} better than the start price" if better else "the start price"
             self._trade(pixl, Filling(price, shares), f"PIXL, {when}: {where}")
@@ -134,6 +133,7 @@ class PixlDesk:
     def _trade(self, pixl: Pixl, filling: Filling, why: str) -> None:
         market, agency = self.market, pixl.agency
         series = market.series[agency.symbol]
+        market.record_shares(agency.symbol, OPPOSITE[agency.side], *filling)
         for other, quantity, its_why in filling.shares:
             if quantity:
                 market.fill(series, agency, quantity)

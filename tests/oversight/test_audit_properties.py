@@ -20,17 +20,17 @@ from fbms.trading import gateway
 from fbms.trading.command_table import COMMAND_TABLE
 from fbms.trading.ids import with_references
 from fbms.trading.models import JournalEntry, Order, Ticket, Trade
-from tests.engine.flows import mixed_commands
+from tests.engine.recalled_flows import recalled_commands
 from tests.support.pit import Pit
 
 
 @pytest.fixture(scope="module")
 def pit(floor):
     with Pit(floor.url) as made:
-        given = json.loads(json.dumps(mixed_commands(3, 700)).replace("XYZ", made.underlying))
+        given = json.loads(json.dumps(recalled_commands(3, 700)).replace("XYZ", made.underlying))
         list_series(made.option_class, next(each["symbols"] for each in given if each["type"] == "list"))
         commands = [to_command(each) for each in given]
-        commands.insert(1, Configure(cola_ms=1, coop_ms=1))
+        commands.insert(1, Configure(cola_ms=1, coop_ms=1, pixl_ms=1))
         for start in range(0, len(commands), 25):
             with suppress(gateway.Refused):
                 made.system(
