@@ -251,7 +251,9 @@ function instrument({ tokens, scope, draft }) {
   Object.assign(draft, hasLegs ? { legs: readLegs(tokens, scope) } : readNamed(tokens, scope));
 }
 
-function price({ tokens, draft }) {
+function price({ tokens, draft, chat }) {
+  // A client who gave no price is not to be offered the market.
+  if (chat && !draft.cabinet && !only(tokens, "price")) throw new Incomplete("a price");
   const typed = draft.cabinet && !only(tokens, "price") ? CABINET_PRICE : readPrice(tokens, draft);
   if (typed !== undefined) draft.price = typed;
 }

@@ -17,12 +17,14 @@ from django.db import connection, transaction
 
 from fbms.engine.commands import EndDay, Open, StartDay
 from fbms.engine.records import Correct
+from fbms.members.models import Client
 from fbms.oversight.audit import sealing
 from fbms.oversight.audit.verify.closing import closing_hashes, decode_closing_hashes
 from fbms.oversight.audit.verify.ledger import differences
 from fbms.oversight.audit.verify.run import verify
 from fbms.posttrade.archive import files, purging, tables, writing
 from fbms.posttrade.models import ArchivedCost
+from fbms.posttrade.statements import Period, statement_of
 from fbms.trading import reading
 from fbms.trading.models import Archive, Checkpoint, JournalEntry, Trade
 from tests.oversight.audit_day import trade_a_day
@@ -39,8 +41,11 @@ class ThreeDays:
         self.floor, self.folder, self.pit = floor, floor.data / "archives", Pit(floor.url)
         pit = self.pit
         trade_a_day(pit)
+        pit.broker.http.post(
+            "/api/v1/clients/", json={"name": "Acme", "origin": "customer", "commission": "0.40"}
+        )
         pit.broker.order("buy", 7, pit.put(20), "0.50", id="overnight", tif="gtc")
-        pit.broker.ticket("buy", 1, pit.put(25), "0.50", id="on paper", paper="P7")
+        pit.broker.ticket("buy", 1, pit.put(25), "0.50", id="on paper", paper="P7", client="Acme")
         pit.broker.order("buy", 1, pit.put(25), "0.50", ticket="on paper")
         pit.broker2.order("sell", 1, pit.put(25), "0.50")
         pit.broker.post([entry("order", side, 1, pit.put(50), "1.00") for side in ("buy", "sell") * 500])
@@ -78,6 +83,9 @@ class ThreeDays:
             follow_redirects=True,
         )
         return page.raise_for_status().text
+
+    def commissions(self):
+        return [line.commission for line in statement_of(Client.objects.get(), Period.read(f"{TODAY:%Y-%m}"))]
 
     def archive(self, before):
         call_command("archive", before=before, to=self.folder, stdout=io.StringIO())
@@ -122,6 +130,7 @@ def a_crash_part_way_loses_nothing(days):
     assert not Archive.objects.get().purged
     assert days.findings() == []
     assert days.get(f"reports/clearing.csv?day={TODAY}") == days.clearing
+    assert days.commissions() == [40]
 
 
 def the_next_run_finishes_while_the_floor_trades_and_gives_the_space_back(days):
@@ -147,6 +156,7 @@ def the_next_run_finishes_while_the_floor_trades_and_gives_the_space_back(days):
 
 def a_supervisor_still_gets_the_archived_days(days):
     assert days.get(f"reports/clearing.csv?day={TODAY}") == days.clearing
+    assert days.commissions() == [40]
     assert days.get(f"journal/{days.pit.underlying}.jsonl").startswith(days.journal)
     archived = [
         line
