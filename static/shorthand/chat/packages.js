@@ -142,11 +142,11 @@ function completed(part, parts, isRoll) {
     ...(isRoll ? [ofKind("strike"), ofKind("family"), ofKind("weights"), rights] : []),
   ];
   if (all(part, "symbol").length) return part;
-  return shared.reduce(
-    (tokens, found) =>
-      found(tokens).length ? tokens : [...tokens, ...(others.map(found).find((each) => each.length) ?? [])],
-    part,
-  );
+  const whole = [...part];
+  for (const found of shared) {
+    if (!found(whole).length) whole.push(...(others.map(found).find((each) => each.length) ?? []));
+  }
+  return whole;
 }
 
 function checkOnePrice(tokens) {

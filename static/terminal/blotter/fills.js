@@ -18,7 +18,7 @@ import {
   VENUES,
   wordsOf,
 } from "../shared/wording.js";
-import { connection, member, views } from "../state.js";
+import { connection, member } from "../state.js";
 import { notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
 import { fillSentence, fills, fillsOf, PAST } from "./firm-fills.js";
 import { split } from "./split-dialog.js";
