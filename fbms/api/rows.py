@@ -64,6 +64,7 @@ class PrintRow(Struct):
     market: str | None
     status: str
     multiplier: int
+    cabinet: bool
 
 
 class TradeSide(Struct):
@@ -139,6 +140,7 @@ def _print(trade: Trade, quantity: int, price: int, status: str) -> dict[str, An
         "price": to_text(price),
         "status": status,
         "multiplier": trade.multiplier if is_option(trade.symbol) else 1,
+        "cabinet": trade.venue in ("cross", "verbal", "qcc") and getattr(trade.event, "cabinet", False),
     }
 
 

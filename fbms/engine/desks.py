@@ -80,6 +80,7 @@ class Desks:
     def settle(self) -> None:
         """House rule: what a change sets off, in this order, starting over whenever one changes anything."""
         market = self.market
+        market.found = {}
         while (
             (market.monitors_due and self.risk.enforce())
             or (market.pixls and self.books.pixl.react())
@@ -88,7 +89,8 @@ class Desks:
             or self.complex.react()
             or (self.floor.crosses.waiting and self.floor.retry_crosses())
         ):
-            pass
+            market.found.clear()
+        market.found = None
 
     def report(self) -> None:
         """Say how a command left each ticket and order that it changed, and forget the finished ones."""

@@ -31,8 +31,14 @@ class FirmEvent(Event, kw_only=True):
     firm: str = ""
 
 
+Nationals = dict[str, tuple[str | None, str | None]]  # the national bid and offer, by series
+
+
 class Execution(Event, kw_only=True):
-    """`cross` is the cross or verbal report behind a floor trade."""
+    """`cross` is the cross or verbal report behind a floor trade.
+
+    One that its command only set off has the market that it `found`, which no recorded book shows.
+    """
 
     buy: str
     sell: str
@@ -45,6 +51,7 @@ class Execution(Event, kw_only=True):
     sell_why: str
     venue: Venue
     cross: str | None = None
+    found: Nationals | None = None
 
 
 class Trade(Execution, tag="trade", kw_only=True):

@@ -27,11 +27,12 @@ from fbms.engine.events import (
     ComplexTrade,
     Event,
     LegPrice,
+    Nationals,
     Standing,
     Trade,
     Venue,
 )
-from fbms.engine.versions import RISK_WINDOW_LOOKS_BACK, RULES_VERSION
+from fbms.engine.versions import REACTIONS_NOTE_THE_MARKET, RISK_WINDOW_LOOKS_BACK, RULES_VERSION
 
 UNREACHED_LISTED = 10  # orders, in an allocation's record
 
@@ -75,6 +76,7 @@ class Market:
         self.pixls: dict[str, Pixl] = {}  # by series
         self.stops_due: Watch = {}  # the changed series that have stops
         self.elected: list[tuple[int, Order, str]] = []  # a heap of stops to enter, by time, each with why
+        self.found: Nationals | None = None  # while settling: each market as the present reaction found it
         self.unsettled: OrderedDict[str, Series] = OrderedDict()  # the watch that resting orders react to
         self._watches: list[Watch] = [self.unsettled]
 
@@ -219,6 +221,7 @@ class Market:
                 cross=cross,
                 legged=legged,
                 cabinet=cabinet,
+                found=self._as_found(series.symbol) if self.found and series.symbol in self.found else None,
             )
         )
 
@@ -252,6 +255,7 @@ class Market:
                 sell_why=whys[1],
                 venue=venue,
                 cross=cross,
+                found=self._as_found(*(leg.symbol for leg in strategy.options)),
                 legs=[self._leg_price(strategy, leg, price) for leg, price in legs],
             )
         )
@@ -280,11 +284,23 @@ class Market:
     def _record(
         self, symbol: str, side: Side, price: int, standing: list[Standing], unlisted_size: int
     ) -> None:
+        if self.found is not None and symbol in self.series and self.series[symbol].state == "open":
+            self._as_found(symbol)
         self.emit(
             Allocated(
                 symbol=symbol, side=side, price=to_text(price), standing=standing, unlisted_size=unlisted_size
             )
         )
+
+    def _as_found(self, *symbols: str) -> Nationals | None:
+        """The first call in a reaction, which comes before its fills, takes note of the market."""
+        if self.found is None or self.rules < REACTIONS_NOTE_THE_MARKET:
+            return None
+        for symbol in symbols:
+            if symbol not in self.found:
+                best = self.series[symbol].national_best
+                self.found[symbol] = to_text(best("buy")), to_text(best("sell"))
+        return {symbol: self.found[symbol] for symbol in symbols}
 
     def _leg_price(self, strategy: Strategy, leg: StrategyLeg, price: int) -> LegPrice:
         if not (roots := self.settings.roots):

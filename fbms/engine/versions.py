@@ -10,4 +10,5 @@ PIXL_TIMED = 2
 SNAPSHOT_SERVES_ONE = 2
 RISK_WINDOW_LOOKS_BACK = 2
 AON_KINDS_LIMITED = 2
+REACTIONS_NOTE_THE_MARKET = 2
 CROWDS_ABRIDGED = 2  # in `allocated` events. The engine cannot list them whole again.

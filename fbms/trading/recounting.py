@@ -3,14 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator
 from copy import deepcopy
+from decimal import Decimal
 from itertools import count, takewhile
 from typing import Any
 
 from django.db.models import QuerySet
 from msgspec.structs import replace
 
-from book.orders import OPPOSITE, SIDES
-from book.prices import to_text
+from book.orders import OPPOSITE, SIDES, SIGN
+from book.prices import to_cents, to_text
 from book.refusal import Refusal
 from fbms.engine.events import OrderState
 from fbms.engine.machine import Engine
@@ -55,6 +56,8 @@ def with_figures(command: Recounting, engine: Engine, unsaved: Projection) -> Re
     if not isinstance(command, Reassign):
         _count_the_tape(figures, legs, before, after, records)
     _count_fills(figures, _changes(legs[0], before, after, records), engine, records)
+    if legs[0].venue == "pixl":
+        _count_the_gain(figures, legs[0], before, after, records)
     return replace(command, figures=figures)
 
 
@@ -179,6 +182,28 @@ def _count_fills(figures: Figures, changes: Counter[str], engine: Engine, record
     for key, change in changes.items():
         if change and firm_of(key):
             follow(key, change)
+
+
+def _count_the_gain(
+    figures: Figures, trade: Trade, before: Standing, after: Standing, records: _Records
+) -> None:
+    """What a PIXL's agency order has gained against its start price. It finished with its auction."""
+    for side in SIDES:
+        key = getattr(trade, f"{side}_key")
+        rows = records.matching(Order, key=key)
+        if not (rows and isinstance(state := rows[-1].event, OrderState) and state.gained and state.price):
+            continue
+        was, now = (
+            (to_cents(state.price) - each.price_of(trade)) * each.whole_quantity(trade)
+            if each.key_of(trade, side) == key
+            else 0
+            for each in (before, after)
+        )
+        if now != was:
+            gained = to_text(int(Decimal(state.gained) * 100) + SIGN[side] * (now - was) * trade.multiplier)
+            finished = {each.state.id: each.state for each in figures.finished}
+            figures.finished = [each for each in figures.finished if each.state.id != key]
+            figures.finished.append(Finished(replace(finished.get(key, state), gained=gained), rows[-1].day))
 
 
 def _check_room(state: Any, change: int) -> None:

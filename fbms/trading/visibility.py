@@ -45,6 +45,7 @@ def mask(event: events.Event, viewer: Actor, reference: str = "") -> Seen | None
         seen["stands"] = mask(event.stands, viewer)
         seen.pop("former_firm", None)
     if row.has_parties:
+        seen.pop("found", None)  # it has held orders at their hidden prices
         _hide_other_parties(seen, viewer.firm)
     if viewer.role == Role.MAKER:
         _hide_the_client(seen)

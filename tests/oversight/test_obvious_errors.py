@@ -9,7 +9,7 @@ from fbms.engine.commands import Configure, Halt, Open
 from fbms.oversight.reports.volume import day_report
 from fbms.posttrade import error_rule as rule
 from fbms.posttrade.corrections import find_whole
-from tests.oversight.supervising import agree, alerts, new_ticket, page, problems, verified
+from tests.oversight.supervising import agree, alerts, correct, new_ticket, page, problems, verified
 from tests.support.client import entry, of_type
 from tests.support.pit import TODAY
 from tests.support.stack import eventually
@@ -104,6 +104,23 @@ def test_a_customers_trade_is_busted_and_so_is_one_adjusted_past_a_customers_lim
     assert find_whole(reference).unbusted == []
 
 
+def test_a_trade_that_a_move_set_off_is_judged_by_the_market_that_it_found(pit):
+    call = pit.call(30)
+    pit.maker.quote(call, "2.00", "2.10")
+    pit.broker2.order("buy", 1, call, "0.60", origin="firm")
+    pit.broker.order("sell", 11, call, stop="1.50", origin="firm")
+    pit.maker.quote(call, "1.00", "1.10")
+
+    trades = {row["price"]: row["reference"] for row in pit.broker.rows("trades")}
+    assert trades.keys() == {"1.00", "0.60"}
+    [alert] = alerts(pit, "obvious_error")
+    assert alert.trade == trades["0.60"]
+    assert alert.message.endswith("bid was 1.00. On the seller's complaint the error is obvious.")
+    for reference in trades.values():
+        assert "Seller's theoretical price 1.00" in words_of(page(pit.supervisor, f"trades/{reference}/"))
+    assert verified(pit)
+
+
 def test_the_supervisor_sets_the_price_of_an_opening(pit):
     pit.system(Halt())
     pit.broker.order("buy", 5, pit.call(30), "4.00", origin="firm")
@@ -172,4 +189,20 @@ def test_the_trail_and_the_report_tell_of_pixl_stops_split_prices_and_cabinets(p
         100
     ] * 3
     assert after.pixl_gain - before.pixl_gain == 3_000
+    for name in ("tape", "trades"):
+        rows = pit.broker.rows(name, underlying=pit.underlying)
+        assert [row["price"] for row in rows if row["cabinet"]] == ["0.01"]
+
+    [improved] = [row for row in pit.broker.rows("trades", order="a") if row["price"] == "1.12"]
+    for seen, (action, terms, filled, gained) in enumerate(
+        [
+            ("resize", {"quantity": 4}, 94, "12.00"),
+            ("reprice", {"price": "1.16"}, 94, "-4.00"),
+            ("bust", {}, 90, "0.00"),
+        ]
+    ):
+        assert correct(pit, improved, action, seen, **terms) == []
+        [agency] = [row for row in pit.broker.rows("orders") if row["id"] == "a"]
+        assert (agency["filled"], agency["gained"]) == (filled, gained)
+    assert "$4.00 worse than the start price" in story("a")
     assert verified(pit)

@@ -22,6 +22,8 @@ from fbms.trading.models import JournalEntry, Trade
 
 _CATASTROPHIC_UNTIL = time(8, 30)
 
+National = tuple[int | None, int | None]
+
 
 class Ruling(NamedTuple):
     """`remedy` is None unless the trade is `amount` or more beyond the theoretical price."""
@@ -53,9 +55,17 @@ class Complaint(NamedTuple):
         return [ruling for ruling in self.rulings if ruling.remedy]
 
 
-def theoretical_price(top: Top, side: Side, venue: str) -> tuple[int | None, str]:
+def national_before(trade: Trade, top: Top) -> National:
+    """`top` is from before the trade's command. That may have moved the market, and so set the trade off."""
+    if found := trade.event.found:
+        bid, ask = found[trade.symbol]
+        return to_cents(bid), to_cents(ask)
+    return top.national
+
+
+def theoretical_price(national: National, side: Side, venue: str) -> tuple[int | None, str]:
     """For a buyer the national offer just before the trade, and for a seller the bid; and its source."""
-    bid, ask = top.national
+    bid, ask = national
     price, quote = (ask, "offer") if side == "buy" else (bid, "bid")
     if venue == "opening":
         return None, "it traded in an opening"
@@ -74,11 +84,10 @@ def complaints(whole: WholeTrade, reference: str, given: Mapping[str, int] | Non
     found = []
     for trade in whole.rows:
         if trade.reference == reference and is_option(trade.symbol) and not trade.market:
+            national = national_before(trade, tops.get(trade.symbol, Top(trade.symbol)))
             for side in SIDES:
                 name = f"{side}{trade.leg or ''}"
-                price, source = theoretical_price(
-                    tops.get(trade.symbol, Top(trade.symbol)), side, trade.venue
-                )
+                price, source = theoretical_price(national, side, trade.venue)
                 theoretical = price or (given or {}).get(name)
                 rulings = [*_rulings(whole, trade, side, theoretical)] if theoretical else []
                 found.append(

@@ -4,7 +4,7 @@ from book.orders import SIDES
 from book.prices import to_text
 from book.symbols import is_option
 from fbms.alerts.raising import raise_alert
-from fbms.oversight.audit.complaints import theoretical_price
+from fbms.oversight.audit.complaints import National, national_before, theoretical_price
 from fbms.oversight.audit.markets import Top, number_before, top_of
 from fbms.oversight.surveillance.new_commands import NewCommands
 from fbms.oversight.wording import series_name, terms
@@ -18,14 +18,15 @@ def check_trades(unseen: NewCommands) -> None:
     legs = unseen.legs().filter(market="").defer("state")
     before = {trade: (trade.symbol, number_before(trade)) for trade in legs if is_option(trade.symbol)}
     tops = {key: top_of(depth) for key, depth in reading.depths_after({*before.values()}).items()}
+    set_off = unseen.legs().filter(market="", state__contains='"found":').in_bulk()
     for trade, key in before.items():
-        if key in tops:
-            _check(trade, tops[key])
+        top = tops.get(key, Top(trade.symbol))
+        _check(trade, national_before(set_off[trade.pk], top) if trade.pk in set_off else top.national)
 
 
-def _check(trade: Trade, top: Top) -> None:
+def _check(trade: Trade, national: National) -> None:
     for side in SIDES:
-        theoretical, source = theoretical_price(top, side, trade.venue)
+        theoretical, source = theoretical_price(national, side, trade.venue)
         if theoretical and (
             kinds := [kind for kind in rule.KINDS if rule.qualifies(kind, side, trade.price, theoretical)]
         ):

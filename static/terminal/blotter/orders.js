@@ -64,6 +64,7 @@ export function orderStatus(order) {
 
 /** What a PIXL's agency order gained against its start price. */
 export function gainOf({ gained }) {
+  if (gained?.startsWith("-")) return `the client lost $${withCommas(gained.slice(1))} by a correction`;
   return gained && (Number(gained) ? `the client gained $${withCommas(gained)}` : "not improved");
 }
 

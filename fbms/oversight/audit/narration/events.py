@@ -115,6 +115,7 @@ def _order_state(order: events.OrderState) -> str:
     side, price = order.side, order.price
     if order.reversed:
         side, price = OPPOSITE[side], price and to_text(-to_cents(price))
+    than = "worse" if order.gained and order.gained.startswith("-") else "better"
     progress = listed(
         f"{order.filled:,} of {order.quantity:,} filled",
         order.routed and f"{order.routed:,} routed away",
@@ -122,7 +123,7 @@ def _order_state(order: events.OrderState) -> str:
         order.held_at and f"held at {order.held_at} by the away market",
         order.waits_for
         and ("in the PIXL" if order.waits_for == "pixl" else f"waiting for its stop of {order.stop}"),
-        order.gained and f"${order.gained} better than the start price",
+        order.gained and f"${order.gained.lstrip('-')} {than} than the start price",
     )
     kind = "Initiating order" if order.kind == "initiating" else order.kind.capitalize()
     return f"{kind} {order.id} is {words(order.status)}: {progress}"
