@@ -22,7 +22,12 @@ from tests.support.client import entry, of_type
 LISTS = ("series", "orders", "tickets", "crosses", "routes", "trades", "tape")
 DOWNLOADS = ("/terminal/fills.csv", "/terminal/tickets.csv")
 # What is said aloud in the crowd, or posted at it, is no secret: these fields name their speaker.
-ALOUD = {"announced": ("key", "broker"), "responded": ("member",), "class_state": ("specialist",)}
+ALOUD = {
+    "announced": ("key", "broker"),
+    "crowd_asked": ("broker",),
+    "responded": ("member",),
+    "class_state": ("specialist",),
+}
 
 
 class Session:
@@ -87,6 +92,7 @@ def the_other_commands(session):
     for command in (
         {"type": "hand_over", "ticket": "last", "broker": pit.broker.name},
         {"type": "consent", "ticket": "last", "to": "ELSEWHERE"},
+        {"type": "ask_crowd", "symbol": symbol, "quantity": 10},
         {"type": "represent", "ticket": "last"},
         {"type": "snapshot", "ticket": "last"},
         {"type": "show", "symbol": symbol},
