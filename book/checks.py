@@ -1,6 +1,7 @@
 """What a simple order must satisfy to be accepted."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from book.levels import BookSide
 from book.orders import OPPOSITE, PUBLIC_ORIGINS, Order, Origin, Side
@@ -13,6 +14,7 @@ MAX_AON_KINDS = 200
 _CHEAP_CENTS = 100
 
 
+@lru_cache(maxsize=1 << 16)
 def check_increment(price: int, increments: Increments) -> None:
     """A published rule: a price is a whole number of increments."""
     if price <= 0:

@@ -48,7 +48,7 @@ class Engine:
             if command.at is not None and command.at > market.now and kind is not ChangeRules:
                 desks.advance(command.at)
             try:
-                if kind in desks.shortcuts and (events := desks.shortcuts[kind](command)):
+                if (shortcut := desks.shortcuts.get(kind)) and (events := shortcut(command)):
                     return events
                 desks.handlers[kind](command)
             except Refusal as refusal:

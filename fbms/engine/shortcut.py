@@ -47,8 +47,9 @@ class Shortcut:
         series, limit = self._quiet_series(command.symbol or ""), to_cents(command.price)
         if series is None or limit is None:
             return None
-        book, best = series.sides[command.side], series.national_best(OPPOSITE[command.side])
-        if best is not None and book.sign * (limit - best) >= 0:
+        book, opposite = series.sides[command.side], OPPOSITE[command.side]
+        here, away = series.sides[opposite].best, series.away[opposite].best
+        if (here and book.sign * (limit - here) >= 0) or (away and book.sign * (limit - away) >= 0):
             return None
         market = self.market
         self.floor.check_new_id(command.id)
