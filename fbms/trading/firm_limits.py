@@ -69,7 +69,8 @@ def _size_and_price(command: Any, engine: Engine) -> tuple[int, int]:
         case commands.Replace():
             order = _entered(command.id, engine)
             quantity, limit = (order.quantity, order.limit) if order else (0, None)
-            return command.quantity or quantity, to_cents(command.price) or limit or 0
+            stop_price = to_cents(order.stop) if isinstance(order, Order) else None
+            return command.quantity or quantity, to_cents(command.price) or limit or stop_price or 0
     return command.quantity, to_cents(command.price) or 0
 
 

@@ -68,6 +68,9 @@ def test_a_firms_limits_are_in_dollars_bind_at_once_and_go_to_the_trail(pit, des
     assert (
         of_type(pit.broker.order("buy", 11, pit.call(30), "1.00"), "rejected")[0]["reason"] == "premium_limit"
     )
+    pit.broker.order("buy", 10, pit.call(30), id="stop", stop="1.00")
+    [grown] = pit.broker.send("replace", id="stop", quantity=11)
+    assert grown["reason"] == "premium_limit"
     assert desk.trail() == [
         ("changed", f"firm {firm.code}", {"max_premium_cents": None}, {"max_premium_cents": 100_010})
     ]
