@@ -63,6 +63,7 @@ const TICKETS = [
     "Buy 200 20 Sep 210 C at 3.40",
     null,
     "aapl sep20 210c live, pay 3.40 for 200",
+    "aapl sep20 210c, take the 3.40 offer 200x",
     "Hey, can you buy me 200 AAPL Sep 20, 2019 210 calls at $3.40 or better? Thanks! 👍",
     "[10:32:05] John Smith: buyer of 200 aapl sept 210s calls, 3.40 top",
     "BUY 200 AAPL 09/20/2019 210.00 C LIMIT 3.40",
@@ -73,6 +74,9 @@ const TICKETS = [
     "Sell 500 20 Sep 210 C at 3.45",
     null,
     "aapl sep20 210c 500@3.45",
+    "aapl sep20 210c, hit the 3.45 bid for 500",
+    "i have 500 aapl sep20 210c for sale at 3.45",
+    "sell up to 500 aapl sep20 210c 3.45",
     "500 aapl sep 210 calls offered at 3.45",
     "aapl sep20 210c 3.30 @ 3.45 200x500, sell",
   ],
@@ -99,6 +103,9 @@ const TICKETS = [
     "need to roll 500 of my aapl aug30 215 calls to the sep20 220s, can pay .20",
     "roll aapl from 8/30 215 out and up to 9/20 220 calls, .20 bid for 500",
     "roll 500 aapl aug30/sep20 215/220c 20 cents debit",
+    "roll 500 aapl to sep20 220c from aug30 215c, pay .20",
+    "roll 500 into aapl sep20 220c out of aug30 215c, pay .20",
+    "roll 500 aapl 215c from aug30 to sep20 220, pay .20",
   ],
   [
     `Buy 500 ${ROLL}`,
@@ -124,7 +131,12 @@ const TICKETS = [
     "hi - pls buy 750 AAPL 9/20 205 calls, 5.60 top, not held thx",
   ],
   ["Sell 1,000 20 Sep 185 P at 1.90 · not held", null, "work 1,000 aapl sep20 185p to sell, 1.90 low NH"],
-  ["500 20 Sep 210 C", /the side and a price/, "aapl sep20 210c 3.30/3.45 500 up"],
+  [
+    "500 20 Sep 210 C",
+    /the side and a price/,
+    "aapl sep20 210c 3.30/3.45 500 up",
+    "aapl sep20 210c 3.30 bid 3.45 offer 500 up",
+  ],
   ["500 20 Sep 210 C at 3.40", /the side/, "500 aapl sep20 210c at 3.40 pls"],
   [
     "Buy 500 30 Aug 215 C at 1.15 · tied at 202.60",
@@ -150,11 +162,46 @@ for (const [meaning, asked, ...lines] of TICKETS) {
   }
 }
 
+test("words that sound like one side and may mean the other are asked about, and take either answer", () => {
+  for (const words of [
+    "need a 2.90 bid for 400",
+    "is there a 2.90 bid for 400?",
+    "are you 2.90 bid for 400",
+    "i need 400 at 2.90",
+    "want 2.90 for my 400",
+    "grab 400 @2.90",
+    "sell me 400 at 2.90",
+    "pay me 2.90 for 400",
+    "would you buy 400 at 2.90 from me",
+    "hit the offer 2.90 400x",
+  ]) {
+    const line = `aapl sep20 190p ${words}`;
+    assert.equal(said(line).problem?.message, "Still needed: the side.", line);
+    for (const side of ["Buy", "Sell"]) {
+      const answered = said(`${line}, ${side}`);
+      assert.deepEqual([answered.words, answered.problem], [`${side} 400 20 Sep 190 P at 2.90`, null], line);
+    }
+  }
+});
+
+test("a roll that is sold, or that buys back, is offered as short", () => {
+  for (const line of [
+    "sell 300 aapl aug30/sep20 215c roll at 1.20 cr",
+    "roll: buy back 300 aapl aug30 215c, to sep20 215c collect 1.20",
+  ]) {
+    const { words, questions } = said(line);
+    assert.match(words, /buy 30 Aug 215 C to close, sell 20 Sep 215 C to open/, line);
+    assert.equal(questions[0].choices.find(({ offered }) => offered).word, "short", line);
+  }
+});
+
 test("a request for a market is never an order at the market", () => {
   for (const line of [
     "where's aapl sep20 200/190 ps 1000x?",
     "mkt for 500 aapl sep20 210c pls",
     "aapl sep20 210c market? 500x",
+    "mkt aapl sep20 210c 500x pls",
+    "what's the market: aapl sep20 210c 500x",
   ]) {
     assert.equal(parse(line, CONTEXT).wantsMarket, true, line);
     assert.match(parse(`${line}, buy`, CONTEXT).problem.message, /a price/, line);
@@ -166,6 +213,8 @@ test("what was not understood is given back as it was written, and lends the ord
     "pay 1.15 for 500 aapl aug30 215c if spy holds 285": ["if spy holds 285"],
     "If SPY holds 285 buy 500 aapl aug30 215c 1.15 thx": ["If SPY holds 285"],
     "don't pay 1.15 for 500 aapl aug30 215c by 11": ["don't", "by 11"],
+    "pay 1.15 for 500 aapl aug30 215c at the close": ["at the close"],
+    "buy 500 aapl aug30 215c 1.15 on the open, mkt is 1.10/1.20": ["on the open, mkt is 1.10/1.20"],
   };
   for (const [line, ignored] of Object.entries(cases)) {
     const reading = said(line);
@@ -184,6 +233,8 @@ test("what could be a costly slip stops the line", () => {
     "buy 500 aapl aug30 215c 1.15 vs 202.60 300d": /no delta/,
     "buy 100 aapl sep20 210c 3.40, sell 100 220c 1.05": /one net price/,
     "b 10 215c 1.05 vs 202.60 30d gtc": /electronic order/,
+    "buy 500 aapl sep20 210c, mkt is 3.30/3.45": /a price/,
+    "buy 500 aapl sep20 210c market on close": /a price/,
     "b 10 215c 1.05 custt": /Did you mean/,
   };
   for (const [line, message] of Object.entries(cases))

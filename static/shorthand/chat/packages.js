@@ -43,8 +43,14 @@ function fromAndTo(tokens) {
     ["to", "onward", "for"].includes(kind) &&
     namesSeries(tokens.slice(0, place)) &&
     isSeriesNext(tokens, place);
-  const place = tokens.findIndex(divides);
-  return place < 0 ? [tokens] : [tokens.slice(0, place), tokens.slice(place + 1)];
+  const dividers = tokens.filter(divides);
+  const isBackwards = dividers.at(-1)?.value === "from";
+  const place = tokens.indexOf(
+    isBackwards ? dividers.at(-1) : dividers.find(({ value }) => value !== "from"),
+  );
+  if (place < 0) return [tokens];
+  const parts = [tokens.slice(0, place), tokens.slice(place + 1)];
+  return isBackwards ? parts.reverse() : parts;
 }
 
 function isSeriesNext(tokens, place) {
@@ -53,7 +59,7 @@ function isSeriesNext(tokens, place) {
 }
 
 /**
- * The parts as one strategy that is bought. Until a roll's position is known, it is taken as long and asked about.
+ * The parts as one strategy that is bought. Until a roll's position is known, the likelier is taken and asked about.
  * @param {{parts: Token[][], tokens: Token[], scope: import("../parse.js").Scope, draft: object, troubles: Error[]}} reading
  */
 export function readPackage({ parts: typed, tokens, scope, draft, troubles }) {
@@ -62,12 +68,13 @@ export function readPackage({ parts: typed, tokens, scope, draft, troubles }) {
   for (const part of typed) settle(part, scope);
   const parts = typed.length === 1 ? dealtOut(typed[0]) : typed;
   const position = only(tokens, "position")?.value;
-  if (isRoll && !position) troubles.push(askForPosition());
+  const likely = likelyPosition(typed);
+  if (isRoll && !position) troubles.push(askForPosition(likely));
   const sizes = sizesOf(parts, troubles);
   const unit = sizes.reduce(gcd);
   if (all(tokens, "size").length) draft.quantity = unit;
   const legs = parts.flatMap((part, place) => {
-    const [sign, open_close] = isRoll ? ROLLS[position ?? "long"][place] : sideOf(part);
+    const [sign, open_close] = isRoll ? ROLLS[position ?? likely][place] : sideOf(part);
     const named = readNamed(completed(part, parts, isRoll), scope);
     return (named.legs ?? [{ symbol: named.symbol, ratio: 1 }]).map(({ symbol, ratio }) => ({
       symbol,
@@ -155,9 +162,16 @@ function checkOnePrice(tokens) {
     throw new Fault(second, "The legs trade as one order, at one net price. Give that, as in .85 cr.");
 }
 
-function askForPosition() {
+/** Who buys back the old series, or sells the new or the roll as a whole, is short. */
+function likelyPosition(parts) {
+  const says = (part, word) => all(part, "side", "open_close").some(({ value }) => value === word);
+  const buysBack = says(parts[0], "buy") && says(parts[0], "close");
+  return buysBack || says(parts.at(-1), "sell") ? "short" : "long";
+}
+
+function askForPosition(likely) {
   return new Question("whether the position is long", "Is the position long?", [
-    { word: "long", label: "Long", offered: true },
-    { word: "short", label: "Short" },
+    { word: "long", label: "Long", offered: likely === "long" },
+    { word: "short", label: "Short", offered: likely === "short" },
   ]);
 }

@@ -17,6 +17,7 @@ const PARTS = {
   SHARES: "(?:shares|shs|sh|stock|stk)",
   STRATEGY: "(?:RIGHT|cs|ps|c/s|p/s|[cp]?fly|strangle|rr|risk|box|vert|spread|sprd|ic|iron|condor|\\dx\\d)",
   MONTH: `(?:${MONTH_NAMES.map((name) => `${name.slice(0, 3)}(?:${name.slice(3)})?`).join("|")}|sept)`,
+  THEIR: "(?:the|that|your|their|his|her)",
   THANKS: "(?:thx|thanks|thank you|tks|ty|pls|please)",
   VERB: "(?:buy|sell|pay|roll|work|bto|btc|sto|stc)",
 };
@@ -33,11 +34,16 @@ const SLANG_PRICES = {
 const one = (kind, value = true) => [{ kind, value }];
 const as = (words) => () => words.split(" ").flatMap((word) => KEYWORDS.get(word));
 const nothing = () => [];
+const strange = () => one("unknown");
 const price = (figure) => [{ kind: "price", value: figure, unmarked: true }];
 const size = (figure) =>
   one("size", /\..*k$/.test(figure) ? String(Number(`${figure.slice(0, -1)}e3`)) : figure);
 /** The side that a manner of saying the price implies. */
 const leaning = (side) => (figure) => [...(figure ? price(figure) : []), ...one("lean", side)];
+/** The client trades with a bid or offer that is another's. */
+const taking = (side) => (figure) => [...(figure ? price(figure) : []), ...as(side)()];
+/** Words that sound like one side, and may well mean the other. */
+const unsure = (figure) => [...(figure ? price(figure) : []), ...one("unsure")];
 const date = (month, day, year) => {
   const value = readDate(`${month}${day ?? ""}${year ? `'${year}` : ""}`);
   return value && one("expiry", value);
@@ -59,8 +65,15 @@ const PHRASES = [
   [
     String.raw`(?:only )?(?:if|unless|when|once|provided|as long as|until|till|contingent|but)\b.*?` +
       String.raw`(?= ?(?:[,;](?!\d{3})|\bVERB\b|\bTHANKS\W*$|$))`,
-    () => one("unknown"),
+    strange,
   ],
+  // A time of day is no position, and a remark on the market no price.
+  ["(?:market |mkt )?(?:at|on|into|near|before|after|by) (?:the )?(?:open|close)", strange],
+  [
+    "(?:market|mkt)(?:(?:'s| is| was| looks|:)? CENTS ?[/-] ?CENTS|(?:'s| is| was| looks)(?: CENTS)?)",
+    strange,
+  ],
+  ["out of", strange],
   [String.raw`not[ -]held|n/h|n\.h\.?|nh`, () => one("not_held")],
   ["all[ -]or[ -]none", as("aon")],
   ["fill or kill", as("fok")],
@@ -130,17 +143,27 @@ const PHRASES = [
 
   // A market, or a request for one
   [
-    String.raw`CENTS ?(?:/|-|@|at|x|bid,? (?:at|@)|bid ?/) ?CENTS(?! ?(?:/|STRATEGY\b))(?: (?:offer(?:ed)?|ask))?(?:,? SIZE ?(?:x|by) ?SIZE)?`,
+    String.raw`CENTS ?(?:/|-|@|at|x|bid,? (?:at|@)|bid ?/|bid,?(?= \$?\d*\.\d+ (?:offer|ask))) ?CENTS(?! ?(?:/|STRATEGY\b))(?: (?:offer(?:ed)?|ask))?(?:,? SIZE ?(?:x|by) ?SIZE)?`,
     (bid, ask, bidSize, askSize) =>
       Number(bid) < Number(ask) ? one("market", { buy: [bid, bidSize], sell: [ask, askSize] }) : null,
   ],
   ["SIZE[ -]?up(?! to)", size],
   [
-    "where(?:'?s| is| are)?|how(?:'?s| is| are)|what(?:'?s| is)(?: the| your)?(?: market| mkt)?|(?:market|mkt|quote|price|level) (?:in|on)|(?<!(?:at|@|the|VERB\\b.*) ?)(?:market|mkt)(?= for| ?\\?)|(?:a|me a) (?:market|mkt|quote|two[ -]way|2[ -]way)|quote|rfq",
+    "where(?:'?s| is| are)?|how(?:'?s| is| are)|what(?:'?s| is)(?: the| your)?(?: market| mkt)?|(?:market|mkt|quote|price|level) (?:in|on)|(?<!(?:at|@|the|VERB\\b.*) ?)(?:market|mkt)(?= for| ?\\?)|(?:a|me a) (?:market|mkt|quote|two[ -]way|2[ -]way)|^(?:market|mkt)(?! order| VERB)|quote|rfq",
     () => one("request"),
   ],
 
   // The price, and the side that it implies
+  ["(?:hit|take) (?:THEIR )?(?:CENTS ?)?bid", taking("sell")],
+  ["(?:lift|take|pay) (?:THEIR )?(?:CENTS ?)?(?:offer|ask)", taking("buy")],
+  [
+    "(?:(?:hit )?THEIR|any|(?:are|r) (?:you|u)|(?:needs?|wants?|for|find|get|got|see|there|(?:you|u) have|me|us) an?) (?:CENTS ?)?(?:bid|offer(?:ed)?)",
+    unsure,
+  ],
+  [
+    "(?:sell|offer|bid|pay) (?:me|us)|(?:buy|pay)(?=.* from (?:me|us)\\b)|sell(?=.* to (?:me|us)\\b)",
+    () => unsure(),
+  ],
   ["(?:at|@) ?(?:the )?(?:market|mkt)", as("mkt")],
   [String.raw`(\d{1,2}) ?(?:cents?|¢)`, (cents) => one("price", `.${cents.padStart(2, "0")}`)],
   [`a (${Object.keys(SLANG_PRICES).join("|")})`, (coin) => one("price", SLANG_PRICES[coin])],
@@ -165,7 +188,7 @@ const PHRASES = [
   // The side
   ["buy(?:ing)? back|cover", as("btc")],
   ["buyer(?: of)?|buying|buys|purchase|lift", as("buy")],
-  ["seller(?: of)?|selling|sells|(?<!buy[ -]?)writ(?:e|ing)|hit", as("sell")],
+  ["seller(?: of)?|for sale|selling|sells|(?<!buy[ -]?)writ(?:e|ing)|hit", as("sell")],
   ["roll(?:ing)?", () => one("roll")],
   ["long|short", (_, word) => one("position", word)],
   ["-+>|→|(?:(?:out|up|down|forward|over) )+(?:and (?:up|down|out) )?(?:in)?to|into", () => one("onward")],

@@ -14,6 +14,9 @@ const FILLERS = new Set(
 );
 /** Elsewhere than in a roll, these mean nothing. */
 const ROLL_WORDS = ["position", "onward"];
+const OLD_SERIES = ["from", "out of"];
+/** Custom does not hold beside these: who needs 400 at 2.90 is no seller, nor who wants 2.90 for 400 a buyer. */
+const WISHES = "need needs want wants like looking look get take bought sold my our".split(" ");
 const NAMES = ["right", "family"];
 const CASH = { buy: "debit", sell: "credit", collect: "credit" };
 /** Either side of these may be the one that is paid. */
@@ -34,11 +37,13 @@ export function makeSense(heard, line) {
   const rolls = has(heard, "roll");
   const asks = has(heard, "request") || has(heard, "doubt");
   const marked = heard.map((token, place) => {
+    if (rolls && OLD_SERIES.includes(token.text)) return { ...token, kind: "to", value: "from" };
     if (isFiller(token, heard[place + 1], heard))
       return { ...token, kind: token.text === "to" ? "to" : "filler" };
     if (asks && ["market", "mkt"].includes(token.text) && token.kind === "price")
       return { ...token, kind: "request" };
-    if (token.text === "up to" && !rolls) return { ...token, kind: "lean", value: "buy" };
+    if (token.text === "up to" && !rolls)
+      return { ...token, kind: heard[place - 1]?.kind === "side" ? "filler" : "lean", value: "buy" };
     if (token.text === "down to" && !rolls) return { ...token, kind: "lean", value: "sell" };
     return ROLL_WORDS.includes(token.kind) && !rolls ? { ...token, kind: "unknown" } : token;
   });
@@ -49,7 +54,8 @@ export function makeSense(heard, line) {
   const tokens = meant.filter(({ kind }) => kind !== "to");
   const custom = !parts && byCustom(tokens);
   chooseFromMarket(tokens);
-  followLean(tokens, parts, custom);
+  const customary = custom && holds(custom, marked, strays) ? custom : null;
+  if (!has(tokens, "unsure")) followLean(tokens, parts, customary);
   const sure = !!(parts || custom) || marked.some(({ text }) => MANNERS.includes(text));
   return { tokens, parts, ignored: phrasesOf(strays, marked, line), sure };
 }
@@ -116,6 +122,12 @@ function byCustom(tokens) {
     if (token.kind === "price" && token.text.startsWith("@") && isSize(before)) return sold(token, before);
   }
   return null;
+}
+
+/** An unknown word just before the figures may be the verb. */
+function holds(custom, tokens, strays) {
+  const figures = tokens.findIndex(({ start }) => start === custom.start) - 1;
+  return !strays.includes(tokens[figures - 1]) && !tokens.some(({ text }) => WISHES.includes(text));
 }
 
 function sold(word, size) {
