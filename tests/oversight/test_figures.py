@@ -8,6 +8,7 @@ from datetime import timedelta
 from fractions import Fraction
 
 from book.prices import to_text
+from book.symbols import parse_symbol
 from fbms.engine.commands import EndDay, Open, StartDay
 from fbms.engine.records import Correct
 from fbms.members.actors import SYSTEM
@@ -65,6 +66,17 @@ def test_a_ticket_its_order_and_the_series_follow_each_kind_of_correction(pit):
     assert correct(pit, crossed, "bust", seen=1) == []
     assert tape(pit, symbol) == (None, 0)
     assert verified(pit)
+
+
+def test_a_ticket_and_its_cross_are_listed_with_the_legs_that_their_price_is_for(pit):
+    old, new = pit.call(30), pit.call(35)
+    cross(pit, 10, [(old, -1), (new, 1)], "-1.00", leg_prices=["2.10", "1.10"])
+    for kind in ("tickets", "crosses"):
+        shown = page(pit.supervisor, f"search/{kind}/", underlying=pit.underlying).text
+        assert f"-1 {parse_symbol(old)}, +1 {parse_symbol(new)}" in shown
+        exported = page(pit.supervisor, f"search/{kind}/", format="csv", underlying=pit.underlying).text
+        [row] = csv.DictReader(exported.splitlines())
+        assert (row["as_entered"].lstrip("'"), row["price"]) == (f"-1*{old},+1*{new}", "-1.00")
 
 
 def test_yesterdays_ticket_is_corrected_in_its_own_day_and_its_split_keeps_its_proportions(pit):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from auctions.strategy import is_strategy
 from book.orders import SIDES
 from book.prices import to_text
 from fbms.engine.codec import decode_events
@@ -36,14 +37,26 @@ def entered(rows: Sequence[models.Order | models.Ticket]) -> Iterator[Record]:
         if isinstance(row, models.Ticket):
             record["delta"] = state.tie and state.tie.delta
             record |= zip(STOCK_COLUMNS, stock_cells(state.stock), strict=True)
-        yield record | {"badge": badges.badge_of(record.get("broker") or party.sender, row.received_at)}
+        record["badge"] = badges.badge_of(record.get("broker") or party.sender, row.received_at)
+        yield record | ({"as_entered": _as_entered(row)} if isinstance(row, models.Ticket) else {})
+
+
+def _as_entered(ticket: models.Ticket) -> str:
+    """The legs that its side and price, and its crosses' prices, refer to. `symbol` may be their reverse."""
+    return ",".join(f"{leg.ratio:+d}*{leg.symbol}" for leg in ticket.event.legs or ())
 
 
 def crosses(rows: Sequence[models.Cross]) -> Iterator[Record]:
     badges = badge_history()
+    complex_rows = [row for row in rows if is_strategy(row.symbol)]
+    tickets = models.Ticket.objects.filter(
+        underlying__in={row.underlying for row in complex_rows}, key__in={row.ticket for row in complex_rows}
+    )
+    legs = {(ticket.underlying, ticket.key): _as_entered(ticket) for ticket in tickets}
     for row in rows:
         terms = _fields(row.event, "kind", "ticket", "sender", "quantity", "price", "reason", "message")
-        yield _tracked(row) | terms | {"badge": badges.badge_of(row.sender, row.received_at)}
+        terms["badge"] = badges.badge_of(row.sender, row.received_at)
+        yield _tracked(row) | terms | {"as_entered": legs.get((row.underlying, row.ticket), "")}
 
 
 def routes(rows: Sequence[models.Route]) -> Iterator[Record]:

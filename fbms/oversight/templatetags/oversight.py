@@ -97,10 +97,10 @@ def book_url(symbol: str, number: int | None = None) -> str:
 
 
 @register.simple_tag
-def book_link(symbol: str, number: int | None = None) -> str:
+def book_link(symbol: str, number: int | None = None, as_entered: str = "") -> str:
     if not (is_option(symbol) or is_strategy(symbol)):
         return series_name(symbol)
-    return _link(book_url(symbol, number), series_name(symbol))
+    return _link(book_url(symbol, number), series_name(as_entered or symbol))
 
 
 @register.simple_tag

@@ -67,7 +67,7 @@ def _content(record: Record, column: str) -> str:
         case "at":
             return format_html('<span class="dim">{}</span> {}', *moment(value).split())
         case "symbol":
-            return oversight.book_link(value, record["number"])
+            return oversight.book_link(value, record["number"], record.get("as_entered", ""))
         case "number":
             return oversight.journal_link(record["class"], value)
         case "reference":
