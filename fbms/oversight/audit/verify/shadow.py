@@ -66,8 +66,8 @@ _BOOK_CHANGES = """
 SELECT {columns} FROM (
     SELECT *, lag(depth) OVER earlier AS before, lag(number) OVER earlier AS since FROM {schema}.{table}
     WHERE number BETWEEN %(first)s AND %(last)s AND symbol IN (
-        SELECT symbol FROM pg_temp.listings_series UNION SELECT symbol FROM pg_temp.trading_bookstate
-        UNION SELECT %(underlying)s
+        SELECT symbol FROM pg_temp.listings_series WHERE underlying = %(underlying)s
+        UNION SELECT symbol FROM pg_temp.trading_bookstate UNION SELECT %(underlying)s
     ) WINDOW earlier AS (PARTITION BY symbol ORDER BY number)
 ) books WHERE depth IS DISTINCT FROM before OR (
     NOT starts_with(symbol, '+') AND int8range(since, number, '(]') && (
