@@ -5,8 +5,7 @@ from collections import defaultdict
 from itertools import zip_longest
 from typing import NamedTuple
 
-from django.db.models import Count, Max
-
+from fbms.members.history_cache import CachedHistory
 from fbms.members.models import BadgeState
 
 
@@ -52,13 +51,4 @@ class BadgeHistory:
         ]
 
 
-_latest: tuple[object, BadgeHistory] | None = None
-
-
-def badge_history() -> BadgeHistory:
-    """One short query, unless a badge has changed."""
-    global _latest
-    version = BadgeState.objects.aggregate(Count("pk"), Max("since"))
-    if _latest is None or _latest[0] != version:
-        _latest = version, BadgeHistory()
-    return _latest[1]
+badge_history = CachedHistory(BadgeState, BadgeHistory)

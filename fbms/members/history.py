@@ -4,8 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from math import inf
 
-from django.db.models import Count, Max
-
+from fbms.members.history_cache import CachedHistory
 from fbms.members.models import Firm, FirmState
 
 
@@ -57,16 +56,7 @@ class FirmHistory:
         return states[place - 1] if place else None
 
 
-_latest: tuple[object, FirmHistory] | None = None
-
-
-def firm_history() -> FirmHistory:
-    """One short query, unless a firm has changed."""
-    global _latest
-    version = FirmState.objects.aggregate(Count("pk"), Max("since"))
-    if _latest is None or _latest[0] != version:
-        _latest = version, FirmHistory()
-    return _latest[1]
+firm_history = CachedHistory(FirmState, FirmHistory)
 
 
 def clearing_numbers() -> list[str]:
