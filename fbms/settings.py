@@ -58,6 +58,7 @@ INSTALLED_APPS = [
     "fbms.members",
     "fbms.listings",
     "fbms.trading",
+    "fbms.connections",
     "fbms.api",
     "fbms.terminal",
     "fbms.oversight",

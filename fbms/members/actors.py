@@ -14,3 +14,5 @@ class Actor:
 
 
 SYSTEM = Actor("(system)", Role.ADMIN)
+# Begins the name of a FIX connection. No user's has a colon, so it is never taken for a person.
+CONNECTION_PREFIX = "fix:"
