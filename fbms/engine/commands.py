@@ -39,7 +39,10 @@ class Command(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=Tr
 
 
 class Entry(Command, kw_only=True):
-    """The terms that an order and a ticket share."""
+    """The terms that an order and a ticket share.
+
+    One that came from a client's own system has that system's id for it, and names the message it came in.
+    """
 
     id: Name
     origin: Origin
@@ -53,6 +56,7 @@ class Entry(Command, kw_only=True):
     open_close: OpenClose | None = None
     clearing: ClearingNumber = ""
     account: Label = ""
+    message_id: Label = ""
 
     def __post_init__(self) -> None:
         if (self.symbol is None) == (self.legs is None):
@@ -79,11 +83,16 @@ def party_of(entry: Any) -> Party:
 
 
 class Change(Command, kw_only=True):
-    """The gateway narrows what a sender can reach: tickets for a clerk, its own orders for a maker."""
+    """The gateway narrows what a sender can reach: tickets for a clerk, its own orders for a maker.
+
+    With a `client_order_id` the change is the client's own, and the order goes by that id from then on.
+    """
 
     id: Name
     tickets_only: bool = False
     member: Label = ""
+    client_order_id: Label = ""
+    message_id: Label = ""
 
 
 class TwoSided(Command, kw_only=True):
@@ -192,6 +201,7 @@ class NewOrder(Entry, tag="order", kw_only=True):
     stop: Price | None = None
     directed: Label = ""
     client: Label = ""
+    client_order_id: Label = ""
 
 
 class InPixl(Command, kw_only=True):
@@ -233,7 +243,11 @@ class Replace(Change, tag="replace", kw_only=True):
 
 
 class Cancel(Change, tag="cancel", kw_only=True):
-    pass
+    reason: Sentence = ""
+
+    @property
+    def why(self) -> str:
+        return self.reason or ("cancelled by the client" if self.client_order_id else "cancelled on request")
 
 
 class Quote(TwoSided, tag="quote", kw_only=True):

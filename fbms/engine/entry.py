@@ -19,8 +19,7 @@ from fbms.engine.commands import (
 )
 from fbms.engine.floor.desk import FloorDesk
 from fbms.engine.handlers import handler
-
-ON_REQUEST = "cancelled on request"
+from fbms.engine.terms import note
 
 
 class EntryDesk:
@@ -99,6 +98,7 @@ class EntryDesk:
         quantity, limit = _new_terms(order, command)
         if order.waits_for == WAITS_FOR_STOP:
             self.books.stops.change(order, quantity, limit)
+            _rename(order, command)
             return
         desk.check_limit(order, limit)
         if order.aon:
@@ -107,6 +107,7 @@ class EntryDesk:
         keeps_place = limit == order.limit and quantity <= order.quantity
         desk.resize(order, quantity - order.quantity)
         order.quantity = quantity
+        _rename(order, command)
         self.market.note(order)
         if not keeps_place:
             desk.remove(order)
@@ -118,7 +119,9 @@ class EntryDesk:
         if self.floor.holds(command.id):
             self.floor.cancel(command)
         else:
-            self.books.withdraw(self._to_change(command), ON_REQUEST)
+            order = self._to_change(command)
+            self.books.withdraw(order, command.why)
+            _rename(order, command)
 
     @handler
     def cancel_firm(self, command: CancelFirm) -> None:
@@ -145,6 +148,11 @@ class EntryDesk:
             raise Refusal("too_late", "The order is already finished.")
         self.books.check_cancellable(order)
         return order
+
+
+def _rename(order: Order, command: Change) -> None:
+    if command.client_order_id:
+        note(order, "client_order_id", command.client_order_id)
 
 
 def _new_terms(order: Order, command: Replace) -> tuple[int, int | None]:

@@ -36,6 +36,7 @@ class Leg(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     symbol: Symbol
     ratio: Annotated[int, Meta(ge=-MAX_QUANTITY, le=MAX_QUANTITY)]
     open_close: OpenClose | None = None
+    client_leg_id: Label = ""
 
 
 class LegPosition(Struct, frozen=True, forbid_unknown_fields=True):

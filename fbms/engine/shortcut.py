@@ -12,7 +12,6 @@ from book.orders import OPPOSITE, RESTING_TIFS
 from book.prices import to_cents
 from book.series import Series
 from fbms.engine.commands import Cancel, Command, NewOrder
-from fbms.engine.entry import ON_REQUEST
 from fbms.engine.events import Cancelled, Event
 from fbms.engine.floor.desk import FloorDesk
 from fbms.engine.market import Watch
@@ -68,7 +67,7 @@ class Shortcut:
         if order is None or order.routed or order.ticket or order.resting_at is None:
             return None
         series = self._quiet_series(order.symbol)
-        if series is None or command.tickets_only or command.member:
+        if series is None or command.tickets_only or command.member or command.client_order_id:
             return None
         series.sides[order.side].remove(order)
         left, order.left = order.left, 0
@@ -77,7 +76,7 @@ class Shortcut:
         number, now = market.number, market.now
         return [
             Cancelled(
-                command=number, at=now, firm=order.party.firm, id=order.id, quantity=left, why=ON_REQUEST
+                command=number, at=now, firm=order.party.firm, id=order.id, quantity=left, why=command.why
             ),
             order_state(order, number, now),
         ]

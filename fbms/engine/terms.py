@@ -17,7 +17,7 @@ State = TypeVar("State", bound=type[Struct])
 Carry = Callable[[Any, Any], None]
 # Every order and ticket has these, and the engine keeps them in another form.
 _ESSENTIALS = {
-    *("id", "side", "quantity", "price", "symbol", "legs"),
+    *("id", "side", "quantity", "price", "symbol", "legs", "message_id"),
     *Command.__struct_fields__,
     *(name for name in Party.__struct_fields__ if name != "client"),
 }
@@ -75,7 +75,7 @@ def _optional(kind: type[Struct]) -> set[str]:
     return {each.name for each in fields(kind) if not each.required}
 
 
-def _note(record: Any, name: str, value: object) -> None:
+def note(record: Any, name: str, value: object) -> None:
     record.noted = (record.noted or {}) | {name: to_builtins(value)}
 
 
@@ -87,7 +87,7 @@ def _copier(
     It is written out, a line for each field, as `dataclasses` does: every order passes through twice, and a
     loop over the names is much slower.
     """
-    scope: dict[str, Any] = {"note": _note, "if_noted": if_noted}
+    scope: dict[str, Any] = {"note": note, "if_noted": if_noted}
     lines = ["def copy(given, target):"]
     for field in fields(source):
         name, default = field.name, _default(field)

@@ -41,6 +41,8 @@ COMMAND_TABLE: dict[type[Command], CommandRow] = {
     commands.Show: CommandRow({*Role}, journalled=False),
     # In the crowd
     floor.NewTicket: CommandRow(BROKER | CLERK | MAKER, when_stopped=False, limited=True, makes_id=True),
+    floor.Accept: CommandRow(BROKER, when_stopped=False),
+    floor.Decline: CommandRow(BROKER, can_be_too_old=False, when_disk_full=True),
     floor.Represent: CommandRow(BROKER, when_stopped=False),
     floor.AskCrowd: CommandRow(BROKER, when_stopped=False),
     floor.Snapshot: CommandRow(BROKER),

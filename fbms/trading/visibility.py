@@ -9,14 +9,14 @@ from msgspec.structs import replace
 from fbms.engine import events
 from fbms.engine.depth import Depth, DepthLevel
 from fbms.engine.records import Reassigned
-from fbms.members.actors import Actor
+from fbms.members.actors import CONNECTION_PREFIX, Actor
 from fbms.members.roles import Role
 from fbms.trading.event_table import CROWD, EVENT_TABLE, FIRM, PARTIES, SENDER
 from fbms.trading.ids import firm_of, own_id, with_references
 
 Seen = dict[str, Any]
 
-OF_THE_CLIENT = ("client", "text")
+OF_THE_CLIENT = ("client", "text", "client_order_id")
 _PARTY_FIELDS = {"buy": "buyer", "sell": "seller"}
 
 
@@ -117,6 +117,8 @@ def _hide_the_client(seen: Seen) -> None:
         if holder:
             for name in OF_THE_CLIENT:
                 holder.pop(name, None)
+            if holder.get("sender", "").startswith(CONNECTION_PREFIX):
+                holder["sender"] = CONNECTION_PREFIX
 
 
 def _unqualify(seen: Seen, path: str, prefix: str) -> None:

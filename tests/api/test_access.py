@@ -62,7 +62,7 @@ ROUTES = {
 }
 MAY_SEND = {
     USERS: "show",
-    "broker": "represent snapshot cross price_legs preview hand_over consent pixl ask_crowd",
+    "broker": "accept decline represent snapshot cross price_legs preview hand_over consent pixl ask_crowd",
     "broker maker": "order verbal pixl_response",
     FIRMS: "ticket replace",
     f"{FIRMS} supervisor": "cancel",

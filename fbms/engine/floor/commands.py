@@ -16,6 +16,7 @@ from fbms.engine.fields import (
     Name,
     Price,
     Quantity,
+    Sentence,
     Size,
     Symbol,
     Text,
@@ -73,7 +74,10 @@ class Tie(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class NewTicket(Entry, tag="ticket", kw_only=True):
-    """A ticket keyed in from paper has its `paper` number and the time `written_at` on it."""
+    """A ticket keyed in from paper has its `paper` number and the time `written_at` on it.
+
+    One that is `offered` to the firm's brokers waits for one of them to accept it.
+    """
 
     broker: Label = ""
     paper: Label = ""
@@ -83,6 +87,19 @@ class NewTicket(Entry, tag="ticket", kw_only=True):
     tie: Tie | None = None
     client: Label = ""
     text: Text = ""
+    client_order_id: Label = ""
+    offered: bool = False
+
+
+class Accept(Command, tag="accept", kw_only=True):
+    ticket: Name
+
+
+class Decline(Command, tag="decline", kw_only=True):
+    """The client is told the `reason`."""
+
+    ticket: Name
+    reason: Sentence = ""
 
 
 class Represent(Command, tag="represent", kw_only=True):

@@ -58,6 +58,8 @@ class Ticket(Struct, kw_only=True, eq=False):
     cabinet: bool = False
     snapshot_served: bool = False
     tie: Tie | None = None
+    client_order_id: str = ""
+    offered: bool = False
 
     @property
     def filled(self) -> int:

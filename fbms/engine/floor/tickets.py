@@ -15,12 +15,22 @@ from fbms.engine.fields import MAX_LEGS_REPORTED, Leg
 from fbms.engine.floor.books import MarketReader
 from fbms.engine.floor.cabinet import check_cabinet_price, check_cabinet_terms
 from fbms.engine.floor.calculator import cpbbo_as_entered
-from fbms.engine.floor.commands import AskCrowd, Consent, HandOver, NewTicket, Represent, Respond, Snapshot
+from fbms.engine.floor.commands import (
+    Accept,
+    AskCrowd,
+    Consent,
+    Decline,
+    HandOver,
+    NewTicket,
+    Represent,
+    Respond,
+    Snapshot,
+)
 from fbms.engine.floor.events import CrowdAsked, Responded
 from fbms.engine.floor.ids import as_typed, is_foreign
 from fbms.engine.floor.ticket import TICKET_TERMS, MarketSnapshot, Representation, Ticket
 from fbms.engine.floor.ties import check_tie, share_out_stock
-from fbms.engine.floor.working import check_orders_still_fit
+from fbms.engine.floor.working import why_orders_no_longer_fit
 from fbms.engine.handlers import handler
 
 # A time written by hand is read from another clock, and rounded.
@@ -37,15 +47,17 @@ class Tickets:
 
     def live(self, ticket_id: str) -> Ticket | None:
         ticket = self.open.get(ticket_id)
-        return ticket if ticket and ticket.live else None
+        return ticket if ticket and ticket.live and not ticket.offered else None
 
-    def find(self, ticket_id: str, firm: str) -> Ticket:
+    def find(self, ticket_id: str, firm: str, even_offered: bool = False) -> Ticket:
         """A ticket that can still trade. To a firm, another firm's ticket does not exist."""
         ticket, name = self.open.get(ticket_id), as_typed(ticket_id, firm)
         foreign = firm not in ("", ticket.party.firm) if ticket else is_foreign(ticket_id, firm)
         if foreign:
             raise Refusal("unknown_order", "Your firm has no such ticket.")
         if ticket and ticket.live:
+            if ticket.offered and not even_offered:
+                raise Refusal("not_accepted", f"No broker has accepted {name} yet. Accept it first.")
             return ticket
         if ticket_id in self.market.orders:
             raise Refusal("unknown_order", f"{name} is an order on the book, not a ticket.")
@@ -53,9 +65,9 @@ class Tickets:
             raise Refusal("too_late", f"{name} is already finished.")
         raise Refusal("unknown_order", f"There is no ticket {name}.")
 
-    def find_own(self, ticket_id: str, firm: str, member: str) -> Ticket:
+    def find_own(self, ticket_id: str, firm: str, member: str, even_offered: bool = False) -> Ticket:
         """With a `member`, the sender is a market maker, who reaches only its own tickets."""
-        ticket = self.find(ticket_id, firm)
+        ticket = self.find(ticket_id, firm, even_offered)
         if member and member != ticket.party.member:
             raise Refusal("not_allowed", "A market maker can use only its own tickets.")
         return ticket
@@ -73,7 +85,7 @@ class Tickets:
             quantity=command.quantity,
             limit=limit,
             party=command.party,
-            broker=command.broker or command.sender,
+            broker=command.broker or ("" if command.offered else command.sender),
             received_at=market.now,
             entered=entered,
         )
@@ -85,9 +97,22 @@ class Tickets:
         self.note(ticket)
 
     @handler
+    def accept(self, command: Accept) -> None:
+        """House rule: the first broker to accept an offered ticket has it."""
+        ticket = self._find_offered(command)
+        ticket.offered, ticket.broker = False, command.sender
+        self.note(ticket)
+
+    @handler
+    def decline(self, command: Decline) -> None:
+        why = ": ".join(filter(None, ("declined by the broker", command.reason)))
+        self.close(self._find_offered(command), why)
+
+    @handler
     def represent(self, command: Represent) -> None:
-        """Announce a ticket to the crowd, and record the market at that moment."""
-        ticket = self.find(command.ticket, command.firm)
+        """Announce a ticket to the crowd, and record the market at that moment. That accepts an offer."""
+        ticket = self.find(command.ticket, command.firm, even_offered=True)
+        ticket.offered = False
         if ticket.entered:
             bid, ask = cpbbo_as_entered(ticket.entered, self.market.net_market(ticket.entered.strategy))
         else:
@@ -143,8 +168,11 @@ class Tickets:
         )
 
     def replace(self, command: Replace) -> None:
-        """House rule: the quantity is the new total, and the orders that work the ticket must still fit."""
-        ticket = self.find_own(command.id, command.firm, command.member)
+        """House rule: the quantity is the new total, and the orders that work the ticket must still fit.
+
+        A client cannot see those orders, so its own replace withdraws them if they no longer do.
+        """
+        ticket = self.find_own(command.id, command.firm, command.member, even_offered=True)
         amended = replace(
             ticket,
             quantity=ticket.quantity if command.quantity is None else command.quantity,
@@ -153,23 +181,25 @@ class Tickets:
         )
         check_new_total(amended.quantity, ticket.filled)
         self._check_terms(amended)
-        check_orders_still_fit(amended)
+        if misfit := why_orders_no_longer_fit(amended):
+            if not command.client_order_id or any(order.routed for order in ticket.orders.values()):
+                raise misfit
+            self._check_cancellable(ticket)
+            self._withdraw_orders(ticket, "the client changed its ticket")
+        ticket.client_order_id = command.client_order_id or ticket.client_order_id
         ticket.quantity, ticket.limit, ticket.party = amended.quantity, amended.limit, amended.party
         self.note(ticket)
 
     def cancel(self, command: Cancel) -> None:
         """A supervisor belongs to no firm, and so may cancel anyone's."""
-        ticket = self.find_own(command.id, command.firm, command.member)
-        for order in ticket.orders.values():
-            if order.left:
-                self.reader.books.check_cancellable(order)
-        self.end(ticket, "cancelled on request")
+        ticket = self.find_own(command.id, command.firm, command.member, even_offered=True)
+        self._check_cancellable(ticket)
+        ticket.client_order_id = command.client_order_id or ticket.client_order_id
+        self.end(ticket, command.why)
 
     def end(self, ticket: Ticket, why: str) -> None:
         """House rule: the orders that work a ticket go with it, and what they had goes back to it first."""
-        for order in [*ticket.orders.values()]:
-            if order.left or order.routed:
-                self.reader.books.withdraw(order, why)
+        self._withdraw_orders(ticket, why)
         self.close(ticket, why)
 
     def close(self, ticket: Ticket, why: str) -> None:
@@ -212,6 +242,22 @@ class Tickets:
         """House rule: the time on a paper ticket is not in the future."""
         if written_at is not None and written_at > self.market.now + PAPER_CLOCK_SLACK_US:
             raise Refusal("bad_time", "The time written on the paper is in the future. Check it.")
+
+    def _find_offered(self, command: Accept | Decline) -> Ticket:
+        ticket = self.find(command.ticket, command.firm, even_offered=True)
+        if not ticket.offered:
+            raise Refusal("too_late", f"{ticket.broker or 'A broker'} already has this ticket.")
+        return ticket
+
+    def _check_cancellable(self, ticket: Ticket) -> None:
+        for order in ticket.orders.values():
+            if order.left:
+                self.reader.books.check_cancellable(order)
+
+    def _withdraw_orders(self, ticket: Ticket, why: str) -> None:
+        for order in [*ticket.orders.values()]:
+            if order.left or order.routed:
+                self.reader.books.withdraw(order, why)
 
     def _instrument(self, command: NewTicket | AskCrowd) -> tuple[str, Entered | None]:
         market = self.market

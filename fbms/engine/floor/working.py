@@ -38,17 +38,18 @@ def check_replaced_order(ticket: Ticket, order: Order, quantity: int, limit: int
     _check_size_and_limit(ticket, quantity, order.quantity + ticket.left, limit)
 
 
-def check_orders_still_fit(amended: Ticket) -> None:
+def why_orders_no_longer_fit(amended: Ticket) -> Refusal | None:
     if not amended.working:
-        return
+        return None
     advice = "Replace or cancel the order on the book first."
     if amended.left < 0 or (amended.aon and amended.left):
-        raise _outside(f"{amended.filled} have filled and {amended.working} are working. {advice}")
+        return _outside(f"{amended.filled} have filled and {amended.working} are working. {advice}")
     for order in amended.orders.values():
         if (order.left or order.routed) and not amended.accepts(order.limit):
-            raise _outside(f"The new limit would leave a working order outside it. {advice}")
+            return _outside(f"The new limit would leave a working order outside it. {advice}")
         if (order.left or order.routed) and order.party.origin != amended.party.origin:
-            raise _outside("An order is working with the old origin. Cancel it first.")
+            return _outside("An order is working with the old origin. Cancel it first.")
+    return None
 
 
 def _check_size_and_limit(ticket: Ticket, quantity: int, available: int, limit: int | None) -> None:

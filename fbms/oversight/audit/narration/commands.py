@@ -52,6 +52,10 @@ def _in_the_crowd(command: Command) -> str:
             return listed(f"Ask the crowd for a market in {instrument(command.symbol, command.legs)}", size)
         case floor.Snapshot():
             return f"Take a snapshot of the market for {command.ticket}"
+        case floor.Accept():
+            return f"Accept {command.ticket}"
+        case floor.Decline():
+            return listed(f"Decline {command.ticket}", command.reason)
         case floor.HandOver():
             return f"Hand {command.ticket} over to {command.broker}"
         case floor.Consent():
@@ -122,7 +126,7 @@ def _on_the_book(command: Command) -> str:
                 command.origin and f"the origin {words(command.origin)}",
             )
         case commands.Cancel():
-            return f"Cancel {command.id}"
+            return listed(f"Cancel {command.id}", command.reason)
         case commands.Quote():
             return f"Quote {_quoted(command)}"
         case commands.Away():
