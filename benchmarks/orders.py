@@ -28,7 +28,7 @@ def measure(url: str, scale: float = 1.0, chain: Path | None = None) -> list[Fig
     with limit.running() as limit_url, Pit(url) as pit, pit.broker.socket() as socket:
         pit.maker.quote(pit.call(20), None, "1.00", size=999_999)
         socket.subscribe(pit.underlying, expiries=["2027-01-15"])
-        fill, commit = lambda: _fill(pit, socket), asker(Socket(limit_url, {}))
+        fill, commit = lambda: fill_on_the_socket(pit, socket), asker(Socket(limit_url, {}))
         post = Poster(url, "/api/v1/commands/", pit.broker.token)
         each_turn = (
             lambda: commit(entry("order", "buy", 1, pit.call(20), "1.00")),
@@ -80,7 +80,7 @@ def measure(url: str, scale: float = 1.0, chain: Path | None = None) -> list[Fig
     ]
 
 
-def _fill(pit: Pit, socket: Socket) -> None:
+def fill_on_the_socket(pit: Pit, socket: Socket) -> None:
     """Until the fill has come both as the answer and as a numbered update."""
     socket.say("commands", commands=entry("order", "buy", 1, pit.call(20), "1.00"))
     awaited = {"answer", "update"}

@@ -17,13 +17,14 @@ _TITLES = {
     "professional": "Professional marked customer",
     "set_aside": "Command set aside",
     "adjustment_failed": "Split or root change not applied",
+    "fix_not_reported": "Not reported over FIX",
     "day_late": "Late opening or close",
 }
 # Until someone acts on one of these, an order, a class or the floor is stuck, or soon will be.
 URGENT_KINDS = (
     *("route_unanswered", "bad_route_result"),
     *("class_rebuilt", "class_stopped", "set_aside", "surveillance_stuck", "adjustment_failed"),
-    *("commits_lost", "jobs_stopped", "day_late", "disk_low", "disk_full"),
+    *("commits_lost", "jobs_stopped", "day_late", "disk_low", "disk_full", "fix_not_reported"),
 )
 
 

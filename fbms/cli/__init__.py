@@ -27,6 +27,7 @@ _COMMANDS = {
     "migrate": (None, "Bring the database up to this release"),
     "dbshell": ("fbms.stack.dbshell:main", "Open psql on the floor's database"),
     "web": ("fbms.stack.services:web", "Run only a web server"),
+    "fix": ("fbms.stack.services:fix", "Run only the FIX service"),
     "matching": ("fbms.stack.services:matching", "Run only a matching worker"),
     "jobs": ("fbms.stack.services:jobs", "Run only a worker for scheduled and long jobs"),
     "beat": ("fbms.stack.services:beat", "Run only the scheduler"),

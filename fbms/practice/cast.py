@@ -30,13 +30,21 @@ class PracticeClient(NamedTuple):
     give_up: str = ""
 
 
+class PracticeConnection(NamedTuple):
+    comp_id: str
+    kind: str
+    firm: PracticeFirm
+    client: PracticeClient | None = None
+
+
+SECOND_FIRM = PracticeFirm("FLOOR2", "Practice Brokers Two", "0456")
 FIRST_FIRM = PracticeFirm("FLOOR1", "Practice Brokers One", "0123")
 BROKER = Part("broker", "Floor broker", "broker", FIRST_FIRM, "101")
 MAKER = Part("maker", "Market maker", "maker", PracticeFirm("MAKER", "Practice Market Making", "0789"))
 
 SIGN_INS = (
     BROKER,
-    Part("broker2", "Floor broker", "broker", PracticeFirm("FLOOR2", "Practice Brokers Two", "0456"), "202"),
+    Part("broker2", "Floor broker", "broker", SECOND_FIRM, "202"),
     Part("clerk", "Clerk", "clerk", FIRST_FIRM),
     MAKER,
     Part("supervisor", "Supervisor", "supervisor"),
@@ -66,5 +74,13 @@ CLIENTS = (
     PracticeClient("Osprey", "Osprey (simulated)", "customer", ("OSPREY",), "0.35", give_up="0456"),
     PracticeClient("Plover", "Plover (simulated)", "professional", ("PLOVER-1", "PLOVER-2"), "0.25"),
 )
+
+# By their names in the logins.
+CONNECTIONS = {
+    "fix": PracticeConnection("FLOOR1", "order_entry", FIRST_FIRM),
+    "fix2": PracticeConnection("FLOOR2", "order_entry", SECOND_FIRM),
+    "fix_client": PracticeConnection("HERON", "client", FIRST_FIRM, CLIENTS[0]),
+    "fix_drop": PracticeConnection("FLOOR1-DROP", "drop_copy", FIRST_FIRM),
+}
 
 AWAY_MARKETS = ("NORTH", "SOUTH")

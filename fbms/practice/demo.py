@@ -58,7 +58,9 @@ def _set_up(floor: Floor, script: Script, earlier: Script) -> Logins:
 
     script.tokens = people.enrol_simulated()
     with ThreadPoolExecutor(1) as meanwhile:
-        enrolling = meanwhile.submit(people.enrol_sign_ins, floor.folder.path / _LOGINS_FILE)
+        enrolling = meanwhile.submit(
+            people.enrol_sign_ins, floor.folder.path / _LOGINS_FILE, bool(floor.entrance.fix_socket)
+        )
         floor.start_matching()
     logins = enrolling.result()
     for plan in [] if earlier.quiet else earlier.plans:
@@ -79,6 +81,12 @@ def _welcome(floor: Floor, script: Script, logins: Logins) -> str:
     if unnamed := len(script.plans[_CLASSES_NAMED:]):
         lines.append(f"  and {unnamed:,} more")
     lines += ["", "Sign in as:"]
-    lines += [f"  {login['username']:12}{login['password']}" for login in logins.values()]
-    lines += ["", f"Tokens for programs are in {floor.folder.path / _LOGINS_FILE}", "Ctrl-C stops it."]
+    lines += [
+        f"  {login['username']:12}{login['password']}" for login in logins.values() if "username" in login
+    ]
+    lines += [
+        "",
+        f"Tokens for programs are in {floor.folder.path / _LOGINS_FILE}",
+        "Ctrl-C stops it.",
+    ]
     return "\n".join(lines)

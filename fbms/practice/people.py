@@ -2,6 +2,7 @@
 
 import json
 import secrets
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from pathlib import Path
@@ -12,6 +13,7 @@ from django.utils import timezone
 from knox.crypto import hash_token
 from knox.models import AuthToken
 
+from fbms.connections.models import OUR_COMP_ID, Connection
 from fbms.members.models import Crowd, Firm, User
 from fbms.posttrade.clients import ClientForm
 from fbms.practice import cast
@@ -28,7 +30,7 @@ def crowd() -> Crowd:
     return Crowd.objects.get_or_create(name=cast.CROWD)[0]
 
 
-def enrol_sign_ins(path: Path) -> Logins:
+def enrol_sign_ins(path: Path, with_fix: bool = False) -> Logins:
     """Keeps the logins in the file at `path`, and draws whatever it lacks. It may run in any thread."""
     try:
         kept = _read_logins(path)
@@ -49,6 +51,9 @@ def enrol_sign_ins(path: Path) -> Logins:
         for user, hashed in zip(changed, hashes, strict=True):
             user.password = hashed
         User.objects.bulk_update(changed, ["password"])
+        for name, line in cast.CONNECTIONS.items():
+            if with_fix or name in kept:
+                logins[name] = _connect(line, kept.get(name, {}).get("password", ""))
         write_private(path, json.dumps(logins, indent=2))
         return logins
     finally:
@@ -65,11 +70,11 @@ def enrol_simulated() -> dict[str, str]:
     return {user.username: AuthToken.objects.create(user)[1] for user in users}
 
 
-def enrol_clients() -> None:
+def enrol_clients(clients: Iterable[cast.PracticeClient] = cast.CLIENTS) -> None:
     """One that is already in the book is left as the firm has it."""
     firm = User.objects.get(username=cast.DESK.username).firm
     assert firm
-    for client in cast.CLIENTS:
+    for client in clients:
         form = ClientForm(firm, None, client._asdict() | {"accounts": [*client.accounts], "active": True})
         if form.is_valid():
             form.save(cast.DESK.username)
@@ -96,6 +101,19 @@ def _enrol(part: cast.Part) -> User:
     if firm:
         user.crowds.add(crowd())
     return user
+
+
+def _connect(line: cast.PracticeConnection, password: str) -> dict[str, str]:
+    firm, client = Firm.objects.get(code=line.firm.code), None
+    if line.client:
+        enrol_clients([line.client])
+        client = firm.clients.get(name__iexact=line.client.name)
+    terms = {"firm": firm, "kind": line.kind, "client": client}
+    made, _ = Connection.objects.get_or_create(comp_id=line.comp_id, defaults=terms)
+    if not made.has_password(password):
+        password = made.draw_password()
+        made.save()
+    return {"sender": line.comp_id, "target": OUR_COMP_ID, "password": password}
 
 
 def _lasting_token(user: User, token: str) -> str:

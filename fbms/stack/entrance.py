@@ -21,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ADDRESS",
         help="default: %(default)s; any but loopback needs --tls-cert or --plain-http",
     )
+    parser.add_argument("--fix-port", type=int, metavar="N", help="also take FIX there")
     tls.add_arguments(parser)
     parser.add_argument(
         "--plain-http", action="store_true", help="listen beyond loopback without TLS, as behind a proxy"
@@ -32,8 +33,10 @@ class Entrance:
 
     def __init__(self, options: argparse.Namespace) -> None:
         self._host, self._port = options.host.strip("[]"), options.port
+        self._fix_port: int | None = getattr(options, "fix_port", None)
+        self.fix_socket: socket.socket | None = None
         self._certificate = tls.Certificate.from_options(options)
-        self._address = _resolve(self._host)
+        self._address = resolve(self._host)
         if self._certificate and options.plain_http:
             raise StackError("Give either --tls-cert or --plain-http, not both.")
         if not (self._address.is_loopback or self._certificate or options.plain_http):
@@ -46,7 +49,9 @@ class Entrance:
         self._behind_proxy = https and not self._certificate
 
     def open(self, cleanup: ExitStack) -> None:
-        self._public = self._local = cleanup.enter_context(self._bind())
+        self._public = self._local = cleanup.enter_context(listen(self._host, self._port, "--port"))
+        if self._fix_port is not None:
+            self.fix_socket = cleanup.enter_context(listen(self._host, self._fix_port, "--fix-port"))
         if self._certificate:
             # Our own probe and simulator know neither a name in the certificate nor who signed it.
             self._local = cleanup.enter_context(socket.create_server(("127.0.0.1", 0)))
@@ -72,6 +77,9 @@ class Entrance:
             lines.append(f"Your proxy must end TLS, and pass requests to http://{listening}")
         elif not self.url.endswith(f"//{listening}"):
             lines.append(f"It listens on {'https' if self._certificate else 'http'}://{listening}")
+        if self.fix_socket:
+            secured = " over TLS" if self._certificate else ""
+            lines.append(f"It takes FIX 4.2{secured} at {self._name}:{self.fix_socket.getsockname()[1]}")
         return "\n".join(lines)
 
     @property
@@ -80,11 +88,13 @@ class Entrance:
 
     @property
     def web_arguments(self) -> list[str]:
-        arguments = [f"--fd={self._public.fileno()}"]
-        if certificate := self._certificate:
-            arguments += [f"--tls-cert={certificate.chain}", f"--tls-key={certificate.key}"]
-            arguments.append(f"--plain-fd={self._local.fileno()}")
-        return arguments
+        plain = [f"--plain-fd={self._local.fileno()}"] if self._certificate else []
+        return [f"--fd={self._public.fileno()}", *self.tls_arguments, *plain]
+
+    @property
+    def tls_arguments(self) -> list[str]:
+        certificate = self._certificate
+        return [f"--tls-cert={certificate.chain}", f"--tls-key={certificate.key}"] if certificate else []
 
     def _settle_hosts(self) -> str:
         """Gives the name to print: the first that is certified or ours, and allowed."""
@@ -95,24 +105,27 @@ class Entrance:
         usable = (name for name in likely if not name.startswith(".") and validate_host(name, allowed))
         return next(usable, hosts.example(allowed[0]))
 
-    def _bind(self) -> socket.socket:
-        six = self._address.version == 6
-        try:
-            return socket.create_server(
-                (str(self._address), self._port),
-                family=socket.AF_INET6 if six else socket.AF_INET,
-                backlog=1024,
-                dualstack_ipv6=six and self._address.is_unspecified,
-            )
-        except (OSError, OverflowError, ValueError) as error:
-            number = getattr(error, "errno", 0)
-            if number == errno.EADDRNOTAVAIL:
-                raise StackError(f"{self._host} is not an address of this machine. Check --host.") from None
-            cause = "is in use" if number == errno.EADDRINUSE else f"cannot be used ({error})"
-            raise StackError(f"Port {self._port} {cause}. Choose another with --port.") from None
+
+def listen(host: str, port: int, flag: str) -> socket.socket:
+    """`flag` is the one that chose the port."""
+    address = resolve(host)
+    six = address.version == 6
+    try:
+        return socket.create_server(
+            (str(address), port),
+            family=socket.AF_INET6 if six else socket.AF_INET,
+            backlog=1024,
+            dualstack_ipv6=six and address.is_unspecified,
+        )
+    except (OSError, OverflowError, ValueError) as error:
+        number = getattr(error, "errno", 0)
+        if number == errno.EADDRNOTAVAIL:
+            raise StackError(f"{host} is not an address of this machine. Check --host.") from None
+        cause = "is in use" if number == errno.EADDRINUSE else f"cannot be used ({error})"
+        raise StackError(f"Port {port} {cause}. Choose another with {flag}.") from None
 
 
-def _resolve(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address:
+def resolve(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address:
     try:
         found = socket.getaddrinfo(host, None, type=socket.SOCK_STREAM)
     except (OSError, UnicodeError):

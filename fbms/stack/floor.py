@@ -37,10 +37,15 @@ class Floor:
         self.processes.wait_out(lambda: ", ".join(trading_faults()))
 
     def start_web(self) -> None:
-        """The web server inherits the port, so a restart refuses no connection."""
-        web = self.child("web", "web", *self.entrance.web_arguments)
+        """With FIX, if that was asked for. Each inherits its port, so a restart refuses no connection."""
+        edges = [web := self.child("web", "web", *self.entrance.web_arguments)]
         web.options["pass_fds"] = self.entrance.sockets
-        self.processes.start(web)
+        if port := self.entrance.fix_socket:
+            edges.append(
+                fix := self.child("fix", "fix", f"--fd={port.fileno()}", *self.entrance.tls_arguments)
+            )
+            fix.options["pass_fds"] = [port.fileno()]
+        self.processes.start(*edges)
         self.processes.wait_out(self._web_problem)
 
     def serve(self, *others: Child) -> None:

@@ -6,7 +6,7 @@ import logging
 import os
 import socket
 
-from fbms.stack import hosts, tls
+from fbms.stack import entrance, hosts, tls
 from fbms.stack.folder import StackError
 
 _QUIET_WORKER = ("--without-gossip", "--without-mingle", "--without-heartbeat", "--pool=threads")
@@ -34,6 +34,33 @@ def web(arguments: list[str]) -> int:
     server = WebServer(options.host, options.port, certificate, plain)
     _settle_memory()
     server.run([inherited] if inherited else None)
+    return 0
+
+
+def fix(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser("fbms fix", description="Serve FIX 4.2. A second one stands by.")
+    parser.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
+    parser.add_argument("--port", type=int, default=9878, metavar="N", help="default: %(default)s")
+    parser.add_argument("--fd", type=int, metavar="N", help="listen on an inherited socket instead")
+    tls.add_arguments(parser)
+    parser.add_argument("--plain", action="store_true", help="listen beyond loopback without TLS")
+    options = parser.parse_args(arguments)
+    _require("DATABASE_URL", "REDIS_URL")
+    certificate, host = tls.Certificate.from_options(options), options.host.strip("[]")
+    if not (certificate or options.plain or entrance.resolve(host).is_loopback):
+        raise StackError(
+            f"At {host}, passwords and orders would cross the network unencrypted. "
+            "Give --tls-cert and --tls-key, or --plain if the network is trusted."
+        )
+    inherited = None if options.fd is None else socket.socket(fileno=options.fd)
+    listener = inherited or entrance.listen(host, options.port, "--port")
+    import django
+
+    django.setup()
+    from fbms.fix import server
+
+    _settle_memory()
+    server.run(listener, certificate.context() if certificate else None)
     return 0
 
 

@@ -11,7 +11,7 @@ from fbms.stack.folder import StackError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--tls-cert", type=Path, metavar="FILE", help="serve HTTPS with this PEM chain")
+    parser.add_argument("--tls-cert", type=Path, metavar="FILE", help="speak TLS with this PEM chain")
     parser.add_argument("--tls-key", type=Path, metavar="FILE", help="the certificate's private key")
 
 
@@ -28,7 +28,7 @@ class Certificate:
             raise StackError("Give both --tls-cert and --tls-key.")
         # Links stay links, so that a restart follows them to a renewed certificate.
         certificate = Certificate(options.tls_cert.absolute(), options.tls_key.absolute())
-        certificate._load()
+        certificate.context()
         return certificate
 
     def names(self) -> list[str]:
@@ -38,7 +38,10 @@ class Certificate:
         trusting.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
         trusting.load_verify_locations(self.chain)
         there, back = ssl.MemoryBIO(), ssl.MemoryBIO()
-        client, server = trusting.wrap_bio(back, there), self._load().wrap_bio(there, back, server_side=True)
+        client, server = (
+            trusting.wrap_bio(back, there),
+            self.context().wrap_bio(there, back, server_side=True),
+        )
         try:
             for side in (client, server) * 3:
                 with suppress(ssl.SSLWantReadError):
@@ -48,7 +51,7 @@ class Certificate:
         fields: Any = client.getpeercert()
         return [name for kind, name in fields.get("subjectAltName", ()) if kind in ("DNS", "IP Address")]
 
-    def _load(self) -> ssl.SSLContext:
+    def context(self) -> ssl.SSLContext:
         context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         try:
             for path in (self.chain, self.key):

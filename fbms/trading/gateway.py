@@ -38,6 +38,7 @@ class Submission:
         self._commands, self._actor, self._known = commands, actor, known
         self._answers: dict[int, list[Event]] = {}
         self._problem = _NO_ANSWER
+        self.turned_away = False  # a lane has said that it did not take a command
         self._deadline = time.monotonic() + limits.ANSWER_SECONDS
         token = secrets.token_hex(12)
         self.awaited: dict[str, list[int]] = {}
@@ -52,7 +53,7 @@ class Submission:
     def wait_longer(self, seconds: float) -> None:
         self._deadline += seconds
 
-    def posts(self) -> Iterator[tuple[str, tuple[Any, ...]]]:
+    def posts(self, age: int = 0) -> Iterator[tuple[str, tuple[Any, ...]]]:
         """Each lane's reply key, and the arguments of the `EVAL` that posts its commands."""
         for reply_to, places in [*self.awaited.items()]:
             commands = [self._commands[place] for place in places]
@@ -60,7 +61,7 @@ class Submission:
             request = inbox.Request(reply_to, self._actor.firm, commands)
             keys = (inbox.inbox_key(listing.lane), f"fbms:rate:{self._actor.name}")
             bounds = (limits.COMMANDS_PER_USER_PER_SECOND, limits.REQUESTS_WAITING_PER_LANE)
-            yield reply_to, (inbox.POST, len(keys), *keys, encode(request), len(commands), *bounds)
+            yield reply_to, (inbox.POST, len(keys), *keys, encode(request), len(commands), *bounds, age)
 
     def note_posted(self, reply_to: str, refusal: bytes | None) -> None:
         """A 429 says that nothing was applied, so it is given only if no lane has taken its part."""
@@ -79,11 +80,19 @@ class Submission:
         for place, answer in zip(self.awaited.pop(popped[0].decode()), reply.answers, strict=False):
             if (text := bytes(answer)) != b"null":
                 self._answers[place] = decode_events(text)
+            else:
+                self.turned_away = True
 
     def events(self) -> list[Event]:
         if len(self._answers) < len(self._commands):
             raise NotTaken(self._problem)
         return [event for place in range(len(self._commands)) for event in self._answers[place]]
+
+    def numbers(self) -> dict[str, int]:
+        """By class, the number of the last command that caused anything."""
+        self.events()
+        answers = sorted(self._answers.items())
+        return {self._commands[place].underlying or "": each[-1].command for place, each in answers if each}
 
     def seen_by_sender(self) -> list[dict[str, Any]]:
         seen = [
@@ -134,24 +143,28 @@ class AsyncGateway:
     def __init__(self) -> None:
         self._redis = redis_clients.AsyncConnections()
 
-    async def post(self, payload: object, actor: Actor) -> Submission:
+    async def post(self, payload: object, actor: Actor, age: int = 0) -> Submission:
+        """An edge that sends a request again on its sender's behalf gives its `age`, in microseconds."""
         try:
             admitted = admit(payload, actor, may_query=False)
         except NeedsDatabase:
             admitted = await in_thread(READERS, admit, payload, actor)
         submission = Submission(*admitted, actor)
         with _reaching_redis():
-            for reply_to, arguments in submission.posts():
+            for reply_to, arguments in submission.posts(age):
                 submission.note_posted(reply_to, await self._redis.run("EVAL", *arguments))
         return submission
 
     async def answer(self, submission: Submission) -> list[dict[str, Any]]:
+        await self.wait_for(submission)
+        return submission.seen_by_sender()
+
+    async def wait_for(self, submission: Submission) -> None:
         with _reaching_redis():
             while submission.awaited:
                 submission.receive(
                     await self._redis.run("BLPOP", *submission.awaited, submission.seconds_left)
                 )
-        return submission.seen_by_sender()
 
 
 def _run(submission: Submission) -> None:

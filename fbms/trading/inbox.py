@@ -18,7 +18,7 @@ _WAIT_SECONDS = 0.5
 _TAKE_COUNT = 200
 _SILENCE_SECONDS = 3.0
 
-# Keys: the inbox, the sender's count. Arguments: the request, its commands, the rate, the depth.
+# Keys: the inbox, the sender's count. Arguments: the request, its commands, the rate, the depth, its age.
 # A request ends `0]`, for its time. That is Redis's, so that no two machines' clocks need agree on its age.
 # A count that is to last over a minute was begun before the clock stepped back.
 POST = """
@@ -28,7 +28,8 @@ if sent == tonumber(ARGV[2]) or redis.call('PTTL', KEYS[2]) > 60000 then
 elseif sent > tonumber(ARGV[3]) then return 'rate' end
 if redis.call('LLEN', KEYS[1]) >= tonumber(ARGV[4]) then return 'full' end
 local now = redis.call('TIME')
-redis.call('RPUSH', KEYS[1], string.sub(ARGV[1], 1, -3) .. now[1] .. string.format('%06d]', now[2]))
+local at = now[1] * 1e6 + now[2] - ARGV[5]
+redis.call('RPUSH', KEYS[1], string.sub(ARGV[1], 1, -3) .. string.format('%.0f]', at))
 """
 # Keys: the inbox, the reply keys of requests taken. A request's JSON begins with its reply key.
 _TAKE = """

@@ -1,6 +1,6 @@
 """The worker's two round trips per round: one to look things up, and one to commit."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date
 from functools import cache
 from typing import Any, NamedTuple
@@ -16,6 +16,9 @@ from fbms.engine.codec import encode
 from fbms.trading.firm_limits import FirmLimits
 from fbms.trading.models import BookState, ForgottenBook
 from fbms.trading.projection import REPLACED_BY, Row
+
+# Plans are made once, perhaps on empty tables, and must still use the indexes when those are full.
+PLANNING = {"enable_seqscan": "off", "jit": "off", "plan_cache_mode": "force_generic_plan"}
 
 _LOOK_UP = """
 WITH wanted AS (SELECT json_array_elements_text(%(keys)s::json) AS key)
@@ -60,18 +63,21 @@ class Known(NamedTuple):
 _decode_known = msgspec.json.Decoder(Known).decode
 
 
+def connection_options(purpose: str) -> dict[str, Any]:
+    return {
+        "autocommit": True,
+        "connect_timeout": 3,
+        "client_encoding": "UTF8",  # a cluster made with no locale would give bytes
+        "application_name": f"fbms {purpose}",
+        "tcp_user_timeout": 5000,
+        "keepalives_idle": 5,
+        "keepalives_interval": 1,
+    }
+
+
 def connect(purpose: str, **options: str) -> psycopg.Connection[Any]:
     """A connection outside Django's pool, for a thread that keeps it."""
-    database = psycopg.connect(
-        settings.DATABASE_URL,
-        autocommit=True,
-        connect_timeout=3,
-        client_encoding="UTF8",  # a cluster made with no locale would give bytes
-        application_name=f"fbms {purpose}",
-        tcp_user_timeout=5000,
-        keepalives_idle=5,
-        keepalives_interval=1,
-    )
+    database = psycopg.connect(settings.DATABASE_URL, **connection_options(purpose))
     for name, value in options.items():
         database.execute("SELECT set_config(%s, %s, false)", [name, value])
     return database
@@ -90,9 +96,7 @@ class Store:
         return hung_up
 
     def _connect(self) -> None:
-        # Plans are made once, perhaps on empty tables, and must still use the indexes when those are full.
-        planning = {"enable_seqscan": "off", "jit": "off", "plan_cache_mode": "force_generic_plan"}
-        self._database = connect(self._purpose, idle_session_timeout="0", **planning)
+        self._database = connect(self._purpose, idle_session_timeout="0", **PLANNING)
 
     def close(self) -> None:
         self._database.close()
@@ -122,19 +126,23 @@ def _insert_all(shape: tuple[tuple[type[Model], tuple[str, ...]], ...]) -> bytes
 
 
 def _insert(model: type[Model], columns: tuple[str, ...]) -> str:
-    """A row's nested JSON reaches its text column exactly as it was encoded."""
     if model is ForgottenBook:
         forgotten = "ARRAY(SELECT symbol FROM json_to_recordset(%s::json) AS given(symbol text))"
         return f"DELETE FROM {BookState._meta.db_table} WHERE symbol = ANY({forgotten})"
-    types = {field.name: field.db_type(connection) for field in model._meta.fields}
+    return insert_from_json(model, columns, REPLACED_BY.get(model, ()))
+
+
+def insert_from_json(model: type[Model], columns: Sequence[str], replaced_by: Sequence[str] = ()) -> str:
+    """The rows are one JSON list. Nested JSON reaches its text column exactly as it was encoded."""
+    types = {field.attname: field.db_type(connection) for field in model._meta.fields}
     names = ", ".join(f'"{name}"' for name in columns)
     typed = ", ".join(f'"{name}" {types[name]}' for name in columns)
     insert = (
         f"INSERT INTO {model._meta.db_table} ({names}) "
         f"SELECT {names} FROM json_to_recordset(%s::json) AS given({typed})"
     )
-    if model not in REPLACED_BY:
+    if not replaced_by:
         return insert
-    kept = (*REPLACED_BY[model], "first_number")
+    kept = (*replaced_by, "first_number")
     changes = ", ".join(f'"{name}" = excluded."{name}"' for name in columns if name not in kept)
-    return f"{insert} ON CONFLICT ({', '.join(REPLACED_BY[model])}) DO UPDATE SET {changes}"
+    return f"{insert} ON CONFLICT ({', '.join(replaced_by)}) DO UPDATE SET {changes}"

@@ -1,0 +1,190 @@
+"""An order or ticket as a connection has been told of it. Its figures follow the reports, fill by fill."""
+
+from fractions import Fraction
+from typing import Any
+
+from msgspec import Struct, to_builtins
+
+from auctions.strategy import stored_form
+from book.orders import OPPOSITE, SIGN, Party, Side
+from book.specs import Roots
+from book.symbols import is_option
+from fbms.engine.commands import Entry
+from fbms.engine.events import OrderState
+from fbms.engine.floor.events import TicketState
+from fbms.fix.tags import Status
+
+State = OrderState | TicketState
+# What a replace cannot change.
+FIXED_TERMS = (
+    *("origin", "open_close", "account", "clearing", "aon", "not_held"),
+    *("tif", "stop", "route", "directed", "do_not_auction", "offered"),
+)
+
+
+class Fill(Struct, kw_only=True):
+    """`key` and `sender` are those of the ticket, where an order worked one. The stock is in shares.
+
+    `id` is the ExecID of the fill, and `corrected_as` that of its last correction.
+    """
+
+    id: str
+    key: str
+    sender: str
+    party: Party
+    symbol: str
+    side: Side
+    quantity: int
+    price: int
+    at: int
+    place: int = 0  # among a complex trade's legs, from 1
+    market: str = ""
+    contra: str = ""
+    corrected_as: str = ""
+
+
+class Leg(Struct, omit_defaults=True):
+    """`size` is its contracts or shares in one unit of the order, and `cost` is in cents."""
+
+    symbol: str
+    side: Side
+    ratio: int
+    size: int
+    name: str = ""
+    filled: int = 0
+    cost: int = 0
+
+    def count(self, fill: Fill, sign: int = 1) -> None:
+        self.filled += sign * fill.quantity
+        self.cost += sign * fill.quantity * fill.price
+
+
+class Order(Struct, kw_only=True, omit_defaults=True):
+    """One in a single series has one leg. `names` are the client's ids for it, the present one last.
+
+    `reach` is what has filled and what still can. `came_in` is the run and number of its message, if it is to
+    be cancelled when that session ends.
+    """
+
+    key: str
+    underlying: str
+    names: list[str]
+    legs: list[Leg]
+    side: Side
+    quantity: int
+    reach: int
+    price: str | None = None
+    terms: dict[str, Any] = {}
+    came_in: tuple[int, int] | None = None
+    offered: bool = False
+    cancelling: bool = False
+    cancel_name: str = ""  # the id of the client's own cancel, until that is done
+    why: str = ""
+    ended: Status | None = None
+
+    @property
+    def is_multileg(self) -> bool:
+        return len(self.legs) > 1
+
+    @property
+    def type(self) -> str:
+        if "stop" in self.terms:
+            return "stop-limit" if self.price else "stop"
+        return "limit" if self.price else "market"
+
+    @property
+    def filled(self) -> int:
+        return min(leg.filled // leg.size for leg in self.legs)
+
+    @property
+    def average(self) -> Fraction:
+        """In cents. With legs it is the net, in the sign of the order's own price."""
+        paid = (
+            SIGN[leg.side] * leg.ratio * Fraction(leg.cost, leg.filled) for leg in self.legs if leg.filled
+        )
+        return SIGN[self.side] * sum(paid, Fraction()) if self.filled else Fraction()
+
+    def leg_in(self, symbol: str) -> Leg:
+        return next(leg for leg in self.legs if leg.symbol == symbol)
+
+    def leaves(self, leg: Leg | None = None) -> int:
+        if self.ended:
+            return 0
+        return max(self.reach * leg.size - leg.filled if leg else self.reach - self.filled, 0)
+
+    def status(self, leg: Leg | None = None) -> Status:
+        filled, wanted = (leg.filled, self.quantity * leg.size) if leg else (self.filled, self.quantity)
+        if filled >= wanted:
+            return Status.FILLED
+        if self.ended:
+            return self.ended
+        if self.cancelling:
+            return Status.CANCEL_PENDING
+        return Status.PARTLY_FILLED if filled else Status.OFFERED if self.offered else Status.NEW
+
+
+def order_from_entry(entry: Entry, roots: Roots) -> Order:
+    given = to_builtins(entry)
+    return Order(
+        key=entry.id,
+        underlying=entry.underlying or "",
+        names=[given["client_order_id"]],
+        legs=_legs(entry, roots),
+        side=entry.side,
+        quantity=entry.quantity,
+        reach=entry.quantity,
+        price=entry.price,
+        terms={name: given[name] for name in FIXED_TERMS if name in given},
+        offered=given.get("offered", False),
+    )
+
+
+def order_from_state(state: State, underlying: str, name: str, roots: Roots) -> Order:
+    """For a drop copy, which first hears of an order when it fills."""
+    return Order(
+        key=state.id,
+        underlying=underlying,
+        names=[getattr(state, "client_order_id", "") or name],
+        legs=_legs(state, roots),
+        side=state.side,
+        quantity=state.quantity,
+        reach=state.quantity,
+        price=state.price,
+    )
+
+
+def lone_order(underlying: str, name: str, fill: Fill, counted: bool) -> Order:
+    """Stands in for a quote or a word in the crowd, which is no order: it is for just this fill."""
+    leg = Leg(fill.symbol, fill.side, 1, 1)
+    if counted:
+        leg.count(fill)
+    return Order(
+        key=fill.key,
+        underlying=underlying,
+        names=[name],
+        legs=[leg],
+        side=fill.side,
+        ended=Status.CANCELLED,
+        quantity=fill.quantity,
+        reach=fill.quantity,
+    )
+
+
+def open_size(state: State) -> int:
+    return state.left + (state.routed if isinstance(state, OrderState) else state.working)
+
+
+def _legs(order: Entry | State, roots: Roots) -> list[Leg]:
+    if not order.legs:
+        return [Leg(order.symbol or "", order.side, 1, 1)]
+    lot = stored_form(order.legs).strategy.stock_lot(roots)
+    return [
+        Leg(
+            leg.symbol,
+            order.side if leg.ratio > 0 else OPPOSITE[order.side],
+            abs(leg.ratio),
+            abs(leg.ratio) * (1 if is_option(leg.symbol) else lot),
+            leg.client_leg_id,
+        )
+        for leg in order.legs
+    ]
