@@ -59,17 +59,18 @@ def spread(legs, quantity, price, more=""):
 class Fix:
     """It keeps its numbers from one logon to the next. A tag given as None is left out."""
 
-    def __init__(self, port, sender, password, tls=None):
+    def __init__(self, port, sender, password, tls=None, host="127.0.0.1"):
         self.port, self.sender, self.password, self._tls = port, sender, password, tls
         self.next_out = self.next_in = 1
+        self._host = host
         self.socket, self.sent = None, {}
 
     def connect(self):
         self.close()
-        self.socket = socket.create_connection(("127.0.0.1", self.port), timeout=60)
+        self.socket = socket.create_connection((self._host, self.port), timeout=60)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         if self._tls:
-            self.socket = self._tls.wrap_socket(self.socket, server_hostname="127.0.0.1")
+            self.socket = self._tls.wrap_socket(self.socket, server_hostname=self._host)
         self._parser = simplefix.FixParser()
         return self
 

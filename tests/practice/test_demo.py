@@ -1,7 +1,11 @@
 """Two runs of `fbms demo` on one folder: a quiet one, and then one with the simulated traders."""
 
 import json
+import re
 import stat
+import subprocess
+import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import psycopg
@@ -26,7 +30,9 @@ STRADDLE = [(C30, 1), (P30, 1)]  # the simulated customers trade only verticals,
 
 def members(floor):
     logins = json.loads((floor.data / "logins.json").read_text())
-    clients = {name: Client(floor.url, login["token"], "XYZ") for name, login in logins.items()}
+    clients = {
+        name: Client(floor.url, login["token"], "XYZ") for name, login in logins.items() if "token" in login
+    }
     return SimpleNamespace(floor=floor, logins=logins, **clients)
 
 
@@ -69,7 +75,7 @@ def quiet(tmp_path_factory):
 @pytest.fixture(scope="module")
 def live(quiet):
     data = quiet.floor.data
-    with RunningFloor("demo", data, "--chain", data.parent / "xyz.dat") as floor:
+    with RunningFloor("demo", data, "--chain", data.parent / "xyz.dat", "--fix-port", 0) as floor:
         run = members(floor)
         run.orders = run.broker.rows("orders")
         yield run
@@ -98,7 +104,9 @@ def test_a_quiet_demo_opens_the_files_series_empty_on_its_date(quiet):
 def test_a_restart_keeps_logins_orders_and_the_day(quiet, live):
     renewed = live.logins["clerk"]["token"]
     assert renewed != quiet.logins["clerk"]["token"]
-    assert live.logins == quiet.logins | {"clerk": quiet.logins["clerk"] | {"token": renewed}}
+    assert (
+        live.logins.items() > (quiet.logins | {"clerk": quiet.logins["clerk"] | {"token": renewed}}).items()
+    )
     assert live.clerk.rows("series")
     assert live.orders == quiet.orders
     assert query(live.floor, "SELECT count(*) FROM trading_journalentry WHERE kind = 'start_day'") == [(1,)]
@@ -167,3 +175,21 @@ def test_a_bad_chain_file_is_named_before_anything_starts(tmp_path):
         assert name in result.stderr
         assert "Traceback" not in result.stderr
     assert not (tmp_path / "data").exists()
+
+
+@pytest.mark.own_servers
+def test_the_example_in_the_fix_guide_runs(live):
+    [example] = re.findall(
+        r"(?s)```python\n(.*?)```", (Path(__file__).parents[2] / "docs/fix.md").read_text()
+    )
+    port = re.search(r"FIX 4.2 at 127.0.0.1:(\d+)", live.floor.output)[1]
+    for usual, ours in (
+        ("http://127.0.0.1:8000", live.floor.url),
+        ("9878", port),
+        (".data/demo", live.floor.data),
+    ):
+        example = example.replace(usual, str(ours))
+    printed = subprocess.run(
+        [sys.executable, "-c", example], capture_output=True, text=True, check=True
+    ).stdout
+    assert re.findall(r"\|35=(\w)\|", printed) == ["A", "8", "8", "5"]

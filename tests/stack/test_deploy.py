@@ -22,4 +22,4 @@ def test_every_metric_in_the_alert_rules_exists():
 def test_there_is_a_unit_for_each_process():
     units = "".join(unit.read_text() for unit in (DEPLOY / "systemd").iterdir())
     started = set(re.findall(r"(?m)^ExecStart=\S+/fbms (\w+)", units))
-    assert started == {"up", "web", "matching", "jobs", "beat"} <= set(cli._COMMANDS)
+    assert started == {"up", "web", "fix", "matching", "jobs", "beat"} <= set(cli._COMMANDS)

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import socket
+import ssl
 import subprocess
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -18,6 +19,7 @@ from fbms.stack import hosts
 from fbms.stack.entrance import Entrance
 from fbms.stack.floor import floor_arguments
 from fbms.stack.folder import StackError
+from tests.fix.client import Fix
 from tests.stack.certificates import NAME, self_signed
 from tests.stack.visitor import AnnouncedFloor, Visitor
 from tests.support.client import Client
@@ -83,13 +85,19 @@ def check_signing_in(visitor, **login):
 
 def test_the_demo_serves_tls_at_another_address_and_its_simulator_trades(tmp_path):
     certificate, key = self_signed(tmp_path)
-    flags = ("--host", "127.0.0.2", "--tls-cert", certificate, "--tls-key", key)
+    flags = ("--host", "127.0.0.2", "--tls-cert", certificate, "--tls-key", key, "--fix-port", 0)
     with AnnouncedFloor("demo", tmp_path / "data", *flags) as demo:
         assert demo.url.startswith("https://127.0.0.2:")
         logins = json.loads((demo.data / "logins.json").read_text())
         visitor = Visitor(demo.url.replace("127.0.0.2", NAME), "127.0.0.2", certificate)
         check_signing_in(visitor, username="broker", password=logins["broker"]["password"])
         eventually(lambda: Client(demo.url, logins["supervisor"]["token"]).rows("orders"), seconds=90)
+        port = int(re.search(r"FIX 4.2 over TLS at 127.0.0.2:(\d+)", demo.output)[1])
+        secured = {"tls": ssl.create_default_context(cafile=certificate), "host": "127.0.0.2"}
+        for name in ("fix", "fix2", "fix_client", "fix_drop"):
+            client = Fix(port, logins[name]["sender"], logins[name]["password"], **secured)
+            assert client.log_on()[35] == "A"
+            client.close()
         environment = Path(f"/proc/{demo.pid('matching')}/environ").read_text().split("\0")
         assert f"FBMS_DATA_DISK={demo.data.resolve()}" in environment
     assert demo.process.returncode == 0
