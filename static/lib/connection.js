@@ -5,7 +5,7 @@
  * It dispatches, with these `detail`s:
  *   status     "connecting", "live", "stale" or "offline"
  *   hello      {user, role, firm, classes}
- *   heartbeat  {at, failing, malfunction, stopped, tickets_in, practice}, and `classes` when they have changed
+ *   heartbeat  {at, failing, malfunction, stopped, tickets_in, clients_tickets, practice}, and any new `classes`
  *   change     {view, events, books, reset}: a snapshot (`reset`), an update or watched books were applied
  */
 

@@ -5,6 +5,9 @@ import { bindKeys, showHelp } from "../lib/keys.js";
 import { EXAMPLES, GRAMMAR } from "../shorthand/index.js";
 import { cancelAll } from "./blotter/orders.js";
 import { focusFound, focusTab, pressOnRow, TABS } from "./blotter/panel.js";
+import { accept, decline } from "./clients/answers.js";
+import { switchSound } from "./clients/sounds.js";
+import { dismissNext, withOldestOffer } from "./clients/tray.js";
 import { complete, focusLine, lineInput, recallLine } from "./entry/command-line.js";
 import { clear } from "./entry/draft.js";
 import { sendUnknownAgain } from "./entry/outcome.js";
@@ -52,6 +55,12 @@ function keyTable() {
       { key: "Alt+U", does: "Send again what had no answer", run: sendUnknownAgain },
       { key: "Alt+P", does: "In the practice market, type an example", run: typeExample },
       sign("?", "This help", help),
+    ]),
+    grouped("From clients", [
+      { key: "Alt+O", does: "Accept the oldest offer", run: withOldestOffer(accept) },
+      { key: "Alt+N", does: "Decline it", run: withOldestOffer(decline) },
+      { key: "Alt+I", does: "Dismiss a client's change, once read", run: dismissNext },
+      { key: "Alt+Z", does: "Sound on or off", run: switchSound },
     ]),
     grouped("The chain", [
       { key: "Alt+K", does: "Switch class, or type its name on the line", run: () => focus("#class select") },

@@ -4,6 +4,8 @@ import "../lib/status.js";
 import "../lib/live-table.js";
 import { render } from "../lib/dom.js";
 import { paintBlotter } from "./blotter/panel.js";
+import { paintSound } from "./clients/sounds.js";
+import { paintTray } from "./clients/tray.js";
 import { paintCommandLine } from "./entry/command-line.js";
 import { fields } from "./entry/draft.js";
 import { orderForm } from "./entry/order-form.js";
@@ -38,6 +40,8 @@ start(
   paintTopBar,
   paintCommandLine,
   paintOutcome,
+  paintSound,
+  paintTray,
   paintChain,
   paintWork,
   paintBook,

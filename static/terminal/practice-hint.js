@@ -10,7 +10,7 @@ import { middleCents } from "./market/best-prices.js";
 import { currentPage, rowAtTheMoney } from "./market/chain-pages.js";
 import { button } from "./shared/fields.js";
 import { connection, isBroker } from "./state.js";
-import { isLive, termsOf, workedTicket } from "./ticket/cross-terms.js";
+import { isLive, isOffered, termsOf, workedTicket } from "./ticket/cross-terms.js";
 import { needsRepresenting } from "./ticket/crossing.js";
 
 const DISMISSED = "practice hint dismissed";
@@ -57,6 +57,7 @@ function currentStep() {
   }
   if (!isLive(ticket))
     return step("Finished.", "Give each fill an account, then start a new ticket ", keycap("Escape"));
+  if (isOffered(ticket)) return step("A client's offer.", "Accept it to work it ", keycap("Enter"));
   if (needsRepresenting(ticket))
     return step("Step 2 of 4.", "Represent the ticket in the crowd ", keycap("Enter"));
   if (!termsOf(ticket).contras.length) {

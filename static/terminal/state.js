@@ -55,6 +55,14 @@ export function showClass(underlying) {
   localStorage.setItem(`class ${member.name}`, underlying);
 }
 
+export function follow(underlying) {
+  if (!views.has(underlying)) {
+    if (views.size >= MOST_FOLLOWED) leaveTheIdlest();
+    views.set(underlying, connection.follow(underlying));
+  }
+  return views.get(underlying);
+}
+
 /** Follows only these books of the class on screen. */
 export function watch(expiries, symbols) {
   const interest = { expiries, symbols: [...new Set(symbols.filter(isOption))].sort() };
@@ -96,17 +104,10 @@ function paintAll() {
   for (const paint of painters) paint();
 }
 
-function follow(underlying) {
-  if (!views.has(underlying)) {
-    if (views.size >= MOST_FOLLOWED) leaveTheIdlest();
-    views.set(underlying, connection.follow(underlying));
-  }
-  return views.get(underlying);
-}
-
+/** One whose snapshot has not come yet only looks idle. */
 function leaveTheIdlest() {
-  const work = ({ tickets, orders }) =>
-    [...tickets.values(), ...orders.values()].filter(({ left }) => left).length;
+  const work = ({ number, tickets, orders }) =>
+    number === null ? Infinity : [...tickets.values(), ...orders.values()].filter(({ left }) => left).length;
   const others = [...views.values()].filter((view) => view !== onScreen.view);
   const { underlying } = others.reduce((idlest, view) => (work(view) < work(idlest) ? view : idlest));
   views.delete(underlying);
@@ -115,9 +116,9 @@ function leaveTheIdlest() {
 
 /** A clerk or a colleague may write a ticket in any class. */
 function followWork(classes) {
-  for (const underlying of classes.slice(0, MOST_FOLLOWED / 2)) {
-    if (underlyings.includes(underlying)) follow(underlying);
-  }
+  const ours = new Set(underlyings);
+  for (const underlying of classes.filter((each) => ours.has(each)).slice(0, MOST_FOLLOWED / 2))
+    follow(underlying);
 }
 
 connection.addEventListener("heartbeat", ({ detail }) => followWork(detail.tickets_in ?? []));

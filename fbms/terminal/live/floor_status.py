@@ -9,7 +9,7 @@ from typing import Any
 from django import db
 from django.conf import settings
 from django.contrib.sessions.models import Session
-from django.db.models import Q
+from django.db.models import Count, Max, Q
 from django.utils import timezone
 from knox.models import AuthToken
 
@@ -21,6 +21,7 @@ from fbms.trading import directory, health, reading
 from fbms.trading.models import Ticket
 
 logger = logging.getLogger(__name__)
+_FROM_A_CLIENTS_SYSTEM = Q(state__contains='"client_order_id":') | Q(state__contains='"offered":')
 
 
 @dataclass
@@ -33,6 +34,7 @@ class FloorStatus:
     past_malfunctions: list[dict[str, Any]] = field(default_factory=list)
     stopped_firms: set[str] = field(default_factory=set)
     tickets_in: dict[str, list[str]] = field(default_factory=dict)  # each firm's classes with one open
+    clients_tickets: dict[str, dict[str, tuple[int, int]]] = field(default_factory=dict)  # by firm and class
     lapsed_credentials: set[str] = field(default_factory=set)
     lapsed_leases: set[int] = field(default_factory=set)
     known: directory.Directory | None = None
@@ -47,6 +49,7 @@ class FloorStatus:
             "past_malfunctions": self.past_malfunctions,
             "stopped": firm in self.stopped_firms,
             "tickets_in": self.tickets_in.get(firm, []),
+            "clients_tickets": self.clients_tickets.get(firm, {}),
             "practice": settings.PRACTICE,
         }
 
@@ -63,6 +66,7 @@ def read_status(underlyings: Collection[str], credentials: set[str], leases: dic
             past_malfunctions=[*map(_told, Malfunction.objects.over_today(timezone.now()))],
             stopped_firms=set(Firm.objects.filter(stopped=True).values_list("code", flat=True)),
             tickets_in=_tickets_in(),
+            clients_tickets=_clients_tickets(),
             lapsed_credentials=credentials - _still_valid(credentials),
             lapsed_leases=quote_leases.renew(leases),
             known=directory.current(),
@@ -78,6 +82,15 @@ def _tickets_in() -> dict[str, list[str]]:
         Ticket.objects.filter(live=True).values_list("underlying", "firm").distinct()
     ):
         classes[firm].append(underlying)
+    return classes
+
+
+def _clients_tickets() -> dict[str, dict[str, tuple[int, int]]]:
+    """How many are open, and the last command that changed one. Any news of them alters one or the other."""
+    classes = defaultdict[str, dict[str, tuple[int, int]]](dict)
+    tickets = Ticket.objects.filter(_FROM_A_CLIENTS_SYSTEM, live=True).values_list("underlying", "firm")
+    for underlying, firm, count, number in tickets.annotate(Count("pk"), Max("number")):
+        classes[firm][underlying] = count, number
     return classes
 
 

@@ -3,11 +3,12 @@
 import { withCommas } from "../../lib/prices.js";
 import { writtenTime } from "../../lib/time.js";
 import { ORIGIN_NAMES } from "../../shorthand/index.js";
+import { accept, decline } from "../clients/answers.js";
 import { focusLine } from "../entry/command-line.js";
 import { joined, longCell, sentence, spaced, tieWords } from "../shared/wording.js";
-import { everyClass, member } from "../state.js";
+import { everyClass, isBroker, member } from "../state.js";
 import { cancelTicket } from "../ticket/changes.js";
-import { crossesOf, isLive, openTicket } from "../ticket/cross-terms.js";
+import { crossesOf, isLive, isOffered, openTicket } from "../ticket/cross-terms.js";
 import { AVERAGE, averageOf } from "./averages.js";
 import {
   FILLED,
@@ -34,15 +35,9 @@ export const ticketsTab = {
   isOpen: isLive,
   badge: (tickets) => [tickets.filter(isLive).length, "customer"],
   detail: (ticket) =>
-    joined(ticket.id, sentence(ticket), spaced(ticket.status), ticketTerms(ticket), tieWords(ticket)),
+    joined(ticket.id, sentence(ticket), statusOf(ticket), ticketTerms(ticket), tieWords(ticket)),
   onselect: openTicket,
-  actions: (ticket) =>
-    ticket && isLive(ticket)
-      ? [
-          { label: "Work", key: "Enter", run: () => work(ticket) },
-          { label: "Cancel", key: "Delete", run: () => cancelTicket(ticket) },
-        ]
-      : [],
+  actions,
   links: {
     Clients: "/terminal/clients/",
     "Paper tickets": "/terminal/paper/",
@@ -52,13 +47,14 @@ export const ticketsTab = {
   empty: "No tickets today. Begin a line with t to record one, or with x to cross.",
 };
 
-export function partyTerms({ aon, party, legs }) {
+export function partyTerms({ aon, party, legs, client_order_id }) {
   return joined(
     party.client && `for ${party.client}`,
     ORIGIN_NAMES[party.origin],
     positionOf(party, legs),
     aon && "AON",
     party.account && `account ${party.account}`,
+    client_order_id && `client's id ${client_order_id}`,
   );
 }
 
@@ -69,7 +65,7 @@ export function ticketTerms(ticket) {
     ticket.not_held && "not held",
     ticket.cabinet && "cabinet",
     party.clearing !== member.clearing && `clearing ${party.clearing}`,
-    broker !== member.name && `with ${broker}`,
+    broker && broker !== member.name && `with ${broker}`,
     paper && `paper ${paper}`,
     written_at && `written ${writtenTime(written_at, ticket.received_at)}`,
     consents?.length && `consent to ${consents.join(", ")}`,
@@ -81,12 +77,31 @@ function positionOf({ open_close, by_leg }, legs) {
   return each.size > 1 ? "close and open" : [...each][0];
 }
 
+function actions(ticket) {
+  if (!ticket || !isLive(ticket)) return [];
+  if (isOffered(ticket)) {
+    return [
+      isBroker && { label: "Accept", key: "Enter", run: () => accept(ticket) },
+      isBroker && { label: "Decline", key: "Delete", run: () => decline(ticket) },
+    ];
+  }
+  return [
+    { label: "Work", key: "Enter", run: () => work(ticket) },
+    { label: "Cancel", key: "Delete", run: () => cancelTicket(ticket) },
+  ];
+}
+
 function work(ticket) {
   openTicket(ticket);
   focusLine();
 }
 
+function statusOf(ticket) {
+  return isOffered(ticket) ? "offered" : spaced(ticket.status);
+}
+
 function statusCell(ticket) {
+  if (isOffered(ticket)) return longCell(statusOf(ticket), "warn");
   if (isLive(ticket) && crossesOf(ticket).at(-1)?.status === "returned") return longCell("returned", "bad");
   if (ticket.working) return longCell(`${withCommas(ticket.working)} on book`);
   return longCell(spaced(ticket.status), ticket.status === "done" && "good");

@@ -4,7 +4,7 @@ import { splitTicket } from "../blotter/split-dialog.js";
 import { isBroker, listedClass } from "../state.js";
 import { cancelTicket, consent, handOver, otherBrokers, replace, sendToBook, takeBack } from "./changes.js";
 import { takeCrowd } from "./contras.js";
-import { isLive } from "./cross-terms.js";
+import { isLive, isOffered } from "./cross-terms.js";
 import { cross, reportVerbal, represent, takeSnapshot } from "./crossing.js";
 import { copyRecap } from "./recap.js";
 
@@ -72,5 +72,5 @@ export const TICKET_ACTIONS = [
 ];
 
 export function allows(ticket, { when, whenFinished }) {
-  return !!ticket && (whenFinished || isLive(ticket)) && !!when(ticket);
+  return !!ticket && !isOffered(ticket) && (whenFinished || isLive(ticket)) && !!when(ticket);
 }

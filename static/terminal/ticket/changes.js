@@ -3,6 +3,7 @@
 import { newId } from "../../lib/connection.js";
 import { withCommas } from "../../lib/prices.js";
 import { ORIGIN_NAMES, warningsFor } from "../../shorthand/index.js";
+import { checkChangeIsRead } from "../clients/news.js";
 import { unusuallyLarge } from "../entry/large-orders.js";
 import { send } from "../entry/outbox.js";
 import { ask, confirmed } from "../shared/dialog.js";
@@ -33,6 +34,7 @@ export function replace(record) {
       if (doubts.length && !(await confirmed("Check before sending", words, doubts, "Send"))) {
         return { refusal: "Nothing was sent." };
       }
+      checkChangeIsRead(record);
       return send(
         [{ type: "replace", underlying, id, ...terms, ...(isTicket && { origin: values.origin }) }],
         words,
@@ -64,6 +66,7 @@ export function sendToBook(ticket) {
     body: (values, set) => sizeAndPriceFields("Size", ticket, values, set),
     action: "Send",
     submit: (values) => {
+      checkChangeIsRead(ticket);
       const command = {
         ...order,
         id: newId("O"),

@@ -114,7 +114,7 @@ function ticketOffers(ticket) {
   const opposes = (other) =>
     other.symbol === ticket.symbol && storedSide(other) !== storedSide(ticket) && other.left;
   const own = [...onScreen.view.tickets.values()]
-    .filter(isLive)
+    .filter((each) => isLive(each) && !each.offered)
     .map((each) => ({ ...each, key: `${member.firm}:${each.id}` }));
   const heard = [...onScreen.view.announced.values()].filter(({ key }) => !key.startsWith(`${member.firm}:`));
   return [...own, ...heard].filter(opposes).map((other) => {

@@ -1,10 +1,12 @@
 /** The ticket being worked, and the terms of its next cross, which are kept while the broker does other things. */
 
+import { toCents } from "../../lib/prices.js";
 import { SECOND } from "../../lib/time.js";
 import { averageOf, splitPrice } from "../../shorthand/index.js";
 import { calculate, MOST_LEGS_CROSSED } from "../entry/calculator.js";
 import { rememberLine } from "../entry/command-line.js";
 import { clear } from "../entry/draft.js";
+import { isBetter } from "../market/best-prices.js";
 import { attempt, InputError, readPrice, readSize } from "../shared/fields.js";
 import { asNamed } from "../shared/wording.js";
 import { connection, onScreen, showClass, views } from "../state.js";
@@ -33,6 +35,11 @@ export function isLive({ status }) {
   return status !== "done" && status !== "cancelled";
 }
 
+/** Whether it still waits for a broker to accept it. */
+export function isOffered(ticket) {
+  return !!ticket.offered && isLive(ticket);
+}
+
 export function crossesOf({ underlying, id }) {
   return [...views.get(underlying).crosses.values()].filter((cross) => cross.ticket === id);
 }
@@ -55,6 +62,21 @@ export function termsOf(ticket) {
 
 export function prepareCross(ticket, { contras = [], qcc, average }, pins) {
   Object.assign(termsOf(ticket), { contras, qcc, pins, price: average });
+}
+
+/** After a client's change, a size or price that was the ticket's own, or no longer fits it, follows it again. */
+export function fitTerms(was, now) {
+  const terms = termsByTicket.get(`${now.underlying} ${now.id}`);
+  if (!terms) return;
+  const size = attempt(() => readSize(terms.quantity)).value;
+  if (size === was.left || size > now.left) terms.quantity = undefined;
+  if (was.price === now.price) return;
+  const price = terms.price?.trim() ?? "";
+  const fits =
+    toCents(price) !== null &&
+    toCents(price) !== toCents(was.price ?? "") &&
+    !isBetter(price, now.price, now.side);
+  if (!fits) Object.assign(terms, { price: undefined, pins: {} });
 }
 
 export function sizeAndPrice(ticket) {

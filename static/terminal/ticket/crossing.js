@@ -1,12 +1,14 @@
 /** Takes a ticket through the crowd: represent, snapshot, and cross or report. */
 
 import { newId } from "../../lib/connection.js";
+import { accept } from "../clients/answers.js";
+import { checkChangeIsRead } from "../clients/news.js";
 import { outbox, refuse, send } from "../entry/outbox.js";
 import { ask, confirmed } from "../shared/dialog.js";
 import { attempt, readTime, selectField, textField } from "../shared/fields.js";
 import { joined, plural, sentence } from "../shared/wording.js";
 import { isBroker, member, onScreen } from "../state.js";
-import { agreement, crossesOf, crossTerms, isLive, mustBeVerbal, termsOf } from "./cross-terms.js";
+import { agreement, crossesOf, crossTerms, isLive, isOffered, mustBeVerbal, termsOf } from "./cross-terms.js";
 
 const BECAUSE = {
   malfunction: "System malfunction",
@@ -46,7 +48,8 @@ export function isCrossing(ticket) {
 /** What Enter does. It never clears the book, which has a key of its own. */
 export function nextStep(ticket) {
   if (!isBroker || !isLive(ticket)) return;
-  if (needsRepresenting(ticket)) represent(ticket);
+  if (isOffered(ticket)) accept(ticket);
+  else if (needsRepresenting(ticket)) represent(ticket);
   else if (mustBeVerbal(ticket)) reportVerbal(ticket);
   else cross(ticket, false);
 }
@@ -85,6 +88,11 @@ async function trade(ticket, command, label) {
   const doubts = command.contras.flatMap((contra) => strangerDoubts(ticket, contra));
   if (doubts.length && !(await confirmed("Check the contras", words, doubts, "Send")))
     return { refusal: "Not sent. Close this, and check the contras." };
+  const { problem } = attempt(() => checkChangeIsRead(ticket));
+  if (problem) {
+    refuse(problem);
+    return { refusal: problem };
+  }
   const request = await send([command], words);
   terms.answeredAt = request.events.find(({ type }) => type === "cross_state")?.command;
   return request;

@@ -7,6 +7,8 @@ import { positionsInWords, splitInWords } from "../../shorthand/index.js";
 import { averageOf } from "../blotter/averages.js";
 import { fillList } from "../blotter/fills.js";
 import { ticketTerms } from "../blotter/tickets.js";
+import { accept, decline } from "../clients/answers.js";
+import { changeOf } from "../clients/news.js";
 import { calculator } from "../entry/calculator.js";
 import { payoffChart } from "../entry/payoff-chart.js";
 import { greeksLine } from "../greeks/line.js";
@@ -19,6 +21,7 @@ import {
   cannotClear,
   crossesOf,
   isLive,
+  isOffered,
   legPricesOf,
   mustBeVerbal,
   sizeAndPrice,
@@ -34,7 +37,7 @@ const QCC_FROM = 1000;
 const MOST_LEGS_ABOVE_CONTRAS = 4;
 
 export function ticketPanel(ticket) {
-  const tradable = isBroker && isLive(ticket) && ticket.left > 0;
+  const tradable = isBroker && isLive(ticket) && !ticket.offered && ticket.left > 0;
   const preview = tradable && previewOf(ticket);
   const close = () => {
     onScreen.opened = null;
@@ -66,15 +69,26 @@ export function ticketPanel(ticket) {
       !tradable && payoffChart(ticket),
     ),
     tradable && !needsRepresenting(ticket) && inTheWay(ticket, preview),
+    tradable &&
+      changeOf(ticket) &&
+      h(
+        "p",
+        { class: "notice bad" },
+        h("b", null, "The client changed this ticket. "),
+        "Check the size and price, and dismiss the notice to cross.",
+      ),
     tradable && h("footer", { key: "cross" }, mainButtons(ticket, preview)),
+    isBroker && isOffered(ticket) && h("footer", { key: "answer" }, answerButtons(ticket)),
   ];
 }
 
 function summary(ticket) {
   const { side, instrument, price } = wordsOf(ticket);
-  const { status, quantity, filled, working, left, represented_at } = ticket;
+  const { quantity, filled, working, left, represented_at } = ticket;
+  const status = isOffered(ticket) ? "offered" : ticket.status;
   const average = averageOf(ticket);
-  const steps = status === "cancelled" ? ["recorded", status] : STEPS;
+  const steps =
+    status === "cancelled" ? ["recorded", status] : STEPS.with(0, ticket.offered ? "offered" : STEPS[0]);
   const step = (name) => h("li", { "aria-current": name === status ? "step" : null }, spaced(name));
   const progress = joined(
     `${withCommas(filled)} filled${average && ` at ${average}`}`,
@@ -166,11 +180,18 @@ function actionButton(ticket, action) {
   return label && allows(ticket, action) && button(label, () => run(ticket), attributes);
 }
 
+function answerButtons(offer) {
+  return [
+    button("Decline", () => decline(offer)),
+    button("Accept", () => accept(offer), { class: "primary", shortcut: "Enter" }),
+  ];
+}
+
 function mainButtons(ticket, { executes, executes_if_cleared }) {
   const next = (label, more) =>
     button(label, () => nextStep(ticket), { class: "primary", shortcut: "Enter", ...more });
   if (needsRepresenting(ticket)) return next("Represent in the crowd");
-  const disabled = isCrossing(ticket) || !termsOf(ticket).contras.length;
+  const disabled = isCrossing(ticket) || !!changeOf(ticket) || !termsOf(ticket).contras.length;
   if (mustBeVerbal(ticket)) return next("Report verbal trade", { disabled });
   const mustClear = !executes && executes_if_cleared;
   return [
