@@ -6,6 +6,8 @@ from django_filters import rest_framework as filters
 from book.symbols import unpadded
 from fbms.api.users import actor_of
 from fbms.common import clock
+from fbms.members.actors import CONNECTION_PREFIX
+from fbms.members.roles import Role
 from fbms.trading.ids import qualify
 
 
@@ -51,7 +53,13 @@ class EnteredFilter(TrackedFilter):
     side = filters.CharFilter()
     origin = filters.CharFilter()
     account = filters.CharFilter()
-    sender = filters.CharFilter()
+    sender = filters.CharFilter(method="by_sender")
+
+    def by_sender(self, rows: QuerySet, name: str, sender: str) -> QuerySet:
+        """A market maker cannot test a guess at a connection's name."""
+        if actor_of(self.request).role == Role.MAKER and sender.startswith(CONNECTION_PREFIX):
+            return rows.filter(sender__startswith=sender) if sender == CONNECTION_PREFIX else rows.none()
+        return rows.filter(sender=sender)
 
 
 class RouteFilter(TrackedFilter):

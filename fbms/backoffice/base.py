@@ -12,7 +12,7 @@ from fbms.backoffice.pages import GUIDED
 from fbms.trading.models import Archive
 from fbms.trail.recording import record
 
-_NEVER_RECORDED = ("id", "password", "last_login", "rights_changes")
+_NEVER_RECORDED = ("id", "password", "last_login", "rights_changes", "password_digest", "made_at")
 
 
 class TrailedAdmin(ModelAdmin):

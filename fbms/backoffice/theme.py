@@ -12,6 +12,7 @@ _MENU = {
         ("Crowds", "groups", "admin:members_crowd_changelist"),
         ("Users", "person", "admin:members_user_changelist"),
         ("API tokens", "key", "tokens"),
+        ("FIX connections", "cable", "admin:connections_connection_changelist"),
     ],
     "Listings": [
         ("Classes", "category", "admin:listings_optionclass_changelist"),

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fbms.oversight.audit.views import archives, books, days, history, searching, verifying
+from fbms.oversight.audit.views import archives, books, connections, days, history, searching, verifying
 from fbms.oversight.control import views as control
 from fbms.oversight.corrections import rulings
 from fbms.oversight.corrections import views as corrections
@@ -29,6 +29,8 @@ urlpatterns = [
     path("journal/<slug:underlying>.jsonl", searching.journal_file, name="audit-journal-file"),
     path("book/", books.book, name="audit-book"),
     path("trail/", searching.trail, name="audit-trail"),
+    path("fix/", connections.connections, name="fix-connections"),
+    path("fix/<slug:comp_id>/", connections.messages, name="fix-messages"),
     path("archives/", archives.archives, name="archives"),
     path("archives/<slug:kind>/", archives.download, name="archived-records"),
     path("verify/", verifying.verify, name="audit-verify"),

@@ -74,6 +74,8 @@ CLIENTS = (
     PracticeClient("Osprey", "Osprey (simulated)", "customer", ("OSPREY",), "0.35", give_up="0456"),
     PracticeClient("Plover", "Plover (simulated)", "professional", ("PLOVER-1", "PLOVER-2"), "0.25"),
 )
+# It has an order system of its own, so its tickets come as offers.
+WIRED_CLIENT = "Heron"
 
 # By their names in the logins.
 CONNECTIONS = {

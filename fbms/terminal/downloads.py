@@ -23,7 +23,7 @@ from fbms.trading import directory, reading
 from fbms.trading.ids import own_id
 from fbms.trading.models import Ticket, Trade
 from fbms.trading.standing import ever_of
-from fbms.trading.visibility import OF_THE_CLIENT
+from fbms.trading.visibility import OF_THE_CLIENT, unnamed
 from fbms.web.downloads import in_pages, table_download
 
 _TICKET_COLUMNS = (
@@ -31,7 +31,7 @@ _TICKET_COLUMNS = (
     *("side", "quantity", "instrument", "price", "aon"),
     *("open_close", "clearing", "account", "filled", "status"),
     *TICKET_TERMS.only_recorded,
-    *("average_price", "delta", *STOCK_COLUMNS),
+    *("average_price", "delta", *STOCK_COLUMNS, "client_order_id", "offered"),
 )
 _FILL_COLUMNS = (
     *("trade", "leg", "time", "id", "side", "quantity", "symbol", "price", "venue", "market"),
@@ -45,10 +45,9 @@ for_firms = for_roles(Role.BROKER, Role.CLERK, Role.MAKER)
 @for_firms
 def tickets_file(request: SignedInRequest) -> HttpResponseBase:
     firm = directory.actor_of(request.user).firm
-    hidden = OF_THE_CLIENT if request.user.role == Role.MAKER else ()
     tickets = Ticket.objects.filter(_the_day(request), firm=firm)
     rows = (
-        _ticket_row(ticket.event, average, hidden)
+        _ticket_row(ticket.event, average, for_a_maker=request.user.role == Role.MAKER)
         for page in in_pages(tickets)
         for ticket, average in zip(page, average_prices(page), strict=True)
     )
@@ -88,8 +87,9 @@ def _the_day(request: SignedInRequest) -> Q:
     return Q(pk__in=[]) | Q(*days, _connector=Q.OR)
 
 
-def _ticket_row(ticket: TicketState, average: str | None, hidden: Sequence[str]) -> Sequence[object]:
-    party = ticket.party
+def _ticket_row(ticket: TicketState, average: str | None, for_a_maker: bool) -> Sequence[object]:
+    party, hidden = ticket.party, OF_THE_CLIENT if for_a_maker else ()
+    people = (unnamed(name) if for_a_maker else name for name in (ticket.broker, party.sender))
     legs = ", ".join(
         f"{leg.symbol} x{leg.ratio:+d} {leg.open_close or ''}".strip() for leg in ticket.legs or ()
     )
@@ -97,11 +97,15 @@ def _ticket_row(ticket: TicketState, average: str | None, hidden: Sequence[str])
     return (
         own_id(ticket.id),
         *map(_time, (ticket.received_at, ticket.written_at, ticket.represented_at)),
-        *(ticket.paper, ticket.broker, party.sender, party.origin),
+        *(ticket.paper, *people, party.origin),
         *(ticket.side, ticket.quantity, legs or ticket.symbol, ticket.price or "market", _yes(ticket.aon)),
         *(party.open_close, party.clearing, party.account, ticket.filled, ticket.status),
         *(_yes(term) if isinstance(term, bool) else term for term in noted),
         *(average, tie.delta if (tie := getattr(ticket, "tie", None)) else "", *stock_cells(ticket.stock)),
+        *(
+            "" if for_a_maker else getattr(ticket, "client_order_id", ""),
+            _yes(getattr(ticket, "offered", False)),
+        ),
     )
 
 

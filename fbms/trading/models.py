@@ -229,6 +229,11 @@ class Entered(Tracked):
         abstract = True
         indexes = [*Tracked.Meta.indexes, _by_account("account", "received_at", "%(class)s_by_account")]
 
+    @property
+    def standing(self) -> str:
+        """Its status as the pages say it."""
+        return "offered" if self.status == "recorded" and self.event.offered else self.status
+
 
 class Order(Entered):
     ticket = models.TextField()

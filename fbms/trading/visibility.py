@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from fbms.engine import events
 from fbms.engine.depth import Depth, DepthLevel
+from fbms.engine.floor.tickets import DECLINED
 from fbms.engine.records import Reassigned
 from fbms.members.actors import CONNECTION_PREFIX, Actor
 from fbms.members.roles import Role
@@ -70,6 +71,11 @@ def depth_audience(viewer: Actor) -> str:
     return f"maker {viewer.name}" if viewer.role == Role.MAKER else viewer.role
 
 
+def unnamed(sender: str) -> str:
+    """As a market maker sees it: a FIX connection's name may be its client's."""
+    return CONNECTION_PREFIX if sender.startswith(CONNECTION_PREFIX) else sender
+
+
 def may_see(event: Any, viewer: Actor) -> bool:
     row = EVENT_TABLE[type(event)]
     if viewer.role in (Role.SUPERVISOR, row.also_for):
@@ -117,8 +123,13 @@ def _hide_the_client(seen: Seen) -> None:
         if holder:
             for name in OF_THE_CLIENT:
                 holder.pop(name, None)
-            if holder.get("sender", "").startswith(CONNECTION_PREFIX):
-                holder["sender"] = CONNECTION_PREFIX
+            for name in holder.keys() & {"sender", "broker"}:
+                holder[name] = unnamed(holder[name])
+    for leg in seen.get("legs") or ():
+        if "client_leg_id" in leg:
+            del leg["client_leg_id"]
+    if seen.get("why", "").startswith(DECLINED):  # the reason was written for the client
+        seen["why"] = DECLINED
 
 
 def _unqualify(seen: Seen, path: str, prefix: str) -> None:

@@ -7,7 +7,7 @@ import { cancelAll } from "./blotter/orders.js";
 import { focusFound, focusTab, pressOnRow, TABS } from "./blotter/panel.js";
 import { accept, decline } from "./clients/answers.js";
 import { switchSound } from "./clients/sounds.js";
-import { dismissNext, withOldestOffer } from "./clients/tray.js";
+import { dismissNext, withNextOffer } from "./clients/tray.js";
 import { complete, focusLine, lineInput, recallLine } from "./entry/command-line.js";
 import { clear } from "./entry/draft.js";
 import { sendUnknownAgain } from "./entry/outcome.js";
@@ -57,8 +57,8 @@ function keyTable() {
       sign("?", "This help", help),
     ]),
     grouped("From clients", [
-      { key: "Alt+O", does: "Accept the oldest offer", run: withOldestOffer(accept) },
-      { key: "Alt+N", does: "Decline it", run: withOldestOffer(decline) },
+      { key: "Alt+O", does: "Accept the oldest offer, or the open one", run: withNextOffer(accept) },
+      { key: "Alt+N", does: "Decline it", run: withNextOffer(decline) },
       { key: "Alt+I", does: "Dismiss a client's change, once read", run: dismissNext },
       { key: "Alt+Z", does: "Sound on or off", run: switchSound },
     ]),

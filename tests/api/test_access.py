@@ -24,12 +24,13 @@ ANYONE = f"{USERS} stranger"
 BACK_OFFICE = """
     members/firm members/crowd members/user listings/optionclass listings/series listings/seriesimport
     listings/dayhours listings/adjustment trading/journalentry trading/order trading/ticket trading/trade
+    connections/connection
 """
 OVERSIGHT = """
     orders/ control/*/ alerts/ alerts/*/ reports/ reports/clearing.csv search/ search/*/ timeline/ trades/*/
     trades/*/correct/ journal/*/*/ journal/*.jsonl book/ trail/ verify/ verify/*/ verify/closing-hashes.csv
     trades/*/error/ archives/ archives/*/ breaks/ reports/clearing.xlsx verify/closing-hashes.xlsx
-    account/ badge/ verify/seal/
+    account/ badge/ verify/seal/ fix/ fix/*/
 """
 
 # A route's variable parts are written as *.
@@ -52,6 +53,7 @@ ROUTES = {
             "admin/listings/optionclass/*/open/ admin/listings/series/one/ admin/listings/series/ladder/",
             "admin/listings/series/file/ admin/listings/optionclass/*/end-day/",
             "admin/listings/optionclass/*/roots/ admin/listings/optionclass/*/adjust/",
+            "admin/connections/connection/*/password/",
             *(
                 f"admin/{model}/{page}"
                 for model in BACK_OFFICE.split()

@@ -260,6 +260,21 @@ def test_clients_bring_rolls_and_tied_orders_that_the_crowd_will_trade_and_leave
     assert not floor.of(Rejected)
 
 
+def test_one_client_offers_its_tickets_and_takes_them_back_in_its_own_name(monkeypatch):
+    monkeypatch.setattr(cast, "CLIENTS", [each for each in cast.CLIENTS if each.name == cast.WIRED_CLIENT])
+    floor = Rehearsal(0, pace=20, series=60)
+    floor.customers.tick = floor.brokers.tick = lambda seconds: None
+    floor.run(10)
+    offer = floor.of(TicketState)[0]
+    assert (offer.offered, offer.broker) == (True, "")
+    floor.now += 300
+    floor.run(6)
+    last = [each for each in floor.of(TicketState) if each.id == offer.id][-1]
+    assert last.status == "cancelled"
+    assert last.client_order_id not in ("", offer.client_order_id)
+    assert not floor.of(Rejected)
+
+
 def test_a_route_always_gets_the_same_result_and_some_fall_short():
     terms = {"order": "o", "market": "NORTH", "symbol": "S", "side": "buy", "price": "1.00", "filled": 0}
     routes = [RouteState(id=f"o.{n}", quantity=10, status="pending", sent_at=n, **terms) for n in range(100)]

@@ -18,6 +18,8 @@ class Screen:
         self.book = page.get_by_role("region", name="Book", exact=True)
         self.work = page.get_by_role("region", name="Order and ticket")
         self.in_the_way = page.get_by_role("region", name="In the way")
+        self.offers = page.get_by_role("list", name="Offers").get_by_role("listitem")
+        self.changes = page.get_by_role("list", name="Changes").get_by_role("listitem")
         self.dialog = page.get_by_role("dialog").last
         self.rows = page.locator("#blotter .rows > *")
         self.tape = page.locator("#tape .rows > *")

@@ -36,11 +36,25 @@ def test_a_broker_sees_the_firms_work_in_any_class(pit, visit):
     screen = Screen(visit, pit.broker, prepare=following_few)
     expect(screen.tab("Orders")).to_have_text([re.compile(f"Buy7.*{first}")])
     pit.clerk.ticket("sell", 9, ticketed, "0.60", underlying=second)
-    expect(screen.tab("Tickets")).to_have_text([re.compile(f"Sell9.*{second}")])
+    expect(screen.tab("Tickets").filter(has_text="Sell")).to_have_text([re.compile(f"Sell9.*{second}")])
     for underlying, _ in pit.far[:4]:
         screen.page.get_by_label("Class", exact=True).select_option(underlying)
         expect(screen.page.locator("#class")).to_contain_text("OPEN")
     expect(screen.tab("Orders")).to_have_count(1)
+
+
+def test_offers_and_clients_changes_are_told_in_more_classes_than_are_followed(pit, visit):
+    for underlying, [symbol, _] in pit.far:
+        offer = {"id": f"o{underlying}", "offered": True, "client": "Acme", "client_order_id": "1"}
+        pit.clerk.ticket("buy", 3, symbol, "0.50", underlying=underlying, **offer)
+    screen = Screen(visit, pit.colleague, prepare=following_few)
+    expect(screen.offers).to_have_count(6)
+    for underlying, _ in pit.far[1:]:
+        pit.colleague.send("accept", underlying=underlying, ticket=f"o{underlying}")
+    for underlying, _ in pit.far:
+        pit.clerk.send("cancel", underlying=underlying, id=f"o{underlying}", client_order_id="2")
+    expect(screen.changes).to_have_count(5)
+    expect(screen.offers).to_have_count(0)
 
 
 def test_a_maker_reaches_every_class_and_pulls_its_quotes_in_all(pit, visit):

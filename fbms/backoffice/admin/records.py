@@ -85,7 +85,7 @@ class EnteredAdmin(RecordAdmin):
 
     @display(description="Status")
     def standing(self, entered: Entered) -> str:
-        return entered.status.replace("_", " ")
+        return entered.standing.replace("_", " ")
 
     def price(self, entered: Entered) -> str:
         return entered.event.price or "market"

@@ -33,6 +33,7 @@ from fbms.engine.floor.ties import check_tie, share_out_stock
 from fbms.engine.floor.working import why_orders_no_longer_fit
 from fbms.engine.handlers import handler
 
+DECLINED = "declined by the broker"
 # A time written by hand is read from another clock, and rounded.
 PAPER_CLOCK_SLACK_US = 60_000_000
 
@@ -105,7 +106,7 @@ class Tickets:
 
     @handler
     def decline(self, command: Decline) -> None:
-        why = ": ".join(filter(None, ("declined by the broker", command.reason)))
+        why = ": ".join(filter(None, (DECLINED, command.reason)))
         self.close(self._find_offered(command), why)
 
     @handler

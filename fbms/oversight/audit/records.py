@@ -38,7 +38,9 @@ def entered(rows: Sequence[models.Order | models.Ticket]) -> Iterator[Record]:
             record["delta"] = state.tie and state.tie.delta
             record |= zip(STOCK_COLUMNS, stock_cells(state.stock), strict=True)
         record["badge"] = badges.badge_of(record.get("broker") or party.sender, row.received_at)
-        yield record | ({"as_entered": _as_entered(row)} if isinstance(row, models.Ticket) else {})
+        if isinstance(row, models.Ticket):
+            record |= {"as_entered": _as_entered(row)} | _fields(state, "client_order_id", "offered")
+        yield record
 
 
 def _as_entered(ticket: models.Ticket) -> str:

@@ -4,7 +4,10 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
+from django.db.models import QuerySet
+
 from auctions.strategy import symbols_in
+from fbms.connections.models import Message
 from fbms.engine import events, records
 from fbms.engine.codec import decode_events, encode
 from fbms.engine.events import Event
@@ -55,8 +58,12 @@ class Timeline:
         if isinstance(self.subject, models.Ticket) and (written_at := self.subject.event.written_at):
             paper = f"Written on paper ticket {self.subject.paper}".strip()
             number = number_at(self.subject.underlying, written_at)
-            steps.insert(0, Step(written_at, number, self.subject.broker, paper, []))
+            steps.insert(0, Step(written_at, number, self.subject.broker or self.subject.sender, paper, []))
         return steps
+
+    def messages(self) -> QuerySet[Message]:
+        """The FIX messages about it, and about the orders that worked it."""
+        return _messages_about(self._keys).select_related("connection").order_by("at", "pk")
 
     def markets(self, step: Step) -> tuple[list[Top], list[Top]]:
         """Just before the step, and just after it if that is different."""
@@ -149,12 +156,15 @@ class Timeline:
 def keys_for(typed: str) -> Collection[str]:
     """The full ids that something typed could mean: as it stands, or as any firm's own."""
     candidates = [typed, *(qualify(code, typed) for code in Firm.objects.values_list("code", flat=True))]
-    found = {
-        key
-        for model in (models.Mention, models.Order, models.Ticket)  # an open one's mentions may be archived
-        for key in model.objects.filter(key__in=candidates).values_list("key", flat=True).distinct()
-    }
+    # An open one's mentions may be archived, and one that FIX could not read has only its messages.
+    recorded = (models.Mention, models.Order, models.Ticket)
+    tables = (*(model.objects.filter(key__in=candidates) for model in recorded), _messages_about(candidates))
+    found = {key for rows in tables for key in rows.values_list("key", flat=True).distinct()}
     return [typed] if typed in found and ":" in typed else sorted(found)
+
+
+def _messages_about(keys: Collection[str]) -> QuerySet[Message]:
+    return Message.objects.filter(key__in=keys).exclude(key="")  # as the index is limited
 
 
 def _records(key: str) -> Iterator[models.Tracked]:

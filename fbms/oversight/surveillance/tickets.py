@@ -14,7 +14,8 @@ TICKET_DUE = 10 * 60 * clock.SECOND
 def check_late_tickets(unseen: NewCommands) -> None:
     """House rule: paper is keyed in within 10 minutes, counted from the end of any malfunction it fell in.
 
-    A ticket that is not held leaves the time to its broker, so it is never late.
+    A ticket that is not held leaves the time to its broker, so it is never late. An offer is keyed in when it
+    is offered, however long it then waits.
     """
     for entry, ticket in unseen.taken("ticket"):
         written_at = ticket.written_at

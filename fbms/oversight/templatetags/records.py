@@ -6,7 +6,7 @@ from django import template
 from django.utils.html import format_html, format_html_join
 
 from fbms.oversight.audit.records import Record
-from fbms.oversight.templatetags import oversight
+from fbms.oversight.templatetags import fix, oversight
 from fbms.oversight.wording import moment, words
 
 register = template.Library()
@@ -73,7 +73,13 @@ def _content(record: Record, column: str) -> str:
         case "reference":
             return oversight.trade_link(value)
         case "outcome":
-            return oversight.outcome_tag(value)
+            return oversight.outcome_tag(
+                "offered" if value == "recorded" and record.get("offered") else value
+            )
+        case "sender":
+            return fix.sender_link(value)
+        case "broker" if not value:
+            return format_html('<span class="dim">{}</span>', "none")
         case "reason" if value:
             return format_html('<span class="tag bad">{}</span>', words(value))
         case "side":

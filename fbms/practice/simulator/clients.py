@@ -1,4 +1,4 @@
-"""Simulated clients, whose rolls and tied orders a simulated clerk writes up for the broker to work."""
+"""Simulated clients, whose rolls and tied orders a simulated clerk passes to the firm's brokers to work."""
 
 from math import inf
 from typing import Any
@@ -52,7 +52,8 @@ class Clients:
             return
         self._look_at = now + _LOOK_SECONDS
         for ticket in self._open.values():
-            if ticket.status == "recorded" and not ticket.working and ticket.broker == cast.BROKER.username:
+            is_untouched = ticket.status == "recorded" and not ticket.working
+            if is_untouched and ticket.broker in ("", cast.BROKER.username):
                 self._follow_up(ticket, now)
         if now >= self._call_at and len(self._open) < _MOST_OPEN and (new := self._new_ticket()):
             self._stage.send(cast.DESK, [new])
@@ -65,11 +66,13 @@ class Clients:
     def _follow_up(self, ticket: TicketState, now: float) -> None:
         """Until a broker takes it up, its client keeps its limit within reach, and in the end gives up."""
         legs, underlying = ticket.legs or [Leg(ticket.symbol, 1)], self._market.underlying
+        own_id = _client_order_id() if getattr(ticket, "client_order_id", "") else ""
         if now >= self._leave_at[ticket.id]:
-            self._stage.send(cast.DESK, [Cancel(underlying=underlying, id=ticket.id)])
+            self._stage.send(cast.DESK, [Cancel(underlying=underlying, id=ticket.id, client_order_id=own_id)])
         elif ticket.price and self._market.spread(legs).lean(ticket.side, to_cents(ticket.price)) < FAIR_LEAN:
             price = to_text(self._limit(legs, ticket.side))
-            self._stage.send(cast.DESK, [Replace(underlying=underlying, id=ticket.id, price=price)])
+            change = Replace(underlying=underlying, id=ticket.id, price=price, client_order_id=own_id)
+            self._stage.send(cast.DESK, [change])
 
     def _new_ticket(self) -> NewTicket | None:
         """None if the series that was drawn has no market, or is far from the money."""
@@ -80,9 +83,12 @@ class Clients:
         contract = parse_symbol(symbol)
         terms = (self._rolls_next and self._roll(contract, size)) or self._tied(contract, size)
         client = chance.choice(cast.CLIENTS)
+        if client.name == cast.WIRED_CLIENT:
+            terms |= {"offered": True, "client_order_id": _client_order_id()}
+        else:
+            terms |= {"broker": cast.BROKER.username}
         return NewTicket(
             id=f"D-{new_id()[:8].upper()}",
-            broker=cast.BROKER.username,
             client=client.name,
             origin=client.origin,
             account=chance.choice(client.accounts),
@@ -127,6 +133,10 @@ class Clients:
 
     def _is_quoted(self, symbol: str) -> bool:
         return self._market.is_open(symbol) and self._market.national(symbol) is not None
+
+
+def _client_order_id() -> str:
+    return new_id()[:6].upper()
 
 
 def _said(contract: Contract) -> str:

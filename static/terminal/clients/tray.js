@@ -18,11 +18,15 @@ import { changeOf, dismiss, offers, unreadChanges } from "./news.js";
 import { play } from "./sounds.js";
 
 const REMIND_MS = 30_000;
+// The heading counts them all, and the rest come as these are answered.
+const MOST_CARDS = 30;
 const TITLE = document.title;
+
+const tray = document.getElementById("tray");
 
 export function paintTray() {
   const [waiting, changes] = [offers(), unreadChanges()];
-  const count = waiting.length + changes.length;
+  const [count, next] = [waiting.length + changes.length, nextOffer(waiting)];
   const title = count ? `(${count}) ${TITLE}` : TITLE;
   if (document.title !== title) document.title = title;
   const summary = joined(
@@ -30,20 +34,26 @@ export function paintTray() {
     waiting.length && `${plural(waiting.length, "offer")} waiting`,
   );
   render(
-    document.getElementById("tray"),
+    tray,
     count > 0 && [
       h("h2", { role: "alert", class: changes.length > 0 && "urgent" }, summary),
-      changes.length > 0 && h("ul", { "aria-label": "Changes" }, changes.map(changeCard)),
-      waiting.length > 0 && h("ul", { "aria-label": "Offers" }, waiting.map(offerCard)),
+      changes.length > 0 &&
+        h("ul", { "aria-label": "Changes", class: "changes" }, changes.slice(0, MOST_CARDS).map(changeCard)),
+      waiting.length > 0 &&
+        h(
+          "ul",
+          { "aria-label": "Offers" },
+          waiting.slice(0, MOST_CARDS).map((offer) => offerCard(offer, offer === next)),
+        ),
     ],
   );
 }
 
-/** Gives what a key does to the offer that has waited longest. */
-export function withOldestOffer(answer) {
+/** Gives what a key does to the next offer. */
+export function withNextOffer(answer) {
   return () => {
-    const [oldest] = offers();
-    if (isBroker && oldest) answer(oldest);
+    const offer = nextOffer(offers());
+    if (isBroker && offer) answer(offer);
   };
 }
 
@@ -52,16 +62,23 @@ export function dismissNext() {
   if (change) dismiss(change);
 }
 
+/** The one that is open on the screen, or else the oldest. */
+function nextOffer(waiting) {
+  const ticket = workedTicket();
+  return (ticket && waiting.find((offer) => keyInClass(offer) === keyInClass(ticket))) ?? waiting[0];
+}
+
 /** That of the open ticket comes first, since it holds up its cross. */
 function nextChange() {
   const ticket = workedTicket();
   return (ticket && changeOf(ticket)) ?? unreadChanges()[0];
 }
 
-function offerCard(offer, place) {
+function offerCard(offer, isNext) {
   const { side, instrument, price } = wordsOf(offer);
-  const terms = joined(tieWords(offer), ticketTerms({ ...offer, party: { ...offer.party, client: "" } }));
-  const key = (name) => place === 0 && name;
+  const unnamed = { ...offer, client_order_id: "", party: { ...offer.party, client: "" } };
+  const terms = joined(tieWords(offer), ticketTerms(unnamed));
+  const key = (name) => isNext && name;
   return h(
     "li",
     { key: keyInClass(offer), class: "offer" },
@@ -146,5 +163,8 @@ function changeCard(change) {
     ),
   );
 }
+
+// The second half of a double click would answer the card that has just dropped into the first one's place.
+tray.addEventListener("click", (event) => event.detail > 1 && event.stopPropagation(), true);
 
 setInterval(() => isBroker && offers().length > 0 && play("offer"), REMIND_MS);

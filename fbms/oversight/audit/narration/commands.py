@@ -44,7 +44,14 @@ def _in_the_crowd(command: Command) -> str:
         case floor.NewTicket():
             paper = command.paper and f"from paper ticket {command.paper}"
             broker = command.broker and f"for {command.broker}"
-            return f"Ticket to {listed(_entry(command), command.cabinet and 'cabinet', broker, paper)}"
+            return "Ticket to " + listed(
+                _entry(command),
+                command.client_order_id and f"client order id {command.client_order_id}",
+                command.cabinet and "cabinet",
+                broker,
+                command.offered and "offered to the firm's brokers",
+                paper,
+            )
         case floor.Represent():
             return f"Represent {command.ticket} in the crowd"
         case floor.AskCrowd():
@@ -55,7 +62,7 @@ def _in_the_crowd(command: Command) -> str:
         case floor.Accept():
             return f"Accept {command.ticket}"
         case floor.Decline():
-            return listed(f"Decline {command.ticket}", command.reason)
+            return _because(f"Decline {command.ticket}", command.reason)
         case floor.HandOver():
             return f"Hand {command.ticket} over to {command.broker}"
         case floor.Consent():
@@ -124,9 +131,10 @@ def _on_the_book(command: Command) -> str:
                 command.quantity is not None and f"{command.quantity:,} in all",
                 command.price and f"a price of {command.price}",
                 command.origin and f"the origin {words(command.origin)}",
+                _for_the_client(command),
             )
         case commands.Cancel():
-            return listed(f"Cancel {command.id}", command.reason)
+            return _because(listed(f"Cancel {command.id}", _for_the_client(command)), command.reason)
         case commands.Quote():
             return f"Quote {_quoted(command)}"
         case commands.Away():
@@ -144,8 +152,7 @@ def _about_the_class(command: Command) -> str:
     match command:
         case commands.Open() | commands.Halt():
             verb = "Open" if isinstance(command, commands.Open) else "Halt"
-            reason = f": {command.reason}" if command.reason else ""
-            return f"{verb} {series_name(command.symbol) or 'the class'}{reason}"
+            return _because(f"{verb} {series_name(command.symbol) or 'the class'}", command.reason)
         case commands.NonFirm():
             return f"Mark {series_name(command.symbol)} {'non-firm' if command.on else 'firm'}"
         case commands.List():
@@ -164,6 +171,14 @@ def _about_the_class(command: Command) -> str:
         case Restore():
             return command.reason
     return ""
+
+
+def _because(said: str, reason: str) -> str:
+    return f"{said}: {reason}" if reason else said
+
+
+def _for_the_client(change: commands.Change) -> str:
+    return change.client_order_id and f"as the client's own request {change.client_order_id}"
 
 
 def _entry(entry: commands.Entry) -> str:

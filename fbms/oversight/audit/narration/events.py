@@ -75,6 +75,11 @@ def _state(event: Event) -> Line | None:
     match event:
         case events.OrderState():
             return Line(_order_state(event), "dim", key=event.id)
+        case floor.TicketState(status="recorded") if getattr(event, "offered", False):
+            waiting = f"{event.quantity:,} at {event.price or 'the market'}"
+            return Line(
+                f"Ticket {event.id} is offered: {waiting}, for a broker to accept", "dim", key=event.id
+            )
         case floor.TicketState():
             progress = listed(
                 f"{event.filled:,} of {event.quantity:,} filled",

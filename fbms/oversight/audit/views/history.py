@@ -48,8 +48,11 @@ def timeline(request: HttpRequest) -> HttpResponse:
     history = Timeline(key)
     page = Paginator(history.steps(), _STEPS_PER_PAGE).get_page(request.GET.get("page"))
     steps = [(step, *history.markets(step)) for step in page]
-    kind = history.subject._meta.verbose_name if history.subject else "refused attempt"
+    kind = history.subject._meta.verbose_name if history.subject else "refused attempt" if steps else "order"
     context = {"key": key, "kind": kind, "subject": history.subject, "steps": steps, "page": page}
+    context["fix_messages"] = Paginator(history.messages(), _STEPS_PER_PAGE).get_page(
+        request.GET.get("fix_page")
+    )
     if isinstance(history.subject, Entered):
         context["average"] = average_prices([history.subject])[0]
     if subject := history.subject:
