@@ -86,7 +86,9 @@ def the_other_commands(session):
         session.send(maker, {"type": "risk", "percent": 10_000, "window_ms": 1})
         session.send(maker, {"type": "quote", "symbol": symbol, "ask": "1.00", "ask_size": 3})
     a_pixl_and_a_stop(session)
-    session.send(pit.clerk, entry("ticket", "buy", 10, symbol, "1.05", id="last"))
+    for key, answer in (("unwanted", "decline"), ("last", "accept")):
+        session.send(pit.clerk, entry("ticket", "buy", 10, symbol, "1.05", id=key, offered=True))
+        session.send(pit.broker, {"type": answer, "ticket": key})
     terms = {"ticket": "last", "quantity": 10, "price": "1.05"}
     contras = [{"id": pit.maker.name, "origin": "market_maker", "quantity": 10}]
     for command in (

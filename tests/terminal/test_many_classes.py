@@ -44,16 +44,17 @@ def test_a_broker_sees_the_firms_work_in_any_class(pit, visit):
 
 
 def test_offers_and_clients_changes_are_told_in_more_classes_than_are_followed(pit, visit):
-    for underlying, [symbol, _] in pit.far:
+    far = pit.far[:4]  # with the class on screen, one too many
+    for underlying, [symbol, _] in far:
         offer = {"id": f"o{underlying}", "offered": True, "client": "Acme", "client_order_id": "1"}
         pit.clerk.ticket("buy", 3, symbol, "0.50", underlying=underlying, **offer)
     screen = Screen(visit, pit.colleague, prepare=following_few)
-    expect(screen.offers).to_have_count(6)
-    for underlying, _ in pit.far[1:]:
+    expect(screen.offers).to_have_count(4)
+    for underlying, _ in far[1:]:
         pit.colleague.send("accept", underlying=underlying, ticket=f"o{underlying}")
-    for underlying, _ in pit.far:
+    for underlying, _ in far:
         pit.clerk.send("cancel", underlying=underlying, id=f"o{underlying}", client_order_id="2")
-    expect(screen.changes).to_have_count(5)
+    expect(screen.changes).to_have_count(3)
     expect(screen.offers).to_have_count(0)
 
 
