@@ -72,6 +72,13 @@ class Connection(models.Model):
         return secrets.compare_digest(_digest(password), self.password_digest)
 
 
+def _of_a_connection(related_name: str) -> "models.ForeignKey[Connection]":
+    """Every order waits for these rows, so the database does not check each against its connection."""
+    return models.ForeignKey(
+        Connection, models.PROTECT, related_name=related_name, db_index=False, db_constraint=False
+    )
+
+
 class Sequence(models.Model):
     """A connection's sequence numbers and state. Each reset starts a new `run`, on the trading `day`.
 
@@ -97,7 +104,7 @@ class Message(models.Model):
     `key` is the order or ticket that it is about, if any.
     """
 
-    connection = models.ForeignKey(Connection, models.PROTECT, related_name="messages", db_index=False)
+    connection = _of_a_connection("messages")
     outgoing = models.BooleanField()
     run = models.IntegerField()
     number = models.BigIntegerField()
@@ -136,7 +143,7 @@ class Waiting(models.Model):
 class Told(models.Model):
     """An order or ticket as a connection was last told of it."""
 
-    connection = models.ForeignKey(Connection, models.PROTECT, related_name="+", db_index=False)
+    connection = _of_a_connection("+")
     key = models.TextField()
     live = models.BooleanField()
     state = models.TextField()
@@ -153,7 +160,7 @@ class Alias(models.Model):
     """The order that a connection last meant by one of its own ids."""
 
     pk = models.CompositePrimaryKey("connection", "name")
-    connection = models.ForeignKey(Connection, models.PROTECT, related_name="+", db_index=False)
+    connection = _of_a_connection("+")
     name = models.TextField()
     key = models.TextField()
 

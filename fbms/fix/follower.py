@@ -5,6 +5,7 @@ import logging
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from itertools import islice
+from math import inf
 
 import redis
 
@@ -16,7 +17,7 @@ from fbms.fix.reporter import Reporter
 from fbms.fix.store import DATABASE_FAULTS, Journalled, Store
 from fbms.members.actors import CONNECTION_PREFIX
 from fbms.trading import directory
-from fbms.trading.publishing import channel_of
+from fbms.trading.publishing import channel_of, through_of
 from fbms.trading.redis_clients import async_client
 from fbms.web.threads import READERS, in_thread
 
@@ -40,19 +41,20 @@ class Follower:
     ) -> None:
         self._store, self._outbox, self._lines, self._classes = store, outbox, lines, classes
         self._read_through, self._saved_through = bookmarks, dict(bookmarks)
-        self._due: dict[str, None] = {}
+        self._due: dict[str, float] = {}  # each class to read, and a number that it has reached
 
     @property
     def is_behind(self) -> bool:
         return bool(self._due)
 
     def look_at(self, underlyings: Iterable[str]) -> None:
-        self._due.update(dict.fromkeys(underlyings))
+        self._due.update(dict.fromkeys(underlyings, inf))
         self._outbox.has_work.set()
 
     def expect(self, underlying: str, number: int) -> None:
-        if self._read_through.get(underlying, 0) < number:
-            self.look_at([underlying])
+        if number > max(self._read_through.get(underlying, 0), self._due.get(underlying, 0)):
+            self._due[underlying] = number
+            self._outbox.has_work.set()
 
     async def reported(self, numbers: Mapping[str, int]) -> None:
         """Until the reports of these classes, through these numbers, are committed."""
@@ -85,7 +87,9 @@ class Follower:
                 self._saved_through[name] = page.through
                 self._outbox.keep_bookmark(name, page.through)
             if page.has_more:
-                self._due[name] = None
+                self._due[name] = inf
+            elif self._due.get(name, inf) <= page.through:
+                del self._due[name]
         if self._due:
             self._outbox.has_work.set()
 
@@ -136,12 +140,12 @@ class Follower:
                 if _NEW_CLASS_STATE in text:
                     self._classes.forget(name)
                 if any(mark in text for mark in self._marks()):
-                    self.look_at([name])
+                    self.expect(name, through_of(message["data"]))
 
     def _marks(self) -> list[str]:
         return [*_MARKS, *(f'firm":"{firm}"' for firm in self._lines.drop_copies)]
 
 
 def every_class() -> list[str]:
-    known = directory.in_memory(float("inf"))
+    known = directory.in_memory(inf)
     return [*known.classes] if known else []

@@ -54,6 +54,11 @@ def channel_of(underlying: str) -> str:
     return f"fbms:{_database_number(settings.REDIS_URL)}:class:{underlying}"
 
 
+def through_of(published: bytes) -> int:
+    """Its `through`, without decoding the rest."""
+    return int(published.split(b",", 3)[2])
+
+
 def publish(committed: Committed) -> None:
     run_all(announcing([committed]))
 
