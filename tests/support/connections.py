@@ -13,7 +13,8 @@ def add_connection(pit, name="OMS", **fields):
 
 def send_as(connection, pit, command):
     actor = Actor(connection.sender, "broker", pit.broker.firm, frozenset({pit.crowd.pk}))
-    return gateway.submit({"underlying": pit.underlying} | command, actor)
+    # A service that another test starts will report this command, and counts on its having the client's id.
+    return gateway.submit({"underlying": pit.underlying, "client_order_id": "1"} | command, actor)
 
 
 def keep_message(connection, number, kind, body, key="", outgoing=False):
