@@ -108,8 +108,9 @@ class Desk:
         command = {"id": own} | command | ids
         request.key = qualify(line.actor.firm, command["id"])
         if message.says_yes(Tag.PossDupFlag) or message.says_yes(Tag.PossResend):
-            await self.settled()
+            await self._unsettled.join()
             if await self._is_journalled(command):
+                await self.settled()
                 order = await self._hub.outbox.find_order(line, request.key)
                 if order and not message.says_yes(Tag.PossDupFlag):
                     self._tell_status(request, message, order)
@@ -161,8 +162,8 @@ class Desk:
             try:
                 submission = submission or await self._post(request, command)
                 await self._hub.gateway.wait_for(submission)
-                numbers = submission.numbers()
-                break
+                self._expect(submission.numbers())
+                return
             except (NotTaken, TooMany) as error:
                 is_old = clock.steady() - request.steady > limits.TOO_OLD_SECONDS * clock.SECOND
                 if submission and submission.turned_away and (submission is first or is_old):
@@ -172,12 +173,16 @@ class Desk:
             submission = None
             await asyncio.sleep(_RETRY_SECONDS)
             self._unanswered_at = clock.steady()
+
+    async def _is_journalled(self, command: Terms) -> bool:
+        place = await self._hub.store.place_of(qualify(self._line.actor.firm, command["request_id"]))
+        self._expect(place)
+        return bool(place)
+
+    def _expect(self, numbers: dict[str, int]) -> None:
         for underlying, number in numbers.items():
             self._answered_through[underlying] = max(number, self._answered_through.get(underlying, 0))
             self._hub.follower.expect(underlying, number)
-
-    async def _is_journalled(self, command: Terms) -> bool:
-        return await self._hub.store.is_journalled(qualify(self._line.actor.firm, command["request_id"]))
 
     async def _post(self, request: _Request, command: Terms) -> Submission:
         try:

@@ -43,11 +43,7 @@ class Follower:
         self._read_through, self._saved_through = bookmarks, dict(bookmarks)
         self._due: dict[str, float] = {}  # each class to read, and a number that it has reached
 
-    @property
-    def is_behind(self) -> bool:
-        return bool(self._due)
-
-    def look_at(self, underlyings: Iterable[str]) -> None:
+    def _look_at(self, underlyings: Iterable[str]) -> None:
         self._due.update(dict.fromkeys(underlyings, inf))
         self._outbox.has_work.set()
 
@@ -61,7 +57,7 @@ class Follower:
         while behind := [
             name for name, number in numbers.items() if self._read_through.get(name, 0) < number
         ]:
-            self.look_at(behind)
+            self._look_at(behind)
             await self._outbox.committed()
         await self._outbox.committed()
 
@@ -76,7 +72,7 @@ class Follower:
         newest, pages = await self._store.journal(after, self._marks())
         if newest > known:
             await self._lines.read_again()
-            self.look_at(due)
+            self._look_at(due)
             return
         for page in pages:
             name = page.underlying
@@ -100,7 +96,7 @@ class Follower:
             if not (names := [*islice(rest, _CLASSES_A_SWEEP)]):
                 rest = iter(every_class())
                 names = [*islice(rest, _CLASSES_A_SWEEP)]
-            self.look_at(names or [""])  # even an empty floor must speak, to keep its lock
+            self._look_at(names or [""])  # even an empty floor must speak, to keep its lock
             await asyncio.sleep(_SWEEP_SECONDS)
 
     async def listen(self) -> None:
@@ -134,7 +130,7 @@ class Follower:
             if pinged := not message:
                 await channels.ping()
             elif message["type"] == "psubscribe":
-                self.look_at(every_class())
+                self._look_at(every_class())
             elif message["type"] == "pmessage":
                 name, text = message["channel"][prefix:].decode(), message["data"].decode()
                 if _NEW_CLASS_STATE in text:

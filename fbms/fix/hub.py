@@ -15,6 +15,8 @@ from fbms.fix.store import Store
 from fbms.trading.errors import GatewayError
 from fbms.trading.gateway import AsyncGateway
 from fbms.trading.ids import own_id
+from fbms.trading.reading import latest_numbers
+from fbms.web.threads import READERS, in_thread
 
 logger = logging.getLogger(__name__)
 _CANCEL_AGAIN_SECONDS = 0.5
@@ -49,10 +51,8 @@ class Hub:
         ]
 
     async def caught_up(self) -> None:
-        self.follower.look_at(every_class())
-        await self.outbox.committed()
-        while self.follower.is_behind:
-            await self.outbox.committed()
+        if self.lines.by_id:
+            await self.follower.reported(await in_thread(READERS, latest_numbers, every_class()))
 
     def note_gone(self, line: Line, why: str) -> None:
         line.logon = None

@@ -47,7 +47,7 @@ class Line:
     actor: Actor
     numbers: Numbers
     orders: dict[str, Order] = field(default_factory=dict)
-    keys: dict[str, str] = field(default_factory=dict)  # by the client's ids
+    keys: dict[str, str] = field(default_factory=dict)  # by the client's present ids
     has_waiting: bool = False
     socket: Socket | None = None
     logon: tuple[int, int] | None = None
@@ -60,6 +60,10 @@ class Line:
     @property
     def takes_reports(self) -> bool:
         return self.socket is not None and self.socket.takes_reports
+
+    def forget_name(self, order: Order) -> None:
+        if self.keys.get(order.name) == order.key:
+            del self.keys[order.name]
 
     def abandoned(self) -> list[Order]:
         """The orders of a session that has ended, if they were to go with it."""

@@ -13,6 +13,7 @@ from fbms.engine.commands import Entry
 from fbms.engine.events import OrderState
 from fbms.engine.floor.events import TicketState
 from fbms.fix.tags import Status
+from fbms.trading.ids import own_id
 
 State = OrderState | TicketState
 # What a replace cannot change.
@@ -60,7 +61,7 @@ class Leg(Struct, omit_defaults=True):
 
 
 class Order(Struct, kw_only=True, omit_defaults=True):
-    """One in a single series has one leg. `names` are the client's ids for it, the present one last.
+    """One in a single series has one leg. `name` is the client's present id for it.
 
     `reach` is what has filled and what still can. `came_in` is the run and number of its message, if it is to
     be cancelled when that session ends.
@@ -68,7 +69,7 @@ class Order(Struct, kw_only=True, omit_defaults=True):
 
     key: str
     underlying: str
-    names: list[str]
+    name: str
     legs: list[Leg]
     side: Side
     quantity: int
@@ -128,7 +129,7 @@ def order_from_entry(entry: Entry, roots: Roots) -> Order:
     return Order(
         key=entry.id,
         underlying=entry.underlying or "",
-        names=[given["client_order_id"]],
+        name=given["client_order_id"],
         legs=_legs(entry, roots),
         side=entry.side,
         quantity=entry.quantity,
@@ -139,12 +140,12 @@ def order_from_entry(entry: Entry, roots: Roots) -> Order:
     )
 
 
-def order_from_state(state: State, underlying: str, name: str, roots: Roots) -> Order:
+def order_from_state(state: State, underlying: str, roots: Roots) -> Order:
     """For a drop copy, which first hears of an order when it fills."""
     return Order(
         key=state.id,
         underlying=underlying,
-        names=[getattr(state, "client_order_id", "") or name],
+        name=getattr(state, "client_order_id", "") or own_id(state.id),
         legs=_legs(state, roots),
         side=state.side,
         quantity=state.quantity,
@@ -153,7 +154,7 @@ def order_from_state(state: State, underlying: str, name: str, roots: Roots) -> 
     )
 
 
-def lone_order(underlying: str, name: str, fill: Fill, counted: bool) -> Order:
+def lone_order(underlying: str, fill: Fill, counted: bool) -> Order:
     """Stands in for a quote or a word in the crowd, which is no order: it is for just this fill."""
     leg = Leg(fill.symbol, fill.side, 1, 1)
     if counted:
@@ -161,7 +162,7 @@ def lone_order(underlying: str, name: str, fill: Fill, counted: bool) -> Order:
     return Order(
         key=fill.key,
         underlying=underlying,
-        names=[name],
+        name=own_id(fill.key),
         legs=[leg],
         side=fill.side,
         ended=Status.CANCELLED,

@@ -85,13 +85,11 @@ class Outbox:
         if not order.ended:
             line.orders[order.key] = order
         elif line.orders.pop(order.key, None):
-            for name in order.names:
-                if line.keys.get(name) == order.key:
-                    del line.keys[name]
+            line.forget_name(order)
 
-    def keep_name(self, line: Line, order: Order) -> None:
-        name = order.names[-1]
-        line.keys[name] = order.key
+    def keep_name(self, line: Line, order: Order, name: str) -> None:
+        line.forget_name(order)
+        order.name, line.keys[name] = name, order.key
         self._turn.aliases[line, name] = {"connection_id": line.connection.pk, "name": name, "key": order.key}
 
     def keep_bookmark(self, underlying: str, number: int) -> None:

@@ -91,14 +91,14 @@ class Reporter:
         if line.connection.cancel_on_disconnect:
             order.came_in = read_message_id(entry.message_id)
         self._outbox.keep_order(line, order)
-        self._outbox.keep_name(line, order)
+        self._outbox.keep_name(line, order, order.name)
         self._outbox.report(line, reports.of_the_order(order, exec_id, self._at, order.status()))
 
     def _complaint(self, order: Order | None) -> str:
         """In the client's own ids."""
         assert self._refusal
         message = self._refusal.message.replace(self._command.request_id, self._command.client_order_id)
-        return message.replace(own_id(order.key), order.names[-1]) if order else message
+        return message.replace(own_id(order.key), order.name) if order else message
 
     def _change(self, line: Line, order: Order, command: Change, is_own: bool) -> None:
         if not isinstance(command, Replace):
@@ -110,9 +110,10 @@ class Reporter:
         if command.origin and order.terms:
             order.terms["origin"] = command.origin
         if is_own:
-            order.names.append(command.client_order_id)
-            self._outbox.keep_name(line, order)
-        self._say(line, order, Status.REPLACED, "" if is_own else "replaced by the broker", renamed=is_own)
+            self._say(line, order, Status.REPLACED, answering=command.client_order_id)
+            self._outbox.keep_name(line, order, command.client_order_id)
+        else:
+            self._say(line, order, Status.REPLACED, "replaced by the broker")
 
     def _follow(self, line: Line, order: Order, state: State) -> None:
         """What its fills have not already said."""
@@ -122,9 +123,8 @@ class Reporter:
             self._end(line, order)
         elif is_cancelled and not order.cancelling:
             order.cancelling = True
-            pending = replace(order, names=[*order.names, order.cancel_name]) if order.cancel_name else order
             text = "Some is out on a route, and may still fill."
-            self._say(line, pending, Status.CANCEL_PENDING, text, renamed=bool(order.cancel_name))
+            self._say(line, order, Status.CANCEL_PENDING, text, order.cancel_name)
         elif order.offered and not getattr(state, "offered", False):
             order.offered = False
             self._say(line, order, Status.NEW, "accepted by the broker")
@@ -134,18 +134,17 @@ class Reporter:
         is_declined = isinstance(self._command, Decline) and self._command.ticket == order.key
         order.ended = Status.REJECTED if is_declined else Status.CANCELLED
         if order.status() is not Status.FILLED:
+            self._say(line, order, order.ended, order.why, order.cancel_name)
             if order.cancel_name:
-                order.names.append(order.cancel_name)
-                self._outbox.keep_name(line, order)
-            self._say(line, order, order.ended, order.why, renamed=bool(order.cancel_name))
+                self._outbox.keep_name(line, order, order.cancel_name)
         elif order.cancel_name:
             late = reports.change_refused(order, order.cancel_name, "", True, "too_late", "It has filled.")
             self._outbox.report(line, late)
 
-    def _say(self, line: Line, order: Order, what: Status, text: str, renamed: bool = False) -> None:
+    def _say(self, line: Line, order: Order, what: Status, text: str = "", answering: str = "") -> None:
         if not line.is_drop_copy:
             exec_id = next(self._exec_ids)
-            self._outbox.report(line, reports.of_the_order(order, exec_id, self._at, what, text, renamed))
+            self._outbox.report(line, reports.of_the_order(order, exec_id, self._at, what, text, answering))
 
     async def _tell(self, event: Event, reference: str) -> None:
         for fill in self._fills.get(reference, ()):
@@ -186,9 +185,9 @@ class Reporter:
             return order
         if was or not state:
             told = await self._outbox.find_order(line, fill.key) if firm_of(fill.key) else None
-            return told or lone_order(self._underlying, own_id(fill.key), was or fill, counted=bool(was))
+            return told or lone_order(self._underlying, was or fill, counted=bool(was))
         roots = (await self._classes.facts(self._underlying)).roots if state.legs else {}
-        order = order_from_state(state, self._underlying, own_id(state.id), roots)
+        order = order_from_state(state, self._underlying, roots)
         first = order.legs[0]
         own = (each for fills in self._fills.values() for each in fills if each.key == order.key)
         if state.filled * first.size > sum(each.quantity for each in own if each.symbol == first.symbol):

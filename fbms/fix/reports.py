@@ -37,12 +37,12 @@ class Report(NamedTuple):
 
 
 def of_the_order(
-    order: Order, exec_id: str, at: int, what: Status, text: str = "", renamed: bool = False, kind: str = NEW
+    order: Order, exec_id: str, at: int, what: Status, text: str = "", answering: str = "", kind: str = NEW
 ) -> Report:
-    """If it has just been `renamed`, the report answers the request that did it."""
+    """`answering` is the id of the client's replace or cancel, if that caused it."""
     is_replaced = what is Status.REPLACED and order.status() is Status.NEW
     fields = [
-        *_heading(order, exec_id, kind, renamed),
+        *_heading(order, exec_id, kind, answering),
         (Tag.ExecType, what),
         (Tag.OrdStatus, what if is_replaced else order.status()),
         *_terms(order),
@@ -88,7 +88,7 @@ def of_a_fill(
 
 
 def order_refused(order: Order, exec_id: str, at: int, reason: str, message: str) -> Report:
-    return _refusal(order.names[-1], _terms(order), exec_id, at, reason, message, order.key)
+    return _refusal(order.name, _terms(order), exec_id, at, reason, message, order.key)
 
 
 def message_refused(request: Message, exec_id: str, at: int, reason: str, message: str) -> Report:
@@ -111,7 +111,7 @@ def change_refused(
     fields = [
         (Tag.OrderID, own_id(order.key) if order else _NO_ORDER),
         (Tag.ClOrdID, name),
-        (Tag.OrigClOrdID, order.names[-1] if order else changing),
+        (Tag.OrigClOrdID, order.name if order else changing),
         (Tag.OrdStatus, order.status() if order else Status.REJECTED),
         (Tag.CxlRejResponseTo, 1 if is_cancel else 2),
         (Tag.CxlRejReason, _CANCEL_REJECTS.get(reason, _BY_OUR_RULES)),
@@ -148,11 +148,11 @@ def _refusal(
     return Report(Kind.EXECUTION_REPORT, write(fields), key)
 
 
-def _heading(order: Order, exec_id: str, kind: str, renamed: bool = False) -> Fields:
+def _heading(order: Order, exec_id: str, kind: str, answering: str = "") -> Fields:
     return [
         (Tag.OrderID, own_id(order.key)),
-        (Tag.ClOrdID, order.names[-1]),
-        (Tag.OrigClOrdID, order.names[-2] if renamed else None),
+        (Tag.ClOrdID, answering or order.name),
+        (Tag.OrigClOrdID, answering and order.name),
         (Tag.ExecID, exec_id),
         (Tag.ExecTransType, kind),
     ]

@@ -62,8 +62,7 @@ FROM json_to_recordset(%(classes)s::json) AS wanted(name text, after bigint), LA
 _OPEN_ORDERS = "SELECT connection_id, state FROM connections_told WHERE live"
 _OPEN_NAMES = """
 SELECT connection_id, name, key FROM connections_alias JOIN (
-    SELECT connection_id, key, json_array_elements_text(state::json->'names') AS name
-    FROM connections_told WHERE live
+    SELECT connection_id, key, state::json->>'name' AS name FROM connections_told WHERE live
 ) open USING (connection_id, name, key)
 """
 _HAVE_WAITING = """
@@ -161,9 +160,12 @@ class Store:
         query = "SELECT key FROM connections_alias WHERE connection_id = %s AND name = %s"
         return next((key for (key,) in await self._look_up(query, connection, name)), None)
 
-    async def is_journalled(self, request_key: str) -> bool:
-        query = "SELECT FROM trading_journalentry WHERE request_key <> '' AND request_key = %s"
-        return bool(await self._look_up(query, request_key))
+    async def place_of(self, request_key: str) -> dict[str, int]:
+        """The class and number of a request, if it is in the journal."""
+        query = (
+            "SELECT underlying, number FROM trading_journalentry WHERE request_key <> '' AND request_key = %s"
+        )
+        return dict(await self._look_up(query, request_key))
 
     async def waiting(self, connection: int) -> dict[int, Report]:
         return {own: Report(*report) for own, *report in await self._all(_WAITING, connection)}
