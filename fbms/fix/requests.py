@@ -186,7 +186,8 @@ def _prices(message: Tags) -> Terms:
         if wanted and tag not in message:
             raise Refused("malformed", f"A {kind} order needs tag {tag}.")
         if wanted:
-            prices[name] = f"{_decimal(message, tag).normalize():f}"
+            price = _decimal(message, tag)
+            prices[name] = f"{price:f}" if price * 100 % 1 else f"{price:.2f}"  # the rules refuse the first
         elif tag in message and _decimal(message, tag):
             raise Refused("malformed", f"A {kind} order takes no tag {tag}.")
     return prices
