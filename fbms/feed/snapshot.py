@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 
 from fbms.engine.depth import Depth
-from fbms.feed.interest import Interest
 from fbms.feed.past_auctions import past_auctions
 from fbms.listings.models import Series
 from fbms.members.actors import Actor
@@ -22,6 +21,14 @@ TAPE_SHOWN = 60
 STRATEGIES_SHOWN = 500
 # Named, so that the index passes over the years of makers' answers.
 _STANDING_CONDITIONS = ("class_state", "stock_state", "maker_state", "auction", "announced")
+
+
+class Interest(NamedTuple):
+    """The series of a class whose books to send: those with these expiries, and these besides."""
+
+    underlying: str
+    expiries: list[date]
+    symbols: list[str]
 
 
 def take_snapshot(interest: Interest, viewer: Actor) -> tuple[dict[str, Any], reading.Head]:

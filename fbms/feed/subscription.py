@@ -7,8 +7,7 @@ from msgspec import Raw
 
 from auctions.strategy import is_strategy
 from fbms.engine.codec import encode
-from fbms.feed.interest import Interest
-from fbms.feed.snapshot import series_books
+from fbms.feed.snapshot import Interest, series_books
 from fbms.members.actors import Actor
 from fbms.trading.publishing import Received
 from fbms.trading.reading import Head, decode_depth

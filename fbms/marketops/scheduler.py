@@ -28,9 +28,8 @@ class Scheduler(beat.Scheduler):
     def tick(self, *_: Any, **__: Any) -> float:
         now = time.monotonic()
         try:
-            if (due := [task for task, at in self._due.items() if at <= now]) and jobs_waiting() < len(
-                self._due
-            ):
+            due = [task for task, at in self._due.items() if at <= now]
+            if due and jobs_waiting() < len(self._due):
                 for task in due:
                     self.app.send_task(task, retry=False)
                     self._due[task] = now + settings.JOBS[task]

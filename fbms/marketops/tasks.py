@@ -5,7 +5,7 @@ from typing import Any
 from celery.signals import worker_ready
 
 from fbms.celery import app, one_at_a_time
-from fbms.marketops import adjusting, importing, roots, trading_day, uploads, watchdog
+from fbms.marketops import adjusting, bells, importing, roots, trading_day, uploads, watchdog
 from fbms.trading.tasks import is_matching_worker
 
 _WAIT_FOR_THE_BELL_SECONDS = 2
@@ -17,7 +17,7 @@ _WAIT_FOR_THE_BELL_SECONDS = 2
 def keep_days() -> None:
     trading_day.keep_days()
     # The next run could be up to a second late for it.
-    if (seconds := trading_day.seconds_to_the_bell()) is not None and seconds < _WAIT_FOR_THE_BELL_SECONDS:
+    if (seconds := bells.seconds_to_the_bell()) is not None and seconds < _WAIT_FOR_THE_BELL_SECONDS:
         time.sleep(seconds)
         trading_day.keep_days()
 

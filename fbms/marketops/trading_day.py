@@ -4,9 +4,7 @@ It keeps no state of its own: it compares the journal with the clock, and sends 
 """
 
 import logging
-from collections.abc import Sequence
-from datetime import date, datetime, time, timedelta
-from functools import cache
+from datetime import date, datetime
 from typing import NamedTuple
 
 from django import db
@@ -15,22 +13,22 @@ from django.db.models import QuerySet
 from django.utils.crypto import salted_hmac
 
 from book.prices import to_cents
-from fbms.alerts.raising import raise_alert
 from fbms.common import clock
 from fbms.engine.codec import decode_command, decode_events, encode
 from fbms.engine.commands import Command, EndDay, Open, StartDay
 from fbms.engine.depth import Depth
 from fbms.engine.events import ClassState, Rejected
-from fbms.listings.calendar import BusinessDays, Hours, hours_of
-from fbms.listings.models import Adjustment, OptionClass
+from fbms.listings.calendar import BusinessDays
+from fbms.listings.models import Adjustment
+from fbms.marketops.bells import Due, Moment, hours_by_class, moment_at
+from fbms.marketops.lateness import report_lateness
 from fbms.members.actors import SYSTEM
 from fbms.members.roles import Role
-from fbms.trading import directory, gateway, health, reading
+from fbms.trading import directory, gateway, reading
 from fbms.trading.errors import GatewayError
 from fbms.trading.models import JournalEntry
 
 logger = logging.getLogger(__name__)
-LATE = timedelta(seconds=10)
 _MILESTONES = """
 SELECT name, number, kind, sender, kind = 'end_day' AND EXISTS (
     SELECT FROM trading_journalentry WHERE underlying = name AND number > latest.number AND kind = 'open'
@@ -45,30 +43,6 @@ FROM unnest(%s::text[]) AS name, LATERAL (
 """
 
 
-class _Due(NamedTuple):
-    """What the calendar asks for at one moment. `day` is None outside a trading day, and after its close."""
-
-    today: date
-    day: date | None
-    open: bool
-    holidays: Sequence[date] = ()
-
-
-class _Moment(NamedTuple):
-    """An Eastern date and time, and the floor's hours on that day."""
-
-    today: date
-    at: time
-    hours: Hours | None
-
-    def due(self, own: Hours) -> _Due:
-        """In a class with these hours of its own."""
-        hours = self.hours and self.hours.for_class(own)
-        if hours is None or self.at >= hours.closes:
-            return _Due(self.today, None, open=False)
-        return _Due(self.today, self.today, open=self.at >= hours.opens)
-
-
 class _Milestone(NamedTuple):
     """A class's last start or end of a day, and whether anything was opened after that end."""
 
@@ -78,28 +52,11 @@ class _Milestone(NamedTuple):
     opened_since: bool
 
 
-def keep_day(option_class: OptionClass, now: datetime | None = None) -> None:
-    """Bring one class to where the calendar says it should be."""
-    if option_class.follows_calendar:
-        _send(_steps([option_class.underlying], now)[0])
-
-
 def keep_days(now: datetime | None = None) -> None:
     """Every class's steps are posted before any is waited for, so a slow lane holds up no other."""
-    steps, stuck = _steps(_classes_to_check(_due_at(now)), now)
-    _report_lateness(steps, stuck, now or clock.to_datetime(clock.now()))
+    steps, stuck = _steps(_classes_to_check(moment_at(now)), now)
+    report_lateness(steps, stuck, now or clock.to_datetime(clock.now()))
     _send(steps)
-
-
-def seconds_to_the_bell() -> float | None:
-    """Until today's next opening or close, in any class."""
-    now = clock.to_datetime(clock.now())
-    if (floor := hours_of(now.date())) is None:
-        return None
-    kept = OptionClass.objects.filter(follows_calendar=True).order_by().values_list("opens", "closes")
-    times = {at for own in kept.distinct() for at in floor.for_class(Hours(*own)) or ()}
-    bells = (datetime.combine(now.date(), at, clock.EASTERN) for at in times)
-    return min(((bell - now).total_seconds() for bell in bells if bell > now), default=None)
 
 
 def start_of_day(underlying: str, day: date) -> StartDay:
@@ -124,26 +81,16 @@ def draw_rotation(underlying: str, day: date) -> list[str]:
     return sorted(makers, key=lambda name: salted_hmac("odd lots", f"{underlying} {day} {name}").digest())
 
 
-def _due_at(now: datetime | None) -> _Moment:
-    local = (now or clock.to_datetime(clock.now())).astimezone(clock.EASTERN)
-    return _Moment(local.date(), local.time(), hours_of(local.date()))
-
-
-def _own_hours(**where: object) -> dict[str, Hours]:
-    rows = OptionClass.objects.filter(**where).values_list("underlying", "opens", "closes")
-    return {name: Hours(opens, closes) for name, opens, closes in rows}
-
-
-def _classes_to_check(moment: _Moment) -> list[str]:
+def _classes_to_check(moment: Moment) -> list[str]:
     """Leaves out those plainly in step, so that a run with nothing to do costs a few queries in all."""
-    following = _own_hours(follows_calendar=True)
+    following = hours_by_class(follows_calendar=True)
     if not following:
         return []
     states, dues = reading.class_states(), {own: moment.due(own) for own in {*following.values()}}
     openings = _refused_openings(moment.today).values_list("underlying", flat=True)
     refused = {*openings} if any(due.open for due in dues.values()) else set()
 
-    def in_step(name: str, due: _Due) -> bool:
+    def in_step(name: str, due: Due) -> bool:
         state = states[name]
         if due.open and name in refused:
             return False
@@ -163,9 +110,9 @@ def _steps(underlyings: list[str], now: datetime | None) -> tuple[list[Command],
     directory.read()
     with reading.one_instant():
         states, milestones = reading.class_states(), _milestones(underlyings)
-        own_hours = _own_hours(underlying__in=underlyings)
+        own_hours = hours_by_class(underlying__in=underlyings)
         # The clock is read last, so that a close which another run has just made never looks early.
-        moment = _due_at(now)
+        moment = moment_at(now)
     holidays = BusinessDays().holidays_after(moment.today)
     # Orders in the old series must not meet in the opening.
     adjusting = {*Adjustment.objects.due_by(moment.today).values_list("option_class__underlying", flat=True)}
@@ -190,7 +137,7 @@ def _milestones(underlyings: list[str]) -> dict[str, _Milestone]:
 
 
 def _class_steps(
-    underlying: str, state: ClassState | None, last: _Milestone | None, due: _Due
+    underlying: str, state: ClassState | None, last: _Milestone | None, due: Due
 ) -> list[Command]:
     if state is None or (state.date and state.date > due.today):
         return []
@@ -206,7 +153,7 @@ def _class_steps(
     return steps
 
 
-def _change_of_day(underlying: str, state: ClassState, last: _Milestone | None, due: _Due) -> list[Command]:
+def _change_of_day(underlying: str, state: ClassState, last: _Milestone | None, due: Due) -> list[Command]:
     """House rule: a day ends once. A class that a supervisor opens after that trades until the next day."""
     running = last is not None and last.kind == "start_day"
     if due.day is None:
@@ -242,33 +189,6 @@ def _away_is_crossed(depth: Depth) -> bool:
     bids = [to_cents(quote.price) for quote in depth.away if quote.side == "buy"]
     asks = [to_cents(quote.price) for quote in depth.away if quote.side == "sell"]
     return bool(bids and asks) and max(bids) > min(asks)
-
-
-def _report_lateness(steps: list[Command], stuck: list[str], now: datetime) -> None:
-    """The health check fails for as long as an opening or a close is overdue."""
-    due = [step for step in steps if type(step) is EndDay or (type(step) is Open and not step.symbol)]
-    states, hours = reading.class_states() if due else {}, cache(hours_of)
-    own_hours = _own_hours(underlying__in={step.underlying for step in due})
-    late: dict[tuple[str, datetime], list[str]] = {}
-    for step in due:
-        # A class that has never had a day has missed nothing.
-        if (had := states[step.underlying or ""].date) is None:
-            continue
-        day = had if type(step) is EndDay else now.astimezone(clock.EASTERN).date()
-        if (floor := hours(day)) and (set_hours := floor.for_class(own_hours[step.underlying or ""])):
-            what, at = ("close", set_hours.closes) if type(step) is EndDay else ("opening", set_hours.opens)
-            if now - (moment := datetime.combine(day, at, clock.EASTERN)) > LATE:
-                late.setdefault((what, moment), []).append(step.underlying or "")
-    for (what, moment), names in late.items():
-        which = names[0] if len(names) == 1 else f"{len(names):,} classes"
-        message = (
-            f"The {what} of {moment:%F} at {moment:%H:%M} was missed in {which}, and is being caught up."
-        )
-        raise_alert("day_late", f"{what} {moment:%F %H:%M}", message, underlying=names[0] * (len(names) == 1))
-    for name in stuck:
-        message = f"{name} cannot be opened or closed on time. The jobs log has the cause."
-        raise_alert("day_late", f"{name} {now:%F}", message, underlying=name)
-    health.note_part("day", failing=bool(late or stuck))
 
 
 def _send(steps: list[Command]) -> None:

@@ -12,8 +12,7 @@ from fbms.common import clock
 from fbms.members.history import FirmHistory, firm_history
 from fbms.posttrade.archive import records
 from fbms.posttrade.archive.spans import in_an_archive
-from fbms.posttrade.fills import STOCK_COLUMNS, Fill, all_fills, stock_cells
-from fbms.posttrade.premium import premium_cents
+from fbms.posttrade.fills import STOCK_COLUMNS, Fill, all_fills, premium_cents, stock_cells
 from fbms.trading.ids import own_id
 from fbms.trading.models import Trade
 from fbms.web.downloads import in_pages

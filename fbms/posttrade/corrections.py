@@ -12,8 +12,7 @@ from book.symbols import is_option
 from fbms.engine.records import Correct
 from fbms.members.actors import Actor
 from fbms.posttrade.archive import files
-from fbms.posttrade.fills import FLOOR_VENUES
-from fbms.posttrade.premium import premium_cents
+from fbms.posttrade.fills import FLOOR_VENUES, premium_cents
 from fbms.trading import gateway, reading
 from fbms.trading.gateway import Refused
 from fbms.trading.ids import firm_of

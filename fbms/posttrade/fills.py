@@ -84,6 +84,11 @@ def all_fills(pages: Iterable[Sequence[Trade]]) -> Iterator[Fill]:
     return (fill for page in pages for fills in fills_of(page) for fill in fills)
 
 
+def premium_cents(quantity_times_price: int, multiplier: int, is_stock: bool) -> int:
+    """By the multiplier that the trade was made with. A stock leg's quantity is in shares already."""
+    return quantity_times_price * (1 if is_stock else multiplier)
+
+
 def stock_cells(stock: TiedStock | None) -> tuple[Any, Any, Any]:
     return (stock.side, stock.shares, stock.price) if stock else ("", "", "")
 

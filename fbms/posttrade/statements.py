@@ -15,8 +15,7 @@ from fbms.members.models import Client
 from fbms.posttrade.archive import records
 from fbms.posttrade.archive.spans import in_an_archive
 from fbms.posttrade.clients import RATE_UNITS_PER_CENT, rate_at, rate_text
-from fbms.posttrade.fills import STOCK_COLUMNS, all_fills, stock_cells
-from fbms.posttrade.premium import premium_cents
+from fbms.posttrade.fills import STOCK_COLUMNS, all_fills, premium_cents, stock_cells
 from fbms.trading.ids import own_id
 from fbms.trading.models import FOR_A_CLIENT, Trade
 from fbms.trading.standing import ever_of

@@ -7,8 +7,8 @@ from contextlib import ExitStack
 from itertools import count
 from pathlib import Path
 
-from fbms.stack.archive import read_versions
 from fbms.stack.attach import attach
+from fbms.stack.backup_header import read_versions
 from fbms.stack.folder import DEFAULT_FLOOR, DataFolder, StackError
 from fbms.stack.postgres_tools import ask, run, server_version
 from fbms.stack.servers import start_servers
@@ -61,9 +61,8 @@ def _is_backup(file: Path) -> bool:
 
 
 def restore(arguments: list[str]) -> int:
-    options = _parser("restore", "Load a backup into a new data folder, or an empty database.").parse_args(
-        arguments
-    )
+    parser = _parser("restore", "Load a backup into a new data folder, or an empty database.")
+    options = parser.parse_args(arguments)
     if not options.file.is_file():
         raise StackError(f"There is no file {options.file}.")
     archive = read_versions(options.file)

@@ -21,7 +21,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ADDRESS",
         help="default: %(default)s; any but loopback needs --tls-cert or --plain-http",
     )
-    parser.add_argument("--fix-port", type=int, metavar="N", help="also take FIX there")
     tls.add_arguments(parser)
     parser.add_argument(
         "--plain-http", action="store_true", help="listen beyond loopback without TLS, as behind a proxy"

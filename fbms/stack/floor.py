@@ -72,6 +72,7 @@ def floor_arguments(command: str, description: str, default_data: Path) -> argpa
     parser = argparse.ArgumentParser(f"fbms {command}", description=description)
     parser.add_argument("--data", type=Path, default=default_data, metavar="DIR", help="default: %(default)s")
     entrance.add_arguments(parser)
+    parser.add_argument("--fix-port", type=int, metavar="N", help="also take FIX there")
     return parser
 
 

@@ -31,7 +31,7 @@ from fbms.engine.machine import Engine
 from fbms.engine.quote_runs import QuoteRun, run_of
 from fbms.engine.records import Recounting, Refuse
 from fbms.members.actors import SYSTEM
-from fbms.trading import chain, disk, looked_up, stops
+from fbms.trading import disk, hash_chain, looked_up, stopped_firms
 from fbms.trading.class_clock import ClassClock
 from fbms.trading.command_table import COMMAND_TABLE
 from fbms.trading.firm_limits import check_firm_limits
@@ -105,7 +105,7 @@ class Batch:
         """A stop holds even if the supervisor's own cancel is still on its way, or was lost."""
         for firm in sorted(stopped - self.swept):
             is_next = type(next_command) is CancelFirm and next_command.target == firm
-            if not is_next and stops.can_trade_in(self.engine, firm):
+            if not is_next and stopped_firms.can_trade_in(self.engine, firm):
                 cancel = CancelFirm(target=firm, reason="the firm was stopped", as_contra=True)
                 self.journal(replace(cancel, underlying=self.committed.underlying, sender=SYSTEM.name))
         self.swept = stopped
@@ -148,7 +148,7 @@ class Batch:
             "command": command_json.decode(),
             "events": events_json.decode(),
         }
-        self.committed.hash = chain.link(self.committed.hash, row)
+        self.committed.hash = hash_chain.link(self.committed.hash, row)
         self.rows.add(JournalEntry, row | {"hash": self.committed.hash})
         self.rows.add_events(command, caused, number, at, day)
         self.committed.restated |= engine.restated is not None
@@ -216,7 +216,7 @@ class Batch:
             if isinstance(command, NewTicket) and command.paper:
                 self._check_paper(command)
             if self._known.stopped:
-                stops.check_not_stopped(command, self._known.stopped)
+                stopped_firms.check_not_stopped(command, self._known.stopped)
             if firm := self._known.firms.get(command.firm):
                 check_firm_limits(command, firm, self.engine)
         except Refusal as refusal:

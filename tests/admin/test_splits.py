@@ -10,12 +10,11 @@ from fbms.engine.commands import Configure, EndDay, Halt, StartDay
 from fbms.listings.models import Adjustment, OptionClass
 from fbms.marketops import adjusting, classes, splits
 from fbms.marketops.planning import listed_symbols
-from fbms.marketops.trading_day import keep_day
 from fbms.members.actors import SYSTEM
 from fbms.trading import reading
 from fbms.trading.errors import NotTaken
 from tests.admin.test_roots import findings
-from tests.listings.test_trading_day import FRIDAY, THURSDAY, eastern, kept  # noqa: F401
+from tests.listings.test_trading_day import FRIDAY, THURSDAY, eastern, keep_day, kept  # noqa: F401
 from tests.support.client import of_type
 from tests.support.pit import TODAY
 from tests.support.stack import eventually

@@ -15,7 +15,7 @@ from fbms.listings.calendar import Hours, usual_hours
 from fbms.listings.models import DayHours, OptionClass
 from fbms.marketops import trading_day
 from fbms.marketops.classes import list_series
-from fbms.marketops.trading_day import draw_rotation, keep_day, keep_days
+from fbms.marketops.trading_day import draw_rotation, keep_days
 from fbms.trading import reading
 from fbms.trading.models import Checkpoint, JournalEntry
 from tests.support.client import of_type
@@ -23,6 +23,12 @@ from tests.support.pit import Pit
 from tests.support.stack import eventually
 
 THURSDAY, FRIDAY, SATURDAY, MONDAY = (date(2090, 3, day) for day in (2, 3, 4, 6))
+
+
+def keep_day(option_class, now):
+    """As `keep_days`, but leaving the floor's other classes alone."""
+    if option_class.follows_calendar:
+        trading_day._send(trading_day._steps([option_class.underlying], now)[0])
 
 
 def eastern(day, hour, minute=0):
@@ -42,7 +48,7 @@ class Kept:
         self._seen = reading.latest_numbers([pit.underlying])[pit.underlying]
 
     def at(self, *when):
-        checked = trading_day._classes_to_check(trading_day._due_at(eastern(*when)))
+        checked = trading_day._classes_to_check(trading_day.moment_at(eastern(*when)))
         keep_day(self.pit.option_class, eastern(*when))
         steps = self.steps()
         assert not steps or self.pit.underlying in checked, "beat would have passed over it"

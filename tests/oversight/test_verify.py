@@ -16,7 +16,7 @@ from fbms.oversight.audit import sealing
 from fbms.oversight.audit.verify import journal, run
 from fbms.oversight.audit.verify.closing import NotClosingHashes, closing_hashes, decode_closing_hashes
 from fbms.oversight.audit.verify.run import recorded_classes, verify
-from fbms.trading import chain, models, reading, recovery
+from fbms.trading import hash_chain, models, reading, recovery
 from fbms.trading.models import JournalEntry
 from tests.oversight.audit_day import trade_a_day
 from tests.support.client import entry
@@ -80,11 +80,11 @@ def tampered(pit, model, statement, **values):
 def rewritten(pit, first, change):
     """Change journal rows from `first` on, and give the chain new hashes as a careful forger would."""
     rows = [*JournalEntry.objects.filter(underlying=pit.underlying).order_by("number").values()]
-    previous = chain.FIRST_PREVIOUS
+    previous = hash_chain.FIRST_PREVIOUS
     for row in rows:
         if row["number"] >= first:
             change(row)
-        previous = row["hash"] = chain.link(previous, row)
+        previous = row["hash"] = hash_chain.link(previous, row)
     columns = ("command", "events", "sender", "rules", "kind", "hash")
     statement = (
         f"UPDATE {{table}} SET {', '.join(f'{name} = new.{name}' for name in columns)} "

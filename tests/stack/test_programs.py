@@ -13,7 +13,7 @@ import pytest
 
 from fbms.stack import conda, embedded, extra, needs, programs, provide
 from fbms.stack.account import Account
-from fbms.stack.archive import read_versions
+from fbms.stack.backup_header import read_versions
 from fbms.stack.folder import DataFolder, StackError
 
 PROJECT = Path(__file__).parents[2]

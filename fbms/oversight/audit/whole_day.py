@@ -11,8 +11,7 @@ from fbms.oversight.audit.paging import throttled
 from fbms.oversight.audit.records import Record
 from fbms.oversight.audit.search import SEARCHES, Criteria
 from fbms.oversight.audit.wearers import TradeBadges
-from fbms.posttrade.fills import all_fills
-from fbms.posttrade.premium import premium_cents
+from fbms.posttrade.fills import all_fills, premium_cents
 from fbms.trading.models import Trade, account_key
 from fbms.trading.standing import standing_of
 

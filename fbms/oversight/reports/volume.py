@@ -29,8 +29,7 @@ from fbms.common import clock
 from fbms.oversight.reports.crowds import crowds_at
 from fbms.oversight.wording import words
 from fbms.posttrade.archive.spans import in_an_archive
-from fbms.posttrade.fills import FLOOR_VENUES
-from fbms.posttrade.premium import premium_cents
+from fbms.posttrade.fills import FLOOR_VENUES, premium_cents
 from fbms.trading import reading
 from fbms.trading.models import Amendment, JournalEntry, Order, Trade
 from fbms.trading.standing import standing_of

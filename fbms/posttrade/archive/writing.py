@@ -18,7 +18,7 @@ from fbms.common import clock
 from fbms.posttrade.archive import files, tables
 from fbms.posttrade.archive.files import UNDATED, ArchiveFault, ArchiveFile
 from fbms.posttrade.archive.spans import parameters
-from fbms.trading import chain
+from fbms.trading import hash_chain
 from fbms.trading.models import Archive, ArchivedSpan
 
 Line = tuple[str, str, str]  # its folder, its day, and its JSON
@@ -115,9 +115,9 @@ def _read_back(path: Path, digests: dict[str, Any], spans: list[ArchivedSpan]) -
             if read.digest() != written.digest():
                 raise ArchiveFault(f"{folder} did not read back as it was written. Nothing was removed.")
         for span in spans:
-            previous = hashes.get((span.underlying, span.after), chain.FIRST_PREVIOUS)
+            previous = hashes.get((span.underlying, span.after), hash_chain.FIRST_PREVIOUS)
             for row in archive.rows(f"journal/{span.underlying}"):
-                previous = chain.link(previous, row)
+                previous = hash_chain.link(previous, row)
             if previous != span.hash:
                 broken = f"The hash chain of {span.underlying} is broken"
                 raise ArchiveFault(f"{broken}, so nothing was archived. Run `fbms verify`.")

@@ -13,9 +13,9 @@ from django import db
 
 from fbms.common import limits
 from fbms.engine.codec import encode
-from fbms.feed.offers import OFFER_SECONDS, Offers
 from fbms.feed.snapshot import take_books, take_snapshot
 from fbms.feed.subscription import Commit, Subscription
+from fbms.feed.unanswered_routes import OFFER_SECONDS, UnansweredRoutes
 from fbms.members.roles import Role
 from fbms.terminal.live import messages
 from fbms.terminal.live.floor_status import FloorStatus
@@ -185,11 +185,11 @@ class TerminalConsumer(AsyncWebsocketConsumer):
         await self._say({"type": "answer", "ref": message.ref, "events": []})
 
     async def _offer_routes(self) -> None:
-        offers = Offers(self.actor)
+        routes = UnansweredRoutes(self.actor)
         while True:
             await asyncio.sleep(OFFER_SECONDS)
             with suppress(db.Error):
-                for offer in await in_thread(READERS, offers.due, [*self._subscriptions]):
+                for offer in await in_thread(READERS, routes.due, [*self._subscriptions]):
                     await self._say(offer)
 
     async def _push(self) -> None:

@@ -8,7 +8,7 @@ from msgspec import Meta, Struct
 
 from book.symbols import unpadded
 from fbms.engine.fields import Symbol, Underlying
-from fbms.feed.interest import Interest
+from fbms.feed.snapshot import Interest
 
 
 class Message(Struct, kw_only=True, forbid_unknown_fields=True):

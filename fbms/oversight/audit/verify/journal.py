@@ -17,7 +17,7 @@ from fbms.oversight.audit.verify.closing import Closing
 from fbms.oversight.audit.verify.findings import BrokenJournal, ClassReport, Finding
 from fbms.oversight.audit.verify.shadow import Shadow
 from fbms.posttrade.archive.files import spans_of
-from fbms.trading import chain, recovery
+from fbms.trading import hash_chain, recovery
 from fbms.trading.models import Checkpoint
 from fbms.trading.projection import Projection, Row
 
@@ -35,7 +35,7 @@ class JournalCheck:
     ) -> None:
         self.spans = spans_of(underlying)
         self._archived = archives.journal(self.spans)
-        self.report = ClassReport(underlying, hash=chain.FIRST_PREVIOUS)
+        self.report = ClassReport(underlying, hash=hash_chain.FIRST_PREVIOUS)
         self._underlying, self._shadow = underlying, shadow
         self._closings = sorted(set(closings), key=lambda closing: (-closing.number, closing.sealed))
         self._vouched_through = 0
@@ -105,7 +105,7 @@ class JournalCheck:
             raise BrokenJournal(report.rows + 1, f"was removed: the next is row {number}")
         if number <= report.rows:
             raise BrokenJournal(number, "was inserted: its number is out of sequence")
-        if row["hash"] != chain.link(report.hash, row):
+        if row["hash"] != hash_chain.link(report.hash, row):
             raise BrokenJournal(number, "was changed or inserted: its hash does not follow from the chain")
         while self._closings and self._closings[-1].number == number:
             self._check_closing(self._closings.pop(), row["hash"])

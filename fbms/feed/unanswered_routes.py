@@ -10,7 +10,7 @@ from fbms.trading.visibility import mask
 OFFER_SECONDS = 2
 
 
-class Offers:
+class UnansweredRoutes:
     """A route is due once it has been seen waiting twice, which no step of any clock can upset."""
 
     def __init__(self, router: Actor) -> None:
