@@ -1,9 +1,10 @@
 import gzip
 import json
 import os
+import subprocess
+import sys
 import tarfile
 import tempfile
-import time
 from importlib.metadata import version
 from pathlib import Path
 
@@ -16,6 +17,7 @@ LISTS = ("series", "orders", "tickets", "crosses", "routes", "trades")
 def make_history(floor):
     from fbms.alerts.models import Alert
     from fbms.engine.records import Correct
+    from fbms.trading.models import Condition, Cross
     from tests.faults.traffic import Sender
     from tests.support.pit import Pit
 
@@ -42,9 +44,29 @@ def make_history(floor):
     for name in ("first", "second"):
         pit.broker.order("buy", 10, pit.put(50), "1.00", id=name, tif="gtc")
     eventually(Alert.objects.exists)
-    # Long enough for the last auction and waiting cross to end.
-    time.sleep(3)
+    trade_over_fix(floor, pit)
+    timed = (Condition.objects.filter(kind="auction", live=True), Cross.objects.filter(live=True))
+    eventually(lambda: not any(rows.exists() for rows in timed))
     return pit
+
+
+def trade_over_fix(floor, pit):
+    """It leaves an open order, an offer, and a drop copy's reports waiting."""
+    from tests.fix.client import order
+    from tests.fix.serving import Service
+
+    with Service(floor.data / "logs" / "fix.log") as service:
+        service.connect(pit.broker, "drop_copy", log_on=False)
+        client = service.connect(pit.broker)
+        pit.broker2.order("sell", 2, pit.put(40), "1.00")
+        client.send("D", order(pit.put(40), "buy", 5, "1.00"))
+        client.send("D", order(pit.put(40), "buy", 5, "1.00", "21=3"))
+        assert [each[150] for each in client.rest()] == ["0", "1", "A"]
+
+
+def interface():
+    command = [sys.executable, "-m", "tests.releases.interface"]
+    return subprocess.run(command, capture_output=True, check=True).stdout
 
 
 def count_rows():
@@ -79,6 +101,7 @@ def main():
             assert fbms("backup", backup, "--data", data).returncode == 0
         with tarfile.open(backup.with_suffix(".folder.tar.xz"), "w:xz") as folder:
             folder.add(data, ".", filter=lambda member: None if member.name.endswith(".log") else member)
+    backup.with_suffix(".interface.gz").write_bytes(gzip.compress(interface()))
     backup.with_suffix(".json.gz").write_bytes(gzip.compress(json.dumps(recorded).encode()))
 
 

@@ -5,11 +5,12 @@ from pathlib import Path
 
 import pytest
 
+from tests.releases.record import interface
 from tests.support.client import Client, of_type
 from tests.support.pit import TODAY
 from tests.support.stack import RunningFloor, eventually, fbms
 
-RELEASES = ["0.1.0"]
+RELEASES = sorted(path.stem for path in Path(__file__).parent.glob("*.backup"))
 QUEUES = {"oversight.AwaitedClearing"}  # a running floor works these off
 LOOK_INSIDE = """
 import json
@@ -36,6 +37,13 @@ def holds(now, then):
     if isinstance(then, list):
         return isinstance(now, list) and len(now) == len(then) and all(map(holds, now, then))
     return now == then
+
+
+def test_all_that_a_program_could_name_in_any_release_is_still_there():
+    now = {*interface().splitlines()}
+    for release in RELEASES:
+        then = gzip.decompress(Path(__file__).with_name(f"{release}.interface.gz").read_bytes())
+        assert [name for name in then.splitlines() if name not in now] == []
 
 
 @pytest.mark.parametrize("stored", ["backup", "folder"])
