@@ -11,7 +11,7 @@ from tests.support.own_floor import leave_database, point_django_at
 from tests.support.stack import RunningFloor
 
 IN_THE_ENGINE = ("engine", "stalls")
-ON_A_FLOOR = ("orders", "fix", "exchange", "size", "importing", "audit", "upgrade")
+ON_A_FLOOR = ("orders", "fix", "exchange", "size", "importing", "audit", "cat", "upgrade")
 
 
 def main() -> None:

@@ -24,6 +24,7 @@ LANES = int(os.environ.get("FBMS_LANES", "4"))
 AWAY_SILENCE_SECONDS = float(os.environ.get("FBMS_AWAY_SILENCE_SECONDS", "60"))
 ARCHIVES = os.environ.get("FBMS_ARCHIVES", "")
 DATA_DISK = os.environ.get("FBMS_DATA_DISK", "")
+CAT_EXCHANGE = os.environ.get("FBMS_CAT_EXCHANGE", "PHLX")
 PRACTICE = os.environ.get("FBMS_PRACTICE") == "1"
 HTTPS = os.environ.get("FBMS_HTTPS", "1") == "1"
 

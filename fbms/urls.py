@@ -8,5 +8,6 @@ urlpatterns = [
     path("", include("fbms.terminal.urls")),
     path("api/", include("fbms.api.urls")),
     path("oversight/", include("fbms.oversight.urls")),
+    path("cat/", include("fbms.oversight.cat.urls")),
     path("", include("fbms.backoffice.urls")),
 ]

@@ -13,6 +13,7 @@ _MENU = {
         ("Users", "person", "admin:members_user_changelist"),
         ("API tokens", "key", "tokens"),
         ("FIX connections", "cable", "admin:connections_connection_changelist"),
+        ("CAT files", "fact_check", "cat"),
     ],
     "Listings": [
         ("Classes", "category", "admin:listings_optionclass_changelist"),

@@ -20,6 +20,7 @@ _COMMANDS = {
     "import_series": ("fbms.cli.import_series:main", "List series from a chain file"),
     "verify": (None, "Check that the records are whole and unchanged"),
     "archive": (None, "Move closed days out of the database"),
+    "cat": (None, "Write a firm's file for the Consolidated Audit Trail"),
     "backup": ("fbms.stack.backups:backup", "Write the whole database to a file"),
     "restore": ("fbms.stack.backups:restore", "Load a backup into an empty floor"),
     "createsuperuser": (None, "Make an admin"),

@@ -12,6 +12,27 @@ from fbms.common import limits
 from fbms.members.roles import FIRM_ROLES, Role
 
 
+def _cat_field(name: str, most: int, pattern: str, advice: str, help_text: str = "") -> models.CharField:
+    validators = [RegexValidator(rf"^{pattern}\Z", advice)]
+    return models.CharField(
+        name,
+        max_length=most,
+        blank=True,
+        default="",
+        db_default="",
+        validators=validators,
+        help_text=help_text,
+    )
+
+
+def _number(name: str, help_text: str = "") -> models.CharField:
+    return _cat_field(name, 8, "[1-9][0-9]*", "Give up to 8 digits, with no leading zero.", help_text)
+
+
+def _imid(help_text: str) -> models.CharField:
+    return _cat_field("IMID", 7, "[A-Za-z0-9]+", "Give up to 7 letters and digits.", help_text)
+
+
 class Firm(models.Model):
     code = models.CharField(
         max_length=limits.FIRM_CODE_CHARACTERS,
@@ -28,6 +49,9 @@ class Firm(models.Model):
     max_quantity = models.PositiveIntegerField("size limit per order", null=True, blank=True)
     max_premium_cents = models.PositiveBigIntegerField("premium limit per order", null=True, blank=True)
     stopped = models.BooleanField(default=False, help_text="A stopped firm can only cancel.")
+    crd = _number("CRD number")
+    imid = _imid("The identifier that it reports under.")
+    cat_submitter = _number("submitter id", "Leave it empty if the firm submits its own files.")
 
     class Meta:
         ordering = ["code"]
@@ -51,6 +75,10 @@ class Firm(models.Model):
 
     def __str__(self) -> str:
         return f"{self.name} ({self.code})"
+
+    def clean(self) -> None:
+        if bool(self.crd) != bool(self.imid):
+            raise ValidationError("Give both the CRD number and the IMID, or neither.")
 
 
 class FirmState(models.Model):
@@ -106,6 +134,64 @@ class Commission(models.Model):
 
     def __str__(self) -> str:
         return f"{self.client} since {self.since}"
+
+
+class HolderType(models.TextChoices):
+    INDIVIDUAL = "I", "Individual customer"
+    INSTITUTION = "A", "Institutional customer"
+    EMPLOYEE = "E", "Employee"
+    FOREIGN = "F", "Foreign broker-dealer or affiliate"
+    MARKET_MAKING = "O", "The firm's market making"
+    PROPRIETARY = "P", "The firm's other trading"
+    AVERAGE_PRICE = "V", "The firm's average price account"
+    ERROR = "X", "The firm's error account"
+
+
+class CatAccount(models.Model):
+    """What CAT knows one of a firm's accounts by. `name` is in capitals, and stands for any case."""
+
+    firm = models.ForeignKey(Firm, models.CASCADE, related_name="cat_accounts")
+    name = models.CharField("account", max_length=96)
+    fdid = _cat_field(
+        "firm designated id",
+        40,
+        r'(?:(?![,|"@])[ -~])+',
+        'Use plain letters, digits and signs, but none of , | " @',
+        "As the firm has registered it with CAT.",
+    )
+    holder_type = models.CharField(max_length=1, choices=HolderType, blank=True)
+    crd = _number("CRD number", "Only if another broker-dealer sends its orders.")
+    imid = _imid("The one that it routes them under.")
+    dvp = models.BooleanField("settles by delivery versus payment", default=False)
+    affiliate = models.BooleanField("an affiliate of the firm", default=False)
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["firm", "name"], name="one_cat_account")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class CatOrder(models.Model):
+    """What CAT needs of an order or ticket that was entered without it."""
+
+    firm = models.ForeignKey(Firm, models.CASCADE, related_name="cat_orders")
+    own_id = models.CharField("order", max_length=120)
+    account = models.CharField(max_length=96, blank=True, help_text="It counts only if the order named none.")
+    stock_sale = models.CharField(
+        "its stock leg",
+        max_length=2,
+        blank=True,
+        choices={"SL": "Sells long", "SS": "Sells short", "SX": "Sells short, exempt"},
+        help_text="Otherwise it sells long to close, and short to open.",
+    )
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["firm", "own_id"], name="one_cat_order")]
+
+    def __str__(self) -> str:
+        return self.own_id
 
 
 class BadgeState(models.Model):

@@ -76,7 +76,7 @@ def fills_of(trades: Sequence[Trade], as_traded: bool = False) -> list[list[Fill
     """Each trade's fills: the buyer's and the seller's, or only ours if it was made away."""
     standing = standing_of([] if as_traded else trades)
     firms = firm_history()
-    return [[*_sides(trade, standing[trade.reference], firms)] for trade in trades]
+    return [[*fills_by(trade, standing[trade.reference], firms)] for trade in trades]
 
 
 def all_fills(pages: Iterable[Sequence[Trade]]) -> Iterator[Fill]:
@@ -93,7 +93,7 @@ def stock_cells(stock: TiedStock | None) -> tuple[Any, Any, Any]:
     return (stock.side, stock.shares, stock.price) if stock else ("", "", "")
 
 
-def _sides(trade: Trade, standing: Standing, firms: FirmHistory) -> Iterable[Fill]:
+def fills_by(trade: Trade, standing: Standing, firms: FirmHistory) -> Iterable[Fill]:
     for side in SIDES:
         if key := standing.key_of(trade, side):
             own, party = standing.side_of(trade, side), standing.party_of(trade, side)

@@ -33,12 +33,12 @@ def table_download(
 ) -> StreamingHttpResponse:
     """CSV, or a workbook if the path ends in `.xlsx` or the query has `format=xlsx`."""
     if request.path.endswith(".xlsx") or request.GET.get("format") == "xlsx":
-        return _attachment(f"{name}.xlsx", workbooks.CONTENT_TYPE, workbooks.workbook(name, header, rows))
+        return attachment(f"{name}.xlsx", workbooks.CONTENT_TYPE, workbooks.workbook(name, header, rows))
     return download(f"{name}.csv", "text/csv; charset=utf-8", map(csv_line, chain([header], rows)))
 
 
 def download(filename: str, content_type: str, lines: Iterable[str]) -> StreamingHttpResponse:
-    return _attachment(filename, content_type, _joined(iter(lines)))
+    return attachment(filename, content_type, _joined(iter(lines)))
 
 
 def csv_line(cells: Sequence[object]) -> str:
@@ -67,7 +67,7 @@ def _joined(lines: Iterator[str]) -> Pieces:
         yield piece.encode()
 
 
-def _attachment(filename: str, content_type: str, pieces: Pieces) -> StreamingHttpResponse:
+def attachment(filename: str, content_type: str, pieces: Pieces) -> StreamingHttpResponse:
     response = StreamingHttpResponse(_streamed(pieces), content_type=content_type)
     response["Content-Disposition"] = content_disposition_header(True, filename) or ""
     return response

@@ -43,6 +43,8 @@ ROUTES = {
     "broker clerk": "terminal/ terminal/member/ terminal/paper/ api/v1/clients/ api/v1/recap/ "
     "terminal/clients/ terminal/clients/*/ terminal/clients/*/statement/ terminal/clients/*/statement.csv "
     "terminal/clients/*/statement.xlsx",
+    "broker supervisor admin": "cat/ cat/file/",
+    "broker admin": "cat/accounts/ cat/order/",
     "maker": "maker/ maker/facts/ maker/positions/*/",
     "supervisor": " ".join(f"oversight/{page}" for page in ("", *OVERSIGHT.split())),
     "admin": " ".join(

@@ -14,6 +14,7 @@ import pytest
 from django.apps import apps
 from django.core.management import CommandError, call_command
 from django.db import connection, transaction
+from django.test import override_settings
 
 from fbms.engine.commands import EndDay, Open, StartDay
 from fbms.engine.records import Correct
@@ -27,8 +28,11 @@ from fbms.posttrade.models import ArchivedCost
 from fbms.posttrade.statements import Period, statement_of
 from fbms.trading import reading
 from fbms.trading.models import Archive, Checkpoint, JournalEntry, Trade
+from tests.cat.checker import records_in
+from tests.cat.filing import brief, written
+from tests.cat.filing import page as cat_page
 from tests.oversight.audit_day import trade_a_day
-from tests.oversight.supervising import correct, cross
+from tests.oversight.supervising import correct, cross, split
 from tests.support.client import entry, of_type
 from tests.support.pit import TODAY, Pit
 from tests.support.stack import eventually, fbms
@@ -57,6 +61,8 @@ class ThreeDays:
         first = Trade.objects.filter(symbol=pit.put(50)).first()
         self.next_day(SECOND_DAY)
         pit.system(Correct(trade=first.reference, action="bust", reason="Found the next day"))
+        split(pit.broker, self.stray, "buy", (3, "LATE", "0123"))
+        pit.broker.send("replace", id="overnight", price="3.01")  # refused, which CAT is told
         pit.broker2.order("sell", 2, pit.put(20), "0.50")
         self.next_day(THIRD_DAY)
         pit.maker.post(
@@ -66,6 +72,7 @@ class ThreeDays:
             self.get(f"reports/clearing.csv?day={TODAY}"),
             [*closing_hashes([pit.underlying])],
         )
+        self.cat = self.cat_files()
         self.seal = sealing.seal("kim")
         self.trades = self.get("search/trades/?format=csv").splitlines()
         self.journal = self.get(f"journal/{pit.underlying}.jsonl")
@@ -86,6 +93,12 @@ class ThreeDays:
 
     def commissions(self):
         return [line.commission for line in statement_of(Client.objects.get(), Period.read(f"{TODAY:%Y-%m}"))]
+
+    def cat_files(self):
+        with override_settings(PRACTICE=True):
+            first, second = (written(self.pit.broker, day)[0] for day in (TODAY, SECOND_DAY))
+        assert brief(records_in(second)) == ["MOPA", "MOMR"]
+        return first, second
 
     def archive(self, before):
         call_command("archive", before=before, to=self.folder, stdout=io.StringIO())
@@ -131,6 +144,7 @@ def a_crash_part_way_loses_nothing(days):
     assert days.findings() == []
     assert days.get(f"reports/clearing.csv?day={TODAY}") == days.clearing
     assert days.commissions() == [40]
+    assert days.cat_files() == days.cat
 
 
 def the_next_run_finishes_while_the_floor_trades_and_gives_the_space_back(days):
@@ -157,6 +171,7 @@ def the_next_run_finishes_while_the_floor_trades_and_gives_the_space_back(days):
 def a_supervisor_still_gets_the_archived_days(days):
     assert days.get(f"reports/clearing.csv?day={TODAY}") == days.clearing
     assert days.commissions() == [40]
+    assert days.cat_files() == days.cat
     assert days.get(f"journal/{days.pit.underlying}.jsonl").startswith(days.journal)
     archived = [
         line
@@ -238,6 +253,7 @@ def a_missing_or_changed_file_is_found(days):
     path.unlink()
     assert "is missing" in days.findings()[0]
     assert "is missing" in days.get(f"archives/orders/?day={TODAY}&format=csv")
+    assert cat_page(days.pit.supervisor, "", day=TODAY).status_code == 503
     path.write_bytes(whole[:-1] + b"!")
     assert "has been changed" in days.findings()[0]
     path.write_bytes(whole)

@@ -49,6 +49,7 @@ class FirmAdmin(MemberAdmin):
     fieldsets = [
         (None, {"fields": ["code", "name", "clearing"]}),
         ("Limits per order", {"fields": ["max_quantity", "max_premium"]}),
+        ("Consolidated Audit Trail", {"fields": ["crd", "imid", "cat_submitter"]}),
     ]
     list_display = ["code", "name", "clearing", "size_limit", "premium_limit", "user_count", "status"]
     search_fields = ["code", "name", "clearing"]

@@ -6,6 +6,7 @@
 import hashlib
 import zipfile
 import zlib
+from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -77,6 +78,16 @@ class ArchiveFile:
                 if name.endswith(f"{day}.jsonl"):
                     with self._zip.open(name) as member:
                         yield from member
+
+    def numbered_lines(self, underlying: str, first: int, last: int) -> Iterator[tuple[int, bytes]]:
+        """A class's journal between these numbers. Only the days that have any are read."""
+        names = self._by_folder.get(f"journal/{underlying}", [])
+        starts = [int(name.rpartition("/")[2].partition("-")[0]) for name in names]
+        with _reading(self._path):
+            for place in range(max(bisect_right(starts, first) - 1, 0), bisect_right(starts, last)):
+                with self._zip.open(names[place]) as member:
+                    numbered = zip(range(starts[place], last + 1), member, strict=False)
+                    yield from (each for each in numbered if each[0] >= first)
 
     def rows(self, folder: str, day: str = "") -> Iterator[Row]:
         with _reading(self._path):
