@@ -18,7 +18,7 @@ import {
   VENUES,
   wordsOf,
 } from "../shared/wording.js";
-import { connection, member } from "../state.js";
+import { connection, isBroker, member } from "../state.js";
 import { notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
 import { fillSentence, fills, fillsOf, PAST } from "./firm-fills.js";
 import { split } from "./split-dialog.js";
@@ -42,7 +42,7 @@ export const fillsTab = {
   detail: (fill) =>
     joined(why(fill), legWords(fill), partWords(fill), fillSentence(fill), fill.id, fill.reference),
   actions: (fill) => [maySplit(fill) && { label: "Split…", key: "Enter", run: () => split(fill) }],
-  links: { CSV: "/terminal/fills.csv", ".xlsx": "/terminal/fills.xlsx" },
+  links: { CSV: "/terminal/fills.csv", ".xlsx": "/terminal/fills.xlsx", ...(isBroker && { CAT: "/cat/" }) },
   empty: "No fills today.",
 };
 
