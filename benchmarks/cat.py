@@ -4,12 +4,11 @@ A simulated run of orders, changes, cancels, crosses and splits goes through the
 copied in SQL, again and again, into a scratch class with new ids and numbers, and removed at the end.
 """
 
-import os
 import re
+import resource
 import subprocess
 import sys
 import tempfile
-import time
 
 from django.db import connection, transaction
 
@@ -26,6 +25,8 @@ _SCRATCH = "ZZZZZY"
 _ORDERS, _CROSSES = 900, 100
 # The run's trading is numbered with four digits, so that its copies' numbers keep its order.
 _FIRST = 1_000
+# The peak that a parent is told of a child starts from its own.
+_WITH_ITS_PEAK = "from fbms.cli import main; main(); print(open('/proc/self/status').read())"
 
 
 def measure(url: str, scale: float = 1.0) -> list[Figure]:
@@ -44,7 +45,7 @@ def measure(url: str, scale: float = 1.0) -> list[Figure]:
     return [
         (f"fbms cat, peak memory in MB at {few:,} events", least, ""),
         (f"fbms cat, peak memory in MB at {many:,} events", most, "flat"),
-        (f"fbms cat, seconds for {many:,} events", seconds, ""),
+        (f"fbms cat, CPU seconds for {many:,} events", seconds, ""),
     ]
 
 
@@ -90,19 +91,17 @@ def _copy(pit: Pit, copy: int) -> None:
 
 
 def _run(pit: Pit) -> tuple[int, float, float]:
-    """Its events, its peak resident memory and its seconds."""
+    """Its events, its peak resident memory and its CPU seconds."""
     with connection.cursor() as cursor:
         cursor.execute("ANALYZE trading_journalentry, trading_amendment")
     with tempfile.TemporaryDirectory() as out:
         arguments = ["cat", "--firm", pit.broker.firm, "--date", str(TODAY), "--out", out]
-        began = time.monotonic()
-        with subprocess.Popen([sys.executable, "-m", "fbms", *arguments], stdout=subprocess.PIPE) as command:
-            assert command.stdout
-            said = command.stdout.read().decode()
-            _, status, used = os.wait4(command.pid, 0)
-    assert status == 0, said
-    events = re.findall(r"([0-9,]+) events", said)[0]
-    return int(events.replace(",", "")), used.ru_maxrss / 1024, time.monotonic() - began
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        said = subprocess.check_output([sys.executable, "-c", _WITH_ITS_PEAK, *arguments], text=True)
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    [(events, kilobytes)] = re.findall(r"([0-9,]+) events.*VmHWM:\s*([0-9]+)", said, re.DOTALL)
+    seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return int(events.replace(",", "")), int(kilobytes) / 1024, seconds
 
 
 def _remove_copies() -> None:

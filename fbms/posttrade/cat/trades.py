@@ -35,7 +35,7 @@ class FloorTrades:
                 yield from records
 
     def corrected(self, deal: Deal, step: Step) -> Iterator[Record | Gap]:
-        """At the day's last change to any other trade: it is restated, or new if the firm was given a side."""
+        """Any other trade is restated at the day's last change to it, or is new if the firm got a side."""
         changes = [each.number for each in deal.amendments if each.kind != "split" and self._day.has(each)]
         if not deal.legs[0].cross or self._was_ours_today(deal) or [step.number] != changes[-1:]:
             return
