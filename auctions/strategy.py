@@ -1,6 +1,6 @@
 """A strategy: two or more legs in one class, in the one form in which it is stored."""
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from math import gcd
 from typing import NamedTuple, Protocol, TypeVar
@@ -131,15 +131,14 @@ def stored_form(legs: Iterable[LegLike]) -> Entered:
     return Entered(Strategy(key, stored), sign < 0, tuple(places))
 
 
-def read_strategy(legs: Sequence[LegLike], underlying: str, listed: Container[str], max_legs: int) -> Entered:
-    """Check the legs against the class's stock and its `listed` series, and give their stored form."""
+def read_strategy(legs: Sequence[LegLike], max_legs: int, check_in_class: Callable[[str], None]) -> Entered:
+    """The legs' stored form, if they make a strategy."""
     if len(legs) < 2:
         raise Refusal("too_few_legs", "A strategy needs at least 2 legs. Enter one series by its symbol.")
     check_leg_count(len(legs), max_legs)
     seen: set[str] = set()
     for leg in legs:
-        if leg.symbol != underlying and leg.symbol not in listed:
-            raise _not_in_class(leg.symbol, underlying)
+        check_in_class(leg.symbol)
         if leg.symbol in seen:
             raise Refusal("duplicate_leg", f"{leg.symbol} is in the strategy twice. Make it one leg.")
         if not leg.ratio:
@@ -157,11 +156,3 @@ def check_leg_count(count: int, max_legs: int) -> None:
     """An electronic order has at most 6 legs (a published rule), and a floor cross 15 (SR-Phlx-2015-37)."""
     if count > max_legs:
         raise Refusal("too_many_legs", f"The strategy has {count} legs, and the most here is {max_legs}.")
-
-
-def _not_in_class(symbol: str, underlying: str) -> Refusal:
-    if not is_option(symbol):
-        return Refusal("wrong_class", f"The stock leg must be {underlying}, not {symbol}.")
-    if not root_of(symbol).startswith(underlying):
-        return Refusal("wrong_class", f"{symbol} is not a {underlying} option. Keep the legs in one class.")
-    return Refusal("unknown_symbol", f"The symbol {symbol} is not listed in {underlying}.")

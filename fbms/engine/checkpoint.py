@@ -58,6 +58,7 @@ class Saved(Struct):
     floor: SavedFloor
     recent_fills: dict[str, list[QuoteFill]] = {}
     pixl_ends: dict[str, int] = {}
+    volume_after: int = 0
 
 
 def save(engine: Engine) -> bytes:
@@ -83,6 +84,7 @@ def save(engine: Engine) -> bytes:
             floor=desks.floor.save(),
             recent_fills={maker: [*fills] for maker, fills in market.recent_fills.by_maker.items()},
             pixl_ends={symbol: pixl.ends_at for symbol, pixl in market.pixls.items()},
+            volume_after=market.volume_after,
         )
     )
     return zlib.compress(packed, level=1)
@@ -95,7 +97,7 @@ def restore(data: bytes) -> Engine:
     engine = Engine()
     desks, market = engine.desks, engine.market
     market.number, market.now, market.last_time = saved.number, saved.now, saved.last_time
-    market.settings, market.rotation = saved.settings, saved.rotation
+    market.settings, market.rotation, market.volume_after = saved.settings, saved.rotation, saved.volume_after
     market.stock_bid, market.stock_ask = saved.stock
     market.taken_ids = set(saved.taken_ids)
     market.series = {each.symbol: _restored_series(each) for each in saved.series}

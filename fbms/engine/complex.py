@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from auctions import cola
 from auctions.cbook import ComplexBook
 from auctions.checks import check_conforming, check_has_market, check_vertical
-from auctions.strategy import MAX_LEGS_ELECTRONIC, Strategy, read_strategy
+from auctions.strategy import MAX_LEGS_ELECTRONIC, Strategy
 from book.checks import check_aon, check_room_for_aon
 from book.orders import Order, Party
 from book.prices import to_cents
@@ -150,9 +150,7 @@ class ComplexDesk:
 
     def _stored_order(self, command: NewOrder | Sweep, party: Party) -> Order:
         market = self.market
-        entered = read_strategy(
-            command.legs or [], market.settings.underlying, market.series, MAX_LEGS_ELECTRONIC
-        )
+        entered = market.read_strategy(command.legs or [], MAX_LEGS_ELECTRONIC)
         check_conforming(entered.strategy, market.settings.roots)
         limit = None if command.price is None else entered.net(to_cents(command.price))
         key, side, quantity = entered.strategy.key, entered.side(command.side), command.quantity

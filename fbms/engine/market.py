@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from auctions.leg_prices import LegMarket, NetMarket, leg_market
 from auctions.pixl import Pixl
-from auctions.strategy import Strategy, StrategyLeg
+from auctions.strategy import Entered, LegLike, Strategy, StrategyLeg, read_strategy
 from book.allocation import Rotation, Share
 from book.matching import Match, not_reached
 from book.orders import OPPOSITE, SIDES, SIGN, Order, Side
@@ -19,7 +19,7 @@ from book.refusal import Refusal
 from book.risk import QuoteFill, RecentFills, RiskMonitor
 from book.series import Series, SeriesState
 from book.specs import Spec, spec_of
-from book.symbols import has_expired
+from book.symbols import has_expired, is_option, root_of
 from fbms.engine.events import (
     Allocated,
     AwayTrade,
@@ -32,7 +32,12 @@ from fbms.engine.events import (
     Trade,
     Venue,
 )
-from fbms.engine.versions import REACTIONS_NOTE_THE_MARKET, RISK_WINDOW_LOOKS_BACK, RULES_VERSION
+from fbms.engine.versions import (
+    REACTIONS_NOTE_THE_MARKET,
+    RISK_WINDOW_LOOKS_BACK,
+    RULES_VERSION,
+    WRONG_CLASS_REWORDED,
+)
 
 UNREACHED_LISTED = 10  # orders, in an allocation's record
 
@@ -68,6 +73,7 @@ class Market:
         self.number = 0
         self.now = 0
         self.last_time = 0
+        self.volume_after = 0  # the number of the command that last set the series' volumes to zero
         self.events: list[Event] = []
         self.changed_orders: dict[str, Order] = {}
         self.monitors: dict[str, RiskMonitor] = {}  # by maker
@@ -117,6 +123,22 @@ class Market:
                 message += " An AM-settled series last trades on the business day before it expires."
             raise Refusal("unknown_symbol", message)
         return series
+
+    def read_strategy(self, legs: Sequence[LegLike], max_legs: int) -> Entered:
+        return read_strategy(legs, max_legs, self._check_in_class)
+
+    def _check_in_class(self, leg: str) -> None:
+        underlying = self.settings.underlying
+        if leg in self.series or leg == underlying:
+            return
+        if not is_option(leg):
+            raise Refusal("wrong_class", f"The stock leg must be {underlying}, not {leg}.")
+        if root_of(leg).startswith(underlying):
+            raise Refusal("unknown_symbol", f"The symbol {leg} is not listed in {underlying}.")
+        ours = (
+            f"an option on {underlying}" if self.rules >= WRONG_CLASS_REWORDED else f"a {underlying} option"
+        )
+        raise Refusal("wrong_class", f"{leg} is not {ours}. Keep the legs in one class.")
 
     def size_of(self, symbol: str) -> tuple[int, str]:
         """An option's multiplier, and its deliverable unless that is 100 shares."""

@@ -17,7 +17,7 @@ from fbms.engine.handlers import handler
 from fbms.engine.listing import DELISTED, Listing
 from fbms.engine.opening import open_series
 from fbms.engine.restating import Restater
-from fbms.engine.versions import PIXL_TIMED
+from fbms.engine.versions import PIXL_TIMED, VOLUME_IS_THE_DAYS
 
 CONFIGURABLE = ("increments", "specialist", "cola_ms", "coop_ms", "price_protection", "pixl_ms")
 
@@ -63,6 +63,8 @@ class SessionDesk:
     @handler
     def start_day(self, command: commands.StartDay) -> None:
         settings = self.market.settings
+        if command.date != settings.date and self.market.rules >= VOLUME_IS_THE_DAYS:
+            self._zero_volumes()
         settings.date, settings.holidays = command.date, command.holidays
         self.market.rotation = tuple(dict.fromkeys(command.rotation))
         self.listing.expire(day_is_over=False)
@@ -136,6 +138,15 @@ class SessionDesk:
 
     def _chosen(self, symbol: str | None) -> Iterable[Series]:
         return [self.market.find_series(symbol)] if symbol else self.market.series.values()
+
+    def _zero_volumes(self) -> None:
+        """House rule: a series' volume is its trading date's, and its last price stays until it trades."""
+        market = self.market
+        market.volume_after = market.number
+        for series in market.series.values():
+            if series.volume:
+                series.volume = 0
+                market.touch(series)
 
     def _await_opening(self, series: Series) -> None:
         series.state = "pre_open"

@@ -54,7 +54,7 @@ def with_figures(command: Recounting, engine: Engine, unsaved: Projection) -> Re
         before.busted = False
     figures = Figures()
     if not isinstance(command, Reassign):
-        _count_the_tape(figures, legs, before, after, records)
+        _count_the_tape(figures, legs, before, after, records, engine.market.volume_after)
     _count_fills(figures, _changes(legs[0], before, after, records), engine, records)
     if legs[0].venue == "pixl":
         _count_the_gain(figures, legs[0], before, after, records)
@@ -116,18 +116,23 @@ def _reassigned(command: Reassign, trade: Trade, standing: Standing) -> Reassign
 
 
 def _count_the_tape(
-    figures: Figures, legs: list[Trade], before: Standing, after: Standing, records: _Records
+    figures: Figures,
+    legs: list[Trade],
+    before: Standing,
+    after: Standing,
+    records: _Records,
+    volume_after: int,
 ) -> None:
     """A rebuilt class starts with no volume and no last price, and trades made away never count.
 
-    A cabinet trade counts in the volume alone.
+    A cabinet trade counts in the volume alone, and an earlier day's trade in the last price alone.
     """
     rebuilt_at = last_restore(records.underlying) or 0
     for leg in legs:
         if leg.market or leg.number < rebuilt_at or leg.symbol == leg.underlying:
             continue
         was, now = (0 if each.busted else each.quantity_of(leg) for each in (before, after))
-        if now != was:
+        if now != was and leg.number > volume_after:
             figures.volumes[leg.symbol] = now - was
         figures.last[leg.symbol] = None
         for trade in takewhile(lambda row: row.number > rebuilt_at, records.latest_first(leg.symbol)):

@@ -1,14 +1,15 @@
 import pytest
 
-from auctions.strategy import Strategy, StrategyLeg, is_strategy, read_strategy
+from auctions.strategy import Strategy, StrategyLeg, is_strategy
 from book.refusal import Refusal
+from tests.engine.shorthand import Floor
 
 C30, C35, P30 = "XYZ270115C00030000", "XYZ270115C00035000", "XYZ270115P00030000"
 
 
 def read(*legs, max_legs=6):
-    return read_strategy(
-        [StrategyLeg(symbol, ratio) for ratio, symbol in legs], "XYZ", {C30, C35, P30}, max_legs
+    return Floor().engine.market.read_strategy(
+        [StrategyLeg(symbol, ratio) for ratio, symbol in legs], max_legs
     )
 
 
@@ -62,3 +63,11 @@ def test_refusals(legs, reason):
     with pytest.raises(Refusal) as refused:
         read(*legs, max_legs=3)
     assert refused.value.reason == reason
+
+
+@pytest.mark.parametrize(("rules", "words"), [(1, "a XYZ option"), (2, "an option on XYZ")])
+def test_a_leg_of_another_class_is_refused_in_the_words_of_its_version(rules, words):
+    [refusal] = Floor(rules=rules).send(
+        "ticket id=t origin=firm side=buy quantity=1 legs=+1@C30,-1@ABC270115C00030000"
+    )
+    assert refusal["message"] == f"ABC270115C00030000 is not {words}. Keep the legs in one class."

@@ -1,5 +1,8 @@
 """The depths and states that screens are drawn from."""
 
+import pytest
+
+from fbms.engine import checkpoint
 from fbms.engine.depth import DepthLevel, Opening
 from tests.engine.floor.helpers import of_type, only, send
 from tests.engine.shorthand import Floor, symbol
@@ -55,6 +58,21 @@ def test_a_halted_series_shows_its_reason_and_likely_opening():
     assert depth.opening == Opening("1.10", 3, 7)
     [depth] = depths_after(floor, "open")
     assert (depth.state, depth.reason, depth.opening, depth.last) == ("open", "", None, "1.10")
+
+
+@pytest.mark.parametrize(("rules", "day", "volume"), [(2, 5, 0), (2, 4, 3), (1, 5, 3)])
+def test_a_new_trading_date_starts_with_no_volume_and_the_last_price(rules, day, volume):
+    floor = Floor(rules=rules)
+    depths = depths_after(
+        floor,
+        *LEGS,
+        "order id=1 origin=firm side=buy quantity=3 symbol=@C30",
+        "end_day",
+        f"start_day date=2027-01-0{day}",
+    )
+    assert [(depth.last, depth.volume) for depth in depths if depth.last] == [("2.10", volume)]
+    restarted = checkpoint.restore(checkpoint.save(floor.engine))
+    assert restarted.market.volume_after == floor.engine.market.volume_after
 
 
 def test_a_series_listed_in_an_open_class_waits_to_be_opened():

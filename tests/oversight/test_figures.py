@@ -91,13 +91,34 @@ def test_yesterdays_ticket_is_corrected_in_its_own_day_and_its_split_keeps_its_p
         (row["quantity"], [part["quantity"] for part in row["sides"][0]["allocations"]])
         for row in pit.broker.rows("trades")
     ] == [(10, [6, 4]), (5, [3, 2])]
-    assert (tape(pit, pit.call(30)), tape(pit, pit.call(35))) == (("2.05", 5), ("1.10", 10))
+    assert (tape(pit, pit.call(30)), tape(pit, pit.call(35))) == (("2.05", 0), ("1.10", 0))
     exported = page(pit.supervisor, "search/tickets/", format="csv", underlying=pit.underlying).text
     assert [(row["filled"], row["average_price"]) for row in csv.DictReader(exported.splitlines())] == [
         ("5", "-0.15")
     ]
     assert correct(pit, trade, "resize", seen=2, quantity=10) == []
     assert progress(pit.broker, "tickets") == (10, 0, "done", "-0.15")
+    assert verified(pit)
+
+
+def test_the_volume_is_the_days_whatever_becomes_of_yesterdays_trades(pit):
+    symbol, tomorrow = pit.call(30), StartDay(date=TODAY + timedelta(1))
+
+    def trade(quantity, price):
+        pit.broker.order("buy", quantity, symbol, price)
+        return of_type(pit.broker2.order("sell", quantity, symbol, price), "trade")[0]
+
+    first, second = trade(7, "1.00"), trade(5, "1.10")
+    pit.system(EndDay(), StartDay(date=TODAY), Open())  # its hours were extended
+    assert tape(pit, symbol) == ("1.10", 12)
+    pit.system(EndDay(), tomorrow)
+    assert tape(pit, symbol) == ("1.10", 0)
+    pit.system(Open())
+    todays = trade(20, "1.20")
+    assert correct(pit, second, "bust") == correct(pit, first, "resize", quantity=3) == []
+    assert tape(pit, symbol) == ("1.20", 20)
+    assert correct(pit, todays, "bust") == []
+    assert tape(pit, symbol) == ("1.00", 0)
     assert verified(pit)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from auctions.cross_tests import floor_market, nearest_nets, shown_market
 from auctions.leg_prices import LOWEST_PRICE, NetMarket
-from auctions.strategy import MAX_LEGS_CROSSED, Entered, read_strategy
+from auctions.strategy import MAX_LEGS_CROSSED, Entered
 from auctions.views import LegView
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
@@ -16,7 +16,7 @@ from fbms.engine.floor.events import LegPrices, LegQuote
 def price_legs(reader: MarketReader, command: PriceLegs) -> LegPrices:
     """House rule: prices that a cross could use if there are any, else the nearest nets that have some."""
     market = reader.market
-    entered = read_strategy(command.legs, market.settings.underlying, market.series, MAX_LEGS_CROSSED)
+    entered = market.read_strategy(command.legs, MAX_LEGS_CROSSED)
     strategy, net, pins = entered.strategy, entered.net(to_cents(command.price)), None
     if command.pins is not None:
         if len(command.pins) != len(command.legs):

@@ -5,7 +5,7 @@ from copy import copy
 from msgspec.structs import replace
 
 from auctions.leg_prices import leg_market
-from auctions.strategy import Entered, read_strategy
+from auctions.strategy import Entered
 from book.checks import check_aon, check_increment, check_new_total
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
@@ -264,7 +264,7 @@ class Tickets:
         market = self.market
         if command.legs is None:
             return market.find_series(command.symbol or "").symbol, None
-        entered = read_strategy(command.legs, market.settings.underlying, market.series, MAX_LEGS_REPORTED)
+        entered = market.read_strategy(command.legs, MAX_LEGS_REPORTED)
         return entered.strategy.key, entered
 
     def _check_terms(self, ticket: Ticket) -> None:
