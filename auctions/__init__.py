@@ -1,1 +1,1 @@
-"""Built on `book`: uncrossing, strategies, leg prices, the complex book and crowd crosses."""
+"""Built on `book`: uncrossing, strategies, leg prices, the complex book, auctions and crosses."""

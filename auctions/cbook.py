@@ -73,7 +73,7 @@ class ComplexBook:
         return [] if price is None else retry_order(book.reaching(price))
 
     def may_trade(self, side: Side, legging_price: int | None) -> bool:
-        """With no auction running, whether an order reaches an opposite limit, or one that legs the legs."""
+        """With no auction running, whether an order reaches an opposite limit or, AON aside, the legs."""
         book = self.sides[side]
         pairs = (book.best, legging_price), (book.best_with_aons, self.sides[OPPOSITE[side]].best_with_aons)
         return bool(book.unpriced) or any(

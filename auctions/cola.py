@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from auctions.cbook import Auction, ComplexBook
-from auctions.complex_levels import ComplexLevel
 from auctions.complex_matching import Pricing
 from auctions.leg_prices import NetMarket
 from book.allocation import Share
@@ -46,13 +45,7 @@ def improvable(book: ComplexBook, order: Order) -> bool:
     return order.time in book.joined and order.party.origin in SEEKING_LIQUIDITY
 
 
-def pricing(book: ComplexBook, taker: Order, levels: Sequence[ComplexLevel], market: NetMarket) -> Pricing:
-    """`pricing_from` the best of these levels that has an order that is not improvable."""
-    others = (level.price for level in levels if not all(improvable(book, each) for each in level.orders))
-    return pricing_from(book, taker, next(others, None), market)
-
-
-def pricing_from(book: ComplexBook, taker: Order, best_other: int | None, market: NetMarket) -> Pricing:
+def pricing(book: ComplexBook, taker: Order, best_other: int | None, market: NetMarket) -> Pricing:
     """House rule: an improvable order that betters the reference trades at the midpoint.
 
     It is rounded in the taker's favour. The reference is the best other interest, or failing that the

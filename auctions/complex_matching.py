@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from auctions.complex_levels import ComplexLevel, complex_levels
+from auctions.complex_levels import ComplexLevel
 from auctions.leg_prices import NetMarket
 from book.allocation import Share
-from book.orders import OPPOSITE, Order
+from book.orders import Order
 from book.refusal import Refusal
 
 Pricing = Callable[[Share, int], tuple[Share, int]]  # a share and its level's price, as they trade
@@ -29,11 +29,6 @@ class ComplexMatch(NamedTuple):
 def able_to_trade(orders: Iterable[Order], market: NetMarket) -> Iterable[Order]:
     """House rule: a market order trades only while every leg has a bid and an offer."""
     return orders if market.two_sided else [order for order in orders if order.limit is not None]
-
-
-def levels_reached(order: Order, opposite: Iterable[Order], market: NetMarket) -> list[ComplexLevel]:
-    levels = complex_levels(able_to_trade(opposite, market), OPPOSITE[order.side], market)
-    return [level for level in levels if order.accepts(level.price)]
 
 
 def plan_complex(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from book.allocation import Allocation, Rotation, Share
-from book.orders import PUBLIC_ORIGINS, Order, Origin
+from book.orders import PUBLIC_ORIGINS, Order, Origin, maker_of
 
 FACILITATION_FROM_CONTRACTS = 500
 FACILITATION_PERCENT = 40
@@ -35,8 +35,7 @@ def share_among(
     favoured = [contra for contra in facilitating if contra not in first]
     rest = [contra for contra in contras if contra not in first and contra not in favoured]
     makers = [contra for contra in rest if contra.party.origin == "market_maker"]
-    newcomers = (maker.party.member or maker.id for maker in makers)
-    allocation = Allocation(quantity, tuple(dict.fromkeys((*rotation, *newcomers))))
+    allocation = Allocation(quantity, tuple(dict.fromkeys((*rotation, *map(maker_of, makers)))))
 
     allocation.in_time_order(first)
     pool = allocation.left

@@ -47,7 +47,7 @@ class Choice(NamedTuple):
     first_unfilled: int  # all-or-none orders aside; the queue's length if there is none
 
 
-class Queue:
+class FillSearch:
     """One side's orders in priority. `count` is how many of them, from the front, accept the price."""
 
     def __init__(self, orders: Sequence[Order], opposite_size: int) -> None:

@@ -18,7 +18,7 @@ Bounds = tuple[int, int | None]
 
 
 class LegMarket(NamedTuple):
-    """A leg's best prices, and whether a customer is at each. None is ever at the stock's."""
+    """A leg's best prices, and whether a customer is at each. The stock never has one."""
 
     bid: int | None
     ask: int | None

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from auctions.views import BySide, Interest, LegView
-from book.orders import OPPOSITE, SIDES, SIGN, Side
+from book.orders import BID_OR_OFFER, OPPOSITE, SIDES, SIGN, Side
 from book.prices import to_text
 
 ObstacleKind = Literal["customer", "aon", "better_price", "away", "complex_order", "not_open"]
@@ -95,4 +95,4 @@ def _in_words(side: Side, interest: Interest) -> str:
     if interest.market:
         whose = f"{interest.market}'s"
     size = f" for {interest.size}" if interest.size else ""
-    return f"{whose} {'bid' if side == 'buy' else 'offer'} of {to_text(interest.price)}{size}"
+    return f"{whose} {BID_OR_OFFER[side]} of {to_text(interest.price)}{size}"

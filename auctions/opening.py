@@ -5,9 +5,10 @@ from typing import NamedTuple
 from auctions.uncrossing import Uncrossing, uncross
 from book.allocation import Rotation, Share
 from book.levels import Level
-from book.matching import allocate, by_time
+from book.matching import allocate
 from book.orders import OPPOSITE, PUBLIC_ORIGINS, SIDES, Order, Side
 from book.prices import Increments, round_down, round_up
+from book.queues import by_time
 from book.series import Series
 
 

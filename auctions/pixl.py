@@ -10,15 +10,15 @@ from auctions.obstacles import listed, on_the_book
 from auctions.views import view_series
 from book.allocation import Allocation, Rotation, Share
 from book.levels import Level
-from book.matching import allocate, by_time
-from book.orders import OPPOSITE, SIDES, SIGN, Order, Side
+from book.matching import allocate
+from book.orders import BID_OR_OFFER, OPPOSITE, SIDES, SIGN, Order, Side, maker_of
 from book.prices import to_cents, to_text
+from book.queues import by_time
 from book.refusal import Refusal
 from book.series import Series
 
 WAITS_FOR_PIXL = "pixl"
 _INITIATING_PERCENT, _AGAINST_ONE_PERCENT = 40, 50
-_BEST = {"buy": "bid", "sell": "offer"}
 
 
 class Pixl(NamedTuple):
@@ -51,7 +51,8 @@ def check_start_price(series: Series, agency: Order, initiating: Order) -> None:
     for each in SIDES:
         best = series.national_best(each)
         if best is not None and SIGN[each] * (best - price) > 0:
-            raise _bad_start(f"{to_text(price)} is outside the national {_BEST[each]} of {to_text(best)}.")
+            national = f"national {BID_OR_OFFER[each]} of {to_text(best)}"
+            raise _bad_start(f"{to_text(price)} is outside the {national}.")
     if are_customers(agency, initiating):
         if ahead := [each for each in on_the_book(view_series(series), price) if each.kind != "better_price"]:
             raise _bad_start(f"The book has priority: {listed(ahead)}.")
@@ -59,7 +60,9 @@ def check_start_price(series: Series, agency: Order, initiating: Order) -> None:
         order.kind != "quote" or agency.party.origin != "customer"
         for order in series.sides[side].levels.get(price, ())
     ):
-        raise _bad_start(f"The start price must better the {_BEST[side]} of {to_text(price)} booked here.")
+        raise _bad_start(
+            f"The start price must better the {BID_OR_OFFER[side]} of {to_text(price)} booked here."
+        )
 
 
 def are_customers(agency: Order, initiating: Order) -> bool:
@@ -128,7 +131,7 @@ def _share_the_last_price(level: Level, initiating: Order, quantity: int, rotati
     allocation.in_time_order(level.customers.values())
     if not (pool := allocation.left):
         return allocation
-    parties = len({order.party.member or order.id for order in level.makers.values()}) + len(level.others)
+    parties = len({*map(maker_of, level.makers.values())}) + len(level.others)
     percent = _AGAINST_ONE_PERCENT if parties == 1 else _INITIATING_PERCENT
     entitled, place = max(pool * percent // 100, 1), len(allocation.shares)
     allocation.left -= entitled

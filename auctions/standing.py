@@ -68,7 +68,7 @@ class Standing:
         return bool(self._placed or (self._waiting and _reaches(taker, self._waiting[-1].limit)))
 
     def place(self, taker: Order, market: NetMarket) -> None:
-        """Bring up to date the prices of the orders that a taker reaches. Call it before those below."""
+        """Bring up to date the prices of the orders that a taker reaches. Call it before asking of them."""
         if market.markets != self._markets:
             self._markets = market.markets
             for limit, (price, orders) in [*self._placed.items()]:

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from operator import itemgetter
 from typing import NamedTuple, Protocol
 
-from auctions.exact_fills import Choice, Queue, largest_common
+from auctions.exact_fills import Choice, FillSearch, largest_common
 from book.allocation import Share
 from book.orders import OPPOSITE, SIDES, SIGN, Order, Side
 
@@ -26,20 +26,20 @@ class Span(NamedTuple):
     high: int
 
 
-class Interest:
+class CrossingSide:
     """One side's crossing orders, each at the price at which it counts, in priority."""
 
     def __init__(self, side: Side, priced: list[tuple[int, Order]], opposite_size: int, rank: Rank) -> None:
         self.sign = sign = SIGN[side]
         self.priced = sorted(priced, key=lambda each: (-sign * each[0], rank(each[1]), each[1].time))
         self.size = sum(order.left for _, order in priced)
-        self.queue = Queue([order for _, order in self.priced], opposite_size)
+        self.search = FillSearch([order for _, order in self.priced], opposite_size)
 
     def accepting(self, price: int) -> int:
         return bisect_right(self.priced, -self.sign * price, key=lambda each: -self.sign * each[0])
 
     def choose(self, price: int, volume: int) -> Choice:
-        return self.queue.choose(self.accepting(price), volume)
+        return self.search.choose(self.accepting(price), volume)
 
     def price_at(self, place: int) -> int | None:
         return self.priced[place][0] if place < len(self.priced) else None
@@ -52,24 +52,24 @@ class Interest:
 class Uncrossing(NamedTuple):
     price: int
     volume: int
-    sides: dict[Side, Interest]
+    sides: dict[Side, CrossingSide]
 
     @property
     def imbalance(self) -> int:
         """What accepts the price and is left, all-or-none aside: plus for buyers, minus for sellers."""
         return sum(
-            interest.sign * order.left
-            for interest in self.sides.values()
-            for order in self._taking_part(interest)
+            crossing.sign * order.left
+            for crossing in self.sides.values()
+            for order in self._taking_part(crossing)
         )
 
     def shares(self, side: Side, allocate: Allocate) -> list[Share]:
         """Best price first, and then by allocation."""
-        interest = self.sides[side]
-        taking_part = {order.time for order in self._taking_part(interest)}
+        crossing = self.sides[side]
+        taking_part = {order.time for order in self._taking_part(crossing)}
         shares: list[Share] = []
         left = self.volume
-        for _, level in groupby(interest.priced[: interest.accepting(self.price)], itemgetter(0)):
+        for _, level in groupby(crossing.priced[: crossing.accepting(self.price)], itemgetter(0)):
             if not left:
                 break
             orders = [order for _, order in level]
@@ -83,9 +83,9 @@ class Uncrossing(NamedTuple):
             )
         return shares
 
-    def _taking_part(self, interest: Interest) -> Iterator[Order]:
-        chosen = interest.choose(self.price, self.volume).aons
-        for place, (_, order) in enumerate(interest.priced[: interest.accepting(self.price)]):
+    def _taking_part(self, crossing: CrossingSide) -> Iterator[Order]:
+        chosen = crossing.choose(self.price, self.volume).aons
+        for place, (_, order) in enumerate(crossing.priced[: crossing.accepting(self.price)]):
             if not order.whole or place in chosen:
                 yield order
 
@@ -104,20 +104,22 @@ def uncross(orders: Iterable[Order], permitted: Permitted, rank: Rank) -> Uncros
     return Uncrossing(_choose_price(sides, fair or greatest, volume, permitted), volume, sides)
 
 
-def _volumes(sides: dict[Side, Interest], spans: list[Span]) -> dict[Span, int]:
+def _volumes(sides: dict[Side, CrossingSide], spans: list[Span]) -> dict[Span, int]:
     """The search is slow, so spans that cannot match the greatest volume found are left out."""
-    most = {span: min(each.queue.most(each.accepting(span.low)) for each in sides.values()) for span in spans}
+    most = {
+        span: min(each.search.most(each.accepting(span.low)) for each in sides.values()) for span in spans
+    }
     volumes, greatest = {}, 0
     for span in sorted(spans, key=most.__getitem__, reverse=True):
         if most[span] < greatest:
             break
-        fillable = (each.queue.fillable(each.accepting(span.low)) for each in sides.values())
+        fillable = (each.search.fillable(each.accepting(span.low)) for each in sides.values())
         volumes[span] = largest_common(*fillable)
         greatest = max(greatest, volumes[span])
     return volumes
 
 
-def _crossing(orders: Iterable[Order], permitted: Permitted, rank: Rank) -> dict[Side, Interest]:
+def _crossing(orders: Iterable[Order], permitted: Permitted, rank: Rank) -> dict[Side, CrossingSide]:
     """A market order, or a limit beyond the permitted prices, counts as priced at their edge."""
     edges = {side: permitted.within(side, None) for side in SIDES}
     priced: dict[Side, list[tuple[int, Order]]] = {side: [] for side in SIDES}
@@ -134,14 +136,16 @@ def _crossing(orders: Iterable[Order], permitted: Permitted, rank: Rank) -> dict
         side: [each for each in priced[side] if lowest_offer <= each[0] <= highest_bid] for side in SIDES
     }
     return {
-        side: Interest(side, crossing[side], sum(order.left for _, order in crossing[OPPOSITE[side]]), rank)
+        side: CrossingSide(
+            side, crossing[side], sum(order.left for _, order in crossing[OPPOSITE[side]]), rank
+        )
         for side in SIDES
     }
 
 
-def _spans(sides: dict[Side, Interest], permitted: Permitted) -> list[Span]:
+def _spans(sides: dict[Side, CrossingSide], permitted: Permitted) -> list[Span]:
     """Each limit, and each stretch between two, as far as it is permitted. Lowest first."""
-    limits = sorted({price for interest in sides.values() for price, _ in interest.priced})
+    limits = sorted({price for crossing in sides.values() for price, _ in crossing.priced})
     stretches = [(price, price) for price in limits] + [(low + 1, high - 1) for low, high in pairwise(limits)]
     ends = ((permitted.within("sell", low), permitted.within("buy", high)) for low, high in stretches)
     return sorted(
@@ -149,7 +153,9 @@ def _spans(sides: dict[Side, Interest], permitted: Permitted) -> list[Span]:
     )
 
 
-def _choose_price(sides: dict[Side, Interest], kept: list[Span], volume: int, permitted: Permitted) -> int:
+def _choose_price(
+    sides: dict[Side, CrossingSide], kept: list[Span], volume: int, permitted: Permitted
+) -> int:
     """The larger side's margin, or else the middle (PHLX Rule 1080.07(d)(ii)(C)(2))."""
     bids, offers = sides["buy"], sides["sell"]
     lowest, highest = kept[0].low, kept[-1].high

@@ -1,1 +1,1 @@
-"""One series' market: prices, symbols, orders, allocation and matching. Plain Python."""
+"""One series' market: prices, symbols, orders, allocation, matching, routing and risk. Plain Python."""

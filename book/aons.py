@@ -51,7 +51,7 @@ class AonLadder:
             for order in queue.first_of_each_size()
         ]
 
-    def by_price(self, no_better_than: int | None) -> Iterator[tuple[int, Merged]]:
+    def by_price(self, no_better_than: int | None = None) -> Iterator[tuple[int, Merged]]:
         """Best first. Those with a limit beyond the price given stand together at it."""
         together = [] if no_better_than is None else self._reaching(no_better_than)
         if no_better_than is not None and together:

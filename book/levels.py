@@ -113,15 +113,6 @@ class BookSide:
         yield from self.aons.values()
         yield from self.unpriced.values()
 
-    def aons_by_price(self, no_better_than: int | None = None) -> dict[int, list[Order]]:
-        by_price: dict[int, list[Order]] = {}
-        for order in self.aons.values():
-            price = order.limit or 0
-            if no_better_than is not None and self.sign * (price - no_better_than) > 0:
-                price = no_better_than
-            by_price.setdefault(price, []).append(order)
-        return by_price
-
     def reaching(self, price: int | None) -> list[Order]:
         """The orders that lock or cross a price on the other side. All of them reach a market order."""
         if price is None:
@@ -132,15 +123,6 @@ class BookSide:
                 break
             orders += level
         return orders + [order for order in self.aons.values() if order.accepts(price)]
-
-    def size_reaching(self, price: int) -> int:
-        """What the priced orders that lock or cross a price have left, all-or-none included."""
-        size = sum([order.left for order in self.aons.values() if order.accepts(price)])
-        for level in self.best_first():
-            if self.sign * (level.price - price) < 0:
-                break
-            size += level.size
-        return size
 
     def add(self, order: Order, price: int | None) -> None:
         """Orders must be added in time order."""

@@ -8,8 +8,7 @@ from typing import NamedTuple
 from book.allocation import Allocation, Entitlement, Rotation, Share
 from book.levels import Level
 from book.orders import OPPOSITE, SIGN, Order, Side
-from book.queues import CROWDED, Merged, left_in_time_order
-from book.queues import by_time as by_time
+from book.queues import CROWDED, Merged, by_time, left_in_time_order
 from book.series import Series
 
 
@@ -128,16 +127,6 @@ def _with_aons(series: Series, side: Side) -> Iterator[tuple[Level, Merged]]:
 def worst_price_here(series: Series, order: Order) -> int | None:
     """An order trades up to its limit, and never through the away best (PHLX Rule 1080(m))."""
     return series.away_reached(order) or order.limit
-
-
-def aons_within_reach(series: Series) -> list[Order]:
-    """The resting AON orders whose limits reach enough on the other side to fill them, oldest first."""
-    orders: list[Order] = []
-    for side, book in series.sides.items():
-        for limit, aons in book.aons_by_price().items():
-            if size := series.sides[OPPOSITE[side]].size_reaching(limit):
-                orders += [order for order in aons if order.left <= size]
-    return sorted(orders, key=by_time)
 
 
 def aons_worth_trying(series: Series) -> list[Order]:

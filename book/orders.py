@@ -17,6 +17,7 @@ SIDES: tuple[Side, Side] = ("buy", "sell")
 OPPOSITE: dict[Side, Side] = {"buy": "sell", "sell": "buy"}
 # Rules are written for a buy. A price times its side's sign is higher the more eager it is.
 SIGN: dict[Side, int] = {"buy": 1, "sell": -1}
+BID_OR_OFFER: dict[Side, str] = {"buy": "bid", "sell": "offer"}
 PUBLIC_ORIGINS: frozenset[Origin] = frozenset({"customer", "professional"})
 RESTING_TIFS: frozenset[TimeInForce] = frozenset({"day", "gtc"})
 
@@ -100,14 +101,6 @@ class Order(Struct, eq=False, gc=False, array_like=True):
     def can_rest(self) -> bool:
         return self.limit is not None and self.tif in RESTING_TIFS
 
-    @property
-    def cancelled(self) -> int:
-        return self.quantity - self.filled - self.routed - self.left
-
-    @property
-    def status(self) -> OrderStatus:
-        return status_of(self)
-
     def as_entered(self, net: int) -> int:
         """A net price in the stored form as the order's sender writes it, or the other way round."""
         return -net if self.reversed else net
@@ -122,6 +115,11 @@ def status_of(order: Order) -> OrderStatus:
     return "filled" if order.filled == order.quantity else "cancelled"
 
 
+def maker_of(order: Order) -> str:
+    """A market maker's order that names no member stands for a maker of its own."""
+    return order.party.member or order.id
+
+
 def eagerness(side: Side, limit: int | None) -> tuple[bool, int]:
     """Higher for a better limit, and highest for none."""
     return (True, 0) if limit is None else (False, SIGN[side] * limit)
@@ -134,11 +132,3 @@ def retry_order(orders: Iterable[Order]) -> list[Order]:
         key=lambda order: (eagerness(order.side, order.limit), order.party.origin == "customer", -order.time),
         reverse=True,
     )
-
-
-def first_of_each_kind(orders: Iterable[Order]) -> Iterable[Order]:
-    """Where an order cannot trade, nor can one behind it with the same terms, so that need not be tried."""
-    firsts: dict[tuple[Side, int | None, int, bool], Order] = {}
-    for order in orders:
-        firsts.setdefault((order.side, order.limit, order.left, order.aon), order)
-    return firsts.values()

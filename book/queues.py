@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from heapq import heapify, heappop, heapreplace, merge
 from operator import attrgetter
 
-from book.orders import Order
+from book.orders import Order, maker_of
 
 # With more orders than this in one pro-rata step, those that get nothing are not listed.
 CROWDED = 100
@@ -68,6 +68,10 @@ class Merged:
     def __init__(self, *queues: SizedQueue) -> None:
         self.queues = queues
 
+    @property
+    def size(self) -> int:
+        return sum([queue.size for queue in self.queues])
+
     def __len__(self) -> int:
         return sum(map(len, self.queues))
 
@@ -87,7 +91,7 @@ class Makers:
     def __init__(self, oldest_first: Iterable[Order] = ()) -> None:
         self.orders: dict[str, list[Order]] = {}
         for order in oldest_first:
-            self.orders.setdefault(_maker(order), []).append(order)
+            self.orders.setdefault(maker_of(order), []).append(order)
         self.sizes = {name: sum([order.left for order in own]) for name, own in self.orders.items()}
         self.size = sum(self.sizes.values())
         self._by_size = sorted(zip(self.sizes.values(), self.sizes, strict=True))
@@ -96,12 +100,12 @@ class Makers:
         return merge(*self.orders.values(), key=by_time)
 
     def add(self, order: Order) -> None:
-        insort(self.orders.setdefault(_maker(order), []), order, key=by_time)
-        self._resize(_maker(order), order.left)
+        insort(self.orders.setdefault(maker_of(order), []), order, key=by_time)
+        self._resize(maker_of(order), order.left)
 
     def remove(self, order: Order) -> None:
-        _take_out(self.orders[_maker(order)], order)
-        self._resize(_maker(order), -order.left)
+        _take_out(self.orders[maker_of(order)], order)
+        self._resize(maker_of(order), -order.left)
 
     def at_least(self, size: int) -> list[str]:
         return [name for _, name in self._by_size[bisect_left(self._by_size, (size, "")) :]]
@@ -137,10 +141,6 @@ def left_in_time_order(quantity: int, divisible: Iterable[Order], whole: Iterabl
         else:
             heappop(heads)
     return quantity
-
-
-def _maker(order: Order) -> str:
-    return order.party.member or order.id
 
 
 def _take_out(oldest_first: list[Order], order: Order) -> None:

@@ -84,10 +84,6 @@ class Series:
         away = self.away[OPPOSITE[order.side]].best
         return away if away is not None and order.accepts(away) else None
 
-    def aons_by_price(self, side: Side) -> dict[int, list[Order]]:
-        """House rule: a resting AON priced through the opposite national best stands at that best."""
-        return self.sides[side].aons_by_price(self.national_best(OPPOSITE[side]))
-
     def aon_levels(self, side: Side) -> Iterator[tuple[int, Merged]]:
-        """The same, best first, and at no cost for the orders that are not looked at."""
+        """Best first. House rule: an AON priced through the opposite national best stands at that best."""
         return self.sides[side].aon_ladder.by_price(self.national_best(OPPOSITE[side]))

@@ -1,7 +1,6 @@
 """Stop orders, waiting unseen for their series to reach their price. A recalled rule."""
 
-from bisect import bisect_left, bisect_right, insort
-from math import inf
+from bisect import bisect_left, insort
 
 from book.orders import SIDES, SIGN, Order, Side
 from book.prices import to_cents
@@ -34,6 +33,6 @@ class Stops:
     def take_elected(self, side: Side, price: int | None) -> list[Order]:
         """A buy stop is elected by a price at or above its own."""
         line = self._waiting[side]
-        count = 0 if price is None else bisect_right(line, (SIGN[side] * price, inf), key=_place)
+        count = 0 if price is None else bisect_left(line, (SIGN[side] * price + 1, 0), key=_place)
         elected, line[:count] = line[:count], []
         return elected

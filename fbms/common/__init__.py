@@ -1,1 +1,1 @@
-"""Plain Python that every layer uses: the clock, limits, logs and errors."""
+"""Plain Python that any layer may use: the clock, limits, logs, errors and connections."""

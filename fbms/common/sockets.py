@@ -1,3 +1,5 @@
+"""Tells whether a kept connection is still there."""
+
 import select
 from typing import Protocol
 

@@ -1,11 +1,11 @@
-"""Every desk that holds orders, as one."""
+"""Every desk that holds orders, as the floor and the trading day see them: as one."""
 
 from collections.abc import Callable, Iterable
 
 from auctions.pixl import WAITS_FOR_PIXL
 from auctions.strategy import is_strategy
-from book.matching import by_time
 from book.orders import Order, Side
+from book.queues import by_time
 from book.refusal import Refusal
 from book.stops import WAITS_FOR_STOP
 from fbms.engine.complex import ComplexDesk
@@ -15,8 +15,6 @@ from fbms.engine.stops import StopDesk
 
 
 class ElectronicBooks:
-    """This is how the floor and the trading day see them."""
-
     def __init__(self, simple: SimpleDesk, complex_desk: ComplexDesk) -> None:
         self.simple = simple
         self.complex = complex_desk

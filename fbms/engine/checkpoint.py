@@ -9,8 +9,8 @@ from msgspec import Struct
 from auctions.cbook import Auction
 from auctions.strategy import is_strategy
 from book.away import AwayQuote
-from book.matching import by_time
 from book.orders import SIDES, Order
+from book.queues import by_time
 from book.risk import QuoteFill, RiskMonitor, RiskSettings
 from book.routing import Route
 from book.series import Series, SeriesState

@@ -38,7 +38,17 @@ class Command(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=Tr
     request_id: Name | None = None
 
 
-class Entry(Command, kw_only=True):
+class SymbolOrLegs:
+    """For a command that names a series or a strategy."""
+
+    __slots__ = ()
+
+    def __post_init__(self: Any) -> None:
+        if (self.symbol is None) == (self.legs is None):
+            raise ValueError("Give either `symbol` or `legs`")
+
+
+class Entry(Command, SymbolOrLegs, kw_only=True):
     """The terms that an order and a ticket share.
 
     One that came from a client's own system has that system's id for it, and names the message it came in.
@@ -58,17 +68,9 @@ class Entry(Command, kw_only=True):
     account: Label = ""
     message_id: Label = ""
 
-    def __post_init__(self) -> None:
-        if (self.symbol is None) == (self.legs is None):
-            raise ValueError("Give either `symbol` or `legs`")
-
-    @property
-    def party(self) -> Party:
-        return party_of(self)
-
 
 def party_of(entry: Any) -> Party:
-    """Of an order or a ticket."""
+    """Of a new order or ticket."""
     return Party(
         entry.origin,
         entry.member,

@@ -11,7 +11,7 @@ from book.orders import Order, Party
 from book.prices import to_cents
 from book.refusal import Refusal
 from fbms.engine.auctioneer import Auctioneer
-from fbms.engine.commands import NewOrder, Sweep
+from fbms.engine.commands import NewOrder, Sweep, party_of
 from fbms.engine.complex_trader import ComplexTrader
 from fbms.engine.fields import by_leg_of
 from fbms.engine.market import Market
@@ -31,7 +31,7 @@ class ComplexDesk:
 
     def read(self, command: NewOrder) -> Order:
         """The order that a command describes, in the stored form, if the rules accept it."""
-        order = self._stored_order(command, command.party)
+        order = self._stored_order(command, party_of(command))
         ORDER_TERMS.from_command(command, order)
         order.route = "dnr"
         if order.aon:

@@ -10,6 +10,7 @@ from auctions.legging import LegOffer, leg_offer, may_leg, plan_legs
 from book.allocation import pair_off
 from book.orders import OPPOSITE, SIDES, Order, Side
 from book.prices import to_text
+from fbms.engine import tape
 from fbms.engine.events import Venue
 from fbms.engine.strategies import Strategies
 
@@ -48,13 +49,13 @@ class ComplexTrader:
         if opening is None:
             return 0
         for side in SIDES:
-            market.record_shares(strategy.key, side, opening.price, opening.shares[side])
+            tape.record_shares(market, strategy.key, side, opening.price, opening.shares[side])
         for buy, sell, quantity in pair_off(opening.shares["buy"], opening.shares["sell"]):
             self.fill(book, buy.order, quantity)
             self.fill(book, sell.order, quantity)
             whys = (f"opening of {opening.volume}, {buy.why}", f"opening of {opening.volume}, {sell.why}")
-            market.print_complex_trade(
-                strategy, buy.order, sell.order, quantity, opening.leg_prices, whys, "coop"
+            tape.print_complex_trade(
+                market, strategy, buy.order, sell.order, quantity, opening.leg_prices, whys, "coop"
             )
         return opening.volume
 
@@ -108,18 +109,18 @@ class ComplexTrader:
         opposite.place(order, net)
         if not opposite.would_trade(order):
             return
-        pricing = cola.pricing_from(book, order, opposite.reference(order), net) if in_cola else None
+        pricing = cola.pricing(book, order, opposite.reference(order), net) if in_cola else None
         venue: Venue = "cola" if in_cola else "cbook"
         step = "in the auction, best price first" if in_cola else "incoming, at the resting net price"
         matches = plan_complex(order, opposite.levels_reached(order), net, pricing)
         for price, shares, fills, unlisted_size in matches:
-            market.record_shares(strategy.key, OPPOSITE[order.side], price, shares, unlisted_size)
+            tape.record_shares(market, strategy.key, OPPOSITE[order.side], price, shares, unlisted_size)
             why = f"{step}: {sum(share.quantity for share in shares)} of {order.left}"
             for (resting, quantity, resting_why), leg_prices in fills:
                 self.fill(book, order, quantity)
                 self.fill(book, resting, quantity)
-                market.print_complex_trade(
-                    strategy, order, resting, quantity, leg_prices, (why, resting_why), venue
+                tape.print_complex_trade(
+                    market, strategy, order, resting, quantity, leg_prices, (why, resting_why), venue
                 )
 
     def _leg(self, book: ComplexBook, order: Order, offer: LegOffer, first: LegOffer) -> None:
@@ -129,5 +130,5 @@ class ComplexTrader:
             order, units, offer, first, market.rotation, market.settings.specialist
         )
         for leg, match in zip(offer.legs, matches, strict=True):
-            market.take(leg.series, replace(order, side=OPPOSITE[leg.side]), match, why, "legging")
+            tape.take(market, leg.series, replace(order, side=OPPOSITE[leg.side]), match, why, "legging")
         self.fill(book, order, units)

@@ -1,6 +1,7 @@
 """The market in one series or strategy, as screens and the audit trail show it."""
 
 from collections import Counter
+from collections.abc import Iterable
 from itertools import groupby
 from operator import attrgetter
 
@@ -12,8 +13,9 @@ from auctions.leg_prices import NetMarket
 from auctions.opening import opening_trade
 from auctions.strategy import Strategy
 from book.levels import BookSide
-from book.orders import SIDES, Order, Side
+from book.orders import SIDES, Side
 from book.prices import Increments, one_increment_worse, to_text
+from book.queues import Merged
 from book.series import Series, SeriesState
 from fbms.engine.fields import Leg, legs_of
 
@@ -80,8 +82,8 @@ def series_depth(series: Series, increments: Increments) -> Depth:
     return Depth(
         symbol=series.symbol,
         state=series.state,
-        bids=_levels(bids, series.aons_by_price("buy") if bids.aons else {}, increments),
-        asks=_levels(asks, series.aons_by_price("sell") if asks.aons else {}, increments),
+        bids=_levels(bids, increments, series.aon_levels("buy") if bids.aons else ()),
+        asks=_levels(asks, increments, series.aon_levels("sell") if asks.aons else ()),
         away=[
             QuoteSide(quote.market, side, to_text(quote.price), quote.size)
             for side in SIDES
@@ -103,11 +105,12 @@ def series_depth(series: Series, increments: Increments) -> Depth:
 
 def strategy_depth(book: ComplexBook, market: NetMarket, state: SeriesState, reason: str) -> Depth:
     """The booked orders at their limits. Nothing that has joined an auction shows."""
+    bids, asks = book.sides["buy"], book.sides["sell"]
     return Depth(
         symbol=book.strategy.key,
         state=state,
-        bids=_levels(book.sides["buy"], book.sides["buy"].aons_by_price()),
-        asks=_levels(book.sides["sell"], book.sides["sell"].aons_by_price()),
+        bids=_levels(bids, "all_penny", bids.aon_ladder.by_price() if bids.aons else ()),
+        asks=_levels(asks, "all_penny", asks.aon_ladder.by_price() if asks.aons else ()),
         reason=reason,
         legs=legs_of(book.strategy),
         net_bid=to_text(market.bid),
@@ -121,19 +124,20 @@ def last_depth(strategy: Strategy) -> Depth:
 
 
 def public_levels(series: Series, side: Side, increments: Increments) -> list[tuple[str, int]]:
-    levels = _levels(series.sides[side], {}, increments, most=len(series.sides[side].levels) + 1)
+    levels = _levels(series.sides[side], increments, (), most=len(series.sides[side].levels) + 1)
     return [(level.price, level.size) for level in levels]
 
 
 def _levels(
     book: BookSide,
-    aons: dict[int, list[Order]],
-    increments: Increments = "all_penny",
+    increments: Increments,
+    aon_levels: Iterable[tuple[int, Merged]],
     most: int = LEVELS_SHOWN,
 ) -> list[DepthLevel]:
     """House rule: a held order is shown one increment worse than it rests, if there is such a price."""
-    if not (aons or book.held):
+    if not (aon_levels or book.held):
         return [DepthLevel(to_text(each.price), each.size, each.customer_size, 0) for each in book.top(most)]
+    aons = {price: orders.size for price, orders in aon_levels}
     size: Counter[int] = Counter()
     customer: Counter[int] = Counter()
     for level in book.top(most + 1):
@@ -146,7 +150,7 @@ def _levels(
             sizes[held_at] -= quantity
             sizes[shown_at] += quantity if shown_at else 0
     return [
-        DepthLevel(to_text(price), size[price], customer[price], sum(aon.left for aon in aons.get(price, ())))
+        DepthLevel(to_text(price), size[price], customer[price], aons.get(price, 0))
         for price in sorted({*+size, *aons}, reverse=book.sign > 0)[:most]
     ]
 

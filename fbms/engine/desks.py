@@ -1,4 +1,4 @@
-"""One class's desks, wired together, and what runs after it."""
+"""One class's desks, wired together, with the timers and the reactions that follow each command."""
 
 from collections import deque
 

@@ -98,7 +98,7 @@ class Listing:
 
     def _cancel_in(self, symbols: list[str], why: str) -> None:
         gone = set(symbols)
-        self.floor.delist(gone, DELISTED if why == _EXPIRED else why)  # as tickets have always recorded it
+        self.floor.delist(gone, DELISTED if why == _EXPIRED else why)  # journals have tickets say so
         self.books.complex.delist(symbols, why)
         for order in self.market.orders.values():
             if order.symbol in gone:

@@ -2,18 +2,16 @@
 
 import datetime
 from collections import OrderedDict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from heapq import heappush
-from itertools import islice
 
 from msgspec import Struct
 
 from auctions.leg_prices import LegMarket, NetMarket, leg_market
 from auctions.pixl import Pixl
-from auctions.strategy import Entered, LegLike, Strategy, StrategyLeg, read_strategy
-from book.allocation import Rotation, Share
-from book.matching import Match, not_reached
-from book.orders import OPPOSITE, SIDES, SIGN, Order, Side
+from auctions.strategy import Entered, LegLike, Strategy, read_strategy
+from book.allocation import Rotation
+from book.orders import SIGN, Order, Side, maker_of
 from book.prices import SHARES_PER_CONTRACT, Increments, to_text
 from book.refusal import Refusal
 from book.risk import QuoteFill, RecentFills, RiskMonitor
@@ -21,25 +19,15 @@ from book.series import Series, SeriesState
 from book.specs import Spec, spec_of
 from book.symbols import has_expired, is_option, root_of
 from fbms.engine.events import (
-    Allocated,
-    AwayTrade,
     Cancelled,
-    ComplexTrade,
     Event,
-    LegPrice,
     Nationals,
-    Standing,
-    Trade,
-    Venue,
 )
 from fbms.engine.versions import (
-    REACTIONS_NOTE_THE_MARKET,
     RISK_WINDOW_LOOKS_BACK,
     RULES_VERSION,
     WRONG_CLASS_REWORDED,
 )
-
-UNREACHED_LISTED = 10  # orders, in an allocation's record
 
 Watch = dict[str, Series]  # the series that have changed since a desk last looked
 
@@ -127,29 +115,11 @@ class Market:
     def read_strategy(self, legs: Sequence[LegLike], max_legs: int) -> Entered:
         return read_strategy(legs, max_legs, self._check_in_class)
 
-    def _check_in_class(self, leg: str) -> None:
-        underlying = self.settings.underlying
-        if leg in self.series or leg == underlying:
-            return
-        if not is_option(leg):
-            raise Refusal("wrong_class", f"The stock leg must be {underlying}, not {leg}.")
-        if root_of(leg).startswith(underlying):
-            raise Refusal("unknown_symbol", f"The symbol {leg} is not listed in {underlying}.")
-        ours = (
-            f"an option on {underlying}" if self.rules >= WRONG_CLASS_REWORDED else f"a {underlying} option"
-        )
-        raise Refusal("wrong_class", f"{leg} is not {ours}. Keep the legs in one class.")
-
     def size_of(self, symbol: str) -> tuple[int, str]:
         """An option's multiplier, and its deliverable unless that is 100 shares."""
         spec = spec_of(symbol, self.settings.roots)
         is_usual = spec.shares == SHARES_PER_CONTRACT and not spec.also
         return spec.multiplier, "" if is_usual else spec.deliverable(self.settings.underlying)
-
-    def emit_trade(self, trade: Trade | AwayTrade) -> None:
-        if self.settings.roots:
-            trade.multiplier, trade.deliverable = self.size_of(trade.symbol)
-        self.emit(trade)
 
     def missing(self, wanted_id: str) -> Refusal:
         if wanted_id in self.taken_ids:
@@ -159,7 +129,7 @@ class Market:
     def admit(self, order: Order) -> None:
         order.received_at = self.now
         if order.party.origin == "market_maker":
-            self.join_rotation(order.party.member or order.id)
+            self.join_rotation(maker_of(order))
         self.orders[order.id] = order
         self.taken_ids.add(order.id)
         self.changed_orders[order.id] = order
@@ -200,137 +170,15 @@ class Market:
             self.emit(Cancelled(id=order.id, quantity=quantity, why=why, firm=order.party.firm))
         self.note(order)
 
-    def take(self, series: Series, taker: Order, match: Match, why: str, venue: Venue = "book") -> None:
-        """Fill the resting orders at one price, and print the trades. The caller fills the taker."""
-        self.explain(series, OPPOSITE[taker.side], match)
-        for resting, quantity, resting_why in match.shares:
-            if quantity:
-                self.fill(series, resting, quantity)
-                self.print_trade(series, taker, resting, quantity, match.price, (why, resting_why), venue)
-
-    def print_trade(
-        self,
-        series: Series,
-        first: Order,
-        second: Order,
-        quantity: int,
-        price: int,
-        whys: tuple[str, str],
-        venue: Venue,
-        cross: str | None = None,
-        cabinet: bool = False,
-    ) -> None:
-        """When a complex order legs, it is `first`. A cabinet trade sets no last price and elects no stop."""
-        legged = first.id if venue == "legging" else None
-        if first.side == "sell":
-            first, second, whys = second, first, whys[::-1]
-        self._add_to_tape(series, quantity, series.last if cabinet else price)
-        if series.stops is not None and venue != "verbal" and not cabinet:
-            for side in SIDES:
-                self.elect(series, side, price, "a trade")
-        self.emit_trade(
-            Trade(
-                symbol=series.symbol,
-                buy=first.id,
-                sell=second.id,
-                quantity=quantity,
-                price=to_text(price),
-                buyer=first.party,
-                seller=second.party,
-                buy_why=whys[0],
-                sell_why=whys[1],
-                venue=venue,
-                cross=cross,
-                legged=legged,
-                cabinet=cabinet,
-                found=self._as_found(series.symbol) if self.found and series.symbol in self.found else None,
-            )
+    def _check_in_class(self, leg: str) -> None:
+        underlying = self.settings.underlying
+        if leg in self.series or leg == underlying:
+            return
+        if not is_option(leg):
+            raise Refusal("wrong_class", f"The stock leg must be {underlying}, not {leg}.")
+        if root_of(leg).startswith(underlying):
+            raise Refusal("unknown_symbol", f"The symbol {leg} is not listed in {underlying}.")
+        ours = (
+            f"an option on {underlying}" if self.rules >= WRONG_CLASS_REWORDED else f"a {underlying} option"
         )
-
-    def print_complex_trade(
-        self,
-        strategy: Strategy,
-        first: Order,
-        second: Order,
-        quantity: int,
-        leg_prices: Sequence[int],
-        whys: tuple[str, str],
-        venue: Venue,
-        cross: str | None = None,
-    ) -> None:
-        if first.side == "sell":
-            first, second, whys = second, first, whys[::-1]
-        legs = [*zip(strategy.legs, leg_prices, strict=True)]
-        for leg, price in legs:
-            if not leg.is_stock:
-                self._add_to_tape(self.series[leg.symbol], quantity * abs(leg.ratio), price)
-        self.emit(
-            ComplexTrade(
-                symbol=strategy.key,
-                buy=first.id,
-                sell=second.id,
-                quantity=quantity,
-                price=to_text(sum(leg.ratio * price for leg, price in legs)),
-                buyer=first.party,
-                seller=second.party,
-                buy_why=whys[0],
-                sell_why=whys[1],
-                venue=venue,
-                cross=cross,
-                found=self._as_found(*(leg.symbol for leg in strategy.options)),
-                legs=[self._leg_price(strategy, leg, price) for leg, price in legs],
-            )
-        )
-
-    def explain(self, series: Series, side: Side, match: Match) -> None:
-        """Record who stood at a price on the book, reached or not. Call it before the fills."""
-        standing, unlisted_size = [], match.level.size
-        for order, got, why in match.shares:
-            standing.append(Standing(order.id, order.party.origin, order.left, got, why))
-            unlisted_size -= 0 if order.aon else order.left
-        if unlisted_size:
-            for order in islice(not_reached(match), UNREACHED_LISTED):
-                standing.append(Standing(order.id, order.party.origin, order.left, 0, "not reached"))
-                unlisted_size -= order.left
-        self._record(series.symbol, side, match.price, standing, unlisted_size)
-
-    def record_shares(
-        self, symbol: str, side: Side, price: int, shares: Iterable[Share], unlisted_size: int = 0
-    ) -> None:
-        """Record an allocation for the audit trail. Call it before the fills."""
-        standing = [
-            Standing(order.id, order.party.origin, order.left, got, why) for order, got, why in shares
-        ]
-        self._record(symbol, side, price, standing, unlisted_size)
-
-    def _record(
-        self, symbol: str, side: Side, price: int, standing: list[Standing], unlisted_size: int
-    ) -> None:
-        if self.found is not None and symbol in self.series and self.series[symbol].state == "open":
-            self._as_found(symbol)
-        self.emit(
-            Allocated(
-                symbol=symbol, side=side, price=to_text(price), standing=standing, unlisted_size=unlisted_size
-            )
-        )
-
-    def _as_found(self, *symbols: str) -> Nationals | None:
-        """The first call in a reaction, which comes before its fills, takes note of the market."""
-        if self.found is None or self.rules < REACTIONS_NOTE_THE_MARKET:
-            return None
-        for symbol in symbols:
-            if symbol not in self.found:
-                best = self.series[symbol].national_best
-                self.found[symbol] = to_text(best("buy")), to_text(best("sell"))
-        return {symbol: self.found[symbol] for symbol in symbols}
-
-    def _leg_price(self, strategy: Strategy, leg: StrategyLeg, price: int) -> LegPrice:
-        if not (roots := self.settings.roots):
-            return LegPrice(leg.symbol, leg.ratio, to_text(price))
-        size = (strategy.stock_lot(roots), "") if leg.is_stock else self.size_of(leg.symbol)
-        return LegPrice(leg.symbol, leg.ratio, to_text(price), *size)
-
-    def _add_to_tape(self, series: Series, quantity: int, price: int | None) -> None:
-        series.last = price
-        series.volume += quantity
-        self.touch(series)
+        raise Refusal("wrong_class", f"{leg} is not {ours}. Keep the legs in one class.")

@@ -9,12 +9,13 @@ from auctions.opening import (
     to_enter_again,
 )
 from book.allocation import pair_off
-from book.matching import by_time
 from book.orders import SIDES, Order
 from book.prices import to_text
+from book.queues import by_time
 from book.refusal import Refusal
 from book.routing import routes_in_an_opening
 from book.series import Series
+from fbms.engine import tape
 from fbms.engine.simple import SimpleDesk
 
 
@@ -44,12 +45,12 @@ def _uncross(simple: SimpleDesk, series: Series) -> None:
         return
     shares, market.rotation = opening_shares(trade, market.rotation)
     for side in SIDES:
-        market.record_shares(series.symbol, side, trade.price, shares[side])
+        tape.record_shares(market, series.symbol, side, trade.price, shares[side])
     for buy, sell, quantity in pair_off(shares["buy"], shares["sell"]):
         market.fill(series, buy.order, quantity)
         market.fill(series, sell.order, quantity)
         whys = (f"opening of {trade.volume}, {buy.why}", f"opening of {trade.volume}, {sell.why}")
-        market.print_trade(series, buy.order, sell.order, quantity, trade.price, whys, "opening")
+        tape.print_trade(market, series, buy.order, sell.order, quantity, trade.price, whys, "opening")
     simple.risk.enforce()
 
 

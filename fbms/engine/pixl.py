@@ -17,6 +17,7 @@ from book.checks import check_increment
 from book.orders import OPPOSITE, Order, OrderKind, Party, Side
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
+from fbms.engine import tape
 from fbms.engine.commands import InPixl, PixlResponse, StartPixl
 from fbms.engine.events import AuctionEnded, AuctionStarted
 from fbms.engine.market import Market
@@ -133,12 +134,14 @@ class PixlDesk:
     def _trade(self, pixl: Pixl, filling: Filling, why: str) -> None:
         market, agency = self.market, pixl.agency
         series = market.series[agency.symbol]
-        market.record_shares(agency.symbol, OPPOSITE[agency.side], *filling)
+        tape.record_shares(market, agency.symbol, OPPOSITE[agency.side], *filling)
         for other, quantity, its_why in filling.shares:
             if quantity:
                 market.fill(series, agency, quantity)
                 market.fill(series, other, quantity)
-                market.print_trade(series, agency, other, quantity, filling.price, (why, its_why), "pixl")
+                tape.print_trade(
+                    market, series, agency, other, quantity, filling.price, (why, its_why), "pixl"
+                )
 
     def _close(self, pixl: Pixl, why: str, interrupted: bool) -> None:
         agency = pixl.agency

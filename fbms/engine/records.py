@@ -1,6 +1,6 @@
-"""Records about past trades. They book no order, but are journalled, numbered and pushed like the rest.
+"""Splits and corrections of past trades, and refusals made outside the rules, as commands and events.
 
-The services that send them have checked them against the trade.
+They book no order, but are journalled like the rest. The services that send them have checked them.
 """
 
 import datetime

@@ -5,9 +5,9 @@ from typing import Annotated
 from msgspec import Meta
 
 from auctions.strategy import Strategy, is_strategy
-from book.matching import by_time
 from book.orders import Order
 from book.prices import to_cents
+from book.queues import by_time
 from book.risk import RiskMonitor, RiskSettings
 from book.routing import Route
 from book.series import Series

@@ -6,6 +6,7 @@ from book.prices import to_cents, to_text
 from book.refusal import Refusal
 from book.routing import Route, check_result
 from book.series import Series
+from fbms.engine import tape
 from fbms.engine.commands import Away, DropAway, RouteResult
 from fbms.engine.events import AwayTrade, Routed, RouteState
 from fbms.engine.handlers import handler
@@ -98,7 +99,8 @@ class Router:
                 self.market.touch(series)
 
     def _print(self, route: Route, order: Order, quantity: int, price: int) -> None:
-        self.market.emit_trade(
+        tape.emit_trade(
+            self.market,
             AwayTrade(
                 firm=order.party.firm,
                 id=order.id,
@@ -110,7 +112,7 @@ class Router:
                 price=to_text(price),
                 party=order.party,
                 why=f"routed to {route.market}: {quantity} of {route.quantity} at {to_text(route.price)}",
-            )
+            ),
         )
 
     def _report(self, route: Route, order: Order, filled: int | None) -> None:

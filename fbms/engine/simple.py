@@ -16,6 +16,7 @@ from book.routing import (
     searching,
 )
 from book.series import Series
+from fbms.engine import tape
 from fbms.engine.commands import NewOrder, RouteResult, party_of
 from fbms.engine.handlers import handler
 from fbms.engine.market import Market
@@ -205,7 +206,9 @@ class SimpleDesk:
         market.rotation = planned.rotation
         for match in planned.matches:
             taken = sum(map(_quantity, match.shares))
-            market.take(series, order, match, f"incoming, at the resting price: {taken} of {order.left}")
+            tape.take(
+                market, series, order, match, f"incoming, at the resting price: {taken} of {order.left}"
+            )
             if taken:
                 market.fill(series, order, taken)
         return True

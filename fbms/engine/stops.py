@@ -3,15 +3,13 @@
 from heapq import heappop
 
 from book.checks import check_increment, check_price_protection
-from book.orders import RESTING_TIFS, SIDES, SIGN, Order
+from book.orders import BID_OR_OFFER, RESTING_TIFS, SIDES, SIGN, Order
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
 from book.stops import WAITS_FOR_STOP, Stops
 from fbms.engine.commands import NewOrder
 from fbms.engine.events import Elected
 from fbms.engine.simple import SimpleDesk, simple_order
-
-_BEST = {"buy": "bid", "sell": "offer"}
 
 
 class StopDesk:
@@ -31,8 +29,8 @@ class StopDesk:
         if series.state == "open" and best is not None and SIGN[order.side] * (best - stop) >= 0:
             raise Refusal(
                 "bad_stop",
-                f"The {_BEST[order.side]} of {to_text(best)} has reached the stop of {to_text(stop)}. "
-                "Move the stop, or send the order without one.",
+                f"The {BID_OR_OFFER[order.side]} of {to_text(best)} has reached the stop of "
+                f"{to_text(stop)}. Move the stop, or send the order without one.",
             )
         order.stop, order.waits_for = to_text(stop), WAITS_FOR_STOP
         return order
@@ -69,7 +67,7 @@ class StopDesk:
         market = self.market
         for series in market.stops_due.values():
             for side in SIDES:
-                market.elect(series, side, series.sides[side].best, f"the best {_BEST[side]}")
+                market.elect(series, side, series.sides[side].best, f"the best {BID_OR_OFFER[side]}")
         market.stops_due.clear()
         while market.elected:
             _, order, why = heappop(market.elected)

@@ -81,7 +81,7 @@ class Strategies:
         self._unpublished[key] = book.strategy
 
     def oldest_unsettled_first(self) -> list[ComplexBook]:
-        """An order that owes nothing to how they were found, which a checkpoint does not keep."""
+        """Not in the order in which they were touched, since a checkpoint does not keep that."""
         return sorted(self.unsettled.values(), key=lambda book: self._ages[book.strategy.key])
 
     def follow_legs(self, lost_best_quote: Container[str]) -> None:

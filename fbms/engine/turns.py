@@ -71,7 +71,7 @@ class Turns:
                 yield from book.worth_trying(side, offer.price if offer else None)
 
     def _may_go_first(self, book: ComplexBook) -> list[Order]:
-        """Each side's first order that reaches a price, whatever the size there. None if none could trade."""
+        """Each side's first order that reaches a price, whatever the size there, if any could trade."""
         if book.auction or book.stopped:
             return []
         listed = self.market.series

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from book.prices import SHARES_PER_CONTRACT
+from auctions.strategy import stored_form
 from book.specs import spec_of
 from fbms.engine.fields import Leg
 from fbms.greeks import markets
@@ -49,8 +49,7 @@ def position_of(
         return Position(by_symbol)
 
     specs = [spec_of(leg.contract.symbol, roots) for leg in options]
-    multipliers = {spec.multiplier for spec in specs}
-    lot = SHARES_PER_CONTRACT if len(multipliers) > 1 else multipliers.pop()
+    lot = stored_form(legs).strategy.stock_lot(roots)
     net: list[float] = [lots, 0, 0, 0]
     shares: float = lots * lot
     for leg, spec, greeks in zip(options, specs, filter(None, found), strict=True):

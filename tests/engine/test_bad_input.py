@@ -34,6 +34,7 @@ def line(**changes):
         (line(side="hold"), "side: "),
         (line(prise="1.00"), "prise: No such field"),
         (line(symbol=None), "symbol: Give either"),
+        ('{"type": "ask_crowd"}', "symbol: Give either"),
         (line(symbol=None, legs=[{"symbol": "X"}]), "legs[0].ratio: Required"),
         (line(type="trade"), "type: "),
         (line(type=None), "type: Required"),

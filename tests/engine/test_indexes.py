@@ -3,11 +3,12 @@
 import pytest
 
 from auctions import cola
-from auctions.complex_matching import levels_reached, plan_complex
+from auctions.complex_levels import complex_levels
+from auctions.complex_matching import able_to_trade, plan_complex
 from auctions.legging import leg_offer
 from book import allocation, levels, matching
-from book.matching import aons_within_reach, aons_worth_trying, plan
-from book.orders import OPPOSITE, SIDES, first_of_each_kind
+from book.matching import aons_worth_trying, plan
+from book.orders import OPPOSITE, SIDES, SIGN
 from fbms.engine import simple
 from fbms.engine.complex_trader import ComplexTrader
 from fbms.engine.turns import Turns
@@ -29,6 +30,24 @@ def run(seeds=range(3)):
     return [events for seed in seeds for _, events in play(Crowded(seed), Floor(), 600)]
 
 
+def first_aons_within_reach(series):
+    """Of the AON orders whose limits reach enough to fill them, the oldest with each limit and size."""
+    firsts = {}
+    for side, book in series.sides.items():
+        for aon in book.aons.values():
+            if aon.left <= sum(order.left for order in series.sides[OPPOSITE[side]].reaching(aon.limit)):
+                firsts.setdefault((side, aon.limit, aon.left), aon)
+    return {*firsts.values()}
+
+
+def aons_by_price(series, side):
+    by_price, opposite = {}, series.national_best(OPPOSITE[side])
+    for aon in series.sides[side].aons.values():
+        through = opposite and SIGN[side] * (aon.limit - opposite) > 0
+        by_price.setdefault(opposite if through else aon.limit, []).append(aon)
+    return by_price
+
+
 def test_a_simple_order_would_trade_exactly_when_its_plan_does(monkeypatch):
     answers = []
 
@@ -40,9 +59,9 @@ def test_a_simple_order_would_trade_exactly_when_its_plan_does(monkeypatch):
 
     def worth_trying(series):
         orders = aons_worth_trying(series)
-        assert set(first_of_each_kind(aons_within_reach(series))) <= set(orders)
+        assert first_aons_within_reach(series) <= set(orders)
         for side in SIDES:
-            assert {at: [*aons] for at, aons in series.aon_levels(side)} == series.aons_by_price(side)
+            assert {at: [*aons] for at, aons in series.aon_levels(side)} == aons_by_price(series, side)
         return orders
 
     monkeypatch.setattr(simple, "would_trade", would_trade)
@@ -56,12 +75,14 @@ def test_complex_orders_stand_where_a_fresh_ranking_puts_them(monkeypatch):
 
     def checked(trader, book, order, in_cola):
         side, net = OPPOSITE[order.side], trader.market.net_market(book.strategy)
-        fresh = levels_reached(order, [*book.sides[side], *(book.answers(side) if in_cola else ())], net)
+        opposite = able_to_trade([*book.sides[side], *(book.answers(side) if in_cola else ())], net)
+        fresh = [level for level in complex_levels(opposite, side, net) if order.accepts(level.price)]
+        others = (price for price, orders in fresh if not all(cola.improvable(book, each) for each in orders))
         standing = book.sides[side].standing
         standing.place(order, net)
         assert [(price, [*orders]) for price, orders in standing.levels_reached(order)] == fresh
-        planned = plan_complex(order, fresh, net, cola.pricing(book, order, fresh, net))
-        pricing = cola.pricing_from(book, order, standing.reference(order), net)
+        planned = plan_complex(order, fresh, net, cola.pricing(book, order, next(others, None), net))
+        pricing = cola.pricing(book, order, standing.reference(order), net)
         assert plan_complex(order, standing.levels_reached(order), net, pricing) == planned
         assert standing.would_trade(order) == bool(planned)
         met.append(bool(planned))

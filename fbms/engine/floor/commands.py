@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from book.orders import OpenClose, Origin
-from fbms.engine.commands import Command, Entry
+from fbms.engine.commands import Command, Entry, SymbolOrLegs
 from fbms.engine.fields import (
     MAX_LEGS_REPORTED,
     Label,
@@ -106,16 +106,12 @@ class Represent(Command, tag="represent", kw_only=True):
     ticket: Name
 
 
-class AskCrowd(Command, tag="ask_crowd", kw_only=True):
+class AskCrowd(Command, SymbolOrLegs, tag="ask_crowd", kw_only=True):
     """Asks the crowd for a market. It is no order, and gives away no side."""
 
     symbol: Symbol | None = None
     legs: Legs | None = None
     quantity: Quantity | None = None
-
-    def __post_init__(self) -> None:
-        if (self.symbol is None) == (self.legs is None):
-            raise ValueError("Give either `symbol` or `legs`")
 
 
 class Snapshot(Command, tag="snapshot", kw_only=True):

@@ -116,7 +116,7 @@ def try_cross(
     reader: MarketReader, deal: Deal, terms: CrossTerms, finding: Finding, clear_book: bool
 ) -> Attempt:
     if terms.split is None:
-        outcome = work_out(reader, deal, finding, clear_book and not tested_once(terms))
+        outcome = _work_out(reader, deal, finding, clear_book and not tested_once(terms))
         return Attempt(outcome.finding, [(deal, outcome)])
     better = split_price.better_price(deal.ticket, deal.price, terms, reader.market.settings.increments)
     first = split_price.better_part(deal, better, terms.split)
@@ -130,7 +130,7 @@ def try_cross(
     return Attempt(finding, [(part, Outcome(finding, sharing, part.quantity, {})) for part, sharing in parts])
 
 
-def work_out(reader: MarketReader, deal: Deal, finding: Finding, clear_book: bool) -> Outcome:
+def _work_out(reader: MarketReader, deal: Deal, finding: Finding, clear_book: bool) -> Outcome:
     """House rule: each side clears what is opposite, and the quantity less the larger amount is crossed."""
     rotation, plans = reader.market.rotation, {}
     if clear_book and finding.reason == "book_priority":

@@ -10,12 +10,11 @@ from book.prices import to_cents, to_text
 from book.refusal import Refusal
 from fbms.engine.fields import by_leg_of
 from fbms.engine.floor.commands import Agreement, Contra, Preview
-from fbms.engine.floor.ids import is_foreign
 from fbms.engine.floor.ticket import Ticket
-from fbms.engine.floor.tickets import Tickets
+from fbms.engine.floor.tickets import Tickets, is_foreign
 from fbms.engine.padding import unpadded_legs
 
-Terms = Agreement | Preview
+DealTerms = Agreement | Preview
 
 
 class Deal(NamedTuple):
@@ -35,7 +34,7 @@ class Deal(NamedTuple):
         return share_among(self.contras, self.facilitating, quantity, rotation)
 
 
-def read_deal(tickets: Tickets, ticket: Ticket, terms: Terms) -> Deal:
+def read_deal(tickets: Tickets, ticket: Ticket, terms: DealTerms) -> Deal:
     """Refuses what could never have happened: a bad quantity, contra or list of leg prices."""
     if terms.quantity > ticket.left:
         working = f", with {ticket.working} working on the book" if ticket.working else ""
@@ -60,7 +59,7 @@ def read_deal(tickets: Tickets, ticket: Ticket, terms: Terms) -> Deal:
     )
 
 
-def read_leg_prices(ticket: Ticket, terms: Terms) -> list[int] | None:
+def read_leg_prices(ticket: Ticket, terms: DealTerms) -> list[int] | None:
     """The leg prices given, in the stored order. They must add up to the net price."""
     if not terms.leg_prices:
         return None

@@ -71,7 +71,7 @@ class FloorDesk:
             raise Refusal("duplicate_id", "That id has been used. Choose another.")
 
     def check_workable(self, ticket_id: str, firm: str) -> None:
-        """Asked before the order is read, whose price would be off the increments."""
+        """Asked before the order is read, or the cabinet price would be refused as `bad_increment`."""
         if (ticket := self.tickets.live(ticket_id)) and ticket.cabinet and firm in ("", ticket.party.firm):
             raise Refusal(
                 "outside_ticket", "A cabinet ticket is crossed in the crowd, and never worked on the book."

@@ -8,6 +8,7 @@ from auctions.cross_tests import floor_market
 from auctions.strategy import Strategy
 from book.matching import Match
 from book.orders import OPPOSITE, Order
+from fbms.engine import tape
 from fbms.engine.events import Venue
 from fbms.engine.floor.cabinet import CABINET_PRICE
 from fbms.engine.floor.cross_checks import Outcome
@@ -65,11 +66,11 @@ class Executor:
         for match in matches:
             side = match.shares[0].order.side
             if deal.ticket.strategy is None:
-                market.explain(market.series[deal.ticket.symbol], side, match)
+                tape.explain(market, market.series[deal.ticket.symbol], side, match)
             else:
-                market.record_shares(deal.ticket.symbol, side, match.price, match.shares)
-        market.record_shares(
-            deal.ticket.symbol, OPPOSITE[deal.own.side], deal.price, self.outcome.sharing.shares
+                tape.record_shares(market, deal.ticket.symbol, side, match.price, match.shares)
+        tape.record_shares(
+            market, deal.ticket.symbol, OPPOSITE[deal.own.side], deal.price, self.outcome.sharing.shares
         )
 
     def _trade(self, party: Order, why: str, fill: Fill) -> None:
@@ -85,15 +86,24 @@ class Executor:
                 market.fill(series, fill.order, fill.quantity)
             tickets = (deal.tickets.get(order) for order in (party, fill.order))
             cabinet = fill.price == CABINET_PRICE and any(ticket and ticket.cabinet for ticket in tickets)
-            market.print_trade(
-                series, party, fill.order, fill.quantity, fill.price, whys, self.venue, self.cross_id, cabinet
+            tape.print_trade(
+                market,
+                series,
+                party,
+                fill.order,
+                fill.quantity,
+                fill.price,
+                whys,
+                self.venue,
+                self.cross_id,
+                cabinet,
             )
         else:
             if booked:
                 self.reader.books.fill_complex(fill.order, fill.quantity)
             prices = self.leg_prices[fill.price]
-            market.print_complex_trade(
-                strategy, party, fill.order, fill.quantity, prices, whys, self.venue, self.cross_id
+            tape.print_complex_trade(
+                market, strategy, party, fill.order, fill.quantity, prices, whys, self.venue, self.cross_id
             )
         if not booked and party not in deal.tickets:
             self.tickets.with_the_crowd.append(market.events[-1])

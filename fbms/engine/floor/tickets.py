@@ -9,7 +9,7 @@ from auctions.strategy import Entered
 from book.checks import check_aon, check_increment, check_new_total
 from book.prices import to_cents, to_text
 from book.refusal import Refusal
-from fbms.engine.commands import Cancel, Replace
+from fbms.engine.commands import Cancel, Replace, party_of
 from fbms.engine.events import Cancelled, Event
 from fbms.engine.fields import MAX_LEGS_REPORTED, Leg
 from fbms.engine.floor.books import MarketReader
@@ -27,7 +27,6 @@ from fbms.engine.floor.commands import (
     Snapshot,
 )
 from fbms.engine.floor.events import CrowdAsked, Responded
-from fbms.engine.floor.ids import as_typed, is_foreign
 from fbms.engine.floor.ticket import TICKET_TERMS, MarketSnapshot, Representation, Ticket
 from fbms.engine.floor.ties import check_tie, share_out_stock
 from fbms.engine.floor.working import why_orders_no_longer_fit
@@ -36,6 +35,11 @@ from fbms.engine.handlers import handler
 DECLINED = "declined by the broker"
 # A time written by hand is read from another clock, and rounded.
 PAPER_CLOCK_SLACK_US = 60_000_000
+
+
+def is_foreign(full_id: str, firm: str) -> bool:
+    """Whether an id names a firm, and not this one. A running floor writes `FIRM:id`; a replay need not."""
+    return bool(firm) and ":" in full_id and not full_id.startswith(f"{firm}:")
 
 
 class Tickets:
@@ -52,7 +56,7 @@ class Tickets:
 
     def find(self, ticket_id: str, firm: str, even_offered: bool = False) -> Ticket:
         """A ticket that can still trade. To a firm, another firm's ticket does not exist."""
-        ticket, name = self.open.get(ticket_id), as_typed(ticket_id, firm)
+        ticket, name = self.open.get(ticket_id), ticket_id.removeprefix(f"{firm}:") if firm else ticket_id
         foreign = firm not in ("", ticket.party.firm) if ticket else is_foreign(ticket_id, firm)
         if foreign:
             raise Refusal("unknown_order", "Your firm has no such ticket.")
@@ -85,7 +89,7 @@ class Tickets:
             side=command.side,
             quantity=command.quantity,
             limit=limit,
-            party=command.party,
+            party=party_of(command),
             broker=command.broker or ("" if command.offered else command.sender),
             received_at=market.now,
             entered=entered,
