@@ -76,8 +76,7 @@ class Allocations:
             "quantity": part.quantity,
             "price": dollars(fill.price),
             "side": OPTION_SIDES[fill.side],
-            "firmDesignatedID": account.fdid,
-            "accountHolderType": account.holder_type,
+            **holder.identity,
             "institutionFlag": account.holder_type == "A",
             "tradeDate": date_number(day),
             "settlementDate": date_number(self._business_days.after(day)),
@@ -85,7 +84,7 @@ class Allocations:
             "occClearingMemberID": part.clearing if part.given_up_by else None,
             "newOrderFDID": None if entered_for.dealer else entered_for.account.fdid or None,
         }
-        return Booked(key, fields, holder.gaps(order, "firmDesignatedID", "accountHolderType"))
+        return Booked(key, fields, holder.gaps(order, *holder.identity))
 
 
 def _allocation_type(part: Allocation, holder: Holder) -> str:

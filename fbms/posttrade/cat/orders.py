@@ -41,7 +41,7 @@ class FirmOrder:
 
     def if_complete(self, records: Iterable[Record]) -> Iterator[Record | Gap]:
         """The records, or else what the order lacks: CAT could link none of them without its first."""
-        needed = ["senderIMID"] if self.holder.dealer else ["firmDesignatedID", "accountHolderType"]
+        needed = ["senderIMID"] if self.holder.dealer else [*self.holder.identity]
         gaps = self.holder.gaps(self.id, *needed)
         if self._stock and not self._stock_sale:
             gaps.append(Gap(self.id, "side", "order"))
@@ -61,8 +61,7 @@ class FirmOrder:
         }
         if self.holder.dealer:
             return self._record("MOOA", "MLOA", fields | self._sender(client_order_id))
-        holder = {"firmDesignatedID": account.fdid, "accountHolderType": account.holder_type}
-        return self._record("MONO", "MLNO", fields | holder | {"representativeInd": "N"})
+        return self._record("MONO", "MLNO", fields | self.holder.identity | {"representativeInd": "N"})
 
     def modified(self, leaves: int, client_order_id: str) -> Record:
         fields = {

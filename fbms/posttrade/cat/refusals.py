@@ -43,11 +43,9 @@ def refusal_records(step: Step, reporter: Reporter, session: Session) -> Iterato
         if not (route and (state := terms_before(step, ticket) if ticket else route)):
             continue
         order = FirmOrder(state, reporter, session, f"{step.underlying}-{step.number}-R{place}", step.at)
-        records = (
-            [order.cancel_requested(step.client_order_id)]
-            if isinstance(command, Cancel) and not ticket
-            else []
-        )
+        records = []
+        if isinstance(command, Cancel) and not ticket:
+            records.append(order.cancel_requested(step.client_order_id))
         if isinstance(route, OrderState) and _can_be_written(route := _as_asked(route, command)):
             records += _rejected(step, order, route)
         if records:

@@ -38,13 +38,12 @@ class Holder(NamedTuple):
     own: bool
     dealer: bool
 
+    @property
+    def identity(self) -> dict[str, str]:
+        return {"firmDesignatedID": self.account.fdid, "accountHolderType": self.account.holder_type}
+
     def gaps(self, order: str, *fields: str) -> list[Gap]:
-        account = self.account
-        known = {
-            "firmDesignatedID": account.fdid,
-            "accountHolderType": account.holder_type,
-            "senderIMID": account.imid,
-        }
+        account, known = self.account, self.identity | {"senderIMID": self.account.imid}
         given_for: Literal["account", "order"] = "account" if account.name else "order"
         return [Gap(order, field, given_for, account.name) for field in fields if not known[field]]
 

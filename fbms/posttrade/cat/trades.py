@@ -49,10 +49,8 @@ class FloorTrades:
                 )
 
     def _was_ours_today(self, deal: Deal) -> bool:
-        return self._day.has(deal.step) and self._reporter.code in (
-            deal.legs[0].buy_firm,
-            deal.legs[0].sell_firm,
-        )
+        trade = deal.legs[0]
+        return self._day.has(deal.step) and self._reporter.code in (trade.buy_firm, trade.sell_firm)
 
     def _reported(self, deal: Deal, through_today: bool) -> Reported:
         """By name. A trade that is busted, or given to another contra, stays as cancelled."""
@@ -76,36 +74,20 @@ class FloorTrades:
         return reported
 
     def _records(self, deal: Deal, fill: Fill, changed_hands: int) -> Reported:
-        trade, side = fill.trade, OPTION_SIDES[fill.side]
         ending = f"-{changed_hands}" if changed_hands else ""
-        trade_id = f"{deal.reference}-{trade.leg or ''}{side}{ending}"
-        moment = Moment(trade.event.at, True, _written_at(deal))
-        if ticket := deal.step.states.get(fill.key):
-            order = FirmOrder(ticket, self._reporter, self._session, "", moment.at)
-            return {
-                trade_id: [
-                    *order.if_complete([self._trade(fill, trade_id, moment, order.holder.own, order.key)])
-                ]
-            }
-        holder = self._reporter.holder_of(fill.party)
-        if holder.own and fill.party.origin == "market_maker":
+        trade_id = f"{deal.reference}-{fill.trade.leg or ''}{OPTION_SIDES[fill.side]}{ending}"
+        moment = Moment(fill.trade.event.at, True, _written_at(deal))
+        ticket, holder = deal.step.states.get(fill.key), self._reporter.holder_of(fill.party)
+        if not ticket and holder.own and fill.party.origin == "market_maker":
             # Table 91: a market maker in the crowd reports no order, only its account.
-            account = {
-                "firmDesignatedID": holder.account.fdid,
-                "accountHolderType": holder.account.holder_type,
-            }
-            gaps = holder.gaps(deal.reference, *account)
-            return {trade_id: [*gaps] or [self._trade(fill, trade_id, moment, True, account)]}
+            gaps = holder.gaps(deal.reference, *holder.identity)
+            return {trade_id: [*gaps] or [self._trade(fill, trade_id, moment, True, holder.identity)]}
         order_id = f"{deal.reference}-{_whole_side(fill)}{ending}"
-        order = FirmOrder(
-            _as_a_ticket(fill, order_id, moment), self._reporter, self._session, order_id, moment.at
-        )
-        return {
-            order_id: [*order.if_complete([order.received("")])],
-            trade_id: [
-                *order.if_complete([self._trade(fill, trade_id, moment, order.holder.own, order.key)])
-            ],
-        }
+        state = ticket or _as_a_ticket(fill, order_id, moment)
+        order = FirmOrder(state, self._reporter, self._session, order_id, moment.at)
+        received = {} if ticket else {order_id: [*order.if_complete([order.received("")])]}
+        traded = self._trade(fill, trade_id, moment, order.holder.own, order.key)
+        return received | {trade_id: [*order.if_complete([traded])]}
 
     def _trade(self, fill: Fill, trade_id: str, moment: Moment, own: bool, whose: Record) -> Record:
         trade, party = fill.trade, fill.party
