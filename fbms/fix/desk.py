@@ -182,7 +182,6 @@ class Desk:
     def _expect(self, numbers: dict[str, int]) -> None:
         for underlying, number in numbers.items():
             self._answered_through[underlying] = max(number, self._answered_through.get(underlying, 0))
-            self._hub.follower.expect(underlying, number)
 
     async def _post(self, request: _Request, command: Terms) -> Submission:
         try:

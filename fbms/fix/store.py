@@ -40,9 +40,9 @@ DELETE FROM connections_waiting WHERE id = ANY(ARRAY(SELECT json_array_elements_
 """
 # A class with no bookmark starts a minute before the first connection was made, since clocks differ.
 _JOURNAL = f"""
-SELECT json_build_array((SELECT coalesce(max(id), 0) FROM connections_connection), coalesce(json_agg(
+SELECT coalesce(json_agg(
     json_build_array(name, coalesce(through, start), looked_at = {ROWS_AT_ONCE}, coalesce(found, '[]'))
-) FILTER (WHERE after IS DISTINCT FROM coalesce(through, start)), '[]'))::text
+) FILTER (WHERE after IS DISTINCT FROM coalesce(through, start)), '[]')::text
 FROM json_to_recordset(%(classes)s::json) AS wanted(name text, after bigint), LATERAL (
     SELECT coalesce(after, (
         SELECT number FROM trading_journalentry
@@ -102,7 +102,7 @@ class Sent(NamedTuple):
     text: str
 
 
-_decode_pages = msgspec.json.Decoder(tuple[int, list[Page]]).decode
+_decode_pages = msgspec.json.Decoder(list[Page]).decode
 _decode_order = msgspec.json.Decoder(Order).decode
 _decode_class_state = msgspec.json.Decoder(ClassState).decode
 
@@ -137,8 +137,8 @@ class Store:
             lines.by_id[own].has_waiting = True
         return dict(await self._all("SELECT underlying, number FROM connections_bookmark"))
 
-    async def journal(self, after: Mapping[str, int | None], marks: list[str]) -> tuple[int, list[Page]]:
-        """The newest connection's id, as of the same instant, and a page for each class that has moved."""
+    async def journal(self, after: Mapping[str, int | None], marks: list[str]) -> list[Page]:
+        """A page for each class that has moved."""
         classes = encode([{"name": name, "after": number} for name, number in after.items()]).decode()
         given = {"classes": classes, "marks": [f"%{mark}%" for mark in marks]}
         [(text,)] = await (await self._database.execute(_JOURNAL, given, prepare=True)).fetchall()

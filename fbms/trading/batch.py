@@ -156,6 +156,7 @@ class Batch:
             self.committed.depths[depth.symbol] = depth
         if caused:
             self.committed.events.append(Raw(events_json))
+            self.committed.commands.append((number, Raw(command_json)))
         self.committed.through = number
         return events_json
 

@@ -1,4 +1,4 @@
-"""What a lane tells the web servers after each commit, over Redis."""
+"""What a lane tells the web servers and the FIX service after each commit, over Redis."""
 
 from collections.abc import Iterable
 from functools import cache
@@ -29,6 +29,7 @@ class Committed(Struct, array_like=True):
     hash_before: str = ""
     hash: str = ""
     restated: bool = False
+    commands: list[tuple[int, Raw]] = []  # the number and command behind each of `events`
 
 
 class Received(Struct, array_like=True):
@@ -52,11 +53,6 @@ receive = msgspec.json.Decoder(Received).decode
 def channel_of(underlying: str) -> str:
     """Channels span a Redis server, which another floor may share under another database number."""
     return f"fbms:{_database_number(settings.REDIS_URL)}:class:{underlying}"
-
-
-def through_of(published: bytes) -> int:
-    """Its `through`, without decoding the rest."""
-    return int(published.split(b",", 3)[2])
 
 
 def publish(committed: Committed) -> None:
