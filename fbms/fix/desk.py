@@ -7,6 +7,7 @@ failure the client is therefore asked for it again, and the journal makes that h
 import asyncio
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date, timedelta
 
 from fbms.common import clock, limits
 from fbms.fix import reports, requests
@@ -25,6 +26,9 @@ from fbms.trading.ids import own_id, qualify
 
 _ENTRIES = (Kind.NEW_ORDER, Kind.NEW_MULTILEG)
 _CHANGES = (Kind.CANCEL, Kind.REPLACE, Kind.REPLACE_MULTILEG)
+# Two sides that rejected each other's rejects would never stop.
+_NO_REQUESTS = OF_THE_SESSION | {Kind.REJECT, Kind.BUSINESS_REJECT}
+_DAYS_A_RESEND_MAY_COME_LATER = 14
 # Short, so that an order which Redis has lost is sent again before it is too old.
 _PATIENCE_SECONDS = 1
 _RETRY_SECONDS = 0.1
@@ -43,6 +47,7 @@ class _Request:
     command: Terms | None = None
     submission: Submission | None = None
     answer: Report | None = None
+    is_status: bool = False  # told at once, so that no later report overtakes it
 
 
 class Desk:
@@ -54,18 +59,20 @@ class Desk:
 
     async def take(self, message: Message | None, next_in: int) -> None:
         request = _Request(message, next_in, clock.now(), clock.steady())
-        if message and message.kind not in OF_THE_SESSION and message.kind != Kind.REJECT:
+        if message and message.kind not in _NO_REQUESTS:
             try:
                 await self._begin(request, message)
             except Flawed as error:
                 request.answer = Report(Kind.REJECT, write(rejection(message, error)), request.key)
             except Refused as refused:
                 request.answer = self._refusal(request, message, refused)
-        await self._unsettled.put(request)
+        if request.is_status:
+            self._finish(request)
+        else:
+            await self._unsettled.put(request)
 
     async def settle(self) -> None:
         """Never returns."""
-        outbox, line = self._hub.outbox, self._line
         while True:
             request = await self._unsettled.get()
             if request.message and request.command and not request.answer:
@@ -73,18 +80,23 @@ class Desk:
                     await self._see_through(request, request.command)
                 except Refused as refused:
                     request.answer = self._refusal(request, request.message, refused)
-            if request.message:
-                outbox.received(line, request.message, request.at, request.key)
-            if request.answer:
-                outbox.report(line, request.answer)
-            line.numbers.next_in = request.next_in
-            outbox.keep_numbers(line)
+            self._finish(request)
             self._unsettled.task_done()
 
     async def settled(self) -> None:
         """Until every request so far has been reported on."""
         await self._unsettled.join()
         await self._hub.follower.reported(self._answered_through)
+
+    def _finish(self, request: _Request) -> None:
+        """Our answer and the number are committed together, so that a resend is not answered twice."""
+        outbox, line = self._hub.outbox, self._line
+        if request.message:
+            outbox.received(line, request.message, request.at, request.key)
+        if request.answer:
+            outbox.report(line, request.answer)
+        line.numbers.next_in = request.next_in
+        outbox.keep_numbers(line)
 
     async def _begin(self, request: _Request, message: Message) -> None:
         if self._line.is_drop_copy:
@@ -104,6 +116,9 @@ class Desk:
         command = await (self._entry(message) if message.kind in _ENTRIES else self._change(request, message))
         day = (await self._hub.classes.facts(command["underlying"])).day
         own = request_id(line.connection.comp_id, day, name)
+        if day and message.says_yes(Tag.PossDupFlag):
+            own = await self._id_on_an_earlier_day(message, day) or own
+        line.keys.pop(name, None)  # an earlier day's order may be about to lose this name
         ids = {"request_id": own, "client_order_id": name, "message_id": self._message_id(message)}
         command = {"id": own} | command | ids
         request.key = qualify(line.actor.firm, command["id"])
@@ -118,6 +133,14 @@ class Desk:
         request.command = command
         with suppress(NotTaken, TooMany):
             request.submission = await self._post(request, command)
+
+    async def _id_on_an_earlier_day(self, resent: Message, today: date) -> str | None:
+        """The day may have changed since it was first sent, and its id would then make a second order."""
+        line, name = self._line, resent[Tag.ClOrdID]
+        days = (today - timedelta(back + 1) for back in range(_DAYS_A_RESEND_MAY_COME_LATER))
+        keys = [qualify(line.actor.firm, request_id(line.connection.comp_id, day, name)) for day in days]
+        key = await self._hub.store.request_in(self._message_id(resent), keys)
+        return key and own_id(key)
 
     async def _entry(self, message: Message) -> Terms:
         instrument = requests.instrument_of(message)
@@ -150,10 +173,10 @@ class Desk:
         return order
 
     def _tell_status(self, request: _Request, message: Message, order: Order) -> None:
-        """At once, so that no later report overtakes it."""
-        request.key = order.key
+        """All earlier requests must have settled."""
+        request.key, request.is_status = order.key, True
         status = (self._exec_id(message), clock.now(), order.status())
-        self._hub.outbox.report(self._line, reports.of_the_order(order, *status, kind=reports.STATUS))
+        request.answer = reports.of_the_order(order, *status, kind=reports.STATUS)
 
     async def _see_through(self, request: _Request, command: Terms) -> None:
         """A request with no answer may have been taken, so it is sent again until a lane says which."""

@@ -4,6 +4,8 @@ import asyncio
 import logging
 from collections.abc import Coroutine
 from contextlib import suppress
+from dataclasses import replace
+from math import inf
 from typing import Any
 
 from fbms.common import clock, limits
@@ -12,6 +14,8 @@ from fbms.fix.follower import Follower, every_class
 from fbms.fix.lines import Line, Lines
 from fbms.fix.outbox import Outbox
 from fbms.fix.store import Store
+from fbms.members.actors import Actor
+from fbms.trading import directory
 from fbms.trading.errors import GatewayError
 from fbms.trading.gateway import AsyncGateway
 from fbms.trading.ids import own_id
@@ -81,7 +85,7 @@ class Hub:
             terms = {"type": "cancel", "reason": "its FIX session ended"}
             cancels = [terms | {"id": own_id(each.key), "underlying": each.underlying} for each in orders]
             try:
-                submission = await self.gateway.post(cancels, line.actor)
+                submission = await self.gateway.post(cancels, _in_every_crowd(line.actor))
                 await self.gateway.wait_for(submission)
                 await self.follower.reported(submission.numbers())
             except GatewayError as error:
@@ -89,3 +93,10 @@ class Hub:
                 return
             if not any(each.ended for each in orders):
                 return
+
+
+def _in_every_crowd(actor: Actor) -> Actor:
+    """Its firm's brokers may have left the crowd of an order since it was entered."""
+    known = directory.in_memory(inf)
+    crowds = {listing.crowd for listing in known.classes.values()} if known else set()
+    return replace(actor, crowds=frozenset(crowd for crowd in crowds if crowd is not None))

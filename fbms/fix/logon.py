@@ -59,6 +59,7 @@ async def settle_numbers(hub: Hub, line: Line, logon: wire.Message) -> None:
     is_new_day = (day or date.min) > (numbers.day or date.min)
     if logon.says_yes(Tag.ResetSeqNumFlag) or (is_new_day and number == 1):
         numbers.run, numbers.day, numbers.next_in, numbers.next_out = numbers.run + 1, day, 1, 1
+    numbers.day = numbers.day or day
     if number < numbers.next_in:
         raise Ended(too_low(numbers.next_in, number))
 

@@ -6,11 +6,12 @@ from typing import Any
 from msgspec import Struct, to_builtins
 
 from auctions.strategy import stored_form
-from book.orders import OPPOSITE, SIGN, Party, Side
+from book.orders import OPPOSITE, SIGN, OpenClose, Party, Side
 from book.specs import Roots
 from book.symbols import is_option
 from fbms.engine.commands import Entry
 from fbms.engine.events import OrderState
+from fbms.engine.floor.commands import NewTicket
 from fbms.engine.floor.events import TicketState
 from fbms.fix.tags import Status
 from fbms.trading.ids import own_id
@@ -52,19 +53,16 @@ class Leg(Struct, omit_defaults=True):
     ratio: int
     size: int
     name: str = ""
+    open_close: OpenClose | None = None
+    left: int = 0
     filled: int = 0
     cost: int = 0
-
-    def count(self, fill: Fill, sign: int = 1) -> None:
-        self.filled += sign * fill.quantity
-        self.cost += sign * fill.quantity * fill.price
 
 
 class Order(Struct, kw_only=True, omit_defaults=True):
     """One in a single series has one leg. `name` is the client's present id for it.
 
-    `reach` is what has filled and what still can. `came_in` is the run and number of its message, if it is to
-    be cancelled when that session ends.
+    `came_in` is the run and number of its message, if it is to be cancelled when that session ends.
     """
 
     key: str
@@ -73,7 +71,7 @@ class Order(Struct, kw_only=True, omit_defaults=True):
     legs: list[Leg]
     side: Side
     quantity: int
-    reach: int
+    is_ticket: bool = False
     price: str | None = None
     terms: dict[str, Any] = {}
     came_in: tuple[int, int] | None = None
@@ -109,9 +107,21 @@ class Order(Struct, kw_only=True, omit_defaults=True):
         return next(leg for leg in self.legs if leg.symbol == symbol)
 
     def leaves(self, leg: Leg | None = None) -> int:
-        if self.ended:
-            return 0
-        return max(self.reach * leg.size - leg.filled if leg else self.reach - self.filled, 0)
+        return 0 if self.ended else leg.left if leg else max(each.left // each.size for each in self.legs)
+
+    def leave_open(self, units: int) -> None:
+        for leg in self.legs:
+            leg.left = units * leg.size
+
+    def count(self, was: Fill | None, now: Fill | None) -> None:
+        """A fill or its correction. What that takes off goes back to an open ticket, but not on the book."""
+        for fill, sign in ((was, -1), (now, 1)):
+            if fill:
+                leg = self.leg_in(fill.symbol)
+                leg.filled += sign * fill.quantity
+                leg.cost += sign * fill.quantity * fill.price
+                if not was or (self.is_ticket and not self.cancelling):
+                    leg.left = max(leg.left - sign * fill.quantity, 0)
 
     def status(self, leg: Leg | None = None) -> Status:
         filled, wanted = (leg.filled, self.quantity * leg.size) if leg else (self.filled, self.quantity)
@@ -133,7 +143,7 @@ def order_from_entry(entry: Entry, roots: Roots) -> Order:
         legs=_legs(entry, roots),
         side=entry.side,
         quantity=entry.quantity,
-        reach=entry.quantity,
+        is_ticket=isinstance(entry, NewTicket),
         price=entry.price,
         terms={name: given[name] for name in FIXED_TERMS if name in given},
         offered=given.get("offered", False),
@@ -149,26 +159,24 @@ def order_from_state(state: State, underlying: str, roots: Roots) -> Order:
         legs=_legs(state, roots),
         side=state.side,
         quantity=state.quantity,
-        reach=state.quantity,
+        is_ticket=isinstance(state, TicketState),
         price=state.price,
     )
 
 
-def lone_order(underlying: str, fill: Fill, counted: bool) -> Order:
+def lone_order(underlying: str, fill: Fill, was: Fill | None) -> Order:
     """Stands in for a quote or a word in the crowd, which is no order: it is for just this fill."""
-    leg = Leg(fill.symbol, fill.side, 1, 1)
-    if counted:
-        leg.count(fill)
-    return Order(
+    order = Order(
         key=fill.key,
         underlying=underlying,
         name=own_id(fill.key),
-        legs=[leg],
+        legs=[Leg(fill.symbol, fill.side, 1, 1)],
         side=fill.side,
         ended=Status.CANCELLED,
         quantity=fill.quantity,
-        reach=fill.quantity,
     )
+    order.count(None, was)
+    return order
 
 
 def open_size(state: State) -> int:
@@ -177,15 +185,17 @@ def open_size(state: State) -> int:
 
 def _legs(order: Entry | State, roots: Roots) -> list[Leg]:
     if not order.legs:
-        return [Leg(order.symbol or "", order.side, 1, 1)]
+        return [Leg(order.symbol or "", order.side, 1, 1, left=order.quantity)]
     lot = stored_form(order.legs).strategy.stock_lot(roots)
     return [
         Leg(
-            leg.symbol,
-            order.side if leg.ratio > 0 else OPPOSITE[order.side],
-            abs(leg.ratio),
-            abs(leg.ratio) * (1 if is_option(leg.symbol) else lot),
-            leg.client_leg_id,
+            symbol=leg.symbol,
+            side=order.side if leg.ratio > 0 else OPPOSITE[order.side],
+            ratio=abs(leg.ratio),
+            size=(size := abs(leg.ratio) * (1 if is_option(leg.symbol) else lot)),
+            name=leg.client_leg_id,
+            open_close=leg.open_close or None,
+            left=order.quantity * size,
         )
         for leg in order.legs
     ]

@@ -105,19 +105,22 @@ class Reporter:
             order.cancel_name = command.client_order_id if is_own else ""
             return
         quantity = command.quantity or order.quantity
-        order.reach += quantity - order.quantity
+        order.leave_open(max(order.leaves() + quantity - order.quantity, 0))
         order.quantity, order.price = quantity, command.price or order.price
         if command.origin and order.terms:
             order.terms["origin"] = command.origin
         if is_own:
             self._say(line, order, Status.REPLACED, answering=command.client_order_id)
             self._outbox.keep_name(line, order, command.client_order_id)
+        elif line.is_drop_copy:
+            order.name = command.client_order_id or order.name
         else:
             self._say(line, order, Status.REPLACED, "replaced by the broker")
 
     def _follow(self, line: Line, order: Order, state: State) -> None:
         """What its fills have not already said."""
-        order.reach, order.why = state.filled + open_size(state), self._whys.get(state.id, order.why)
+        order.leave_open(open_size(state))
+        order.why = self._whys.get(state.id, order.why)
         is_cancelled = state.withdrawn if isinstance(state, OrderState) else state.status == "cancelled"
         if not open_size(state):
             self._end(line, order)
@@ -156,27 +159,28 @@ class Reporter:
     async def _tell_change(self, was: Fill | None, now: Fill | None, at: int, why: str = "") -> None:
         fill = now or was
         assert fill
+        if not was:
+            terms = (fill.id, at, reports.NEW, "")
+        elif now:
+            terms = (now.corrected_as, at, reports.CORRECTION, was.corrected_as or was.id)
+        else:
+            terms = (f"{was.id}.{self._number}X", at, reports.BUST, was.id)
         for line in self._lines_of(fill.party.firm, fill.sender):
             if line.is_drop_copy and fill.at < line.connection.made_at:
+                # It is not told, but the figures of its later fills count this one.
+                if earlier := await self._outbox.find_order(line, fill.key):
+                    self._count(line, earlier, was, now)
                 continue
-            order = await self._order_of(line, fill, was)
-            leg = order.leg_in(fill.symbol)
-            if was:
-                leg.count(was, -1)
-            if now:
-                leg.count(now)
-            if was and (state := self._states.get(order.key)):
-                order.reach = state.filled + open_size(state)
-            if firm_of(order.key):
-                self._outbox.keep_order(line, order)
+            self._count(line, order := await self._order_of(line, fill, was), was, now)
             shown = replace(fill, contra="") if line.connection.kind == Kind.CLIENT else fill
-            if not was:
-                terms = (fill.id, at, reports.NEW, "")
-            elif now:
-                terms = (now.corrected_as, at, reports.CORRECTION, was.corrected_as or was.id)
-            else:
-                terms = (f"{was.id}.{self._number}X", at, reports.BUST, was.id)
             self._outbox.report(line, reports.of_a_fill(order, shown, *terms, why))
+
+    def _count(self, line: Line, order: Order, was: Fill | None, now: Fill | None) -> None:
+        order.count(was, now)
+        if was and not order.why:
+            order.why = "a correction took the rest off it"
+        if firm_of(order.key):
+            self._outbox.keep_order(line, order)
 
     async def _order_of(self, line: Line, fill: Fill, was: Fill | None) -> Order:
         """Only a drop copy meets one that it has not been told of."""
@@ -185,14 +189,14 @@ class Reporter:
             return order
         if was or not state:
             told = await self._outbox.find_order(line, fill.key) if firm_of(fill.key) else None
-            return told or lone_order(self._underlying, was or fill, counted=bool(was))
+            return told or lone_order(self._underlying, fill, was)
         roots = (await self._classes.facts(self._underlying)).roots if state.legs else {}
         order = order_from_state(state, self._underlying, roots)
         first = order.legs[0]
         own = (each for fills in self._fills.values() for each in fills if each.key == order.key)
         if state.filled * first.size > sum(each.quantity for each in own if each.symbol == first.symbol):
             for each in await in_thread(READERS, fills_before, order, state.received_at, self._number):
-                order.leg_in(each.symbol).count(each)
+                order.count(None, each)
         return order
 
     def _of_its_ticket(self, fill: Fill) -> Fill:

@@ -25,7 +25,19 @@ _ORDER_REJECTS = {
 _CANCEL_REJECTS = {"too_late": 0, "unknown_order": 1, "cancel_pending": 3}
 _BY_OUR_RULES = 2
 _UNSUPPORTED_TYPE = 3
-_ANY_SIDE = re.compile("[1-9]")
+# A refusal gives these back only in a form that passes the sender's own validation.
+_ECHOED = {
+    Tag.MaturityMonthYear: "[0-9]{6}",
+    Tag.MaturityDay: "[0-9]{1,2}",
+    Tag.MaturityDate: "[0-9]{8}",
+    Tag.PutOrCall: "[01]",
+    Tag.StrikePrice: r"[0-9]+(\.[0-9]+)?",
+    Tag.Side: "[1-9]",
+    Tag.OrderQty: r"[0-9]+(\.[0-9]+)?",
+    Tag.OrdType: "[1-4]",
+    Tag.Price: r"-?[0-9]+(\.[0-9]+)?",
+    Tag.Account: ".+",
+}
 
 
 class Report(NamedTuple):
@@ -93,11 +105,10 @@ def order_refused(order: Order, exec_id: str, at: int, reason: str, message: str
 
 def message_refused(request: Message, exec_id: str, at: int, reason: str, message: str) -> Report:
     """For an order that could not be read as one, or a status request that names none."""
-    side, quantity = request.get(Tag.Side, ""), request.get(Tag.OrderQty, "")
+    given = {tag: request[tag] for tag, form in _ECHOED.items() if re.fullmatch(form, request.get(tag, ""))}
     echoed = [
         (Tag.Symbol, request.get(Tag.Symbol) or request.get(Tag.LegSymbol) or "[N/A]"),
-        (Tag.Side, side if _ANY_SIDE.fullmatch(side) else CODE_OF["buy"]),
-        (Tag.OrderQty, quantity if quantity.isascii() and quantity.isdigit() else 0),
+        *({Tag.Side: CODE_OF["buy"], Tag.OrderQty: "0"} | given).items(),
         (Tag.MultiLegReportingType, _WHOLE if request.kind == Kind.NEW_MULTILEG else None),
     ]
     kind = STATUS if request.kind == Kind.STATUS else NEW

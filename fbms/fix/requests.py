@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from auctions.strategy import StrategyLeg, stored_form
 from book.orders import SIGN
 from book.specs import Roots
-from book.symbols import Contract, Right, is_option, unpadded
+from book.symbols import Contract, Right, is_option, parse_symbol, unpadded
 from fbms.common import limits
 from fbms.connections.models import Connection
 from fbms.fix import tags
@@ -26,8 +26,9 @@ _DECIMAL = re.compile(r"-?([0-9]{1,15}(\.[0-9]{0,15})?|\.[0-9]{1,15})")
 _DATE = re.compile(r"[0-9]{8}")
 _MONTH = re.compile(r"[0-9]{6}")
 _OF_A_LEG = {tag for tag in Tag if tag.name.startswith("Leg")}
+_OF_A_SERIES = (Tag.MaturityDate, Tag.MaturityMonthYear, Tag.MaturityDay, Tag.PutOrCall, Tag.StrikePrice)
 _ONCE_EACH = {*Tag} - _OF_A_LEG
-_MANUAL = "3"
+_IS_MANUAL = {"1": False, "2": False, "3": True}
 _INSTRUCTIONS = {"G": "aon", "1": "not_held"}
 _BOOK_ONLY = {"route": "Route: {}.", "directed": "Directed to {}.", "do_not_auction": "Do not auction."}
 # For a refusal, which names our field.
@@ -97,6 +98,7 @@ def in_lots(legs: list[Terms], roots: Roots) -> list[Terms]:
 def _terms(message: Tags) -> Terms:
     """Only those that it states."""
     terms: Terms = {"quantity": _quantity(message, Tag.OrderQty)} | _prices(message)
+    _check_sizes(message, terms["quantity"])
     coded: dict[str, Mapping[str, str]] = {
         "origin": tags.ORIGINS,
         "open_close": tags.POSITIONS,
@@ -116,6 +118,14 @@ def _terms(message: Tags) -> Terms:
     return terms
 
 
+def _check_sizes(message: Tags, quantity: int) -> None:
+    """To ignore either would trade what the sender did not mean to."""
+    if Tag.MinQty in message and _decimal(message, Tag.MinQty) > 1:
+        raise Refused("malformed", "We take no minimum in tag 110. For all or none, send 18=G.")
+    if Tag.MaxFloor in message and 0 < _decimal(message, Tag.MaxFloor) < quantity:
+        raise Refused("malformed", "We hold no size in reserve. Leave out tag 111.")
+
+
 def new_entry(message: Message, instrument: Terms, connection: Connection) -> Terms:
     """An `order`, or a `ticket` for the firm's brokers. It has no ids yet."""
     client, usual = connection.client, {"clearing": connection.firm.clearing}
@@ -127,7 +137,7 @@ def new_entry(message: Message, instrument: Terms, connection: Connection) -> Te
         }
         usual |= {"account": next(iter(client.accounts), "")}
     terms = usual | instrument | _terms(message)
-    if client or message.get(Tag.HandlInst) == _MANUAL:
+    if (Tag.HandlInst in message and _coded(message, Tag.HandlInst, _IS_MANUAL)) or client:
         return _ticket(terms, _text(message))
     if "not_held" in terms:
         raise Refused("malformed", "Only a broker can work a not-held order. Send it with 21=3.")
@@ -140,6 +150,8 @@ def replacement(message: Message, order: Order) -> Terms:
     stated, terms = _terms(Tags(unsaid | message)), {"tif": "day"} | order.terms
     fixed = {*FIXED_TERMS} - {*_BOOK_ONLY} if "offered" in terms else FIXED_TERMS
     changed = [TAG_OF[name] for name in stated if name in fixed and stated[name] != terms.get(name)]
+    if Tag.NoLegs in message and _changes_a_position(message, order):
+        changed.append(Tag.LegPositionEffect)
     if (order.price and "price" not in stated) or ("stop" in terms and "stop" not in stated):
         changed.append(Tag.OrdType)
     if not _is_about(message, order):
@@ -149,7 +161,14 @@ def replacement(message: Message, order: Order) -> Terms:
     if changed:
         what = f"tag {changed[0]} ({changed[0].name})"
         raise Refused("not_allowed", f"A replace cannot change {what}. Cancel, and send another order.")
-    return {"type": "replace", "quantity": stated["quantity"], "price": stated.get("price")}
+    quantity = stated["quantity"] if Tag.OrderQty in message else None  # an earlier replace may be on its way
+    return {"type": "replace", "quantity": quantity, "price": stated.get("price")}
+
+
+def _changes_a_position(message: Message, order: Order) -> bool:
+    had = {leg.symbol: leg.open_close or order.terms.get("open_close") for leg in order.legs}
+    stated = {leg["symbol"]: leg.get("open_close") for leg in instrument_of(message)["legs"]}
+    return any(stated.get(symbol) not in (None, had[symbol]) for symbol in had)
 
 
 def _is_about(message: Message, order: Order) -> bool:
@@ -193,18 +212,35 @@ def _prices(message: Tags) -> Terms:
     return prices
 
 
-def _symbol(message: Message) -> str:
+def _symbol(message: Tags) -> str:
     root = unpadded(message.required(Tag.Symbol))
-    if is_option(root) and Tag.StrikePrice not in message:
-        return root
+    if is_option(root):
+        if message.keys().isdisjoint(_OF_A_SERIES):
+            return root
+        message = _with_the_terms_of(root, message)
     expiry = Tag.MaturityMonthYear if Tag.MaturityDate not in message else Tag.MaturityDate
     if not message.keys() >= {expiry, Tag.PutOrCall, Tag.StrikePrice}:
         raise Refused("unknown_symbol", "Give tags 541, 201 and 202 with the root, or an OSI symbol in 55.")
-    if expiry is Tag.MaturityMonthYear and Tag.MaturityDay in message:
-        day = message.formatted(expiry, _MONTH, "a month such as 202701") + message[Tag.MaturityDay].zfill(2)
+    if expiry is Tag.MaturityMonthYear and Tag.MaturityDay in message and _MONTH.fullmatch(message[expiry]):
+        day = message[expiry] + message[Tag.MaturityDay].zfill(2)
     else:
-        day = message.formatted(expiry, _DATE, "a date such as 20270115")
+        day = message.formatted(expiry, _DATE, "a date such as 20270115, or a month with tag 205")
     return _series(root, day, _coded(message, Tag.PutOrCall, tags.RIGHTS), _decimal(message, Tag.StrikePrice))
+
+
+def _with_the_terms_of(symbol: str, message: Tags) -> Tags:
+    """The whole symbol stands in for the tags that are left out, and the others must agree with it."""
+    try:
+        series = parse_symbol(symbol)
+    except ValueError:
+        raise Refused("unknown_symbol", f"{symbol[:32]} is not listed.") from None
+    implied: dict[int, str] = {
+        Tag.MaturityMonthYear: f"{series.expiry:%Y%m}",
+        Tag.MaturityDay: f"{series.expiry:%d}",
+        Tag.PutOrCall: tags.CODE_OF[series.right],
+        Tag.StrikePrice: str(series.strike),
+    }
+    return Tags(implied | message)
 
 
 def _series(root: str, day: str, right: Right, strike: Decimal) -> str:

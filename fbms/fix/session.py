@@ -41,7 +41,11 @@ class Session:
         """Gives messages in order, each once. None stands for one that needs nothing more done."""
         self.heard_at = steady
         number = number_of(message)
-        self._check_sender(message, now)
+        if error := self._fatal_flaw(message, now):
+            self._say(Kind.REJECT, rejection(message, error))
+            self.expected += number == self.expected
+            yield None  # it counts as received, or the next logon would ask for what we rejected
+            raise Ended(error.text)
         if message.kind == Kind.SEQUENCE_RESET and not message.says_yes(Tag.GapFillFlag):
             yield self._checked(message, self._skip_ahead)
         elif number < self.expected:
@@ -68,16 +72,10 @@ class Session:
         if steady - self.spoke_at >= self._heartbeat:
             self._say(Kind.HEARTBEAT, [])
 
-    def _check_sender(self, message: Message, now: int) -> None:
+    def _fatal_flaw(self, message: Message, now: int) -> Flawed | None:
         if (message.get(Tag.SenderCompID), message.get(Tag.TargetCompID)) != self._comp_ids:
-            error = Flawed(Flaw.COMP_ID, Tag.SenderCompID, "Tags 49 and 56 are not this session's.")
-        elif is_mistimed(message, now):
-            error = Flawed(Flaw.SENDING_TIME, Tag.SendingTime, MISTIMED)
-        else:
-            return
-        self.expected += number_of(message) == self.expected
-        self._say(Kind.REJECT, rejection(message, error))
-        raise Ended(error.text)
+            return Flawed(Flaw.COMP_ID, Tag.SenderCompID, "Tags 49 and 56 are not this session's.")
+        return Flawed(Flaw.SENDING_TIME, Tag.SendingTime, MISTIMED) if is_mistimed(message, now) else None
 
     def _behind(self, message: Message, number: int) -> Iterator[Message]:
         if message.says_yes(Tag.PossDupFlag):

@@ -167,6 +167,15 @@ class Store:
         )
         return dict(await self._look_up(query, request_key))
 
+    async def request_in(self, message_id: str, request_keys: list[str]) -> str | None:
+        """The one of these that came in that message, if it is in the journal."""
+        query = """
+            SELECT request_key FROM trading_journalentry
+            WHERE request_key <> '' AND request_key = ANY(%s) AND strpos(command, %s) > 0
+        """
+        mark = f'"message_id":"{message_id}"'
+        return next((key for (key,) in await self._look_up(query, request_keys, mark)), None)
+
     async def waiting(self, connection: int) -> dict[int, Report]:
         return {own: Report(*report) for own, *report in await self._all(_WAITING, connection)}
 

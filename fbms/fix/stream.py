@@ -8,6 +8,7 @@ from fbms.common import clock, limits
 from fbms.fix import wire
 
 _READ_BYTES = 4096
+_BYTES_A_MESSAGE = limits.FIX_BYTES_PER_SECOND / limits.FIX_MESSAGES_PER_SECOND
 _JUNK_BYTES_A_MESSAGE = 16
 _BURST_SECONDS = 0.25
 _SHORTEST_SLEEP_SECONDS = 0.005
@@ -77,7 +78,7 @@ class Stream:
             if not data:
                 return
             for place, message in enumerate(self._parser.feed(data)):
-                await self.spend(1)
+                await self.spend(max(message.length / _BYTES_A_MESSAGE, 1))
                 if place:
                     await asyncio.sleep(0)  # other sockets' turn
                 yield message

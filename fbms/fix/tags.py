@@ -52,6 +52,8 @@ class Tag(IntEnum):
     CxlRejReason = 102
     OrdRejReason = 103
     HeartBtInt = 108
+    MinQty = 110
+    MaxFloor = 111
     TestReqID = 112
     OrigSendingTime = 122
     GapFillFlag = 123

@@ -71,6 +71,10 @@ class Message(Tags):
         super().__init__(fields)
         self.fields, self.kind = fields, fields[2][1]
 
+    @property
+    def length(self) -> int:
+        return int(self.fields[1][1])
+
     def masked(self) -> str:
         """As it is stored. PostgreSQL cannot hold a null character."""
         text = "".join(f"{tag}={'***' if tag in _SECRETS else value}{SOH}" for tag, value in self.fields)

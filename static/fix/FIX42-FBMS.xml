@@ -353,6 +353,8 @@
       <value enum="6" description="DUPLICATE_ORDER"/>
     </field>
     <field number="108" name="HeartBtInt" type="INT"/>
+    <field number="110" name="MinQty" type="QTY"/>
+    <field number="111" name="MaxFloor" type="QTY"/>
     <field number="112" name="TestReqID" type="STRING"/>
     <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP"/>
     <field number="123" name="GapFillFlag" type="BOOLEAN"/>

@@ -54,7 +54,7 @@ def test_an_order_is_acknowledged_and_filled_at_a_true_average(pit, entry):
 def test_every_term_reaches_the_order(pit, entry):
     terms = f"200=202701 205=15 201=0 202=25.000 59=1 204=8 77=C 439=0456 76=FIND 79={pit.maker.name}"
     entry.ask("D", order(pit.underlying, "sell", 5, "2", terms))
-    entry.ask("D", order(f"{pit.call(30)[:-15]:6}{pit.call(30)[-15:]}", "buy", 5, "1", "18=G"))
+    entry.ask("D", order(f"{pit.call(30)[:-15]:6}{pit.call(30)[-15:]}", "buy", 5, "1", "18=G 201=1 111=5"))
     assert says(entry.ask("D", order(pit.call(35), "buy", 5, "2", "40=4 99=1.5")), "150=0 40=4 99=1.50")
     first, second, third = (
         row.event for row in Order.objects.filter(underlying=pit.underlying).order_by("pk")
@@ -117,6 +117,12 @@ def test_refusals_give_a_code_and_our_words(pit, entry):
         ("59=6", 0, "takes 0, 1, 3, 4"),
         ("54=5", 0, "takes 1, 2"),
         ("18=1", 0, "21=3"),
+        ("21=4", 0, "takes 1, 2, 3"),
+        ("110=3", 0, "18=G"),
+        ("111=1", 0, "reserve"),
+        ("201=0", 1, "not the series"),
+        ("541=20270219", 1, "not the series"),
+        ("205=16", 1, "not the series"),
         ("21=3 59=1", 0, "for the day"),
         ("439=12", 0, "Tag 439"),
         (f"11={'x' * 31}", 0, "30 characters"),
@@ -124,6 +130,8 @@ def test_refusals_give_a_code_and_our_words(pit, entry):
         refused = entry.ask("D", order(pit.call(30), "buy", 5, "1.00", change))
         assert says(refused, f"150=8 39=8 103={code} 14=0 151=0 37=NONE")
         assert words in refused[58]
+    unlisted = "55=NOSUCH 541=20270115 201=1 202=30.5 1=A"
+    assert says(entry.ask("D", order("", "sell", 5, "1.00", unlisted)), f"103=1 54=2 38=5 44=1.00 {unlisted}")
     assert "Tag 77" in entry.ask("D", order(pit.call(30), "buy", 5, "1.00") | {77: None})[58]
     assert pit.broker.rows("orders") == []
 
@@ -141,6 +149,22 @@ def test_an_id_is_used_once_a_day_on_each_connection(pit, fix, entry):
     assert says(today := entry.ask("D", same), "150=0")
     assert says(entry.ask("F", "11=c 41=a"), f"150=4 37={today[37]}")
     assert len(pit.broker.rows("orders")) == 3
+
+
+def test_a_cancel_sent_with_its_order_spares_yesterdays_of_the_same_id(pit, entry):
+    same = order(pit.call(30), "buy", 1, "1.00", "11=a 59=1")
+    entry.ask("D", same)
+    next_day(pit)
+    entry.socket.sendall(entry.encode("D", same) + entry.encode("F", tags("11=b 41=a")))
+    ack, cancelled = entry.take(2)
+    assert says(cancelled, f"150=4 37={ack[37]}")
+
+
+def test_a_replace_with_no_quantity_does_not_undo_the_one_before(pit, entry):
+    entry.ask("D", order(pit.call(30), "buy", 10, "1.00", "11=a"))
+    smaller, cheaper = tags("11=b 41=a 38=4 44=1.00"), tags("11=c 41=a 44=0.90")
+    entry.socket.sendall(entry.encode("G", smaller) + entry.encode("G", cheaper))
+    assert says(entry.take(2)[1], "150=5 38=4 44=0.90 151=4")
 
 
 def test_what_others_do_to_an_order_is_reported(pit, entry):
@@ -182,10 +206,13 @@ def test_a_spread_fills_leg_by_leg_as_it_was_written(pit, entry):
         entry.ask("AC", spread(legs, 6, "-0.55", "11=b 41=a")), "150=5 442=3 38=6 44=-0.55 14=2 6=-0.50"
     )
     assert says(entry.ask("AC", spread(legs[:1], 6, "-0.55", "41=b")), "35=9")
+    closing = [(tag, "C" if tag == 564 else value) for tag, value in spread(legs, 6, "-0.55", "41=b")]
+    assert "tag 564" in entry.ask("AC", closing)[58]
     assert says(entry.ask("AB", spread(legs, 5, "0.50", "54=2")), "150=8 442=3")
     corrections.bust(whole(pit), "an error", SYSTEM)
-    assert {(each[20], each[19], each[14]) for each in entry.take(2)} == {
-        ("1", fill[17], "0") for fill in by_leg.values()
+    assert {(each[20], each[19], each[14], each[151]) for each in entry.take(2)} == {
+        ("1", by_leg["L1"][17], "0", "8"),
+        ("1", by_leg["L2"][17], "0", "4"),
     }
     assert says(entry.ask("F", "11=c 41=b"), "150=4 442=3 14=0 151=0 6=0.00")
 
@@ -246,6 +273,30 @@ def test_corrections_name_the_fill_and_restate_its_order(pit, entry):
     assert entry.rest() == []
 
 
+def test_what_is_busted_of_an_order_stays_off_the_book(pit, entry):
+    entry.ask("D", order(pit.call(30), "buy", 10, "1.00"))
+    pit.broker2.order("sell", 4, pit.call(30), "1.00")
+    corrections.bust(whole(pit), "an error", SYSTEM)
+    pit.broker2.order("sell", 10, pit.call(30), "1.00")
+    _, busted, filled, ended = entry.take(4)
+    assert says(busted, "20=1 39=0 38=10 14=0 151=6")
+    assert says(filled, "32=6 14=6 151=0")
+    assert (ended[150], ended[58]) == ("4", "a correction took the rest off it")
+
+
+def test_a_drop_copy_follows_what_it_is_not_told(pit, fix, entry):
+    entry.ask("D", order(pit.call(30), "buy", 10, "1.00", "11=a"))
+    pit.broker2.order("sell", 4, pit.call(30), "1.00")
+    drop = fix.connect(pit.broker, "drop_copy")
+    pit.broker2.order("sell", 1, pit.call(30), "1.00")
+    assert says(drop.read(), "11=a 14=5")
+    corrections.bust(whole(pit, 0), "from before it was there", SYSTEM)
+    entry.send("G", "11=b 41=a 38=12 44=1.00")
+    entry.rest()
+    pit.broker2.order("sell", 1, pit.call(30), "1.00")
+    assert says(drop.read(), "11=b 38=12 32=1 14=2 151=6")
+
+
 def test_a_drop_copy_has_every_fill_of_its_firm_and_no_other(pit, fix, entry):
     pit.broker.order("buy", 10, pit.call(30), "1.00", id="early")
     pit.broker2.order("sell", 2, pit.call(30), "1.00")
@@ -286,6 +337,16 @@ def test_cancel_on_disconnect_takes_only_that_connections_orders(pit, fix, entry
     assert says(careful.ask("D", order(pit.call(30), "buy", 1, "1.00")), "150=0")
     assert [row["status"] for row in pit.broker.rows("orders")].count("open") == 2
     assert entry.rest() == careful.rest() == []
+
+
+def test_cancel_on_disconnect_reaches_a_crowd_that_the_firm_has_left(pit, fix):
+    careful = fix.connect(pit.broker, cancel_on_disconnect=True)
+    careful.ask("D", order(pit.call(30), "buy", 1, "1.00"))
+    for broker in (pit.broker, pit.colleague):
+        broker.user.crowds.clear()
+    fix.connect(pit.broker)  # a logon has the service read the crowds again
+    careful.log_on()
+    assert says(careful.read(), "150=4")
 
 
 def test_messages_are_kept_by_order_and_without_the_password(pit, entry):

@@ -131,6 +131,33 @@ def test_some_flaws_end_the_session(entry):
     assert entry.log_on("141=Y 108=86400")[58] == "Tag 108 is at most 3600."
 
 
+def test_an_order_rejected_for_its_time_is_not_asked_for_again(pit, entry):
+    entry.send("D", order(pit.call(30), "buy", 1, "1.00"), {52: "20200101-00:00:00"})
+    assert [each[35] for each in iter(entry.read, None)] == ["3", "5"]
+    entry.log_on()
+    assert says(entry.ask("1", "112=no-gap"), "35=0")
+
+
+def test_a_reject_is_not_answered(entry):
+    entry.send("3", "45=1")
+    entry.send("j", "372=8 380=0")
+    assert entry.rest() == []
+
+
+def test_a_resend_on_the_next_day_makes_no_second_order(pit, fix, entry):
+    """As after a service that died before it could count the message as received."""
+    entry.ask("D", order(pit.call(30), "buy", 1, "1.00", "59=1"))
+    log_out(entry)
+    Sequence.objects.filter(connection=entry.row).update(next_in=2)
+    pit.system(EndDay(), StartDay(date=TODAY + datetime.timedelta(3)))
+    fix.kill_and_restart()
+    entry.log_on()
+    assert says(entry.read(), "35=2 7=2")
+    entry.resend(2)
+    assert entry.rest() == []
+    assert len(pit.broker.rows("orders")) == 1
+
+
 def test_silence_ends_a_session_and_a_socket_that_never_logs_on(fix, pit):
     with socket.create_connection(("127.0.0.1", fix.port), timeout=60) as silent:
         client = fix.connect(pit.broker, log_on=False)

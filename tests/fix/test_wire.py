@@ -1,7 +1,10 @@
 """The parser, the session and the translation, on seeded input, with no server."""
 
+import asyncio
 import random
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from unittest.mock import AsyncMock, Mock
 from xml.etree import ElementTree
 
 import pytest
@@ -10,6 +13,7 @@ from fbms.common import clock, limits
 from fbms.connections.models import Connection
 from fbms.fix import requests, wire
 from fbms.fix.session import Ended, Session
+from fbms.fix.stream import Stream
 from fbms.fix.tags import Kind, Tag
 from fbms.members.models import Firm
 from tests.fix.client import DICTIONARY, Fix, order, spread
@@ -160,6 +164,20 @@ def test_silence_brings_a_heartbeat_a_test_request_and_then_the_end():
     assert said == [(10, "0"), (13, "1"), (23, "0"), (27, "1"), (37, "0")]
     with pytest.raises(Ended):
         session.tick(40)
+
+
+def test_a_long_message_counts_as_many_against_the_rate():
+    async def cost(fields):
+        reader = asyncio.StreamReader()
+        reader.feed_data(Fix(0, "A", "").encode("0", fields))
+        stream = Stream(reader, Mock(get_extra_info=lambda _: None))
+        stream.spend = AsyncMock()
+        await anext(stream.messages)
+        return sum(call.args[0] for call in stream.spend.call_args_list)
+
+    with ThreadPoolExecutor() as thread:  # a browser test may have left a loop running on this one
+        short, long = thread.map(asyncio.run, [cost({}), cost({58: "x" * 15_000})])
+    assert (short, round(long)) == (1, 30)
 
 
 def test_the_dictionary_has_every_tag_and_message_that_we_use():
