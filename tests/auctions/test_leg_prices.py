@@ -1,4 +1,5 @@
 import random
+from bisect import bisect_left, bisect_right
 from functools import reduce
 from itertools import product
 from math import gcd
@@ -71,18 +72,18 @@ def check_against_brute_force(seed, open_ended):
     rng = random.Random(seed)
     spread, markets, pins = random_case(rng, open_ended)
     nets = brute_force(spread.legs, markets, pins, ceiling=130)
-    market = NetMarket(spread, markets, pins)
+    market, ladder = NetMarket(spread, markets, pins), sorted(nets)
     floor = market.net_of([each.bid or 1 for each in markets])
     targets = range(floor - 12, floor + 13) if open_ended else range(market.bid - 2, market.ask + 3)
     for net in targets:
         prices = market.prices(net)
-        assert (prices is not None) == (net in nets) == (market.at_or_below(net) == net), (seed, net)
+        assert (prices is not None) == (net in nets), (seed, net)
         if prices:
             assert market.net_of(prices) == net
             assert lawful(spread.legs, markets, prices)
             assert all(pin in (None, price) for pin, price in zip(pins or prices, prices, strict=True))
-        assert market.at_or_below(net) == max((n for n in nets if n <= net), default=None), (seed, net)
-        assert market.at_or_above(net) == min((n for n in nets if n >= net), default=None), (seed, net)
+        assert market.at_or_below(net) == [None, *ladder][bisect_right(ladder, net)], (seed, net)
+        assert market.at_or_above(net) == [*ladder, None][bisect_left(ladder, net)], (seed, net)
 
 
 def test_agrees_with_brute_force():

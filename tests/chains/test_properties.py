@@ -1,19 +1,15 @@
 import csv
 import io
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from pathlib import Path
+from random import Random
 
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from book.symbols import Contract, parse_symbol
 from fbms.chains import ChainError, read_chain
-
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
-one_of = st.sampled_from
 
 SAMPLES = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*quoted/*"))]
 SYMBOLS = [
@@ -39,37 +35,40 @@ HEADINGS = {
 # Its day is over 12 and its prices have cents, which proves the file's date order and decimal mark.
 PROOF = {Contract("XYZ", date(2027, 1, 15), "C", 30_000): (115, 125)}
 
-prices = st.none() | st.integers(1, 500_000)
-contracts = st.builds(
-    Contract,
-    one_of(["XYZ", "A", "C", "SDS1", "SPXW", "GOOGL"]),
-    st.dates(date(2010, 1, 1), date(2040, 1, 1)),
-    one_of("CP"),
-    st.integers(1, 80_000).map(lambda eighths: eighths * 125),
-)
-chains = st.dictionaries(contracts, st.tuples(prices, prices), max_size=6).map(lambda chain: chain | PROOF)
+
+def between(rng, low, high):
+    """Often an end, or a figure of few digits."""
+    return rng.choice([low, high, rng.randint(low, 2000), *(rng.randint(low, high) for _ in range(3))])
 
 
-@st.composite
-def tables(draw, chain):
+def random_chain(rng):
+    chain = {}
+    for _ in range(rng.randint(0, 6)):
+        root = rng.choice(["XYZ", "A", "C", "SDS1", "SPXW", "GOOGL"])
+        expiry = date(2010, 1, 1) + timedelta(between(rng, 0, 10_957))
+        contract = Contract(root, expiry, rng.choice("CP"), 125 * between(rng, 1, 80_000))
+        chain[contract] = tuple(rng.choice([None, between(rng, 1, 500_000)]) for _ in range(2))
+    return chain | PROOF
+
+
+def as_table(rng, chain):
     """Rows of text, dates and decimals under a header, with some of what surrounds real tables."""
-    terms = draw(one_of([["symbol"], ["root", "expiry", "strike", "right"], ["symbol", "strike", "expiry"]]))
-    columns = draw(st.permutations([*terms, "bid", "ask"]))
-    notation, nothing = draw(one_of(SYMBOLS)), draw(one_of(["", "-", "N/A", Decimal(0)]))
-    rights = draw(one_of([{"C": "C", "P": "P"}, {"C": "call", "P": "put"}]))
-    rows = [[draw(one_of(HEADINGS[column])) for column in columns]]
+    terms = rng.choice([["symbol"], ["root", "expiry", "strike", "right"], ["symbol", "strike", "expiry"]])
+    columns = rng.sample([*terms, "bid", "ask"], len(terms) + 2)
+    notation, nothing = rng.choice(SYMBOLS), rng.choice(["", "-", "N/A", Decimal(0)])
+    rights = rng.choice([{"C": "C", "P": "P"}, {"C": "call", "P": "put"}])
+    rows = [[rng.choice(HEADINGS[column]) for column in columns]]
     for contract, quote in chain.items():
         bid, ask = (Decimal(cents).scaleb(-2) if cents else nothing for cents in quote)
         values = contract._asdict() | {"symbol": notation(contract), "right": rights[contract.right]}
         values |= {"strike": Decimal(contract.strike), "bid": bid, "ask": ask}
-        rows += [[values[column] for column in columns], *[[]] * draw(st.integers(0, 1))]
-    titles = draw(one_of([[], [["Option chain, café edition"], []]]))
-    return titles + rows + draw(one_of([[], [["Prices are delayed by 15 minutes"]]]))
+        rows += [[values[column] for column in columns], *[[]] * rng.randint(0, 1)]
+    titles = rng.choice([[], [["Option chain, café edition"], []]])
+    return titles + rows + rng.choice([[], [["Prices are delayed by 15 minutes"]]])
 
 
-@st.composite
-def as_text(draw, rows):
-    spelling, grouping, marks = draw(one_of(DATES)), draw(one_of(["", ","])), draw(one_of([".,", ",."]))
+def as_text(rng, rows):
+    spelling, grouping, marks = rng.choice(DATES), rng.choice(["", ","]), rng.choice([".,", ",."])
 
     def written(value):
         if isinstance(value, Decimal):
@@ -79,11 +78,11 @@ def as_text(draw, rows):
     text = io.StringIO()
     csv.writer(
         text,
-        delimiter=draw(one_of(",;\t|")),
-        lineterminator=draw(one_of(["\n", "\r\n", "\r"])),
-        quoting=draw(one_of([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])),
+        delimiter=rng.choice(",;\t|"),
+        lineterminator=rng.choice(["\n", "\r\n", "\r"]),
+        quoting=rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
     ).writerows([map(written, row) for row in rows])
-    return text.getvalue().encode(draw(one_of(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])))
+    return text.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]))
 
 
 def as_workbook(rows):
@@ -107,30 +106,31 @@ def read_or_refuse(data):
             assert all(value is None or value > 0 for value in (row.bid, row.ask, row.bid_size, row.ask_size))
 
 
-@seeded
-@given(chains, st.data())
-def test_any_spelling_gives_the_same_series(chain, data):
-    assert quotes_in(data.draw(tables(chain).flatmap(as_text))) == chain
+def test_any_spelling_gives_the_same_series():
+    for rng in map(Random, range(200)):
+        chain = random_chain(rng)
+        data = as_text(rng, as_table(rng, chain))
+        assert quotes_in(data) == chain, data
 
 
-@settings(seeded, max_examples=30)
-@given(chains, st.data())
-def test_a_workbook_gives_the_same_series(chain, data):
-    assert quotes_in(as_workbook(data.draw(tables(chain)))) == chain
+def test_a_workbook_gives_the_same_series():
+    for rng in map(Random, range(30)):
+        chain = random_chain(rng)
+        rows = as_table(rng, chain)
+        assert quotes_in(as_workbook(rows)) == chain, rows
 
 
-@seeded
-@given(one_of([b"", b"PK\x03\x04", b"\xff\xfe", b"symbol,bid,ask\n"]), st.binary())
-def test_any_bytes_are_read_or_refused(start, rest):
-    read_or_refuse(start + rest)
+def test_any_bytes_are_read_or_refused():
+    for rng in map(Random, range(200)):
+        start = rng.choice([b"", b"PK\x03\x04", b"\xff\xfe", b"symbol,bid,ask\n"])
+        read_or_refuse(start + rng.randbytes(rng.choice([0, 1, 2, 5, 12, 60])))
 
 
-@settings(seeded, max_examples=500)
-@given(one_of(SAMPLES), st.randoms(use_true_random=False))
-def test_a_damaged_chain_is_read_or_refused(sample, random):
-    data = bytearray(sample)
-    for _ in range(random.randint(1, 4)):
-        at, other = random.randrange(len(data) + 1), random.choice(SAMPLES)
-        start = random.randrange(len(other))
-        data[at : at + random.randint(0, 20)] = other[start : start + random.randint(0, 20)]
-    read_or_refuse(bytes(data))
+def test_a_damaged_chain_is_read_or_refused():
+    for rng in map(Random, range(500)):
+        data = bytearray(rng.choice(SAMPLES))
+        for _ in range(rng.randint(1, 4)):
+            at, other = rng.randrange(len(data) + 1), rng.choice(SAMPLES)
+            start = rng.randrange(len(other))
+            data[at : at + rng.randint(0, 20)] = other[start : start + rng.randint(0, 20)]
+        read_or_refuse(bytes(data))

@@ -9,7 +9,7 @@ import random
 from book.orders import SIDES
 from book.prices import to_text
 from tests.engine.floor.random_floor import FAIR_CENTS, OPTIONS, RandomFloor, fair_cents
-from tests.engine.shorthand import Floor, fields, preamble
+from tests.engine.shorthand import ALL_STRIKES, Floor, fields, preamble, symbol
 
 STRATEGIES = (
     "+1@C30,-1@C35",
@@ -83,11 +83,11 @@ class MixedFlow:
         return to_text(fair_cents(instrument) + self.rng.randint(-spread, spread))
 
     def _two_sided(self, nearest):
-        symbol = self.rng.choice(OPTIONS)
-        middle = FAIR_CENTS[symbol] + self.rng.randint(-2, 2)
+        series = self.rng.choice(OPTIONS)
+        middle = FAIR_CENTS[series] + self.rng.randint(-2, 2)
         bid, ask = (to_text(middle + sign * self.rng.randint(nearest, 6)) for sign in (-1, 1))
         sides = (f"bid={bid} bid_size={self._size()}", f"ask={ask} ask_size={self._size()}")
-        return f"symbol={symbol} " + " ".join(self._maybe(0.9, side) for side in sides)
+        return f"symbol={series} " + " ".join(self._maybe(0.9, side) for side in sides)
 
     def _quote(self):
         return f"quote member={self.rng.choice(MAKERS)} {self._two_sided(2)}"
@@ -129,7 +129,7 @@ class MixedFlow:
 
     def _answer_to(self, auction):
         legs = auction["legs"]
-        names = {fields(f"show symbol={name}")["symbol"]: name for name in FAIR_CENTS}
+        names = {symbol(name): name for name in FAIR_CENTS}
         text = ",".join(f"{leg['ratio']:+d}{names[leg['symbol']]}" for leg in legs)
         return self._sweep(text) if self.rng.random() < 0.5 else self._order(f"legs={text}", 6, "")
 
@@ -153,19 +153,9 @@ class MixedFlow:
         return f"tick at={self.now_ms}"
 
     def _stop(self):
-        symbol = self.rng.choice(OPTIONS)
-        return self.rng.choice(
-            (
-                *(
-                    "halt",
-                    f"halt symbol={symbol}",
-                    f"halt symbol={symbol}",
-                    "non_firm symbol=@C35 on",
-                    "stock",
-                ),
-                *("pull_quotes member=B", "drop_away market=ISE", "drop_quotes"),
-            )
-        )
+        one = f"halt symbol={self.rng.choice(OPTIONS)}"
+        halts = ("halt", one, one, "non_firm symbol=@C35 on", "stock")
+        return self.rng.choice((*halts, "pull_quotes member=B", "drop_away market=ISE", "drop_quotes"))
 
     def _go(self):
         return self.rng.choice(
@@ -204,7 +194,11 @@ def play(flow, floor, count):
         yield line, events
 
 
-def mixed_commands(seed, count, floor=True):
+def commands_of(flow, count, strikes=ALL_STRIKES):
     """Commands as JSON objects, starting with those that configure, list and open the class."""
-    lines = [line for line, _ in play(MixedFlow(seed, floor), Floor(), count)]
-    return [fields(line) for line in (*preamble(), *lines)]
+    lines = [line for line, _ in play(flow, Floor(strikes=strikes), count)]
+    return [fields(line) for line in (*preamble(strikes=strikes), *lines)]
+
+
+def mixed_commands(seed, count, floor=True):
+    return commands_of(MixedFlow(seed, floor), count)

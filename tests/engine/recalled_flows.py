@@ -3,8 +3,8 @@
 from book.orders import OPPOSITE, SIDES, SIGN
 from book.prices import to_cents, to_text
 from tests.engine.floor.random_floor import OPTIONS
-from tests.engine.flows import MAKERS, ORIGINS, MixedFlow, play
-from tests.engine.shorthand import Floor, fields, preamble, symbol
+from tests.engine.flows import MAKERS, ORIGINS, MixedFlow, commands_of
+from tests.engine.shorthand import fields, symbol
 
 
 class RecalledFlow(MixedFlow):
@@ -61,5 +61,4 @@ class RecalledFlow(MixedFlow):
 
 
 def recalled_commands(seed, count):
-    lines = [line for line, _ in play(RecalledFlow(seed), Floor(), count)]
-    return [fields(line) for line in (*preamble(), *lines)]
+    return commands_of(RecalledFlow(seed), count)

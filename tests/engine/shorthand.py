@@ -7,6 +7,7 @@ A `#` line names a case, a `>` line is a command, and the `<` lines under it are
 """
 
 import re
+from functools import cache
 
 import msgspec
 
@@ -26,8 +27,11 @@ INTEGERS = {
     "split",
 }
 LISTS = {"rotation", "leg_prices", "prices", "symbols", "holidays"}
+ALL_STRIKES = range(5, 105, 5)
+FEW_STRIKES = (30, 35)  # enough for the seeded flows, where a test visits every series after each command
 
 
+@cache
 def symbol(text):
     short = re.fullmatch(r"@(\d?)([CP])(\d+)", text)
     return f"XYZ{short[1]}270115{short[2]}{int(short[3]) * 1000:08d}" if short else text.lstrip("@")
@@ -75,8 +79,8 @@ def fields(line):
     return {"type": kind, **{key: value(key, text) for key, text in pairs}}
 
 
-def preamble(opened=True):
-    series = ",".join(f"@{right}{strike}" for right in "CP" for strike in range(5, 105, 5))
+def preamble(opened=True, strikes=ALL_STRIKES):
+    series = ",".join(f"@{right}{strike}" for right in "CP" for strike in strikes)
     return [
         "configure at=0 underlying=XYZ increments=penny specialist=SP",
         f"list symbols={series}",
@@ -88,10 +92,10 @@ def preamble(opened=True):
 class Floor:
     """An engine for class XYZ, driven in the notation."""
 
-    def __init__(self, opened=True, rules=RULES_VERSION):
+    def __init__(self, opened=True, rules=RULES_VERSION, strikes=ALL_STRIKES):
         self.engine = Engine()
         self.engine.market.rules = rules
-        self.send(*preamble(opened))
+        self.send(*preamble(opened, strikes))
 
     def send(self, *lines):
         """Apply commands, and return the last one's events as they look in JSON."""

@@ -17,10 +17,10 @@ FAIR = {"@C30": 120, "@P30": 298, "@C100": 3}
 class Flow:
     """One series at a time, since nothing says in which order two are dealt with."""
 
-    def __init__(self, seed, model):
-        self.rng, self.model, self.count, self.now_ms = random.Random(seed), model, 0, 0
+    def __init__(self, seed):
+        self.rng, self.count, self.now_ms = random.Random(seed), 0, 0
         self.series, self.names = [*FAIR][seed % 3], ["o0"]
-        self.symbol = f"symbol={self.series}"
+        self.symbol, self.model = f"symbol={self.series}", Model([symbol(self.series)])
 
     def __iter__(self):
         while True:
@@ -190,10 +190,10 @@ class Flow:
 
 def compare(seed, commands):
     """Gives how often each kind of thing was seen."""
-    floor, model, seen = Floor(), Model([*map(symbol, FAIR)]), Counter()
-    for place, line in zip(range(commands), Flow(seed, model), strict=False):
+    floor, flow, seen = Floor(), Flow(seed), Counter()
+    for place, line in zip(range(commands), flow, strict=False):
         events = floor.send(line)
-        assert outcome(events, False) == outcome(model.send(fields(line)), False), (seed, place, line)
+        assert outcome(events, False) == outcome(flow.model.send(fields(line)), False), (seed, place, line)
         for event in events:
             seen.update([event["type"], event.get("reason"), "cabinet" * event.get("cabinet", False)])
             seen.update(event.get(why, "").partition(":")[0] for why in ("buy_why", "sell_why"))

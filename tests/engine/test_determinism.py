@@ -4,6 +4,7 @@ import hashlib
 import os
 import subprocess
 import sys
+from itertools import chain
 
 import msgspec
 import pytest
@@ -15,9 +16,9 @@ from fbms.engine.codec import encode, to_command
 from fbms.engine.events import AuctionStarted, OrderState, Rejected
 from fbms.engine.machine import Engine
 from fbms.engine.versions import KNOWN_VERSIONS
-from tests.engine.flows import MixedFlow, mixed_commands, play
+from tests.engine.flows import MixedFlow, commands_of, mixed_commands, play
 from tests.engine.recalled_flows import RecalledFlow, recalled_commands
-from tests.engine.shorthand import Floor, fields, preamble
+from tests.engine.shorthand import FEW_STRIKES, Floor, fields, preamble
 from tests.support.seeds import seeds
 
 # One line for each version of the rules. Add a line; never change one.
@@ -29,12 +30,12 @@ def test_each_version_of_the_rules_decides_as_it_always_has(version):
     """If only the flows have changed, take the new hash from the engine as it was."""
     decided = hashlib.sha256()
     for seed in range(3):
-        flow, floor = (MixedFlow if version == 1 else RecalledFlow)(seed), Floor(rules=version)
-        lines = [line for line, _ in play(flow, floor, 1500)]
-        engine = Engine()
+        flow, engine = (MixedFlow if version == 1 else RecalledFlow)(seed), Engine()
         engine.market.rules = version
-        for line in (*preamble(), *lines):
-            decided.update(encode([engine.apply(to_command(fields(line))), engine.take_depths()]))
+        for line in chain(preamble(), (flow.next_line() for _ in range(1500))):
+            events = encode(engine.apply(to_command(fields(line))))
+            flow.see(msgspec.json.decode(events))
+            decided.update(b"[%s,%s]" % (events, encode(engine.take_depths())))
     assert decided.hexdigest()[:16] == DECIDED_BY_VERSION[version], (
         "The same commands now give other events or depths. Raise RULES_VERSION, and add its hash."
     )
@@ -59,7 +60,7 @@ def test_any_hash_seed_gives_the_same_events():
 @pytest.mark.parametrize("seed", seeds(2))
 def test_restoring_a_checkpoint_before_every_command_changes_no_event(seed):
     steady, restored = Engine(), Engine()
-    for command in recalled_commands(seed, 600):
+    for command in commands_of(RecalledFlow(seed), 600, FEW_STRIKES):
         restored = checkpoint.restore(checkpoint.save(restored))
         assert restored.next_timer == steady.next_timer
         assert encode(restored.apply(to_command(command))) == encode(steady.apply(to_command(command)))

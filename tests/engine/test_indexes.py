@@ -13,7 +13,7 @@ from fbms.engine import simple
 from fbms.engine.complex_trader import ComplexTrader
 from fbms.engine.turns import Turns
 from tests.engine.flows import MixedFlow, play
-from tests.engine.shorthand import Floor
+from tests.engine.shorthand import FEW_STRIKES, Floor
 
 
 class Crowded(MixedFlow):
@@ -26,8 +26,13 @@ class Crowded(MixedFlow):
         return self.rng.choice((super()._quote, self._simple, self._complex))()
 
 
-def run(seeds=range(3)):
-    return [events for seed in seeds for _, events in play(Crowded(seed), Floor(), 600)]
+def run():
+    return [events for seed in range(3) for _, events in play(Crowded(seed), Floor(strikes=FEW_STRIKES), 600)]
+
+
+@pytest.fixture(scope="module")
+def usual():
+    return run()
 
 
 def first_aons_within_reach(series):
@@ -93,8 +98,8 @@ def test_complex_orders_stand_where_a_fresh_ranking_puts_them(monkeypatch):
     assert min(met.count(True), met.count(False)) > 20
 
 
-def test_strategies_take_the_turns_that_trying_them_all_would_give(monkeypatch):
-    indexed, seen = run(), {}
+def test_strategies_take_the_turns_that_trying_them_all_would_give(usual, monkeypatch):
+    seen = {}
 
     def review(turns, book):
         seen.setdefault(turns, {})[book] = None
@@ -112,23 +117,21 @@ def test_strategies_take_the_turns_that_trying_them_all_would_give(monkeypatch):
 
     monkeypatch.setattr(Turns, "review", review)
     monkeypatch.setattr(Turns, "__iter__", every_order)
-    assert run() == indexed
+    assert run() == usual
 
 
 def given(history):
     """The events, with all that an allocation lists as getting nothing counted as unlisted."""
-    for event in (event for events in history for event in events if event["type"] == "allocated"):
-        nothing = sum(each["size"] for each in event["standing"] if not each["got"])
-        event["unlisted_size"] = event.get("unlisted_size", 0) + nothing
-        event["standing"] = [each for each in event["standing"] if each["got"]]
-    return history
+    for event in (event for events in history for event in events):
+        standing = event.get("standing", ())
+        unlisted = event.get("unlisted_size", 0) + sum(each["size"] for each in standing if not each["got"])
+        yield event | {"unlisted_size": unlisted, "standing": [each for each in standing if each["got"]]}
 
 
 @pytest.mark.parametrize("crowded", [0, 2])
-def test_a_crowd_changes_the_listing_and_nothing_else(crowded, monkeypatch):
-    usual = run()
+def test_a_crowd_changes_the_listing_and_nothing_else(crowded, usual, monkeypatch):
     for module in (allocation, levels, matching):
         monkeypatch.setattr(module, "CROWDED", crowded)
     brief = run()
     assert brief != usual
-    assert given(brief) == given(usual)
+    assert [*given(brief)] == [*given(usual)]

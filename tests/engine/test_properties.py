@@ -11,9 +11,10 @@ from book.routing import routes_at_any_time
 from fbms.engine.codec import EVENTS
 from fbms.engine.events import Allocated, ComplexTrade, Trade
 from fbms.trading.event_table import CROWD, EVENT_TABLE
+from tests.engine.floor.helpers import of_type
 from tests.engine.flows import MixedFlow, play
 from tests.engine.recalled_flows import RecalledFlow
-from tests.engine.shorthand import Floor
+from tests.engine.shorthand import FEW_STRIKES, Floor
 
 SEEDS = range(8)
 COMMANDS = 700
@@ -22,17 +23,13 @@ ON_THE_BOOKS = ("book", "opening", "legging", "cbook", "cola", "coop")
 
 def runs(floor_too=True):
     for seed in SEEDS:
-        floor = Floor()
+        floor = Floor(strikes=FEW_STRIKES)
         yield floor, play((RecalledFlow if seed % 2 else MixedFlow)(seed, floor_too), floor, COMMANDS)
 
 
 @pytest.fixture(scope="module")
 def histories():
     return [[events for _, events in steps] for _, steps in runs()]
-
-
-def of_type(events, *types):
-    return [event for event in events if event["type"] in types]
 
 
 def fills_in(events, states):

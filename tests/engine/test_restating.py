@@ -7,9 +7,8 @@ from auctions.strategy import is_strategy
 from fbms.engine.codec import encode, to_command
 from fbms.engine.commands import ChangeOfState
 from fbms.engine.machine import Engine
-from tests.engine.flows import play
+from tests.engine.flows import commands_of
 from tests.engine.recalled_flows import RecalledFlow
-from tests.engine.shorthand import Floor, fields, preamble
 from tests.support.seeds import seeds
 
 
@@ -24,10 +23,9 @@ class OftenStopped(RecalledFlow):
 
 @pytest.mark.parametrize("seed", seeds(6))
 def test_events_and_books_are_the_same_either_way(seed):
-    lines = [line for line, _ in play(OftenStopped(seed), Floor(), 500)]
     singly, together, books, expected, restatements = Engine(), Engine(), {}, {}, 0
-    for line in (*preamble(), *lines):
-        command = twin = to_command(fields(line))
+    for line in commands_of(OftenStopped(seed), 500):
+        command = twin = to_command(line)
         if isinstance(command, ChangeOfState) and not getattr(command, "symbol", None):
             twin = replace(command, books_together=True)
         assert encode(together.apply(twin)) == encode(singly.apply(command)), line

@@ -8,9 +8,8 @@ from fbms.engine import checkpoint
 from fbms.engine.codec import encode, to_command
 from fbms.engine.machine import Engine
 from fbms.engine.shortcut import Shortcut
-from tests.engine.flows import play
+from tests.engine.flows import commands_of
 from tests.engine.recalled_flows import RecalledFlow
-from tests.engine.shorthand import Floor, fields, preamble
 from tests.support.seeds import seeds
 
 
@@ -44,8 +43,7 @@ def history(commands):
 
 @pytest.mark.parametrize("seed", seeds(6))
 def test_events_depths_and_state_are_the_same_without_it(seed, monkeypatch):
-    lines = [line for line, _ in play(MostlySimple(seed), Floor(), 700)]
-    commands = [to_command(fields(line)) for line in (*preamble(), *lines)]
+    commands = [*map(to_command, commands_of(MostlySimple(seed), 700))]
     taken = Counter()
 
     def counting(way):

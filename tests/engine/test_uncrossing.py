@@ -10,7 +10,7 @@ import pytest
 from auctions.exact_fills import MAX_AONS_SEARCHED
 from book.orders import SIDES, SIGN
 from book.prices import to_cents, to_text
-from tests.engine.shorthand import Floor
+from tests.engine.shorthand import FEW_STRIKES, Floor
 from tests.support.seeds import seeds
 
 
@@ -105,7 +105,7 @@ def test_a_series_opens_as_the_slow_twin_does(seed):
     rng, traded = random.Random(seed), 0
     ticks = [*range(295, 300), *range(300, 325, 5)]
     for _ in range(150):
-        floor, entries = Floor(opened=False), [*random_entries(rng, ticks)]
+        floor, entries = Floor(opened=False, strikes=FEW_STRIKES), [*random_entries(rng, ticks)]
         low, high = sorted(rng.sample(ticks, 2))
         floor.send(f"away market=X symbol=@C30 bid={to_text(low)} bid_size=1 ask={to_text(high)} ask_size=1")
         send_entries(floor, entries, "symbol=@C30")
@@ -126,7 +126,7 @@ def test_a_coop_trades_as_the_slow_twin_does(seed):
     """Two of one leg against three of the other leaves gaps among the permitted prices."""
     rng, traded = random.Random(seed), 0
     for _ in range(150):
-        floor, entries = Floor(opened=False), [*random_entries(rng, range(92, 109))]
+        floor, entries = Floor(opened=False, strikes=FEW_STRIKES), [*random_entries(rng, range(92, 109))]
         long_ask, short_ask, customer = rng.randint(201, 203), rng.randint(101, 102), rng.random() < 0.5
         floor.send(
             f"quote member=A symbol=@C30 bid=2.00 bid_size=1 ask={to_text(long_ask)} ask_size=1",
@@ -148,7 +148,7 @@ def test_a_coop_trades_as_the_slow_twin_does(seed):
 
 def test_the_search_is_exact_among_many_all_or_none_orders():
     """Every size but the last is even, so only sets with the last fill the odd offer."""
-    floor = Floor(opened=False)
+    floor = Floor(opened=False, strikes=FEW_STRIKES)
     sizes = [*range(1000, 1000 + 2 * (MAX_AONS_SEARCHED - 1), 2), 1001]
     bids = [Entry(f"a{place}", "customer", "buy", size, 100, True) for place, size in enumerate(sizes)]
     entries = [*bids, Entry("s", "customer", "sell", 50_001, 100, True)]
@@ -159,7 +159,7 @@ def test_the_search_is_exact_among_many_all_or_none_orders():
 
 
 def test_an_all_or_none_order_beyond_the_bound_is_tried_straight_after():
-    floor = Floor(opened=False)
+    floor = Floor(opened=False, strikes=FEW_STRIKES)
     bids = [Entry(f"a{place}", "customer", "buy", 2, 100, True) for place in range(MAX_AONS_SEARCHED + 1)]
     entries = [*bids, Entry("s", "firm", "sell", 1000, 100, False)]
     send_entries(floor, entries, "symbol=@C30")

@@ -15,7 +15,7 @@ from fbms.engine import checkpoint
 from fbms.engine.codec import decode_command, encode
 from tests.engine.floor.helpers import of_type
 from tests.engine.floor.random_floor import RandomFloor
-from tests.engine.shorthand import Floor, fields
+from tests.engine.shorthand import FEW_STRIKES, Floor, fields
 from tests.support.seeds import seeds
 
 SEEDS = seeds(30, fewest=15)
@@ -38,7 +38,7 @@ def histories():
 
 
 def play(seed):
-    floor, source, sent, states = Floor(), RandomFloor(seed), {}, {}
+    floor, source, sent, states = Floor(strikes=FEW_STRIKES), RandomFloor(seed), {}, {}
     for _ in range(COMMANDS):
         command, previews = fields(source.next_line()), ()
         if command["type"] == "cross":
@@ -145,7 +145,7 @@ def test_a_cross_never_passes_priority_interest_an_away_market_or_a_complex_orde
     simple, legs, spreads_cleared = Counter(), Counter(), 0
     for seed, steps in histories.items():
         print("seed", seed)
-        floor = Floor()
+        floor = Floor(strikes=FEW_STRIKES)
         market = floor.engine.market
         for command in (step.command for step in steps):
             books = market.series.items() if command["type"] == "cross" else ()
@@ -294,7 +294,7 @@ def test_no_change_is_missed_by_a_waiting_cross(histories):
 
 def test_a_checkpoint_changes_no_later_event(histories):
     for seed in SEEDS[:10]:
-        twin = Floor()
+        twin = Floor(strikes=FEW_STRIKES)
         for number, step in enumerate(histories[seed]):
             if number % 7 == 0:
                 twin.engine = checkpoint.restore(checkpoint.save(twin.engine))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import attrgetter
 
 SIGN = {"buy": 1, "sell": -1}
 OTHER = {"buy": "sell", "sell": "buy"}
@@ -137,10 +138,9 @@ class Book:
         return self.clock
 
     def booked(self, symbol, side):
-        here = (order for order in self.orders if order.where == "book" and order.left)
+        own = [order for order in self.orders if order.side == side and order.symbol == symbol]
         return sorted(
-            (order for order in here if (order.symbol, order.side) == (symbol, side)),
-            key=lambda order: order.time,
+            [order for order in own if order.where == "book" and order.left], key=attrgetter("time")
         )
 
     def best(self, symbol, side):
