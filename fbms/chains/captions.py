@@ -84,11 +84,10 @@ class Captions:
         text = " ".join(filled)[:600]
         said, by_cell = _said(text), list(map(_said, filled))
         across = {name: values for name, values in self.across.items() if name not in said}
+        has_quote_date = any(each.get("quoted") for each in by_cell)
         for name in ("ticker", "right", "expiry", "title_date"):
             values = [each[name] for each in by_cell if each.get(name)]
-            if len(set(values)) > 1 and not (
-                name == "expiry" and any(each.get("quoted") for each in by_cell)
-            ):
+            if len(set(values)) > 1 and not (name == "expiry" and has_quote_date):
                 across[name] = values
         if "expiry" in across and any(map(_QUOTED.match, filled)):
             del across["expiry"]

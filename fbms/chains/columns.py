@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from itertools import zip_longest
 
-from fbms.chains.headings import Role, is_header, name_of
+from fbms.chains.headings import Role, is_header, name_of, role_of
 from fbms.chains.model import ChainError, Column, Line
-from fbms.chains.notation import is_symbol
-from fbms.chains.numbers import is_number
+from fbms.chains.notation import has_figures
 
 _OF_A_SIDE = ("strike", "bid", "ask", "bid size", "ask size")
 MEANINGS = (
@@ -14,6 +13,7 @@ MEANINGS = (
     *(f"{side} {part}" for side in ("call", "put") for part in _OF_A_SIDE),
     *("strike in dollars", "strike in thousandths", "ignore"),
 )
+_NAMING = {Role.STRIKE, Role.SYMBOL, Role.SIDE}
 _LINES_SEARCHED = 120
 _COLUMNS_SHOWN = 100
 
@@ -21,7 +21,7 @@ _COLUMNS_SHOWN = 100
 def describe(lines: list[Line]) -> list[Column]:
     """The columns of the sheet's main table."""
     header, first_row = _find_table(lines)
-    rows = [cells for _, cells in lines[first_row : first_row + 20] if _is_row(cells)][:3]
+    rows = [cells for _, cells in lines[first_row : first_row + 20] if has_figures(cells)][:3]
     columns = [
         Column(number, heading[:60], [cell[:60] for cell in cells if cell])
         for number, (heading, *cells) in enumerate(zip_longest(header, *rows, fillvalue=""), 1)
@@ -49,7 +49,7 @@ def relabel(sheets: list[list[Line]], answers: Mapping[str, str]) -> None:
         for at, (_, cells) in enumerate(lines):
             if cells == main:
                 cells[:] = headings
-            elif at >= first_row and _is_row(cells):
+            elif at >= first_row and has_figures(cells):
                 cells[:] = ["" if place in ignored else cell for place, cell in enumerate(cells)]
         if not main:
             lines.insert(first_row, (line, headings))
@@ -59,25 +59,15 @@ def _find_table(lines: list[Line]) -> tuple[list[str], int]:
     """The header, if there is one, and the index of the first row."""
     top = [cells for _, cells in lines[:_LINES_SEARCHED]]
     # A table that names no contracts is the underlying's own quote.
-    heads = [at for at, cells in enumerate(top) if is_header(cells) and _names_contracts(cells)]
-    rows = [at for at, cells in enumerate(top) if _is_row(cells) and at > min(heads, default=-1)]
+    heads = [at for at, cells in enumerate(top) if is_header(cells) and _NAMING & {*map(role_of, cells)}]
+    rows = [at for at, cells in enumerate(top) if has_figures(cells) and at > min(heads, default=-1)]
     if not rows:
         return [], len(lines)
     if heads:
         return top[max(at for at in heads if at < rows[0])], rows[0]
     first = next(at for at in rows if len(top[at]) >= len(top[rows[len(rows) // 2]]))
     above = top[first - 1] if first else []
-    return above if 2 * sum(map(bool, above)) > len(top[first]) and not _is_row(above) else [], first
-
-
-def _names_contracts(cells: list[str]) -> bool:
-    return any(
-        (name := name_of(cell)) and name.role in (Role.STRIKE, Role.SYMBOL, Role.SIDE) for cell in cells
-    )
-
-
-def _is_row(cells: list[str]) -> bool:
-    return any(map(is_number, cells)) or any(map(is_symbol, cells))
+    return above if 2 * sum(map(bool, above)) > len(top[first]) and not has_figures(above) else [], first
 
 
 def _place(column: str, headings: list[str]) -> int:

@@ -95,6 +95,17 @@ def name_of(heading: str) -> Name | None:
     return _name(stem_of(heading)) or _name(stem_of(_FILLER.sub("", heading.replace("_", " "))))
 
 
+def role_of(heading: str) -> Role | None:
+    return name.role if (name := name_of(heading)) else None
+
+
+def is_header(cells: list[str]) -> bool:
+    if len(cells) < 2 or any(map(is_number, cells)):
+        return False
+    roles = {*filter(None, map(role_of, cells))}
+    return len(roles) >= 2 and not roles.isdisjoint((Role.STRIKE, Role.BID, Role.ASK, Role.MARKET))
+
+
 def stem_of(heading: str) -> str:
     return re.sub(r"[^a-z0-9]", "", _REPEAT.sub("", heading.lower()))
 
@@ -106,13 +117,6 @@ def _name(stem: str) -> Name | None:
         if (found := pattern.fullmatch(stem)) and (role := _role(found["stem"])) and role in _ONE_PER_SIDE:
             return Name(role, _side(found["side"]), found["stem"])
     return None
-
-
-def is_header(cells: list[str]) -> bool:
-    if len(cells) < 2 or any(map(is_number, cells)):
-        return False
-    roles = {name.role for cell in cells if (name := name_of(cell))}
-    return len(roles) >= 2 and not roles.isdisjoint((Role.STRIKE, Role.BID, Role.ASK, Role.MARKET))
 
 
 def _role(stem: str) -> Role | None:

@@ -10,7 +10,7 @@ from fbms.chains.headings import Role, name_of, stem_of
 from fbms.chains.notation import IS_CALL, is_symbol, parse_contract, parse_right, parse_ticker
 from fbms.chains.numbers import is_blank, is_number, is_size_pair
 
-Column = int | None
+Place = int | None  # of a column, from 0
 
 # Several series in a row may have one column of these between them.
 _SHARED = ("symbol", "expiry", "strike", "right", "is_call")
@@ -21,23 +21,23 @@ class Leg:
     """The columns of one series in a row. A row has several where blocks stand side by side."""
 
     side: Right | None = None
-    symbol: Column = None
-    expiry: Column = None
-    strike: Column = None
-    right: Column = None
-    is_call: Column = None
-    bid: Column = None
-    ask: Column = None
-    bid_size: Column = None
-    ask_size: Column = None
+    symbol: Place = None
+    expiry: Place = None
+    strike: Place = None
+    right: Place = None
+    is_call: Place = None
+    bid: Place = None
+    ask: Place = None
+    bid_size: Place = None
+    ask_size: Place = None
 
 
 @dataclass(frozen=True)
 class Layout:
     legs: list[Leg]
-    root: Column = None
-    underlying: Column = None
-    quote_date: Column = None
+    root: Place = None
+    underlying: Place = None
+    quote_date: Place = None
     # The underlying's price, or its bid and ask.
     underlying_price: tuple[int, ...] = ()
     deliverables: tuple[int, ...] = ()
@@ -200,7 +200,7 @@ def _sides(columns: Columns, candidates: dict[str, list[int]]) -> list[Right | N
     return labels if len(labels) == count > 1 else [None] * count
 
 
-def _pick(columns: Columns, part: str, found: list[int], sides: list[Right | None], place: int) -> Column:
+def _pick(columns: Columns, part: str, found: list[int], sides: list[Right | None], place: int) -> Place:
     """One series' column: that which says it is, else the one in its place, else one that it shares."""
     side, count, by_value = sides[place], len(sides), part in ("symbol", "right")
     said = {at: columns.only_side(at) if by_value else columns.names[at].side for at in found}
@@ -219,5 +219,5 @@ def _distinct(sides: Iterable[Right | None]) -> list[Right | None]:
     return [side for side in dict.fromkeys(sides) if side]
 
 
-def _first(found: list[int]) -> Column:
+def _first(found: list[int]) -> Place:
     return found[0] if found else None

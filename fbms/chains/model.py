@@ -30,6 +30,11 @@ class ChainError(ValueError):
         self.columns = columns
 
 
+def check_cell_count(count: int) -> None:
+    if count > MAX_CELLS:
+        raise ChainError(f"The file has over {MAX_CELLS:,} cells. Split it into smaller files.")
+
+
 class BadValue(Exception):
     """One row cannot be read, though the rest of the file may be."""
 

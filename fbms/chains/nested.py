@@ -7,8 +7,8 @@ from functools import lru_cache
 from typing import Any
 
 from fbms.chains.dates import find_date, parse_date
-from fbms.chains.headings import Role, name_of
-from fbms.chains.model import MAX_CELLS, ChainError, Line
+from fbms.chains.headings import Role, role_of
+from fbms.chains.model import ChainError, Line, check_cell_count
 from fbms.chains.notation import is_symbol, is_symbol_like, parse_right, parse_ticker
 from fbms.chains.numbers import is_number
 
@@ -47,8 +47,7 @@ def split(text: str) -> list[Line]:
     if not options:
         raise ChainError("This JSON holds no options: nothing in it has an option's symbol or a strike.")
     keys = list(dict.fromkeys(key for option in options for key in option))
-    if len(keys) * len(options) > MAX_CELLS:
-        raise ChainError(f"The file has over {MAX_CELLS:,} cells. Split it into smaller files.")
+    check_cell_count(len(keys) * len(options))
     header = [f"key {key}" if is_number(key) else _text(key) for key in keys]
     rows = [header, *([option.get(key, "") for key in keys] for option in options)]
     return list(enumerate(rows))
@@ -73,7 +72,7 @@ def _options(node: Any, around: Fields) -> list[Fields]:
     inner = around | _handed_down(fields) if branches else around
     if options := [each for key, branch in branches for each in _options(branch, inner | _key_says(key))]:
         return options
-    quoted = any(_role(key) in (Role.BID, Role.ASK) for key in fields)
+    quoted = any(role_of(key) in (Role.BID, Role.ASK) for key in fields)
     is_option = _names_option(fields) or "symbol" in around or (quoted and "strike" in around)
     return [_within(fields, around)] if is_option else []
 
@@ -88,8 +87,8 @@ def _flatten(node: dict[str, Any], parent: str, fields: Fields) -> list[tuple[st
             nested[key] = value
         else:
             path = f"{parent}.{key}" if parent else key
-            of_stock = _role(parent) is Role.UNDERLYING and _role(key) is not Role.QUOTE_DATE
-            apart = key in fields or _role(path) or of_stock
+            of_stock = role_of(parent) is Role.UNDERLYING and role_of(key) is not Role.QUOTE_DATE
+            apart = key in fields or role_of(path) or of_stock
             fields.setdefault(path if apart else key, _text(value))
     several = sum(isinstance(value, dict) and _names_option(value) for value in nested.values()) > 1
     branches = []
@@ -103,19 +102,15 @@ def _flatten(node: dict[str, Any], parent: str, fields: Fields) -> list[tuple[st
 
 def _as_rows(node: Any) -> list[dict[str, Any]]:
     """The rows of a table that is written a column at a time, or as lists under a list of headings."""
-    if (
-        isinstance(node, dict)
-        and isinstance(node.get("columns"), list)
-        and isinstance(node.get("data"), list)
-    ):
+    if isinstance(node, dict) and all(isinstance(node.get(key), list) for key in ("columns", "data")):
         node = [node["columns"], *node["data"]]
     if isinstance(node, list):
         is_grid = len(node) > 1 and all(isinstance(row, list) for row in node)
-        if is_grid and any(isinstance(cell, str) and _role(cell) for cell in node[0]):
+        if is_grid and any(isinstance(cell, str) and role_of(cell) for cell in node[0]):
             return [dict(zip(map(_text, node[0]), row, strict=False)) for row in node[1:]]
     elif isinstance(node, dict):
         columns = {key: cells for key, value in node.items() if (cells := _column(value))}
-        roles = {_role(key) for key in columns}
+        roles = {role_of(key) for key in columns}
         if Role.SYMBOL in roles or (Role.STRIKE in roles and roles & {Role.BID, Role.ASK, Role.RIGHT}):
             places = dict.fromkeys(at for cells in columns.values() for at in cells)
             rows = [{key: cells.get(at) for key, cells in columns.items()} for at in places]
@@ -133,10 +128,10 @@ def _column(value: Any) -> dict[Any, Any]:
 
 def _names_option(fields: dict[str, Any]) -> bool:
     return any(
-        (_role(key) is Role.STRIKE and not isinstance(value, dict | list))
+        (role_of(key) is Role.STRIKE and not isinstance(value, dict | list))
         or (
             isinstance(value, str)
-            and (is_symbol_like(value) if _role(key) is Role.SYMBOL else is_symbol(value))
+            and (is_symbol_like(value) if role_of(key) is Role.SYMBOL else is_symbol(value))
         )
         for key, value in fields.items()
     )
@@ -153,13 +148,13 @@ def _key_says(key: str) -> Fields:
         return {"expiry": _text(key)}
     if is_number(key):
         return {"strike": key}
-    return {"underlying": key} if key.isupper() and parse_ticker(key) and not _role(key) else {}
+    return {"underlying": key} if key.isupper() and parse_ticker(key) and not role_of(key) else {}
 
 
 def _handed_down(fields: Fields) -> Fields:
     said = {}
     for key, value in reversed(fields.items()):
-        role = Role.UNDERLYING_PRICE if _STOCK_PRICE.fullmatch(key) else _role(key)
+        role = Role.UNDERLYING_PRICE if _STOCK_PRICE.fullmatch(key) else role_of(key)
         role = Role.UNDERLYING if role is Role.SYMBOL and parse_ticker(value) else role
         if role and value and (role in _HANDED_DOWN or (role in _TERMS and _TERMS[role](value))):
             said[role.name.lower()] = value
@@ -168,18 +163,14 @@ def _handed_down(fields: Fields) -> Fields:
 
 def _within(fields: Fields, around: Fields) -> Fields:
     """An option's own fields outrank what is said around it, and a symbol says all its terms."""
-    own = {_role(key) for key, value in fields.items() if value and _role(key) is not Role.RIGHT}
-    if "symbol" in around or any(_role(key) is Role.SYMBOL and is_symbol(fields[key]) for key in fields):
+    own = {role_of(key) for key, value in fields.items() if value and role_of(key) is not Role.RIGHT}
+    if "symbol" in around or any(role_of(key) is Role.SYMBOL and is_symbol(fields[key]) for key in fields):
         own |= {*_TERMS}
     elif Role.STRIKE not in own and "strike" not in around and not own & {Role.SYMBOL, Role.BID, Role.ASK}:
         return fields  # A heading among the rows.
     return fields | {
-        key: value for key, value in around.items() if _role(key) not in own and not fields.get(key)
+        key: value for key, value in around.items() if role_of(key) not in own and not fields.get(key)
     }
-
-
-def _role(key: str) -> Role | None:
-    return name.role if (name := name_of(key)) else None
 
 
 def _text(value: Any) -> str:

@@ -10,7 +10,7 @@ from typing import get_args
 from book.symbols import ROOT_PATTERN, Contract, Right
 from fbms.chains.dates import MONTHS, parse_date, third_friday
 from fbms.chains.model import BadValue
-from fbms.chains.numbers import MAX_STRIKE_MILLS
+from fbms.chains.numbers import MAX_STRIKE_MILLS, is_number
 
 _RIGHTS: dict[str, Right] = {
     spelling: right
@@ -18,18 +18,8 @@ _RIGHTS: dict[str, Right] = {
     for spelling in (word[0], word, f"{word}s", f"{word} option", f"optiontype.{word}")
 }
 IS_CALL: dict[str, Right] = {"true": "C", "1": "C", "false": "P", "0": "P"}
-# Weekly, quarterly and afternoon-settled roots of the index classes.
-_INDEX_ROOTS = {
-    "SPXW": "SPX",
-    "SPXQ": "SPX",
-    "SPXPM": "SPX",
-    "NDXP": "NDX",
-    "RUTW": "RUT",
-    "RUTQ": "RUT",
-    "VIXW": "VIX",
-    "DJXW": "DJX",
-    "XSPAM": "XSP",
-}
+# Weekly, quarterly and afternoon-settled roots of the index classes. Each starts with its class's three letters.
+_INDEX_ROOTS = {"SPXW", "SPXQ", "SPXPM", "NDXP", "RUTW", "RUTQ", "VIXW", "DJXW", "XSPAM"}
 WEEKLY_ROOTS = {"SPX": "SPXW", "NDX": "NDXP", "RUT": "RUTW", "VIX": "VIXW"}
 
 # Vendors' own names for a class.
@@ -70,7 +60,7 @@ def class_of(root: str) -> str:
     """SPXW belongs to SPX, and the adjusted root SDS1 to SDS."""
     adjusted = _ADJUSTED.fullmatch(root)
     plain = adjusted[1] if adjusted else root
-    return _INDEX_ROOTS.get(plain, plain)
+    return plain[:3] if plain in _INDEX_ROOTS else plain
 
 
 def parse_contract(cell: str) -> Contract | None:
@@ -94,6 +84,11 @@ def is_symbol(cell: str) -> bool:
 def is_symbol_like(cell: str) -> bool:
     """Meant as a symbol, though perhaps a broken one."""
     return _SYMBOL_LIKE.fullmatch(cell) is not None or is_symbol(cell)
+
+
+def has_figures(cells: list[str]) -> bool:
+    """A number or a symbol, as a row has and a heading has not."""
+    return any(map(is_number, cells)) or any(map(is_symbol, cells))
 
 
 @lru_cache(maxsize=1 << 14)

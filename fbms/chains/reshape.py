@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from fbms.chains.dates import parse_date
-from fbms.chains.headings import Role, name_of, stem_of
+from fbms.chains.headings import Role, role_of, stem_of
 from fbms.chains.layout import Columns
 from fbms.chains.model import Line
 from fbms.chains.notation import is_symbol
@@ -38,10 +38,9 @@ def reshape(header: list[str], body: list[Line], sample: list[list[str]]) -> lis
 def _aligned(header: list[str], sample: list[list[str]]) -> list[str]:
     """Adds the heading that is missing over R's row names, or over a doubled tab after the first cell."""
     names = {cells[0] for cells in sample if len(cells) == len(header) + 1 and cells[-1]}
-    first = name_of(header[0])
     own = (Role.STRIKE,) if all(map(str.isdigit, names)) else (Role.SYMBOL, Role.SIDE)
     named = all(name.isdigit() or is_symbol(name) for name in names)
-    if len(names) == len(sample) > 0 and named and not (first and first.role in own):
+    if len(names) == len(sample) > 0 and named and role_of(header[0]) not in own:
         return ["", *header]
     if _find(header, _DATE_PARTS)[:1] == [1] and all(cells[1:2] == [""] for cells in sample):
         return [header[0], "", *header[1:]]

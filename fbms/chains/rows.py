@@ -114,7 +114,8 @@ class TableReader:
         legs = self._layout.legs
         if len(legs) == 1:
             return [(legs[0], captions)]
-        if len({leg.strike for leg in legs}) == 1:
+        strikes = [leg.strike for leg in legs]
+        if len({*strikes}) == 1:
             captions = replace(captions, across=captions.across | {"ticker": [captions.ticker]})
         said = [captions.over(place, len(legs)) for place in range(len(legs))]
         if len({leg.symbol for leg in legs}) == len(legs) or all(leg.right is not None for leg in legs):
@@ -129,11 +130,8 @@ class TableReader:
         elif not any(sides) and self._layout.is_straddle and len(set(expiries)) == 1:
             sides = ["C", "P"]
             self._notes.say(_BY_CUSTOM)
-        if not all(sides) or len({*zip(sides, expiries, (leg.strike for leg in legs), strict=True)}) < len(
-            legs
-        ):
-            own_strikes = len({leg.strike for leg in legs}) == len(legs)
-            at, part = (legs[0].strike, "strike") if own_strikes else (legs[0].bid, "bid")
+        if not all(sides) or len({*zip(sides, expiries, strikes, strict=True)}) < len(legs):
+            at, part = (legs[0].strike, "strike") if len({*strikes}) == len(legs) else (legs[0].bid, "bid")
             raise ChainError(
                 f"Line {line} has {len(legs)} blocks of quotes side by side, and nothing says which are "
                 f"calls and which are puts. Say what each {part} column is "
@@ -237,12 +235,10 @@ class TableReader:
                 raise BadValue("symbol", contract.symbol, "stands on the wrong side of the row")
             contract = contract._replace(right=leg.side)
         if leg.strike is not None and (mills := self._stated_mills(cells[leg.strike])):
-            if contract.strike_mills == mills * 1000 and " " in cells[leg.symbol or 0]:
+            own = contract.strike_mills
+            if own == mills * 1000 and " " in cells[leg.symbol or 0]:
                 contract = contract._replace(strike_mills=mills)  # XYZ 270115C30000, in thousandths.
-            elif (
-                abs(mills - contract.strike_mills) > _STRIKE_SLACK_MILLS
-                and mills != contract.strike_mills * 1000
-            ):
+            elif abs(mills - own) > _STRIKE_SLACK_MILLS and mills != own * 1000:
                 raise BadValue("strike", cells[leg.strike], f"contradicts the symbol {contract.symbol}")
         if leg.right is not None and parse_right(cells[leg.right]) not in (None, contract.right):
             raise BadValue("type", cells[leg.right], f"contradicts the symbol {contract.symbol}")

@@ -10,7 +10,7 @@ from fbms.chains.headerless import infer_header, starts_table
 from fbms.chains.headings import is_header
 from fbms.chains.layout import Columns, Layout, find_layout
 from fbms.chains.model import Line
-from fbms.chains.notation import is_symbol, is_symbol_like, parse_right
+from fbms.chains.notation import has_figures, is_symbol, is_symbol_like, parse_right
 from fbms.chains.numbers import is_blank, is_number
 from fbms.chains.reshape import reshape
 
@@ -21,7 +21,6 @@ _REMARK = re.compile(r"#|//|[-=_*:]{3}|(?i:(?:sub|grand )?totals?\b|end of\b|(?:
 
 @dataclass(frozen=True)
 class Table:
-    line: int
     header: list[str]
     layout: Layout
     # Runs of rows, each with what the captions above it say.
@@ -45,7 +44,7 @@ def find_tables(lines: list[Line], captions: Captions) -> tuple[list[Table], Cap
     finder.take_unheaded(lines[: starts[0]] if starts else lines, alone=not starts)
     for start, end in pairwise([*starts, len(lines)]):
         above = lines[start - 1][1] if start else []
-        finder.take(lines[start], lines[start + 1 : end], above)
+        finder.take(lines[start][1], lines[start + 1 : end], above)
     return finder.tables, finder.captions
 
 
@@ -66,14 +65,13 @@ class _Finder:
         sample = _spread([cells for _, cells in body if starts_table(cells)])
         if all(is_symbol(cell) for cells in sample for cell in cells if cell):
             body = [(line, [cell]) for line, cells in body for cell in _listed(cells)]
-            self.take((body[0][0], ["symbol"]), body, [])
+            self.take(["symbol"], body, [])
         elif start and _is_unknown_header(lines[start - 1][1], sample[0]):
-            self.take(lines[start - 1], body, [])
+            self.take(lines[start - 1][1], body, [])
         else:
-            self.take((body[0][0], infer_header(sample, body[0][0])), body, [], inferred=True)
+            self.take(infer_header(sample, body[0][0]), body, [], inferred=True)
 
-    def take(self, head: Line, body: list[Line], above: list[str], inferred: bool = False) -> None:
-        line, header = head
+    def take(self, header: list[str], body: list[Line], above: list[str], inferred: bool = False) -> None:
         if len({parse_right(cell.split()[0]) for cell in above if cell} - {None}) == 2:
             # A two-tier header may name the strike in its upper tier only.
             header = [name or upper for name, upper in zip(header, above + header, strict=False)]
@@ -85,7 +83,7 @@ class _Finder:
         if layout is None:
             self._read_underlying_quote(header, body)
         elif sections := self._sections(layout, len(header), body):
-            self.tables.append(Table(line, header, layout, sections, inferred))
+            self.tables.append(Table(header, layout, sections, inferred))
 
     def _sections(self, layout: Layout, width: int, body: list[Line]) -> list[tuple[Captions, list[Line]]]:
         is_row = [_is_row(layout, width, cells) for _, cells in body]
@@ -148,11 +146,7 @@ def _is_caption(cells: list[str], width: int) -> bool:
 
 
 def _figures(body: list[Line]) -> list[list[str]]:
-    return _spread([cells for _, cells in body if _has_figures(cells)])
-
-
-def _has_figures(cells: list[str]) -> bool:
-    return any(map(is_number, cells)) or any(map(is_symbol, cells)) or len(cells) == 1
+    return _spread([cells for _, cells in body if has_figures(cells) or len(cells) == 1])
 
 
 def _is_unknown_header(cells: list[str], row: list[str]) -> bool:

@@ -9,9 +9,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
+from book.symbols import unpadded
 from fbms.chains.headings import is_header, name_of
-from fbms.chains.model import MAX_CELLS, ChainError, Line
-from fbms.chains.notation import is_symbol
+from fbms.chains.model import ChainError, Line, check_cell_count
+from fbms.chains.notation import has_figures, is_symbol
 from fbms.chains.numbers import is_number
 
 _SAVE_AS = "Save it as CSV or .xlsx."
@@ -35,7 +36,6 @@ _SPREADSHEET_TEXT = re.compile(r"""="(.*)"|'(.*?)'?""")
 # Two spaces stand for columns that are lined up by eye, whose cells may hold single spaces.
 _DELIMITERS = (",", ";", "\t", "|", "  ", " ")
 _GAP = re.compile(" {2,}")
-_OSI_PADDING = re.compile(r"(?<=[A-Z0-9]) +(?=[0-9]{6}[CP][0-9]{8})")
 _SAMPLE_LINES = 120
 
 
@@ -76,8 +76,7 @@ def _as_unicode(data: bytes) -> str:
 
 def split(text: str) -> list[Line]:
     """The lines that are not blank, split by whichever delimiter makes most sense of them."""
-    if sum(map(text.count, ",;\t|\n")) > MAX_CELLS:
-        raise ChainError(f"The file has over {MAX_CELLS:,} cells. Split it into smaller files.")
+    check_cell_count(sum(map(text.count, ",;\t|\n")))
     sample = text[:100_000]
     delimiter = max(_DELIMITERS, key=lambda each: _sense(sample, each))
     return list(_lines(text, delimiter))
@@ -114,7 +113,7 @@ def _sense(sample: str, delimiter: str) -> tuple[int, ...]:
 def _lines(text: str, delimiter: str) -> Iterator[Line]:
     lines: Iterator[str] = io.StringIO(text, newline=None)
     if " " in delimiter:
-        lines = (_OSI_PADDING.sub("", line.strip()) for line in lines)
+        lines = (unpadded(line.strip()) for line in lines)
     if delimiter == "  ":
         lines, delimiter = (_GAP.sub("\t", line) for line in lines), "\t"
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -139,7 +138,7 @@ def _check_quotes(cells: list[str], line: int, delimiter: str) -> None:
     """A cell may run over several lines, but one that has swallowed rows would lose them unseen."""
     for cell in cells:
         rest = cell if delimiter == " " else cell.partition("\n")[2]
-        if any(is_symbol(part) or is_number(part) for part in re.split(f"[\n{delimiter}]", rest)):
+        if has_figures(re.split(f"[\n{delimiter}]", rest)):
             raise ChainError(f"Line {line} opens a quotation mark that it never closes. Close or remove it.")
 
 
