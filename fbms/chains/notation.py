@@ -18,7 +18,7 @@ _RIGHTS: dict[str, Right] = {
     for spelling in (word[0], word, f"{word}s", f"{word} option", f"optiontype.{word}")
 }
 IS_CALL: dict[str, Right] = {"true": "C", "1": "C", "false": "P", "0": "P"}
-# Weekly, quarterly and afternoon-settled roots of the index classes. Each starts with its class's three letters.
+# Weekly, quarterly and afternoon-settled roots of indexes. Each starts with its class's three letters.
 _INDEX_ROOTS = {"SPXW", "SPXQ", "SPXPM", "NDXP", "RUTW", "RUTQ", "VIXW", "DJXW", "XSPAM"}
 WEEKLY_ROOTS = {"SPX": "SPXW", "NDX": "NDXP", "RUT": "RUTW", "VIX": "VIXW"}
 

@@ -11,7 +11,7 @@ from functools import cache
 
 import msgspec
 
-from fbms.engine.codec import decode_command, encode
+from fbms.engine.codec import decode_command, encode, to_command
 from fbms.engine.machine import Engine
 from fbms.engine.versions import RULES_VERSION
 
@@ -102,3 +102,17 @@ class Floor:
         for line in lines:
             events = self.engine.apply(decode_command(encode(fields(line))))
         return msgspec.json.decode(msgspec.json.encode(events))
+
+
+def send(floor, line, **more):
+    """For fields that the notation cannot write."""
+    return msgspec.json.decode(msgspec.json.encode(floor.engine.apply(to_command(fields(line) | more))))
+
+
+def of_type(events, *types):
+    return [event for event in events if event["type"] in types]
+
+
+def only(events, kind):
+    [event] = of_type(events, kind)
+    return event

@@ -10,10 +10,9 @@ from fbms.engine import checkpoint
 from fbms.engine.codec import COMMANDS
 from fbms.engine.machine import Engine
 from fbms.replay import main
-from tests.engine.floor.helpers import of_type, send
 from tests.engine.floor.test_wild_input import PRICES, QUANTITIES, SERIES, wild_legs
 from tests.engine.flows import ORIGINS, MixedFlow
-from tests.engine.shorthand import Floor, fields, preamble
+from tests.engine.shorthand import Floor, fields, of_type, preamble, send
 
 ORDER = fields("order id=1 origin=customer side=buy quantity=5 price=1.00 symbol=@C30")
 

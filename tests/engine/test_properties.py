@@ -11,10 +11,9 @@ from book.routing import routes_at_any_time
 from fbms.engine.codec import EVENTS
 from fbms.engine.events import Allocated, ComplexTrade, Trade
 from fbms.trading.event_table import CROWD, EVENT_TABLE
-from tests.engine.floor.helpers import of_type
 from tests.engine.flows import MixedFlow, play
 from tests.engine.recalled_flows import RecalledFlow
-from tests.engine.shorthand import FEW_STRIKES, Floor
+from tests.engine.shorthand import FEW_STRIKES, Floor, of_type
 
 SEEDS = range(8)
 COMMANDS = 700

@@ -17,9 +17,8 @@ from fbms.engine.floor.ticket import Ticket
 from fbms.engine.machine import Engine
 from fbms.engine.states import order_state
 from fbms.engine.terms import Terms, terms_of, with_terms_of
-from tests.engine.floor.helpers import of_type
 from tests.engine.recalled_flows import recalled_commands
-from tests.engine.shorthand import Floor, fields, preamble
+from tests.engine.shorthand import Floor, fields, of_type, preamble
 from tests.engine.test_restore import recorded
 from tests.support.seeds import seeds
 

@@ -6,9 +6,8 @@ from fbms.engine import checkpoint
 from fbms.engine.codec import decode_command, encode, to_command, type_of
 from fbms.engine.machine import Engine
 from fbms.engine.restore import Restore
-from tests.engine.floor.helpers import of_type, only
 from tests.engine.flows import mixed_commands
-from tests.engine.shorthand import Floor, fields, preamble, symbol
+from tests.engine.shorthand import Floor, fields, of_type, only, preamble, symbol
 from tests.support.seeds import seeds
 
 VERTICAL = "legs=+1@C30,-1@C35"

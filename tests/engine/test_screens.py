@@ -4,8 +4,7 @@ import pytest
 
 from fbms.engine import checkpoint
 from fbms.engine.depth import DepthLevel, Opening
-from tests.engine.floor.helpers import of_type, only, send
-from tests.engine.shorthand import Floor, symbol
+from tests.engine.shorthand import Floor, of_type, only, send, symbol
 
 VERTICAL = "legs=+1@C30,-1@C35"
 LEGS = (

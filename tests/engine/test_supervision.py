@@ -1,7 +1,6 @@
 """Delisting, stopping a firm, and dropping stale quotes."""
 
-from tests.engine.floor.helpers import of_type, only
-from tests.engine.shorthand import Floor, symbol
+from tests.engine.shorthand import Floor, of_type, only, symbol
 
 VERTICAL = "legs=+1@C30,-1@C35"
 

@@ -2,8 +2,7 @@
 
 import pytest
 
-from tests.engine.floor.helpers import of_type, only, send
-from tests.engine.shorthand import Floor, symbol
+from tests.engine.shorthand import Floor, of_type, only, send, symbol
 
 
 @pytest.fixture

@@ -2,8 +2,7 @@
 
 import pytest
 
-from tests.engine.floor.helpers import only, send
-from tests.engine.shorthand import Floor
+from tests.engine.shorthand import Floor, only, send
 
 BUY = "origin=customer side=buy quantity=10 price=1.20 symbol=@C30"
 SELL = "origin=firm side=sell quantity=10 price=1.10 symbol=@C30"

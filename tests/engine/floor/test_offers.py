@@ -2,8 +2,7 @@
 
 import pytest
 
-from tests.engine.floor.helpers import of_type, only, send
-from tests.engine.shorthand import Floor
+from tests.engine.shorthand import Floor, of_type, only, send
 
 TERMS = "origin=customer side=buy quantity=10 price=1.20 symbol=@C30"
 CONTRAS = [{"id": "A", "origin": "market_maker", "quantity": 10}]

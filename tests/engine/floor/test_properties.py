@@ -13,9 +13,8 @@ from book.orders import SIGN
 from book.prices import to_cents
 from fbms.engine import checkpoint
 from fbms.engine.codec import decode_command, encode
-from tests.engine.floor.helpers import of_type
 from tests.engine.floor.random_floor import RandomFloor
-from tests.engine.shorthand import FEW_STRIKES, Floor, fields
+from tests.engine.shorthand import FEW_STRIKES, Floor, fields, of_type
 from tests.support.seeds import seeds
 
 SEEDS = seeds(30, fewest=15)

@@ -2,8 +2,7 @@
 
 import pytest
 
-from tests.engine.floor.helpers import of_type, only, send
-from tests.engine.shorthand import Floor
+from tests.engine.shorthand import Floor, of_type, only, send
 
 SPREAD = "legs=+1@C35,-1@C30"  # entered reversed, and out of the stored order
 

@@ -6,8 +6,7 @@ import pytest
 
 from fbms.engine import checkpoint
 from fbms.engine.codec import Malformed
-from tests.engine.floor.helpers import of_type, only, send
-from tests.engine.shorthand import Floor, symbol
+from tests.engine.shorthand import Floor, of_type, only, send, symbol
 
 TICKET = "ticket id=t origin=customer"
 ROLL = [
