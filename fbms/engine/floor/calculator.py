@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from auctions.cross_tests import floor_market, nearest_nets, shown_market
+from auctions.findings import floor_market, nearest_nets, shown_market
 from auctions.leg_prices import LOWEST_PRICE, NetMarket
 from auctions.strategy import MAX_LEGS_CROSSED, Entered
 from auctions.views import LegView

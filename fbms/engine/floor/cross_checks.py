@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from auctions.clearing import aon_not_filled, clear_complex_book, clear_series
-from auctions.cross_tests import Finding, examine_multi_leg, examine_simple
 from auctions.crowd import Sharing
+from auctions.findings import Finding, examine_multi_leg, examine_simple
 from auctions.obstacles import not_trading
 from auctions.strategy import MAX_LEGS_CROSSED, StrategyLeg, check_leg_count
 from auctions.views import MarketView

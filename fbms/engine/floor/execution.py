@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from auctions.cross_tests import floor_market
+from auctions.findings import floor_market
 from auctions.strategy import Strategy
 from book.matching import Match
 from book.orders import OPPOSITE, Order

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from auctions.cross_tests import Finding, floor_market, shown_market
+from auctions.findings import Finding, floor_market, shown_market
 from auctions.obstacles import Obstacle
 from auctions.strategy import MAX_LEGS_CROSSED, check_leg_count
 from auctions.views import MarketView

@@ -2,8 +2,8 @@
 
 from msgspec.structs import replace
 
-from auctions.cross_tests import Finding, finding_against, obstacles_at
 from auctions.crowd import Sharing
+from auctions.findings import Finding, finding_against, obstacles_at
 from auctions.views import LegView
 from book.orders import OPPOSITE, SIGN
 from book.prices import Increments, one_increment_worse

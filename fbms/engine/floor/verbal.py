@@ -1,7 +1,7 @@
 """Trades executed by voice and reported afterwards (PHLX Rules 1063(e)(ii) and 1000(f)(ii))."""
 
-from auctions.cross_tests import Finding
 from auctions.crowd import Sharing, split_aons
+from auctions.findings import Finding
 from auctions.leg_prices import LOWEST_PRICE
 from book.checks import check_increment
 from book.prices import to_text

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from auctions.cross_tests import examine_multi_leg, examine_simple
+from auctions.findings import examine_multi_leg, examine_simple
 from auctions.strategy import stored_form
 from auctions.views import BySide, Interest, LegView, MarketView, no_interest, view_stock
 from book.orders import SIDES, SIGN
