@@ -11,6 +11,7 @@ from auctions import knapsack
 from auctions.leg_prices import ALWAYS_SOLVED_RATIO, LegMarket, NetMarket
 from auctions.strategy import Strategy, StrategyLeg
 from book.refusal import Refusal
+from tests.support.seeds import seeds
 
 
 def strategy(ratios, stock=False):
@@ -87,25 +88,25 @@ def check_against_brute_force(seed, open_ended):
 
 
 def test_agrees_with_brute_force():
-    for seed in range(500):
+    for seed in seeds(500):
         check_against_brute_force(seed, open_ended=False)
 
 
 def test_agrees_with_brute_force_when_legs_have_no_offer():
-    for seed in range(60):
+    for seed in seeds(60):
         check_against_brute_force(seed, open_ended=True)
 
 
 def test_the_search_for_huge_ratios_agrees_with_brute_force(monkeypatch):
     monkeypatch.setattr(knapsack, "MAX_SPAN_BITS", 0)
-    for seed in range(150):
+    for seed in seeds(150):
         check_against_brute_force(seed, open_ended=False)
 
 
 def test_wide_markets_agree_with_every_sum_listed():
     """Here the search looks at only a small part of each market, and must still miss nothing."""
     rng = random.Random(2)
-    for _ in range(300):
+    for _ in seeds(300):
         factor = rng.choice((1, 2, 6, 12))
         ratios = [
             rng.choice((-1, 1)) * factor * rng.randint(1, 24 // factor) for _ in range(rng.randint(1, 5))

@@ -9,6 +9,7 @@ from tests.engine.flows import MAKERS, ORIGINS
 from tests.engine.model.commands import Model
 from tests.engine.shorthand import Floor, fields, symbol
 from tests.engine.test_cases import outcome
+from tests.support.seeds import seeds
 
 # One straddles the change of increment, and one is nearly worthless.
 FAIR = {"@C30": 120, "@P30": 298, "@C100": 3}
@@ -201,7 +202,7 @@ def compare(seed, commands):
 
 
 def test_the_engine_decides_as_the_model_does():
-    seen = sum((compare(seed, 1800) for seed in range(6)), Counter())
+    seen = sum((compare(seed, 1800) for seed in seeds(6, fewest=4)), Counter())
     trades = (
         "directed",
         "initiating order",

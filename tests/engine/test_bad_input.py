@@ -13,6 +13,7 @@ from fbms.replay import main
 from tests.engine.floor.test_wild_input import PRICES, QUANTITIES, SERIES, wild_legs
 from tests.engine.flows import ORIGINS, MixedFlow
 from tests.engine.shorthand import Floor, fields, of_type, preamble, send
+from tests.support.seeds import seeds
 
 ORDER = fields("order id=1 origin=customer side=buy quantity=5 price=1.00 symbol=@C30")
 
@@ -107,7 +108,7 @@ def wild_command(rng, number, flow):
 
 def test_no_command_raises_however_absurd_and_a_refusal_changes_nothing():
     reasons = Counter()
-    for seed in range(15):
+    for seed in seeds(15, fewest=6):
         rng, floor, flow = random.Random(seed), Floor(), MixedFlow(seed)
         if not seed:
             floor.engine = Engine()  # not even configured

@@ -51,7 +51,7 @@ def test_any_hash_seed_gives_the_same_events():
             check=True,
             env=os.environ | {"PYTHONHASHSEED": seed},
         ).stdout
-        for seed in ("0", "1", "2")
+        for seed in map(str, seeds(3, fewest=2))
     }
     [output] = outputs
     assert output.count(b'"complex_trade"') > 20

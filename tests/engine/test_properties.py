@@ -14,8 +14,9 @@ from fbms.trading.event_table import CROWD, EVENT_TABLE
 from tests.engine.flows import MixedFlow, play
 from tests.engine.recalled_flows import RecalledFlow
 from tests.engine.shorthand import FEW_STRIKES, Floor, of_type
+from tests.support.seeds import seeds
 
-SEEDS = range(8)
+SEEDS = seeds(8, fewest=4)
 COMMANDS = 700
 ON_THE_BOOKS = ("book", "opening", "legging", "cbook", "cola", "coop")
 

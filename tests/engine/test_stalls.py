@@ -1,6 +1,6 @@
 """One command's work grows as its trades do, and the limits that keep it so."""
 
-import sys
+from cProfile import Profile
 
 import pytest
 
@@ -14,18 +14,9 @@ INSTRUMENTS = ("symbol=@C30", "legs=+1@C30,-1@C35")
 
 
 def calls_per_trade(script):
-    engine, calls = prepared(script), 0
-
-    def count(*_):
-        nonlocal calls
-        calls += 1
-
-    tracer = sys.gettrace()
-    sys.settrace(count)
-    try:
-        events = engine.apply(script[-1])
-    finally:
-        sys.settrace(tracer)
+    engine, profile = prepared(script), Profile(subcalls=False, builtins=False)
+    events = profile.runcall(engine.apply, script[-1])
+    calls = sum(function.callcount for function in profile.getstats())
     return calls / sum(isinstance(event, Execution) for event in events)
 
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from tests.engine.floor.random_floor import RandomFloor
 from tests.engine.shorthand import Floor, of_type, send, symbol
+from tests.support.seeds import seeds
 
 PRICES = ("0", "-0.01", "0.01", "0.50", "1.00", "2.00", "3.01", "999999.99", "-999999.99", "5000")
 QUANTITIES = (1, 1, 10, 1000, 999_999)
@@ -55,7 +56,7 @@ def wild_command(rng, number, tickets):
 
 def test_every_command_is_answered_and_a_refusal_comes_alone():
     reasons = Counter()
-    for seed in range(25):
+    for seed in seeds(25, fewest=10):
         rng, floor, source = random.Random(seed), Floor(), RandomFloor(seed)
         tickets = {}
         for number in range(200):
