@@ -59,9 +59,7 @@ def lists(row: type, **more: Schema) -> Any:
 
 def gives(row: type, *parameters: Any) -> Any:
     """Decorates a view that gives one such row."""
-    _listed_rows.append(row)
-    responses = {200: _named(row.__name__)} | _ERRORS
-    return extend_schema_view(get=extend_schema(responses=responses, parameters=[*parameters]))
+    return extend_schema_view(get=extend_schema(responses=answers(described(row)), parameters=[*parameters]))
 
 
 def add_messages(result: Schema, **_: Any) -> Schema:

@@ -43,9 +43,8 @@ def check_ticker_is_free(underlying: str) -> None:
 def claim_roots(option_class: OptionClass, symbols: Collection[str]) -> None:
     for name in sorted({root_of(symbol) for symbol in symbols}):
         if (holder := holder_of(name)) is None:
-            holder = Root.objects.get_or_create(name=name, defaults={"option_class": option_class})[
-                0
-            ].option_class
+            root, _ = Root.objects.get_or_create(name=name, defaults={"option_class": option_class})
+            holder = root.option_class
         if holder != option_class:
             check_root_is_free(name, option_class.underlying)
             Root.objects.update_or_create(name=name, defaults={"option_class": option_class})

@@ -18,7 +18,7 @@ from fbms.listings.calendar import BusinessDays
 from fbms.listings.models import Adjustment, OptionClass, SeriesLink
 from fbms.listings.roots import RootTaken, claim_roots, ensure_class
 from fbms.marketops import classes, splits
-from fbms.marketops.importing import sole_worker
+from fbms.marketops.sole_worker import sole_worker
 from fbms.members.actors import Actor
 from fbms.members.roles import Role
 from fbms.trading import gateway, reading
@@ -44,9 +44,8 @@ def schedule(adjustment: Adjustment, actor: Actor) -> None:
 
 @transaction.atomic
 def withdraw(adjustment: Adjustment, actor: Actor) -> None:
-    if not Adjustment.objects.filter(pk=adjustment.pk, status=Status.SCHEDULED).update(
-        status=Status.WITHDRAWN
-    ):
+    waiting = Adjustment.objects.filter(pk=adjustment.pk, status=Status.SCHEDULED)
+    if not waiting.update(status=Status.WITHDRAWN):
         raise gateway.Refused("It is no longer waiting for its date.")
     record(actor.name, "withdrew", _subject(adjustment))
 

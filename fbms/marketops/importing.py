@@ -4,8 +4,7 @@ Every check comes first, and one transaction then commits the import. From there
 series are listed a few at a time, and whoever finds it unfinished lists those that are still missing.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 from django.db import transaction
 from django.db.models import F
@@ -18,13 +17,13 @@ from fbms.listings.models import OptionClass, SeriesImport
 from fbms.listings.roots import RootTaken, claim_roots, ensure_class
 from fbms.marketops.classes import list_in_turns, still_trades
 from fbms.marketops.planning import listed_symbols, plan_import
+from fbms.marketops.sole_worker import sole_worker
 from fbms.members.actors import SYSTEM, Actor
 from fbms.members.models import Crowd
 from fbms.members.roles import Role
 from fbms.trading import gateway
 from fbms.trading.errors import GatewayError
 from fbms.trading.health import trading_faults
-from fbms.trading.store import connect
 from fbms.trail.recording import record
 
 Status = SeriesImport.Status
@@ -97,15 +96,6 @@ def finish_imports() -> None:
         with sole_worker("listing") as mine:
             while mine and (job := unfinished.first()) and _finish(job):
                 pass
-
-
-@contextmanager
-def sole_worker(work: str, wait: bool = False) -> Iterator[bool]:
-    """Whether this process has the work to itself. The lock is on its own connection, and dies with it."""
-    with connect(f"chain {work}") as session:
-        lock = "pg_advisory_lock" if wait else "pg_try_advisory_lock"
-        answer = session.execute(f"SELECT {lock}(hashtext(%s))", [f"fbms chain {work}"]).fetchone()
-        yield answer != (False,)
 
 
 def _finish(job: SeriesImport) -> bool:

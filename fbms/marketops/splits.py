@@ -115,10 +115,8 @@ def _successor(old: Contract, adjustment: Adjustment) -> Contract:
 
 def _faults_in_terms(adjustment: Adjustment) -> list[str]:
     root, new_root, spec = adjustment.root, adjustment.new_root, adjustment.spec
-    old, is_split = (
-        _spec_in(adjustment.option_class.underlying, root),
-        adjustment.new_shares != adjustment.old_shares,
-    )
+    old = _spec_in(adjustment.option_class.underlying, root)
+    is_split = adjustment.new_shares != adjustment.old_shares
     if not new_root:
         return ["Give the new root."]
     if is_split and spec.shares is None:

@@ -14,6 +14,7 @@ from fbms.listings.models import SeriesImport
 from fbms.marketops import importing
 from fbms.marketops.classes import first_live_expiry
 from fbms.marketops.planning import Plan, plan_import
+from fbms.marketops.sole_worker import sole_worker
 from fbms.members.models import Crowd
 from fbms.trail.recording import record
 
@@ -62,7 +63,7 @@ def discard(upload: SeriesImport, actor: str) -> None:
 def read_uploads() -> None:
     unread = SeriesImport.objects.filter(status=Status.READING).order_by("pk")
     if unread.exists():
-        with importing.sole_worker("reading") as mine:
+        with sole_worker("reading") as mine:
             while mine and (upload := unread.first()):
                 unread.filter(pk=upload.pk).update(read_attempts=F("read_attempts") + 1)
                 unread.filter(pk=upload.pk).update(**_read(upload))

@@ -70,9 +70,8 @@ class Watchdog:
                 self._tell("jobs_stopped", "", "The jobs are running again.")
             return
         self._silent_looks += 1
-        if self._silent_looks >= (
-            JOBS_STOPPED_AFTER_LOOKS if self._has_seen_a_job else FIRST_JOB_WITHIN_LOOKS
-        ):
+        patience = JOBS_STOPPED_AFTER_LOOKS if self._has_seen_a_job else FIRST_JOB_WITHIN_LOOKS
+        if self._silent_looks >= patience:
             # A floor that has never run them is still being set up, and does not fail its health check.
             PartStatus.objects.filter(part="jobs", runs=runs or 0, failing=False).update(failing=True)
             self._tell("jobs_stopped", f"{culprit}, so surveillance and imports have stopped.")

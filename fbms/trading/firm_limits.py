@@ -41,9 +41,8 @@ def _multiplier(command: Any, engine: Engine) -> int:
     if not (roots := engine.market.settings.roots):
         return SHARES_PER_CONTRACT
     if isinstance(command, (commands.Entry, commands.Sweep, commands.InPixl)):
-        symbols = [leg.symbol for leg in getattr(command, "legs", None) or ()] or [
-            getattr(command, "symbol", None) or ""
-        ]
+        legs = getattr(command, "legs", None) or [command]
+        symbols = [getattr(each, "symbol", None) or "" for each in legs]
     else:
         entered = _entered(getattr(command, "ticket", command.id), engine)
         symbols = symbols_in(entered.symbol) if entered else []
