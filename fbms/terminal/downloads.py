@@ -1,4 +1,4 @@
-"""A firm's paperwork: the day's tickets and fills as spreadsheets, and blank paper tickets to print."""
+"""A firm's tickets and fills of one day, as spreadsheets."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -6,9 +6,7 @@ from datetime import date
 
 from django.core.exceptions import BadRequest
 from django.db.models import Q
-from django.http import HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import redirect, render
 
 from book.prices import to_text
 from fbms.common import clock
@@ -18,7 +16,6 @@ from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
 from fbms.posttrade.averages import average_prices
 from fbms.posttrade.fills import STOCK_COLUMNS, Fill, all_fills, stock_cells
-from fbms.terminal.models import PaperPad
 from fbms.trading import directory, reading
 from fbms.trading.ids import own_id
 from fbms.trading.models import Ticket, Trade
@@ -62,15 +59,6 @@ def fills_file(request: SignedInRequest) -> HttpResponseBase:
         row for fill in all_fills(in_pages(trades)) if fill.party.firm == firm for row in _fill_rows(fill)
     )
     return table_download(request, f"fills-{firm}", _FILL_COLUMNS, rows)
-
-
-@for_roles(Role.BROKER, Role.CLERK)
-def paper(request: SignedInRequest) -> HttpResponse:
-    if request.method == "POST":
-        PaperPad.objects.create(issued_to=request.user)
-        return redirect("paper")
-    pad = PaperPad.objects.filter(issued_to=request.user).last()
-    return render(request, "terminal/paper.html", {"pad": pad, "leg_lines": range(5)})
 
 
 def _the_day(request: SignedInRequest) -> Q:

@@ -13,7 +13,7 @@ urlpatterns = [
     path("terminal/clients/<int:pk>/", clients.book, name="client"),
     path("terminal/clients/<int:pk>/statement/", clients.statement, name="statement"),
     *table_paths("terminal/clients/<int:pk>/statement", clients.statement_file, "statement-file"),
-    path("terminal/paper/", downloads.paper, name="paper"),
+    path("terminal/paper/", views.paper, name="paper"),
     *table_paths("terminal/tickets", downloads.tickets_file, "tickets-file"),
     *table_paths("terminal/fills", downloads.fills_file, "fills-file"),
 ]

@@ -1,9 +1,9 @@
-"""The floor broker's page. Everything that changes reaches it over the socket."""
+"""The floor broker's page, which the socket keeps live, and paper tickets for when it cannot."""
 
 from typing import Any
 
 from django.http import HttpResponse, JsonResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 from msgspec import to_builtins
 
@@ -14,6 +14,7 @@ from fbms.members.history import clearing_numbers
 from fbms.members.models import Crowd, User
 from fbms.members.roles import Role
 from fbms.posttrade.clients import clients_of, row_of
+from fbms.terminal.models import PaperPad
 from fbms.trading.models import Order, Ticket
 
 
@@ -28,6 +29,15 @@ def terminal(request: SignedInRequest) -> HttpResponse:
 def member(request: SignedInRequest) -> JsonResponse:
     """For an open page whose classes have changed."""
     return JsonResponse(_member(request.user))
+
+
+@for_roles(Role.BROKER, Role.CLERK)
+def paper(request: SignedInRequest) -> HttpResponse:
+    if request.method == "POST":
+        PaperPad.objects.create(issued_to=request.user)
+        return redirect("paper")
+    pad = PaperPad.objects.filter(issued_to=request.user).last()
+    return render(request, "terminal/paper.html", {"pad": pad, "leg_lines": range(5)})
 
 
 def _member(user: User) -> dict[str, Any]:

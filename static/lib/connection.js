@@ -13,7 +13,7 @@ import { ClassView } from "./class-view.js";
 
 /** A page follows no more, so that all their snapshots can be asked for at once. */
 export const MOST_FOLLOWED = 150;
-const COMMANDS_PER_REQUEST = 1000;
+export const COMMANDS_PER_REQUEST = 1000;
 const SIGNED_OUT = 4401;
 const RIGHTS_CHANGED = 4409;
 const STALE_MS = 3000;

@@ -25,6 +25,11 @@ export function h(tag, attributes, ...children) {
   return { tag, attributes: attributes ?? {}, children };
 }
 
+/** Words that only a screen reader gives. */
+export function unseen(text) {
+  return h("span", { class: "unseen" }, text);
+}
+
 export function render(parent, ...children) {
   const wanted = flatten(children, []);
   const names = wanted.map((child, place) => `${child.tag} ${child.attributes?.key ?? `#${place}`}`);

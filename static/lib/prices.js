@@ -1,6 +1,7 @@
 /** Money is whole cents inside and decimal text outside. */
 
 export const SHARES_PER_CONTRACT = 100;
+export const MILLS_PER_CENT = 10;
 const STEPS_CENTS = { standard: [5, 10], penny: [1, 5], all_penny: [1, 1] };
 const WIDER_FROM_CENTS = 300;
 

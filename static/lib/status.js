@@ -5,6 +5,12 @@ import { clockTime } from "./time.js";
 
 const AFTER_THE_FACT_SHOWN_US = 600_000_000;
 const OPENING_SHOWN_US = 60_000_000;
+const MOST_CLASSES_NAMED = 5;
+const STATE_TONES = { open: "good", pre_open: "warn", halted: "bad", closed: "dim" };
+
+export function stateTag(state) {
+  return h("span", { class: ["tag", STATE_TONES[state]] }, state.replace("_", "-").toUpperCase());
+}
 
 /** `<status-light>`: the connection's state and the floor's clock. It also sets `data-status` on the body. */
 class StatusLight extends HTMLElement {
@@ -27,8 +33,7 @@ class StatusLight extends HTMLElement {
 class FloorBanners extends HTMLElement {
   watch(connection, views) {
     const paint = () => {
-      const ofClasses = views().flatMap((view) => classNotices(view, connection.now()));
-      const notices = [...floorNotices(connection), ...ofClasses];
+      const notices = [...floorNotices(connection), ...classNotices(views(), connection.now())];
       render(
         this,
         notices.map(([tone, text]) => h("p", { class: ["notice", tone], role: "alert" }, text)),
@@ -68,11 +73,21 @@ function* floorNotices({ status, heartbeat }) {
   }
 }
 
-function classNotices({ underlying, state }, now) {
-  if (state?.state === "open" && state.reason && now - state.at < OPENING_SHOWN_US)
-    return [["good", `${underlying} is open: ${state.reason}`]];
-  if (state?.state !== "halted") return [];
-  return [["bad", `${underlying} is halted${state.reason ? `: ${state.reason}` : "."}`]];
+/** Classes with the same news share a line, or a halt of the whole floor would fill the screen. */
+function* classNotices(views, now) {
+  const isNews = ({ state }) =>
+    state?.state === "halted" ||
+    (state?.state === "open" && state.reason && now - state.at < OPENING_SHOWN_US);
+  for (const alike of Map.groupBy(
+    views.filter(isNews),
+    ({ state }) => `${state.state} ${state.reason}`,
+  ).values()) {
+    const { state, reason } = alike[0].state;
+    const names = alike.slice(0, MOST_CLASSES_NAMED).map(({ underlying }) => underlying);
+    const more = alike.length > names.length ? ` and ${alike.length - names.length} more` : "";
+    const said = `${names.join(", ")}${more} ${alike.length > 1 ? "are" : "is"} ${state}`;
+    yield [STATE_TONES[state], reason ? `${said}: ${reason}` : `${said}.`];
+  }
 }
 
 customElements.define("status-light", StatusLight);

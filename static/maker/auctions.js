@@ -4,6 +4,7 @@ import { newId } from "../lib/connection.js";
 import { h, oncePerFrame, render } from "../lib/dom.js";
 import { withCommas } from "../lib/prices.js";
 import { SECOND } from "../lib/time.js";
+import { SIDES } from "../lib/words.js";
 import { describeLegs, describeOrder, namedMarket } from "../shorthand/index.js";
 import { sweepsFor } from "./sweeps.js";
 import { button, byId, marketText, numberField, sideWord } from "./widgets.js";
@@ -80,7 +81,7 @@ export class Auctions {
         numberField("Better by", presets.betterByCents, [0, MOST_BETTER_CENTS], preset("betterByCents"), "¢"),
       ),
       cards.length
-        ? h("ul", { class: "cards live-data" }, cards)
+        ? h("ul", { class: "cards live-data", tabindex: 0, "aria-label": "Auctions" }, cards)
         : h(
             "p",
             { class: "empty" },
@@ -128,7 +129,7 @@ export class Auctions {
     const { side, price, instrument } = describeOrder(auction, view.state?.date);
     const book = view.books.get(auction.symbol);
     const offer = (each) => {
-      const label = `${each.said.side === "buy" ? "Buy" : "Sell"} ${each.terms.quantity} at ${each.said.price}`;
+      const label = `${SIDES[each.said.side]} ${each.terms.quantity} at ${each.said.price}`;
       return button(label, each.key, { class: each.key && "primary", onclick: () => this.#sweep(each) });
     };
     return h(

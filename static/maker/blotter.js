@@ -1,10 +1,11 @@
 /** The maker's fills, positions and orders in the class on screen. */
 
 import { CORRECTED } from "../lib/class-view.js";
-import { h, render } from "../lib/dom.js";
+import { h, render, unseen } from "../lib/dom.js";
 import { withCommas } from "../lib/prices.js";
 import { seriesName } from "../lib/symbols.js";
 import { clockTime } from "../lib/time.js";
+import { joined, spaced } from "../lib/words.js";
 import { describeOrder, stockInWords } from "../shorthand/index.js";
 import { ownSides } from "./positions.js";
 import { button, byId, sideWord, signed, tab } from "./widgets.js";
@@ -72,10 +73,12 @@ export class Blotter {
   }
 
   #terms(at, order) {
-    const { underlying, view } = this.#page.current;
-    const { side, instrument, price } = describeOrder(order, view.state?.date);
-    const series = instrument.replace(new RegExp(`^${underlying} `), "");
-    return [clockTime(at), sideWord(side), withCommas(order.quantity), titled(series), price];
+    const { side, instrument, price } = describeOrder(order, this.#page.current.view.state?.date);
+    return [clockTime(at), sideWord(side), withCommas(order.quantity), this.#inClass(instrument), price];
+  }
+
+  #inClass(name) {
+    return titled(name.replace(new RegExp(`^${this.#page.current.underlying} `), ""));
   }
 
   #fills() {
@@ -86,10 +89,7 @@ export class Blotter {
       const { trade, side } = row;
       const correction = correctionOf(row);
       const { stock } = trade[`${side}er`] ?? {};
-      const tied = stock
-        ? `tied: ${stockInWords({ ...stock, shares: Math.round((stock.shares * trade.quantity) / (trade.firstQuantity ?? trade.quantity)) })} · `
-        : "";
-      const why = tied + (trade[`${side}_why`] ?? trade.why);
+      const why = joined(stock && `tied: ${stockInWords(stock)}`, trade[`${side}_why`] ?? trade.why);
       const corrected = correction && `${capital(CORRECTED[correction.action])}: ${correction.reason}`;
       const given = trade.reassigned && `Contra corrected: ${trade.reassigned}`;
       return [
@@ -111,13 +111,13 @@ export class Blotter {
     const { view, positions } = this.#page.current;
     return {
       columns: [
-        { title: "Series", width: "240px" },
-        ...["Bought", "Sold", "Net today"].map((each) => figure(each, "90px")),
+        { title: "Series", width: "var(--series, 240px)" },
+        ...["Bought", "Sold", "Net today"].map((each) => figure(each, "76px")),
       ],
       rows: [...(positions.traded ?? [])].sort(([one], [other]) => one.localeCompare(other)),
       key: ([symbol]) => symbol,
       cells: ([symbol, { buy, sell }]) => [
-        seriesName(symbol, view.state?.date),
+        this.#inClass(seriesName(symbol, view.state?.date)),
         withCommas(buy),
         withCommas(sell),
         buy === sell ? "0" : signed(buy - sell),
@@ -130,7 +130,7 @@ export class Blotter {
     const cancel = (order) =>
       button("Cancel", null, { class: "quiet danger", onclick: () => this.#cancel(order) });
     return {
-      columns: [...TERMS, figure("Filled"), wide("Status", 0.7), figure("", "80px")],
+      columns: [...TERMS, figure("Filled"), wide("Status", 0.7), figure(unseen("Cancel"), "80px")],
       rows: this.#ownOrders(),
       key: ({ id }) => id,
       rowClass: (order) => !isOpen(order) && "dim",
@@ -164,7 +164,7 @@ function isOpen({ left, routed, status }) {
 function statusOf({ type, kind, status, tif, held_at }) {
   const sort =
     type === "ticket_state" ? "ticket" : kind === "sweep" ? "sweep" : tif !== "day" && tif.toUpperCase();
-  return [status.replace("_", " "), sort, held_at && `held at ${held_at}`].filter(Boolean).join(" · ");
+  return joined(status === "open" ? "working" : spaced(status), sort, held_at && `held at ${held_at}`);
 }
 
 function capital(word) {

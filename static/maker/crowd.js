@@ -2,8 +2,15 @@
 
 import { h, render } from "../lib/dom.js";
 import { negated, toCents, withCommas } from "../lib/prices.js";
-import { describeLegs, describeOrder, impliedPrice, namedMarket, stockInWords } from "../shorthand/index.js";
-import { OPPOSITE } from "./positions.js";
+import { joined, OPPOSITE } from "../lib/words.js";
+import {
+  describeLegs,
+  describeOrder,
+  impliedPrice,
+  namedMarket,
+  ORIGIN_NAMES,
+  stockInWords,
+} from "../shorthand/index.js";
 import { toSize } from "./quote-math.js";
 import { byId, marketText, sideWord } from "./widgets.js";
 
@@ -101,7 +108,7 @@ export class Crowd {
       if (await this.#page.act(command, `${ticket.broker} has your answer.`)) reply.given = given;
     };
     const market = marketText(...namedMarket(ticket.legs, ticket.bid, ticket.ask));
-    const details = [ticket.broker, ticket.origin?.replaceAll("_", " "), market && `market was ${market}`];
+    const details = joined(ticket.broker, ORIGIN_NAMES[ticket.origin], market && `market was ${market}`);
     return h(
       "li",
       { key: ticket.key },
@@ -115,7 +122,7 @@ export class Crowd {
       ),
       h("p", null, said.instrument),
       ticket.tie && this.#tie(ticket, view),
-      h("p", { class: "dim" }, details.filter(Boolean).join(" · ")),
+      h("p", { class: "dim" }, details),
       h(
         "form",
         { class: "cluster", onsubmit },

@@ -1,14 +1,13 @@
 /** The quote grid: one expiry's strikes, edited as a spreadsheet is. */
 
 import { h, render } from "../lib/dom.js";
-import { toCents, toText, withCommas } from "../lib/prices.js";
+import { MILLS_PER_CENT, toCents, toText, withCommas } from "../lib/prices.js";
 import { expiryName, parseSymbol, strikeText } from "../lib/symbols.js";
 import { Cursor, cellAt, chainOf } from "./cursor.js";
 import { bestAway, bestHere, FIELDS, isSize, nationalBest, sideOf, tick, toSize } from "./quote-math.js";
 import { byId, marketText, signed, tab } from "./widgets.js";
 
 const EXPIRIES_PER_WATCH = 100;
-const MILLS_PER_CENT = 10;
 const FIELD_NAMES = { bid_size: "bid size", bid: "bid", ask: "offer", ask_size: "offer size" };
 const figure = (title, width, more) => ({ title, width, class: ["figure", more].join(" ") });
 const market = (title) => ({ title, width: "minmax(92px, 2fr)", class: "market" });

@@ -1,10 +1,10 @@
 /** The market maker's page: puts its panels together. */
 
-import "../lib/status.js";
 import "../lib/live-table.js";
 import { classPicker } from "../lib/class-picker.js";
 import { h, render } from "../lib/dom.js";
 import { bindKeys, showHelp } from "../lib/keys.js";
+import { stateTag } from "../lib/status.js";
 import { Auctions } from "./auctions.js";
 import { Blotter } from "./blotter.js";
 import { Crowd } from "./crowd.js";
@@ -13,8 +13,6 @@ import { PageState } from "./page-state.js";
 import { QuotePanel } from "./quote-panel.js";
 import { Risk } from "./risk.js";
 import { button, byId, marketText } from "./widgets.js";
-
-const STATE_TONES = { open: "good", pre_open: "warn", halted: "bad", closed: "dim" };
 
 const page = new PageState(JSON.parse(byId("facts").textContent));
 const quotePanel = new QuotePanel(page);
@@ -49,7 +47,7 @@ function paintClassBar() {
         { class: "tag warn", title: "Auctions and tickets are shown for those that you chose last" },
         `following ${followed} of ${all.toLocaleString("en-US")} classes`,
       ),
-    state && h("span", { class: ["tag", STATE_TONES[state]] }, state.replace("_", "-").toUpperCase()),
+    state && stateTag(state),
     h("span", { class: "live-data", title: "The stock" }, marketText(view.stock?.bid, view.stock?.ask)),
     view.state?.specialist === page.name && h("span", { class: "tag" }, "Specialist"),
     button("Keys", "?", { class: "quiet", onclick: () => showHelp(keys) }),

@@ -2,8 +2,8 @@
 
 import { SHARES_PER_CONTRACT } from "../lib/prices.js";
 import { isOption } from "../lib/symbols.js";
+import { OPPOSITE } from "../lib/words.js";
 
-export const OPPOSITE = { buy: "sell", sell: "buy" };
 const RETRY_MS = 2000;
 
 /** The sides of a trade that are this maker's own, and not just its firm's. */

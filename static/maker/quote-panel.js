@@ -1,14 +1,15 @@
 /** What surrounds the grid: its keys, the bulk tools, and sending. */
 
+import { COMMANDS_PER_REQUEST } from "../lib/connection.js";
 import { h, render } from "../lib/dom.js";
 import { keyName } from "../lib/keys.js";
 import { seriesName } from "../lib/symbols.js";
+import { plural } from "../lib/words.js";
 import { LAST_COLUMN } from "./cursor.js";
 import { Grid } from "./grid.js";
 import { faultIn } from "./quote-math.js";
-import { button, byId, counted, numberField } from "./widgets.js";
+import { button, byId, numberField } from "./widgets.js";
 
-const COMMANDS_PER_REQUEST = 1000;
 // Longer than the server may hold back a book, so that a sent quote never flickers to the old one.
 const BOOK_FOLLOWS_MS = 400;
 const PAGE_ROWS = 15;
@@ -78,9 +79,9 @@ export class QuotePanel {
     this.#page.say();
     await Promise.all(requests);
     const refused = symbols.filter((symbol) => drafts.refusals.has(symbol));
-    if (!refused.length) return this.#page.say("good", `Sent ${counted(symbols.length, "quote")}.`);
+    if (!refused.length) return this.#page.say("good", `Sent ${plural(symbols.length, "quote")}.`);
     const why = drafts.refusals.get(refused[0]);
-    this.#page.say("bad", `${refused.length} of ${counted(symbols.length, "quote")} not taken. ${why}`);
+    this.#page.say("bad", `${refused.length} of ${plural(symbols.length, "quote")} not taken. ${why}`);
   }
 
   paint() {
@@ -114,7 +115,7 @@ export class QuotePanel {
         disabled: !edits.size,
         onclick: onGrid(() => this.#discard([...edits.keys()])),
       }),
-      button(edits.size ? `Send ${counted(edits.size, "quote")}` : "Send", "Ctrl+Enter", {
+      button(edits.size ? `Send ${plural(edits.size, "quote")}` : "Send", "Ctrl+Enter", {
         class: "primary",
         disabled: !edits.size && !grid.typed,
         onclick: onGrid(() => this.send()),

@@ -1,12 +1,12 @@
 /** The sweeps that a maker's presets make for an auction. Sides and prices are in the strategy's stored form. */
 
 import { toCents, toText } from "../lib/prices.js";
-import { OPPOSITE } from "./positions.js";
+import { OPPOSITE } from "../lib/words.js";
 
 /**
  * A COLA is answered on the other side, from its limit or the cPBBO, whichever its owner likes better. A PIXL
- * is answered from its start price. A COOP
- * takes either side, from the cPBBO. With no price to start from there is no sweep.
+ * is answered from its start price. A COOP takes either side, from the cPBBO. With no price to start from there
+ * is no sweep.
  * @returns {{side: "buy" | "sell", quantity: number, price: string}[]}
  */
 export function sweepsFor(auction, book, { sweepSize, betterByCents }) {

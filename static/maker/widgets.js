@@ -3,6 +3,7 @@
 import { h } from "../lib/dom.js";
 import { keycap } from "../lib/keys.js";
 import { withCommas } from "../lib/prices.js";
+import { market, SIDES } from "../lib/words.js";
 
 export const byId = (id) => document.getElementById(id);
 
@@ -30,7 +31,7 @@ export function numberField(label, value, [min, max], onvalue, unit) {
 }
 
 export function sideWord(side) {
-  return h("b", { class: side }, side === "buy" ? "Buy" : "Sell");
+  return h("b", { class: side }, SIDES[side]);
 }
 
 export function signed(quantity) {
@@ -39,9 +40,5 @@ export function signed(quantity) {
 }
 
 export function marketText(bid, ask) {
-  return bid || ask ? `${bid ?? "–"} × ${ask ?? "–"}` : "";
-}
-
-export function counted(count, noun) {
-  return `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;
+  return bid || ask ? market(bid, ask) : "";
 }

@@ -8,7 +8,7 @@ import { FACILITATING, KEYWORDS, VERSUS } from "./vocabulary.js";
 /** @typedef {{name: Token, size?: Token, facilitating?: boolean}} TypedContra */
 /** @typedef {import("./index.js").Contra} Contra */
 
-const MOST_HINTS = 8;
+export const MOST_MAKERS_HINTED = 8;
 const TICKET = /^(?:#(.+)|(t-\d+))$/i;
 
 const isSize = (word) => /^\d[\d,]*k?$/.test(word?.text) && !word.kind;
@@ -79,8 +79,8 @@ function checkCrowd({ name, size, facilitating }, makers) {
 }
 
 function whoIs({ name, size, facilitating }, isFirst, makers) {
-  const exact = makers.filter((maker) => plain(maker) === name.text);
-  const origin = !exact.length && originOf(name);
+  const isMaker = makers.some((maker) => plain(maker) === name.text);
+  const origin = !isMaker && originOf(name);
   if (origin && !isFirst && !size && !facilitating) {
     throw new Fault(
       name,
@@ -91,15 +91,21 @@ function whoIs({ name, size, facilitating }, isFirst, makers) {
     );
   }
   if (origin) return { id: origin, origin };
-  const ticket = !exact.length && TICKET.exec(name.word);
+  const ticket = !isMaker && TICKET.exec(name.word);
   if (ticket) return { ticket: ticket[1] ?? ticket[2].toUpperCase() };
-  const matches = exact.length ? exact : makers.filter((maker) => plain(maker).startsWith(name.text));
+  const matches = makersCalled(name.text, makers);
   if (matches.length === 1) return { id: matches[0], origin: "market_maker" };
   const hints = matches.length ? matches.map(plain) : contraHints(makers);
   const fault = matches.length ? "could be several makers" : "is not in this crowd";
   throw new Fault(name, `“${name.word}” ${fault}. Type ${inWords(hints, "or")}.`, { hints, mayGrow: true });
 }
 
+/** Those whose names begin so, unless it is the whole of one. */
+export function makersCalled(text, makers) {
+  const exact = makers.filter((maker) => plain(maker) === text);
+  return exact.length ? exact : makers.filter((maker) => plain(maker).startsWith(text));
+}
+
 function contraHints(makers) {
-  return [...makers.slice(0, MOST_HINTS).map(plain), ...(makers.length ? ["crowd"] : []), "firm"];
+  return [...makers.slice(0, MOST_MAKERS_HINTED).map(plain), ...(makers.length ? ["crowd"] : []), "firm"];
 }

@@ -3,12 +3,11 @@
 import { negated, toCents, toText, withCommas } from "../lib/prices.js";
 import { stockLot } from "../lib/specs.js";
 import { expiryName, isStrategy, keyToLegs, parseSymbol, seriesName, strikeText } from "../lib/symbols.js";
+import { OPPOSITE } from "../lib/words.js";
 import { cashFlow } from "./price.js";
 import { recognise } from "./strategy-shapes.js";
 
 /** @typedef {import("../lib/symbols.js").Leg} Leg */
-
-const OPPOSITE = { buy: "sell", sell: "buy" };
 
 const distinct = (items) => [...new Set(items)];
 

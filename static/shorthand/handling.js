@@ -1,11 +1,10 @@
 /** Reads the words of a stop order, a directed order, a PIXL and a cabinet ticket. */
 
 import { toCents, toText } from "../lib/prices.js";
-import { originOf, plain } from "./contras.js";
+import { MOST_MAKERS_HINTED, makersCalled, originOf, plain } from "./contras.js";
 import { Fault, Incomplete, inWords, only } from "./errors.js";
 
 export const CABINET_PRICE = "0.01";
-const MOST_HINTS = 8;
 const ONE_SERIES_ONLY = ["stop", "directed", "cabinet"];
 
 /** "stop 1.30", "match 1.12". As for a limit, "62" could be meant as 0.62. */
@@ -19,11 +18,9 @@ export function readLabelledPrice(token, what) {
 
 /** The start of a maker's name is enough, if only one has it. */
 export function readDirected(token, makers) {
-  const names = makers.slice(0, MOST_HINTS).map(plain);
+  const names = makers.slice(0, MOST_MAKERS_HINTED).map(plain);
   if (!token.value) throw new Incomplete("the maker that it is directed to", names);
-  const typed = token.value.toLowerCase();
-  const exact = makers.filter((maker) => plain(maker) === typed);
-  const matches = exact.length ? exact : makers.filter((maker) => plain(maker).startsWith(typed));
+  const matches = makersCalled(token.value.toLowerCase(), makers);
   if (matches.length === 1) return matches[0];
   const hints = matches.length ? matches.map(plain) : names;
   const fault = matches.length ? "could be several makers" : "is not a maker in this crowd";

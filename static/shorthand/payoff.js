@@ -1,5 +1,6 @@
 /** What a strategy is worth at expiry. */
 
+import { MILLS_PER_CENT } from "../lib/prices.js";
 import { followsTheStock, mixesDeliverables, multipliersOf, rootsIn } from "../lib/specs.js";
 import { parseSymbol } from "../lib/symbols.js";
 
@@ -14,8 +15,6 @@ import { parseSymbol } from "../lib/symbols.js";
  * @property {number} maxLossCents Infinity if unlimited; negative if it can only gain
  * @property {boolean} approximate the legs' expiries differ, and the later legs' time value is left out
  */
-
-const MILLS_PER_CENT = 10;
 
 /**
  * @param {Leg[]} legs one leg with a ratio of 1 for a single series

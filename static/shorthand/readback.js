@@ -3,6 +3,7 @@
 import { dollars, SHARES_PER_CONTRACT, toCents, toText, withCommas } from "../lib/prices.js";
 import { multipliersOf, rootsIn, specOf, stockLot, unusualDeliverable } from "../lib/specs.js";
 import { isOption, reverseLegs, seriesName } from "../lib/symbols.js";
+import { joined, SIDES } from "../lib/words.js";
 import { describeLegs, describeOrder, listLegs } from "./describe.js";
 import { splitInWords } from "./split-price.js";
 import { stockInWords, stockOf } from "./ties.js";
@@ -11,7 +12,6 @@ import { ORIGIN_NAMES } from "./vocabulary.js";
 /** @typedef {import("./index.js").Draft} Draft */
 
 const DESTINATIONS = { ticket: "Ticket:", cross: "Cross:", pixl: "PIXL:" };
-const SIDES = { buy: "Buy", sell: "Sell" };
 
 /**
  * The money that changes hands, whichever way, stock included. Of multipliers that differ it takes the largest.
@@ -43,7 +43,7 @@ export function readBack(draft, today) {
     premium !== null && (multipliersOf(draft).length > 1 ? "premium by leg" : dollars(premium)),
     draft.reducedBy && reduction(draft),
   ];
-  return parts.filter(Boolean).join(" · ");
+  return joined(parts);
 }
 
 function headline(draft, today) {

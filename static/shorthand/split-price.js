@@ -1,6 +1,7 @@
 /** A price between two increments, as so many contracts at each (PHLX Rule 1014(g)(i)(B), recalled). */
 
 import { incrementAt, toCents, toText, withCommas } from "../lib/prices.js";
+import { gcd } from "./ratios.js";
 
 // Averages are worked in hundredths of a cent.
 const FINE = 100;
@@ -22,7 +23,7 @@ export function splitPrice({ side, quantity, price }, increments) {
   if (!above || !low) return null;
   const [atHigh, prices] = [(quantity * above) / (step * FINE), [low, low + step].map(toText)];
   if (!Number.isInteger(atHigh)) {
-    const lot = (step * FINE) / greatestCommonFactor(above, step * FINE);
+    const lot = (step * FINE) / gcd(above, step * FINE);
     const mix = `${withCommas(quantity)} cannot average ${price.trim()} between ${prices.join(" and ")}`;
     return { problem: `${mix}. Use a multiple of ${withCommas(lot)}, or one of those prices.` };
   }
@@ -41,8 +42,4 @@ export function averageOf({ side, quantity, price, split }, increments) {
 /** "50 at 0.25 and 50 at 0.30" */
 export function splitInWords({ quantity, price, split, better }) {
   return `${withCommas(split)} at ${better} and ${withCommas(quantity - split)} at ${price}`;
-}
-
-function greatestCommonFactor(one, other) {
-  return other ? greatestCommonFactor(other, one % other) : one;
 }

@@ -3,13 +3,13 @@
 import { toCents, toText, withCommas } from "../lib/prices.js";
 import { multipliersOf, rootsIn, specOf } from "../lib/specs.js";
 import { isOption, parseSymbol } from "../lib/symbols.js";
+import { OPPOSITE, SIDES } from "../lib/words.js";
 import { Fault, Incomplete, only, Question } from "./errors.js";
 import { roughDelta } from "./rough-delta.js";
 
 /** @typedef {import("./index.js").Draft} Draft */
 
 const PLACES = 10_000;
-const SIDES = { buy: "Buy", sell: "Sell" };
 
 const legsOf = ({ symbol, legs }) => legs ?? [{ symbol, ratio: 1 }];
 const rounded = (figure) => Math.round(figure * PLACES) / PLACES;
@@ -152,6 +152,6 @@ function askForStockSide(draft, mayOffer) {
   return new Question(
     "the stock's side",
     "Which side of the stock?",
-    [likely.side, likely.side === "buy" ? "sell" : "buy"].map(choice),
+    [likely.side, OPPOSITE[likely.side]].map(choice),
   );
 }

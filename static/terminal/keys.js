@@ -157,7 +157,7 @@ function help() {
     ),
     list(
       "Shorthand",
-      GRAMMAR.map(({ words, meaning }) => [words, meaning]),
+      GRAMMAR.map(({ topic, words, meaning }) => [words, [h("b", null, `${topic}. `), meaning]]),
     ),
   );
 }

@@ -9,7 +9,7 @@ import { clear, current, isBlank, typeLine } from "./entry/draft.js";
 import { middleCents } from "./market/best-prices.js";
 import { currentPage, rowAtTheMoney } from "./market/chain-pages.js";
 import { button } from "./shared/fields.js";
-import { connection, isBroker } from "./state.js";
+import { connection, isBroker, onScreen } from "./state.js";
 import { isLive, isOffered, termsOf, workedTicket } from "./ticket/cross-terms.js";
 import { needsRepresenting } from "./ticket/crossing.js";
 
@@ -51,7 +51,7 @@ function currentStep() {
     if (!isBlank() && !problem && draft.action === "cross") {
       return step("Step 2 of 4.", "Check the read-back. ", "Then record and represent it ", keycap("Enter"));
     }
-    const line = exampleLine();
+    const line = onScreen.view.state?.state === "open" && exampleLine();
     const tryIt = button("Type it for me", typeExample, { class: "chip", shortcut: "Alt+P" });
     return line && step("Try a cross.", "A customer wants a spread: ", h("code", null, line), " ", tryIt);
   }

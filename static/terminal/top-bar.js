@@ -2,8 +2,8 @@
 
 import { classPicker } from "../lib/class-picker.js";
 import { h, render } from "../lib/dom.js";
+import { stateTag } from "../lib/status.js";
 import { switchClass } from "./entry/draft.js";
-import { stateTag } from "./shared/wording.js";
 import { listedClass, onScreen, underlyings } from "./state.js";
 
 const picker = classPicker(switchClass);

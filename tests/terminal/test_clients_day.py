@@ -133,6 +133,8 @@ def test_a_client_is_added_named_in_the_form_and_billed(pit, visit):
     with book.expect_download() as download:
         book.get_by_role("link", name="Spreadsheet").click()
     assert download.value.suggested_filename == "statement-acme-2026-12.xlsx"
+    assert book.goto(f"{book.url}-99").status == 400
+    expect(book.get_by_text("Give the period as YYYY-MM-DD")).to_be_visible()
 
 
 def test_what_is_in_doubt_is_asked_and_what_was_not_understood_is_confirmed(pit, visit):

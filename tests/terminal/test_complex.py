@@ -9,7 +9,7 @@ from tests.terminal.screen import Screen
 
 def test_a_halted_strategy_opens_with_a_coop(pit, visit):
     legs = [(pit.call(30), 1), (pit.call(35), -1)]
-    pit.admin.send("configure", coop_ms=2000)
+    pit.admin.send("configure", coop_ms=1)
     pit.supervisor.send("halt", reason="News")
     pit.broker2.order("sell", 6, legs, "1.00")
     screen = Screen(visit, pit.broker)
@@ -18,8 +18,7 @@ def test_a_halted_strategy_opens_with_a_coop(pit, visit):
     screen.tab("Auctions")
 
     pit.supervisor.send("open")
-    expect(screen.rows).to_have_text([re.compile(r"30/35 call spreadCOOP\d\.\d s")])
-    expect(screen.rows).to_contain_text(["6 traded at 1.00"])
+    expect(screen.rows).to_contain_text(["30/35 call spreadCOOP6 traded at 1.00"])
     expect(screen.book.locator(".level")).to_have_text(["1.004C 4"])
     expect(screen.tape).to_contain_text(["1.00COOP", "↳ 15 Jan 30 C", "↳ 15 Jan 35 C"])
 

@@ -68,3 +68,13 @@ def test_a_maker_reaches_every_class_and_pulls_its_quotes_in_all(pit, visit):
     page.get_by_role("button", name="Pull all quotes").click()
     expect(page.get_by_text("All your quotes are pulled")).to_be_visible()
     assert quotes_of(pit.maker, *symbols) == {}
+
+
+def test_a_halt_of_many_classes_takes_one_line(pit, visit):
+    page = visit(pit.maker, "/maker/")
+    for underlying, _ in pit.far:
+        pit.supervisor.send("halt", underlying=underlying, reason="Fire drill")
+    expect(page.locator("floor-banners p")).to_contain_text(["and 1 more are halted: Fire drill"])
+    expect(page.locator("floor-banners p")).to_have_count(1)
+    for underlying, _ in pit.far:
+        pit.supervisor.send("open", underlying=underlying)

@@ -70,6 +70,8 @@ def test_orders_are_entered_replaced_and_cancelled_by_keyboard_alone(pit, visit)
 def test_a_slip_is_stopped_and_a_refused_line_comes_back(pit, visit):
     screen = Screen(visit, pit.broker)
     screen.enter("b 10 31c 1.00 ", "NOT SENT")
+    screen.press("Escape")
+    expect(screen.outcome).to_be_empty()
     screen.enter("b 10 30c 3.01", "REFUSED")
     expect(screen.outcome).to_contain_text("0.05")
     expect(screen.line).to_have_value("b 10 30c 3.01")
@@ -149,6 +151,9 @@ def test_routes_held_orders_and_halts_show(pit, visit):
     expect(screen.page.locator("floor-banners")).to_contain_text("is halted: News pending")
     expect(screen.book).to_contain_text("NON-FIRM")
     expect(screen.book.locator(".facts")).to_contain_text("Likely open1 at 1.00Imbalance7 to buy")
+
+    pit.admin.send("end_day")
+    screen.enter("b 1 30c .50", "FOR NEXT OPEN")
 
 
 def test_a_line_switches_class_and_a_long_chain_paints_only_what_is_in_sight(pit, visit):

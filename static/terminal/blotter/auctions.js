@@ -3,9 +3,10 @@
 import { h } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
+import { joined, OPPOSITE } from "../../lib/words.js";
 import { startTrade, switchClass } from "../entry/draft.js";
 import { respondToPixl } from "../entry/pixl-response.js";
-import { asNamed, joined, longCell, OPPOSITE, VENUES, wordsOf } from "../shared/wording.js";
+import { asNamed, longCell, VENUES, wordsOf } from "../shared/wording.js";
 import { connection, isBroker, repaint } from "../state.js";
 import { TRADE_COLUMNS, tradeCells } from "./columns.js";
 
@@ -55,7 +56,7 @@ function keyOf({ symbol, ends_at }) {
 function countdown({ at, ends_at, underlying }) {
   const left = Math.max(0, Math.min(ends_at - at, ends_at - connection.now(underlying)));
   if (left) repaint();
-  const bar = h("progress", { max: ends_at - at, value: left });
+  const bar = h("progress", { max: ends_at - at, value: left, "aria-label": "Time left" });
   return h("span", { class: "countdown warn" }, bar, `${(left / SECOND).toFixed(1)} s`);
 }
 

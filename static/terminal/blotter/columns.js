@@ -1,6 +1,5 @@
 /** The columns with which every blotter begins. One marked `roomy` is left out on a tablet. */
 
-import { h } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
 import { clockTime } from "../../lib/time.js";
 import { longCell, sideCell, wordsOf } from "../shared/wording.js";
@@ -12,7 +11,6 @@ export const TRADE_COLUMNS = [
   { title: "Series or strategy", width: "minmax(0, 3fr)" },
   { title: "Price", width: "96px", class: "figure" },
 ];
-export const FILLED = { title: "Filled", width: "56px", class: "figure" };
 
 export function notesColumn(title, share = 3) {
   return { title, width: `minmax(0, ${share}fr)`, class: "dim", roomy: true };
@@ -21,10 +19,6 @@ export function notesColumn(title, share = 3) {
 export function tradeCells(record, at, quantity = record.quantity) {
   const { side, instrument, price } = wordsOf(record);
   return [clockTime(at), sideCell(side), quantity && withCommas(quantity), longCell(instrument), price];
-}
-
-export function filledCell({ filled }) {
-  return h("span", { flash: filled }, filled > 0 && withCommas(filled));
 }
 
 export const newestFirst = (field) => (a, b) => b[field] - a[field];

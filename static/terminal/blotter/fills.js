@@ -2,22 +2,14 @@
 
 import { CORRECTED } from "../../lib/class-view.js";
 import { clearingDoubts } from "../../lib/clearing.js";
-import { h } from "../../lib/dom.js";
+import { h, unseen } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
+import { joined, OPPOSITE, plural } from "../../lib/words.js";
 import { stockInWords } from "../../shorthand/index.js";
 import { isBusted, legQuantity } from "../market/tape.js";
 import { button } from "../shared/fields.js";
-import {
-  joined,
-  longCell,
-  OPPOSITE,
-  plural,
-  priceFor,
-  sentence,
-  VENUES,
-  wordsOf,
-} from "../shared/wording.js";
+import { longCell, priceFor, sentence, VENUES, wordsOf } from "../shared/wording.js";
 import { connection, isBroker, member } from "../state.js";
 import { notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
 import { fillSentence, fills, fillsOf, PAST } from "./firm-fills.js";
@@ -68,9 +60,13 @@ export function fillList(ticket) {
         maySplit(fill) && button(clearingCell(fill), () => split(fill), { class: "chip", title: "Split" }),
       ),
     );
-  const titles = ["Fills", "", ...(ticket.tie ? ["Shares"] : []), "With", "Clearing"].map((title) =>
-    h("th", null, title),
-  );
+  const titles = [
+    "Fills",
+    unseen("Size and price"),
+    ...(ticket.tie ? ["Shares"] : []),
+    "With",
+    "Clearing",
+  ].map((title) => h("th", null, title));
   return (
     own.length > 0 &&
     h(
@@ -119,7 +115,9 @@ function why(fill) {
     correction && `${changes(fill)}: ${correction.reason}`,
     reassigned && `contra corrected: ${reassigned}`,
     recleared && `clearing corrected: ${recleared.reason}`,
-    market ? `on ${market}` : !SAID_BY_WHY.includes(venue) && VENUES[venue],
+    market
+      ? `on ${market}`
+      : !SAID_BY_WHY.includes(venue) && !fill.why?.startsWith(VENUES[venue]) && VENUES[venue],
     contra && `with ${contra}`,
     fill.stock && `tied: ${stockInWords(fill.stock)}`,
     fill.why,

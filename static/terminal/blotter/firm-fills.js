@@ -2,8 +2,9 @@
 
 import { negated } from "../../lib/prices.js";
 import { storedForm } from "../../lib/symbols.js";
+import { OPPOSITE } from "../../lib/words.js";
 import { isBusted } from "../market/tape.js";
-import { OPPOSITE, sentence, turnedRound, wordsOf } from "../shared/wording.js";
+import { sentence, turnedRound, wordsOf } from "../shared/wording.js";
 import { connection, member, views } from "../state.js";
 import { newestFirst } from "./columns.js";
 

@@ -1,21 +1,14 @@
 /** The firm's electronic orders, each followed by its routes to other exchanges. */
 
 import { withCommas } from "../../lib/prices.js";
+import { joined, plural, spaced } from "../../lib/words.js";
 import { ask } from "../shared/dialog.js";
 import { selectField } from "../shared/fields.js";
-import { asEntered, joined, longCell, plural, sentence, spaced } from "../shared/wording.js";
+import { asEntered, longCell, sentence } from "../shared/wording.js";
 import { everyClass, isBroker, member, views } from "../state.js";
 import { cancel, replace } from "../ticket/changes.js";
-import { AVERAGE, averageOf } from "./averages.js";
-import {
-  FILLED,
-  filledCell,
-  keyInClass,
-  newestFirst,
-  notesColumn,
-  TRADE_COLUMNS,
-  tradeCells,
-} from "./columns.js";
+import { keyInClass, newestFirst } from "./columns.js";
+import { PROGRESS_COLUMNS, progressCells } from "./progress.js";
 import { partyTerms } from "./tickets.js";
 
 const ROUTE_STATUSES = {
@@ -31,7 +24,7 @@ const isWorking = (row) => !isRoute(row) && (row.left > 0 || row.routed > 0) && 
 
 export const ordersTab = {
   title: "Orders",
-  columns: [...TRADE_COLUMNS, FILLED, { title: "Status", width: "112px" }, AVERAGE, notesColumn("Terms")],
+  columns: PROGRESS_COLUMNS,
   rows,
   key: (row) => `${isRoute(row) ? "route" : "order"} ${keyInClass(row)}`,
   cells: (row) => (isRoute(row) ? routeCells(row) : orderCells(row)),
@@ -57,8 +50,9 @@ export function orderStatus(order) {
   if (order.held_at && order.left) return `held at ${order.held_at}`;
   if (order.routed) return `${withCommas(order.routed)} routed`;
   if (order.waits_for === "stop") return `stop ${order.stop}`;
-  if (order.waits_for || (order.left && order.legs && views.get(order.underlying).auctions.has(order.symbol)))
-    return "in auction";
+  const { auctions, state } = views.get(order.underlying);
+  if (order.waits_for || (order.left && order.legs && auctions.has(order.symbol))) return "in auction";
+  if (order.left && state?.state === "closed") return "for next open";
   return order.status === "open" ? "working" : spaced(order.status);
 }
 
@@ -102,19 +96,14 @@ function rows() {
 
 function orderCells(order) {
   const tone = order.held_at || order.routed ? "warn" : order.status === "filled" && "good";
-  return [
-    ...tradeCells(order, order.received_at),
-    filledCell(order),
-    longCell(orderStatus(order), tone),
-    averageOf(order),
-    longCell(orderTerms(order)),
-  ];
+  return progressCells(order, order.received_at, longCell(orderStatus(order), tone), orderTerms(order));
 }
 
 function routeCells(route) {
-  const cells = tradeCells(route, route.sent_at).with(1, "").with(3, `↳ routed to ${route.market}`);
   const status = longCell(ROUTE_STATUSES[route.status], route.status === "pending" && "warn");
-  return [...cells, filledCell(route), status, "", route.id];
+  return progressCells(route, route.sent_at, status, route.id)
+    .with(1, "")
+    .with(3, `↳ routed to ${route.market}`);
 }
 
 function orderTerms(order) {

@@ -11,12 +11,12 @@ import {
   attempt,
   button,
   InputError,
+  legPositionFields,
   readSize,
   selectField,
   sizeField,
   textField,
 } from "../shared/fields.js";
-import { legPositionFields } from "../shared/leg-positions.js";
 import { POSITIONS, sentence } from "../shared/wording.js";
 import { member } from "../state.js";
 import { fillSentence, fillsOf } from "./firm-fills.js";

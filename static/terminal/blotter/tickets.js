@@ -2,36 +2,29 @@
 
 import { withCommas } from "../../lib/prices.js";
 import { writtenTime } from "../../lib/time.js";
+import { joined, spaced } from "../../lib/words.js";
 import { ORIGIN_NAMES } from "../../shorthand/index.js";
 import { accept, decline } from "../clients/answers.js";
 import { focusLine } from "../entry/command-line.js";
-import { joined, longCell, sentence, spaced, tieWords } from "../shared/wording.js";
+import { longCell, sentence, tieWords } from "../shared/wording.js";
 import { everyClass, isBroker, member } from "../state.js";
 import { cancelTicket } from "../ticket/changes.js";
 import { crossesOf, isLive, isOffered, openTicket } from "../ticket/cross-terms.js";
-import { AVERAGE, averageOf } from "./averages.js";
-import {
-  FILLED,
-  filledCell,
-  keyInClass,
-  newestFirst,
-  notesColumn,
-  TRADE_COLUMNS,
-  tradeCells,
-} from "./columns.js";
+import { keyInClass, newestFirst } from "./columns.js";
+import { PROGRESS_COLUMNS, progressCells } from "./progress.js";
 
 export const ticketsTab = {
   title: "Tickets",
-  columns: [...TRADE_COLUMNS, FILLED, { title: "Status", width: "104px" }, AVERAGE, notesColumn("Ticket")],
+  columns: PROGRESS_COLUMNS,
   rows: () => everyClass("tickets").sort(newestFirst("received_at")),
   key: keyInClass,
-  cells: (ticket) => [
-    ...tradeCells(ticket, ticket.received_at),
-    filledCell(ticket),
-    statusCell(ticket),
-    averageOf(ticket),
-    longCell(joined(ticket.id, ticketTerms(ticket), tieWords(ticket))),
-  ],
+  cells: (ticket) =>
+    progressCells(
+      ticket,
+      ticket.received_at,
+      statusCell(ticket),
+      joined(ticketTerms(ticket), tieWords(ticket), ticket.id),
+    ),
   isOpen: isLive,
   badge: (tickets) => [tickets.filter(isLive).length, "customer"],
   detail: (ticket) =>

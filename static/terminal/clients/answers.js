@@ -1,10 +1,11 @@
 /** A broker's two answers to an offered ticket. */
 
+import { joined } from "../../lib/words.js";
 import { focusLine } from "../entry/command-line.js";
 import { send } from "../entry/outbox.js";
 import { ask } from "../shared/dialog.js";
 import { textField } from "../shared/fields.js";
-import { joined, sentence } from "../shared/wording.js";
+import { sentence } from "../shared/wording.js";
 import { repaint } from "../state.js";
 import { openTicket } from "../ticket/cross-terms.js";
 

@@ -6,11 +6,12 @@
 import { h, render } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
+import { joined, plural, SIDES } from "../../lib/words.js";
 import { ORIGIN_NAMES } from "../../shorthand/index.js";
 import { keyInClass } from "../blotter/columns.js";
 import { ticketTerms } from "../blotter/tickets.js";
 import { button } from "../shared/fields.js";
-import { joined, plural, SIDES, sentence, tieWords, wordsOf } from "../shared/wording.js";
+import { sentence, tieWords, wordsOf } from "../shared/wording.js";
 import { connection, isBroker } from "../state.js";
 import { workedTicket } from "../ticket/cross-terms.js";
 import { accept, clientOf, decline } from "./answers.js";

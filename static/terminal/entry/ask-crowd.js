@@ -1,7 +1,8 @@
 /** A client wants a market. The makers see the request, and answer by voice or with their quotes. */
 
 import { withCommas } from "../../lib/prices.js";
-import { joined, wordsOf } from "../shared/wording.js";
+import { joined } from "../../lib/words.js";
+import { wordsOf } from "../shared/wording.js";
 import { isBroker, onScreen } from "../state.js";
 import { current, reading, withoutPosition } from "./draft.js";
 import { send } from "./outbox.js";

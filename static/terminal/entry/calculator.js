@@ -1,13 +1,14 @@
 /** The complex calculator: each leg's market and suggested price, which the broker may pin. */
 
-import { h } from "../../lib/dom.js";
+import { h, unseen } from "../../lib/dom.js";
 import { toCents } from "../../lib/prices.js";
 import { isOption, legsToKey } from "../../lib/symbols.js";
+import { market, OPPOSITE, SIDES } from "../../lib/words.js";
 import { namedMarket } from "../../shorthand/index.js";
 import { bestHere } from "../market/best-prices.js";
 import { EngineQuery } from "../shared/engine-query.js";
 import { attempt, button, input, readPrice, splitSign } from "../shared/fields.js";
-import { market, nameInClass, OPPOSITE, priceFor, SIDES } from "../shared/wording.js";
+import { nameInClass, priceFor } from "../shared/wording.js";
 import { isBroker, onScreen } from "../state.js";
 
 export const MOST_LEGS_CROSSED = 15;
@@ -38,12 +39,19 @@ export function calculate(legs, price, pins) {
 }
 
 /**
- * With `setRatio`, `setPosition` and `removeLeg`, the legs can be changed too. Those `atFault` are marked. An order that `mayRest`
- * needs no leg prices yet.
+ * With `setRatio`, `setPosition` and `removeLeg`, the legs can be changed too. Those `atFault` are marked. An
+ * order that `mayRest` needs no leg prices yet.
  */
 export function calculator(terms) {
   const { legs, side = "buy", result, setNet, mayRest } = terms;
-  const titles = ["", "Ratio", "Leg", "Market", "Price", ""];
+  const titles = [
+    unseen("Side"),
+    "Ratio",
+    "Leg",
+    "Market",
+    "Price",
+    ...(terms.removeLeg ? [unseen("Remove")] : []),
+  ];
   const net = (price) =>
     price && button(priceFor({ side, legs }, price), () => setNet(toCents(price)), { class: "chip" });
   const nearest = (result.below || result.above) && [net(result.below), net(result.above)];
@@ -99,7 +107,7 @@ function legRow(
     setPosition
       ? button(`to ${own}`, () => setPosition(place, own === "open" ? "close" : "open"), {
           class: "chip position",
-          "aria-label": `Position of ${name}`,
+          "aria-label": `Position of ${name}: to ${own}`,
         })
       : h("span", { class: "dim" }, `to\u00a0${own}`);
   const name = nameInClass({ symbol });
@@ -133,11 +141,12 @@ function legRow(
     h("td", null, name, legs.some((leg) => leg.open_close) && [" ", positionWords()]),
     h("td", { class: "live-data" }, legMarket(symbol)),
     h("td", null, isBroker && pin),
-    h(
-      "td",
-      null,
-      removeLeg && button("×", () => removeLeg(place), { class: "quiet", "aria-label": `Remove ${name}` }),
-    ),
+    removeLeg &&
+      h(
+        "td",
+        null,
+        button("×", () => removeLeg(place), { class: "quiet", "aria-label": `Remove ${name}` }),
+      ),
   );
 }
 

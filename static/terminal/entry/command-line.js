@@ -6,7 +6,6 @@ import { button } from "../shared/fields.js";
 import { today } from "../state.js";
 import { askCrowd, mayAskCrowd } from "./ask-crowd.js";
 import { answer, current, entry, isBlank, notUnderstood, reading, typeLine } from "./draft.js";
-import { outbox } from "./outbox.js";
 
 const LINES_REMEMBERED = 50;
 const HINTS_SHOWN = 6;
@@ -19,7 +18,6 @@ const history = { lines: [], back: 0 };
 
 lineInput.addEventListener("input", () => {
   history.back = 0;
-  if (outbox.latest?.phase === "unsent") outbox.latest = null;
   typeLine(lineInput.value);
 });
 

@@ -2,9 +2,9 @@
 
 import { dollars, toCents, withCommas } from "../../lib/prices.js";
 import { isOption } from "../../lib/symbols.js";
+import { OPPOSITE } from "../../lib/words.js";
 import { premiumCents } from "../../shorthand/index.js";
 import { bestNational } from "../market/best-prices.js";
-import { OPPOSITE } from "../shared/wording.js";
 import { onScreen } from "../state.js";
 
 const LARGE_CONTRACTS = 1000;

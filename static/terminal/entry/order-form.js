@@ -2,6 +2,7 @@
 
 import { h } from "../../lib/dom.js";
 import { toText } from "../../lib/prices.js";
+import { SIDES } from "../../lib/words.js";
 import { CABINET_PRICE, ORIGIN_NAMES, TEMPLATES } from "../../shorthand/index.js";
 import { draftGreeks } from "../greeks/line.js";
 import { selectedSymbol } from "../market/chain-pages.js";
@@ -15,7 +16,7 @@ import {
   switchField,
   textField,
 } from "../shared/fields.js";
-import { POSITIONS, SIDES, wordsOf } from "../shared/wording.js";
+import { POSITIONS, wordsOf } from "../shared/wording.js";
 import { isBroker, listedClass, member, onScreen } from "../state.js";
 import { calculate, calculator } from "./calculator.js";
 import {

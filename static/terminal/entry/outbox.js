@@ -56,7 +56,7 @@ export async function deliver(request) {
   return request;
 }
 
-/** Says why something was not sent at all. */
+/** Says why something was not sent at all, until the broker does something else. */
 export function refuse(refusal) {
   outbox.latest = { phase: "unsent", refusal };
 }
@@ -78,6 +78,10 @@ export function recordMadeBy({ type, underlying, id }) {
 function restored() {
   const keys = Object.keys(localStorage).filter((key) => key.startsWith(STORED));
   return keys.map((key) => ({ ...JSON.parse(localStorage.getItem(key)), phase: "unknown", events: [] }));
+}
+
+for (const type of ["click", "input", "keydown"]) {
+  addEventListener(type, () => outbox.latest?.phase === "unsent" && refuse(null), { capture: true });
 }
 
 // What shows up in the firm's records was taken, whether or not its answer came.

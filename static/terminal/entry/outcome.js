@@ -2,10 +2,11 @@
 
 import { h, render } from "../../lib/dom.js";
 import { clockTime } from "../../lib/time.js";
+import { joined, spaced } from "../../lib/words.js";
 import { latestFill } from "../blotter/firm-fills.js";
 import { gainOf, orderStatus } from "../blotter/orders.js";
 import { button } from "../shared/fields.js";
-import { joined, spaced, tag } from "../shared/wording.js";
+import { tag } from "../shared/wording.js";
 import { deliver, forget, outbox, recordMadeBy, unknownRequests } from "./outbox.js";
 
 const CROSS_TONES = { waiting: "warn", returned: "bad" };
@@ -35,7 +36,7 @@ export function sendUnknownAgain() {
 }
 
 function outcomeOf({ phase, words, refusal, commands, events }) {
-  if (phase === "unsent") return ["Not sent", "bad", refusal];
+  if (phase === "unsent") return refusal ? ["Not sent", "bad", refusal] : [];
   if (phase === "refused") return ["Refused", "bad", refusal];
   if (phase === "copied") return ["Copied", "good", words];
   if (phase === "sent") return ["Sent", "dim", words];

@@ -1,10 +1,10 @@
 /** What a strategy makes or loses at expiry, by the stock's price. */
 
 import { h } from "../../lib/dom.js";
-import { dollars, toCents, toText } from "../../lib/prices.js";
+import { dollars, MILLS_PER_CENT, toCents, toText } from "../../lib/prices.js";
 import { parseSymbol, strikeText } from "../../lib/symbols.js";
+import { joined } from "../../lib/words.js";
 import { hasPayoff, payoff } from "../../shorthand/index.js";
-import { joined } from "../shared/wording.js";
 
 const [WIDTH, HEIGHT, MARGIN, AXIS] = [430, 84, 4, 14];
 const LABEL_WIDTH = 34;
@@ -52,7 +52,7 @@ function strikeLabels(legs, x) {
   return strikes
     .sort((a, b) => a - b)
     .map((mills) => {
-      const at = x(mills / 10);
+      const at = x(mills / MILLS_PER_CENT);
       if (at - taken < LABEL_WIDTH) return null;
       taken = at;
       return h("text", { x: at, y: HEIGHT - 2 }, strikeText(mills));

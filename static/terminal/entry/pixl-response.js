@@ -1,10 +1,11 @@
 /** A broker's answer to a running PIXL. */
 
 import { newId } from "../../lib/connection.js";
+import { OPPOSITE } from "../../lib/words.js";
 import { ORIGIN_NAMES } from "../../shorthand/index.js";
 import { ask } from "../shared/dialog.js";
 import { priceField, readPrice, readSize, selectField, sizeField } from "../shared/fields.js";
-import { OPPOSITE, POSITIONS, sentence } from "../shared/wording.js";
+import { POSITIONS, sentence } from "../shared/wording.js";
 import { member } from "../state.js";
 import { send } from "./outbox.js";
 

@@ -3,7 +3,7 @@
 import { h } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
 import { isOption } from "../../lib/symbols.js";
-import { joined } from "../shared/wording.js";
+import { joined } from "../../lib/words.js";
 import { pickedGreeks } from "./columns.js";
 import { FIGURES } from "./figures.js";
 import { Polled } from "./polled.js";

@@ -2,13 +2,15 @@
 
 import { h, render } from "../../lib/dom.js";
 import { withCommas } from "../../lib/prices.js";
+import { stateTag } from "../../lib/status.js";
+import { market, OPPOSITE } from "../../lib/words.js";
 import { startTrade } from "../entry/draft.js";
 import { EngineQuery } from "../shared/engine-query.js";
-import { market, OPPOSITE, stateTag, tag, wordsOf } from "../shared/wording.js";
+import { tag, wordsOf } from "../shared/wording.js";
 import { isBroker, onScreen } from "../state.js";
 import { awayIfBetter, bestAway, bestHere, bestNational, levelsOf, strategyBook } from "./best-prices.js";
 
-const NO_LEVELS = { buy: "No bids", sell: "No offers" };
+const NO_LEVELS = { buy: "No bids here", sell: "No offers here" };
 
 const cpbbo = new EngineQuery();
 

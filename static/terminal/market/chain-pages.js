@@ -1,11 +1,10 @@
 /** The chain, cut into a page for each root and expiry, and the broker's place in it. */
 
-import { toCents } from "../../lib/prices.js";
+import { MILLS_PER_CENT, toCents } from "../../lib/prices.js";
 import { parseSymbol } from "../../lib/symbols.js";
 import { onScreen, today } from "../state.js";
 import { middleCents } from "./best-prices.js";
 
-const MILLS_PER_CENT = 10;
 const pagesBySymbols = new WeakMap();
 const places = new Map();
 

@@ -13,7 +13,7 @@ const COLUMNS = [
   { title: "Size", width: "52px", class: "figure" },
   { title: "On the tape", width: "minmax(0, 1fr)" },
   { title: "Price", width: "64px", class: "figure" },
-  { title: "", width: "64px" },
+  { title: "How", width: "64px" },
 ];
 
 export function isBusted(trade) {

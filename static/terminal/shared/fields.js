@@ -6,6 +6,7 @@ import { toCents, toText } from "../../lib/prices.js";
 import { writtenMoment } from "../../lib/time.js";
 import { cashFlow } from "../../shorthand/index.js";
 import { connection, member } from "../state.js";
+import { nameInClass } from "./wording.js";
 
 /** What is wrong with what was typed, in words for the broker. */
 export class InputError extends Error {}
@@ -21,7 +22,7 @@ export function input(value, set, attributes) {
   });
 }
 
-export function field(label, control) {
+function field(label, control) {
   return h("label", { class: "field" }, h("span", null, label), control);
 }
 
@@ -74,6 +75,18 @@ export function selectField(label, value, set, options) {
   const choices = Object.entries(options).map(([each, name]) => h("option", { value: each }, name));
   const oninput = ({ target }) => set(target.value);
   return field(label, h("select", { value, oninput, "aria-label": label }, choices));
+}
+
+/** A choice of open or close for each leg. */
+export function legPositionFields(legs, set, options) {
+  return legs.map((leg, place) =>
+    selectField(
+      nameInClass({ symbol: leg.symbol }),
+      leg.open_close,
+      (open_close) => set(legs.with(place, { ...leg, open_close })),
+      options,
+    ),
+  );
 }
 
 export function checkField(label, checked, set, title) {

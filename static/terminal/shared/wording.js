@@ -2,6 +2,7 @@
 
 import { h } from "../../lib/dom.js";
 import { negated, withCommas } from "../../lib/prices.js";
+import { market, OPPOSITE, SIDES } from "../../lib/words.js";
 import {
   describeLegs,
   describeOrder,
@@ -11,8 +12,6 @@ import {
 } from "../../shorthand/index.js";
 import { onScreen, views } from "../state.js";
 
-export const OPPOSITE = { buy: "sell", sell: "buy" };
-export const SIDES = { buy: "Buy", sell: "Sell" };
 export const POSITIONS = { open: "Open", close: "Close" };
 export const VENUES = {
   book: "book",
@@ -26,13 +25,6 @@ export const VENUES = {
   verbal: "verbal",
   pixl: "PIXL",
 };
-
-const STATE_TONES = { open: "good", pre_open: "warn", halted: "bad", closed: "dim" };
-
-export const spaced = (name) => name.replaceAll("_", " ");
-export const joined = (...parts) => parts.flat().filter(Boolean).join(" · ");
-export const market = (bid, ask) => `${bid ?? "–"} × ${ask ?? "–"}`;
-export const plural = (count, noun) => `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 /** An order, ticket or fill as `{side, instrument, price}`. */
 export function wordsOf(record) {
@@ -93,10 +85,6 @@ export function longCell(text, tone) {
 
 export function tag(text, tone, title) {
   return h("span", { class: ["tag", tone], title }, text);
-}
-
-export function stateTag(state) {
-  return tag(state.replace("_", "-").toUpperCase(), STATE_TONES[state]);
 }
 
 /** The same trade, said as the other side of the reversed legs. */

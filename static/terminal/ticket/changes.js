@@ -2,17 +2,16 @@
 
 import { newId } from "../../lib/connection.js";
 import { withCommas } from "../../lib/prices.js";
+import { plural } from "../../lib/words.js";
 import { ORIGIN_NAMES, warningsFor } from "../../shorthand/index.js";
 import { checkChangeIsRead } from "../clients/news.js";
 import { unusuallyLarge } from "../entry/large-orders.js";
 import { send } from "../entry/outbox.js";
 import { ask, confirmed } from "../shared/dialog.js";
 import { priceField, readPrice, readSize, selectField, sizeField } from "../shared/fields.js";
-import { plural, sentence } from "../shared/wording.js";
+import { sentence } from "../shared/wording.js";
 import { listedClass, views } from "../state.js";
 import { sendForTicket } from "./crossing.js";
-
-const COMMANDS_PER_REQUEST = 1000;
 
 /** `record` is a ticket, or an order as it was entered. */
 export function replace(record) {
@@ -46,7 +45,7 @@ export function replace(record) {
 export function cancel(...records) {
   const words = `Cancel: ${records.length === 1 ? sentence(records[0]) : plural(records.length, "order")}`;
   const commands = records.map(({ underlying, id }) => ({ type: "cancel", underlying, id }));
-  while (commands.length) send(commands.splice(0, COMMANDS_PER_REQUEST), words);
+  if (commands.length) send(commands, words);
 }
 
 /** A cancelled ticket cannot be brought back, so this asks first. */

@@ -1,8 +1,9 @@
 /** The other side of a cross: those chosen, each with its share, and those who could be. */
 
-import { h } from "../../lib/dom.js";
+import { h, unseen } from "../../lib/dom.js";
 import { toCents, withCommas } from "../../lib/prices.js";
 import { storedForm } from "../../lib/symbols.js";
+import { OPPOSITE } from "../../lib/words.js";
 import { ORIGIN_NAMES } from "../../shorthand/index.js";
 import { isBetter } from "../market/best-prices.js";
 import { ask } from "../shared/dialog.js";
@@ -12,13 +13,13 @@ import {
   checkField,
   InputError,
   input,
+  legPositionFields,
   readSize,
   selectField,
   sizeField,
   textField,
 } from "../shared/fields.js";
-import { legPositionFields } from "../shared/leg-positions.js";
-import { OPPOSITE, POSITIONS, priceFor, wordsOf } from "../shared/wording.js";
+import { POSITIONS, priceFor, wordsOf } from "../shared/wording.js";
 import { listedClass, member, onScreen, symbolsOf } from "../state.js";
 import { isLive, sizeAndPrice, termsOf, twoPrices } from "./cross-terms.js";
 
@@ -30,7 +31,7 @@ export function contraPicker(ticket, shares) {
   const { contras } = termsOf(ticket);
   const chosen = new Set(contras.map(keyOf));
   const offers = candidates(ticket).filter(({ contra }) => !chosen.has(keyOf(contra)));
-  const titles = ["Contra", "Answer", "Wants", "Gets", ""].map((title) => h("th", null, title));
+  const titles = ["Contra", "Answer", "Wants", "Gets", unseen("Remove")].map((title) => h("th", null, title));
   const rows = contras.map((contra, place) => contraRow(ticket, contra, shares?.[place]));
   return h(
     "section",

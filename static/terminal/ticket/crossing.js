@@ -1,12 +1,13 @@
 /** Takes a ticket through the crowd: represent, snapshot, and cross or report. */
 
 import { newId } from "../../lib/connection.js";
+import { joined, plural } from "../../lib/words.js";
 import { accept } from "../clients/answers.js";
 import { checkChangeIsRead } from "../clients/news.js";
 import { outbox, refuse, send } from "../entry/outbox.js";
 import { ask, confirmed } from "../shared/dialog.js";
 import { attempt, readTime, selectField, textField } from "../shared/fields.js";
-import { joined, plural, sentence } from "../shared/wording.js";
+import { sentence } from "../shared/wording.js";
 import { isBroker, member, onScreen } from "../state.js";
 import { agreement, crossesOf, crossTerms, isLive, isOffered, mustBeVerbal, termsOf } from "./cross-terms.js";
 

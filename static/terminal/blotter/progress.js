@@ -1,14 +1,27 @@
-/** An order's or ticket's average price, from the fills on this screen. */
+/** How far an order or ticket has got: its row in a blotter, and its average price from the fills on this screen. */
 
-import { toCents } from "../../lib/prices.js";
+import { h } from "../../lib/dom.js";
+import { toCents, withCommas } from "../../lib/prices.js";
 import { isBusted } from "../market/tape.js";
+import { longCell } from "../shared/wording.js";
 import { views } from "../state.js";
-import { keyInClass } from "./columns.js";
+import { keyInClass, notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
 import { fills } from "./firm-fills.js";
 
-export const AVERAGE = { title: "Average", width: "104px", class: "figure", roomy: true };
-
 const totalsOf = new WeakMap();
+
+export const PROGRESS_COLUMNS = [
+  ...TRADE_COLUMNS,
+  { title: "Filled", width: "56px", class: "figure" },
+  { title: "Status", width: "104px" },
+  { title: "Average", width: "92px", class: "figure", roomy: true },
+  notesColumn("Terms", 2),
+];
+
+export function progressCells(record, at, status, terms) {
+  const filled = h("span", { flash: record.filled }, record.filled > 0 && withCommas(record.filled));
+  return [...tradeCells(record, at), filled, status, longCell(averageOf(record)), longCell(terms)];
+}
 
 /** Such as "0.275" or "1.05 debit". Empty unless the screen has all its fills, which may go back days. */
 export function averageOf(record) {
