@@ -15,20 +15,17 @@ from fbms.engine.machine import Engine
 from fbms.practice import cast
 from fbms.practice.generated import generate_plans
 from fbms.practice.plans import Mark
-from fbms.practice.simulator.brokers import Brokers
-from fbms.practice.simulator.clients import Clients
-from fbms.practice.simulator.crowd import Crowd, answer_price
-from fbms.practice.simulator.customers import Customers
+from fbms.practice.simulator.crowd import answer_price
 from fbms.practice.simulator.link import Message
-from fbms.practice.simulator.market import Market, Spread
-from fbms.practice.simulator.quoting import Quoting
-from fbms.practice.simulator.routes import Routes, result_of
+from fbms.practice.simulator.market import Spread
+from fbms.practice.simulator.routes import result_of
 from fbms.practice.simulator.stage import Stage
+from fbms.practice.simulator.traders import Traders
 
 TODAY = date(2026, 12, 21)
 
 
-class Rehearsal:
+class Rehearsal(Traders):
     def __init__(self, seed, pace=1, tight=False, series=30):
         plan = generate_plans(TODAY)[0]
         plan.marks = dict([*plan.marks.items()][:series])
@@ -37,13 +34,7 @@ class Rehearsal:
             plan.marks = {symbol: Mark(mark.ask - 1, mark.ask, 10, 10) for symbol, mark in plan.marks.items()}
         self.engine, self.now, self.timers, self.events, self.unheard = Engine(), 0, [], [], []
         stage = Stage(lambda part, sent: self.apply(*sent, part=part), self, Random(seed), pace)
-        self.market = Market(plan)
-        self.quoting = Quoting(self.market, stage)
-        self.crowd = Crowd(self.market, self.quoting, stage)
-        self.customers = Customers(self.market, self.quoting, stage)
-        self.brokers = Brokers(self.market, stage)
-        self.clients = Clients(self.market, stage)
-        self.routes = Routes("ACME", self.quoting, stage)
+        super().__init__(plan, stage)
         self.symbol = self.market.symbols[0]
         self.apply(
             commands.Configure(underlying="ACME", increments=plan.increments, specialist="alder"),
@@ -73,18 +64,12 @@ class Rehearsal:
             self.events += events
             seen = [each for each in to_builtins(events) if each["type"] != "order_state" or is_public(each)]
             message = Message("update", events=seen, books=self.engine.take_depths())
-            for listen in (self.market.see, self.quoting.see, self.customers.see, self.crowd.hear):
+            for listen in (self.see, self.crowd.hear, self.routes.hear, self.clients.hear):
                 listen(message)
-            self.routes.hear(message)
-            self.clients.hear(message)
             for timer in [timer for timer in self.timers if timer[0] <= self.now]:
                 self.timers.remove(timer)
                 timer[1]()
-            self.routes.tick()
-            self.quoting.tick(0.25)
-            self.customers.tick(0.25)
-            self.brokers.tick(0.25)
-            self.clients.tick()
+            self.tick(0.25)
 
     def of(self, kind):
         return [event for event in self.events if isinstance(event, kind)]
