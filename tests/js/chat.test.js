@@ -37,6 +37,7 @@ const TICKETS = [
     "AAPL AUG 30TH $215 CALLS X202.60 .30 DELTA 1.15 BID 500 LOTS",
     "buy 500 aapl 30-aug 215c 1.15, sell 15,000 shares at 202.60",
     "aapl 8/30 c215 tied to $202.6 delta 30, 1.15 for 500",
+    "aapl aug30 215c 1.15 for 500 tied to 202.60 15,000 shares",
     "b 500 215c 1.15 vs 202.60 30d",
   ],
   [

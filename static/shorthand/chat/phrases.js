@@ -99,6 +99,7 @@ const PHRASES = [
           ]
         : one("tied"),
   ],
+  ["(?<![+-])SIZE (?:shares|shs)", (shares) => [...one("shares", size(shares)[0].value), ...one("tied")]],
   [
     String.raw`(?:vs\.?|versus|v\.?|tt|tied(?: up)?(?: to)?|tie|against) ?(?:SHARES )?(?:(?:at|@|ref) ?)?(?:CENTS(?! ?(?:/|RIGHT\b))|PRICE(?! (?:MONTH|\d+ ?RIGHT\b|[a-z]+ MONTH)))`,
     (cents, whole) => one("tie", cents ?? whole),

@@ -37,7 +37,7 @@ export function paintTray() {
   render(
     tray,
     count > 0 && [
-      h("h2", { role: "alert", class: changes.length > 0 && "urgent" }, summary),
+      h("h2", { class: changes.length > 0 && "urgent" }, h("span", { role: "alert" }, summary)),
       changes.length > 0 &&
         h("ul", { "aria-label": "Changes", class: "changes" }, changes.slice(0, MOST_CARDS).map(changeCard)),
       waiting.length > 0 &&
