@@ -50,7 +50,7 @@ function keyTable() {
       {
         key: "Alt+W",
         does: "Go to the form or the ticket",
-        run: () => focus("#work [name=size], #work button"),
+        run: () => focus("#work [name=size], #work:not(:has([name=size])) button"),
       },
       { key: "Alt+U", does: "Send again what had no answer", run: sendUnknownAgain },
       { key: "Alt+P", does: "In the practice market, type an example", run: typeExample },
