@@ -63,7 +63,9 @@ def _class_step(option_class: OptionClass | None, crowd: Crowd | None) -> Step:
 
 def _series_step(option_class: OptionClass | None, series: Series | None) -> Step:
     links = {
-        "List a strike ladder": _link("listings_series_add_ladder", option_class=option_class),
+        "List a strike ladder": _link(
+            "listings_series_add_ladder", underlying=option_class and option_class.underlying
+        ),
         "Upload a chain file": _link("listings_seriesimport_add"),
     }
     return Step("List its series", "A series is one expiry, strike and right.", series is not None, links)

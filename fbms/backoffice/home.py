@@ -17,12 +17,12 @@ from fbms.trading.health import failing_parts
 from fbms.trading.models import Trade
 
 _CLASSES_SHOWN = 50
-_PARTS = {
-    "worker": "No matching worker is running",
-    "redis": "Redis does not answer",
-    "disk": "The database's disk is full",
-    "jobs": "The scheduled jobs are not running",
-    "day": "An opening or close is overdue",
+_FAULTS = {
+    "worker": "No matching worker is running, so nothing can trade or be listed.",
+    "redis": "Redis does not answer, so nothing can trade or be listed.",
+    "disk": "The database's disk is full. Until there is room, only cancels and halts are taken.",
+    "jobs": "The scheduled jobs have stopped, so no class opens or closes by itself, and chain files wait.",
+    "day": "An opening or a close is overdue.",
 }
 
 
@@ -35,7 +35,7 @@ def add_floor(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
         "steps": steps,
         "next_step": next((step for step in steps if not step.done), None),
         "steps_done": sum(step.done for step in steps),
-        "faults": [text for part in failing_parts() if (text := _PARTS.get(part))],
+        "faults": [text for part in failing_parts() if (text := _FAULTS.get(part))],
         "today": today,
         "hours": hours,
         "classes": _classes(hours, states),

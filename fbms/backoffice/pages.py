@@ -1,6 +1,6 @@
 """What the admin's hand-made pages share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, cast
 
@@ -18,6 +18,7 @@ from fbms.trading.models import Entered
 # In the address of a form that the checklist opened. Saving it leads back there.
 GUIDED = "guided"
 _ORDERS_SHOWN = 500
+_NAMED = 20
 
 
 def page(request: HttpRequest, template: str, title: str, **context: Any) -> TemplateResponse:
@@ -31,6 +32,11 @@ def shown_at_stake(entered: list[Entered]) -> dict[str, Any]:
         "at_stake": len(entered),
         "rows": [(each._meta.verbose_name, each) for each in entered[:_ORDERS_SHOWN]],
     }
+
+
+def first_few(things: Sequence[object]) -> str:
+    more = len(things) - _NAMED
+    return ", ".join(map(str, things[:_NAMED])) + (f" and {more:,} more" if more > 0 else "")
 
 
 def actor(request: HttpRequest) -> Actor:

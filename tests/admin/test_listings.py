@@ -16,7 +16,7 @@ SETTINGS = {"increments": "penny", "cola_ms": 500, "coop_ms": 1000, "pixl_ms": 5
 
 def ladder_fields(pit, **changes):
     strikes = {"lowest": "50", "highest": "55.5", "step": "2.5", "rights": "CP"}
-    return {"option_class": pit.option_class.pk, "expiries": "2027-01-15, 2027-03-19"} | strikes | changes
+    return {"option_class": pit.underlying.lower(), "expiries": "2027-01-15, 2027-03-19"} | strikes | changes
 
 
 def states_of(*symbols):
@@ -86,6 +86,7 @@ def test_a_bad_ladder_names_its_fault_and_lists_nothing(pit, desk):
         ({"step": "0"}, "greater than or equal to 0.001"),
         ({"highest": "99999", "step": "0.001"}, "a ladder may have 5,000"),
         ({"highest": "100000"}, "no more than 5 digits"),
+        ({"option_class": "nope9"}, "There is no class NOPE9."),
         ({"root": "1X"}, "a letter first"),
         ({"root": other.underlying}, f"belongs to the class {other}"),
     ]:
@@ -96,7 +97,7 @@ def test_a_bad_ladder_names_its_fault_and_lists_nothing(pit, desk):
 def test_one_series_is_listed_under_its_own_root(pit, desk):
     root = f"{pit.underlying[:5]}1"
     terms = {"expiry": "2027-01-15", "strike": "7.125", "right": "P", "root": root}
-    desk.post("listings/series/one/", terms, option_class=pit.option_class.pk)
+    desk.post("listings/series/one/", terms, option_class=pit.underlying)
     assert Series.objects.get(symbol=f"{root}270115P00007125").underlying == pit.underlying
 
 

@@ -9,12 +9,12 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from unfold.decorators import action, display
-from unfold.widgets import UnfoldAdminIntegerFieldWidget, UnfoldAdminSelectWidget, UnfoldBooleanSwitchWidget
+from unfold.widgets import UnfoldAdminSelectWidget, UnfoldBooleanSwitchWidget
 
 from fbms.backoffice.admin.adjustments import adjust_page
-from fbms.backoffice.admin.hours import TIME_PICKER
 from fbms.backoffice.admin.roots import roots_page
 from fbms.backoffice.base import TrailedAdmin
+from fbms.backoffice.fields import TIME_PICKER, whole_number
 from fbms.backoffice.pages import actor, page, showing_refusals, shown_at_stake
 from fbms.engine.session import CONFIGURABLE
 from fbms.listings.customs import usual_close
@@ -36,16 +36,6 @@ _STATES = {"pre_open": "Pre-open", "open": "Open", "halted": "Halted", "closed":
 _LONGEST_TIMER_MS = 600_000
 
 
-def _timer(label: str, help_text: str) -> forms.IntegerField:
-    return forms.IntegerField(
-        label=label,
-        min_value=1,
-        max_value=_LONGEST_TIMER_MS,
-        widget=UnfoldAdminIntegerFieldWidget,
-        help_text=help_text,
-    )
-
-
 class ClassForm(forms.ModelForm):
     """The trading settings are not the model's: they are read from the engine's last word, and sent to it."""
 
@@ -63,9 +53,15 @@ class ClassForm(forms.ModelForm):
         widget=UnfoldAdminSelectWidget,
         help_text="A market maker in the class's crowd.",
     )
-    cola_ms = _timer("COLA timer (ms)", "How long a complex order's live auction runs.")
-    coop_ms = _timer("COOP timer (ms)", "How long a strategy's opening auction runs.")
-    pixl_ms = _timer("PIXL timer (ms)", "How long a price improvement auction runs.")
+    cola_ms = whole_number(
+        "COLA timer (ms)", 1, _LONGEST_TIMER_MS, "How long a complex order's live auction runs."
+    )
+    coop_ms = whole_number(
+        "COOP timer (ms)", 1, _LONGEST_TIMER_MS, "How long a strategy's opening auction runs."
+    )
+    pixl_ms = whole_number(
+        "PIXL timer (ms)", 1, _LONGEST_TIMER_MS, "How long a price improvement auction runs."
+    )
     price_protection = forms.BooleanField(
         required=False,
         widget=UnfoldBooleanSwitchWidget,

@@ -6,13 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 from django import forms
-from unfold.widgets import UnfoldAdminIntegerFieldWidget, UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
+from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
 from book.specs import MAX_ALSO_CHARACTERS, MAX_MULTIPLIER, MAX_SHARES, Spec
-from fbms.backoffice.admin.hours import DATE_PICKER
+from fbms.backoffice.fields import DATE_PICKER, TickerField, whole_number
 from fbms.common import clock
 from fbms.listings.models import Adjustment, OptionClass
-from fbms.listings.roots import is_ticker
 from fbms.marketops import roots, splits
 from fbms.trading import reading
 
@@ -22,23 +21,6 @@ SETTLEMENTS = {
 }
 _RATIO = re.compile(r"([1-9][0-9]{0,3})[ -]*(?::|/|for)[ -]*([1-9][0-9]{0,3})", re.IGNORECASE)
 _SIZE = ("multiplier", "shares", "also")
-
-
-class TickerField(forms.CharField):
-    widget = UnfoldAdminTextInputWidget
-
-    def clean(self, value: Any) -> str:
-        ticker: str = super().clean(value).upper()
-        if ticker and not is_ticker(ticker):
-            raise forms.ValidationError("Use up to 6 letters and digits, a letter first.")
-        return ticker
-
-
-def _count(label: str, least: int, most: int, help_text: str, required: bool) -> forms.IntegerField:
-    bounds: dict[str, Any] = {"min_value": least, "max_value": most, "required": required}
-    return forms.IntegerField(
-        label=label, widget=UnfoldAdminIntegerFieldWidget, help_text=help_text, **bounds
-    )
 
 
 def _words(label: str, help_text: str) -> forms.RegexField:
@@ -56,9 +38,9 @@ def _words(label: str, help_text: str) -> forms.RegexField:
 class RootForm(forms.Form):
     root = TickerField()
     settlement = forms.ChoiceField(choices=SETTLEMENTS, widget=UnfoldAdminSelectWidget)
-    multiplier = _count("Multiplier", 1, MAX_MULTIPLIER, "The dollars that a price of 1.00 stands for.", True)
-    shares = _count(
-        "Shares delivered", 0, MAX_SHARES, "Of this class's stock. 0 if it settles in cash.", True
+    multiplier = whole_number("Multiplier", 1, MAX_MULTIPLIER, "The dollars that a price of 1.00 stands for.")
+    shares = whole_number(
+        "Shares delivered", 0, MAX_SHARES, "Of this class's stock. 0 if it settles in cash."
     )
     also = _words("Also delivered", "In words, such as 40 ABC + $12.50 cash.")
 
@@ -85,8 +67,12 @@ class AdjustmentForm(forms.Form):
         required=False,
         help_text="Only if the stock's ticker changes, or another company takes it over.",
     )
-    multiplier = _count("New multiplier", 1, MAX_MULTIPLIER, "Empty: worked out from the split.", False)
-    shares = _count("New shares delivered", 0, MAX_SHARES, "Empty: worked out from the split.", False)
+    multiplier = whole_number(
+        "New multiplier", 1, MAX_MULTIPLIER, "Empty: worked out from the split.", required=False
+    )
+    shares = whole_number(
+        "New shares delivered", 0, MAX_SHARES, "Empty: worked out from the split.", required=False
+    )
     also = _words("Also delivered", "In words, such as $12.50 cash.")
     adjustment: Adjustment
     plan: splits.Plan

@@ -5,23 +5,20 @@ from django import forms
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 from unfold.decorators import display
-from unfold.widgets import UnfoldAdminDecimalFieldWidget, UnfoldAdminIntegerFieldWidget
+from unfold.widgets import UnfoldAdminDecimalFieldWidget
 
 from book.prices import to_text
 from fbms.backoffice.base import MemberAdmin, TrailedAdmin
+from fbms.backoffice.fields import whole_number
+from fbms.backoffice.pages import first_few
 from fbms.engine.fields import MAX_QUANTITY
 from fbms.members.models import Crowd, Firm
 from fbms.trading.models import JournalEntry
 
 
 class FirmForm(forms.ModelForm):
-    max_quantity = forms.IntegerField(
-        label="Size (contracts)",
-        required=False,
-        min_value=1,
-        max_value=MAX_QUANTITY,
-        widget=UnfoldAdminIntegerFieldWidget,
-        help_text="Leave it empty for no limit.",
+    max_quantity = whole_number(
+        "Size (contracts)", 1, MAX_QUANTITY, "Leave it empty for no limit.", required=False
     )
     max_premium = forms.DecimalField(
         label="Premium ($)",
@@ -36,6 +33,9 @@ class FirmForm(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.initial["max_premium"] = to_text(self.instance.max_premium_cents)
+
+    def clean_code(self) -> str:
+        return str(self.cleaned_data["code"]).upper()
 
     def save(self, commit: bool = True) -> Any:
         dollars = self.cleaned_data["max_premium"]
@@ -89,13 +89,8 @@ class CrowdAdmin(TrailedAdmin):
 
     @display(description="Classes")
     def its_classes(self, crowd: Crowd) -> str:
-        return _first_few(crowd.classes.all())
+        return first_few([*crowd.classes.all()])
 
     @display(description="Users")
     def its_users(self, crowd: Crowd) -> str:
-        return _first_few(crowd.users.all())
-
-
-def _first_few(members: QuerySet, most: int = 20) -> str:
-    names = ", ".join(map(str, members[:most]))
-    return f"{names} and {len(members) - most:,} more" if len(members) > most else names
+        return first_few([*crowd.users.all()])

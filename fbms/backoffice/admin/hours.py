@@ -1,16 +1,10 @@
-from django import forms
 from django.db import models
 from unfold.decorators import display
-from unfold.widgets import INPUT_CLASSES
 
 from fbms.backoffice.base import TrailedAdmin
+from fbms.backoffice.fields import DATE_PICKER, TIME_PICKER
 from fbms.listings.calendar import usual_hours
 from fbms.listings.models import DayHours
-
-_STYLE = {"class": " ".join(INPUT_CLASSES)}
-# The browser's own pickers. Django's offer "Now" by the browser's clock, which may not be Eastern.
-DATE_PICKER = forms.DateInput({"type": "date", **_STYLE}, "%Y-%m-%d")
-TIME_PICKER = forms.TimeInput({"type": "time", **_STYLE}, "%H:%M")
 
 
 class HoursAdmin(TrailedAdmin):

@@ -13,7 +13,7 @@ from unfold.decorators import action
 from unfold.widgets import UnfoldAdminSelectWidget
 
 from fbms.backoffice.admin.classes import ClassAdmin, ClassForm
-from fbms.backoffice.pages import actor, page, showing_refusals
+from fbms.backoffice.pages import actor, first_few, page, showing_refusals
 from fbms.engine.session import CONFIGURABLE
 from fbms.listings.models import OptionClass
 from fbms.marketops import many_classes
@@ -24,7 +24,6 @@ from fbms.trading.health import trading_faults
 
 _KEEP = "Leave as it is"
 _NOBODY = "(none)"
-_CLASSES_NAMED = 20
 
 
 def _choice(label: Any, options: dict[Any, str], coerce: Any = str) -> forms.Field:
@@ -85,7 +84,7 @@ class ManyClassesForm(forms.Form):
 
     def _check_hours(self, changes: dict[str, Any]) -> list[str]:
         wrong = [c for c in self._chosen if changes.get("opens", c.opens) >= changes.get("closes", c.closes)]
-        return [f"{_named(wrong)} would not open before the close."] if wrong else []
+        return [f"{first_few(wrong)} would not open before the close."] if wrong else []
 
     def _check_specialists(self, changes: dict[str, Any]) -> list[str]:
         if not changes.keys() & {"crowd", "specialist"}:
@@ -98,7 +97,7 @@ class ManyClassesForm(forms.Form):
             specialist = changes.get("specialist", state and state.specialist)
             if specialist and (specialist, crowd and crowd.pk) not in members:
                 wrong.append(each)
-        return [f"The specialist would not be in the crowd of {_named(wrong)}."] if wrong else []
+        return [f"The specialist would not be in the crowd of {first_few(wrong)}."] if wrong else []
 
 
 class ClassListAdmin(ClassAdmin):
@@ -126,7 +125,7 @@ class ClassListAdmin(ClassAdmin):
             f"Edit {count}",
             form=form,
             count=count,
-            named=_named(chosen),
+            named=first_few(chosen),
             ticked=ticked,
         )
 
@@ -139,8 +138,3 @@ def _apply(request: HttpRequest, chosen: list[OptionClass], changes: dict[str, A
         changed.update(many_classes.configure_in_turns(underlyings, settings, actor(request)))
         same = f" Already so: {len(chosen) - len(changed):,}." if len(changed) < len(chosen) else ""
         messages.success(request, f"Changed {len(changed):,} of {len(chosen):,} classes.{same}")
-
-
-def _named(classes: Sequence[OptionClass]) -> str:
-    more = len(classes) - _CLASSES_NAMED
-    return ", ".join(map(str, classes[:_CLASSES_NAMED])) + (f" and {more:,} more" if more > 0 else "")

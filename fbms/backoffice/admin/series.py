@@ -125,7 +125,9 @@ class SeriesAdmin(ReadOnlyAdmin):
 
 
 def _list(request: HttpRequest, form_class: type[ListingForm], title: str) -> HttpResponse:
-    form = form_class(request.POST or None, initial=_suggestions(request))
+    classes = [*OptionClass.objects.values_list("underlying", flat=True)]
+    chosen = classes[0] if len(classes) == 1 else ByClass.chosen_in(request)
+    form = form_class(request.POST or None, initial=_suggestions(chosen if chosen in classes else ""))
     if form.is_valid():
         option_class = form.cleaned_data["option_class"]
         root = form.contracts[0].root
@@ -140,17 +142,15 @@ def _list(request: HttpRequest, form_class: type[ListingForm], title: str) -> Ht
                 )
             series = f"{reverse('admin:listings_series_changelist')}?underlying={option_class}"
             return redirect("admin:index" if GUIDED in request.GET else series)
-    return page(request, "list_series", title, form=form)
+    return page(request, "list_series", title, form=form, classes=classes)
 
 
 def _roots_link(option_class: OptionClass) -> str:
     return reverse("admin:listings_optionclass_roots", args=[option_class.pk])
 
 
-def _suggestions(request: HttpRequest) -> dict[str, Any]:
-    every = {str(each.pk): each for each in OptionClass.objects.all()}
-    chosen = next(iter(every.values())) if len(every) == 1 else every.get(request.GET.get("option_class", ""))
+def _suggestions(underlying: str) -> dict[str, Any]:
     # Not today's, which an AM-settled root could not list.
-    first = first_live_expiry(str(chosen or "")) + timedelta(days=1)
+    first = first_live_expiry(underlying) + timedelta(days=1)
     expiries = ladders.monthly_expiries(first, _EXPIRIES_OFFERED)
-    return {"option_class": chosen, "expiry": expiries[0], "expiries": ", ".join(map(str, expiries))}
+    return {"option_class": underlying, "expiry": expiries[0], "expiries": ", ".join(map(str, expiries))}

@@ -9,10 +9,8 @@ from django import forms
 from unfold.widgets import UnfoldAdminDecimalFieldWidget, UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
 from book.symbols import Contract
-from fbms.backoffice.admin.contract_forms import TickerField
-from fbms.backoffice.admin.hours import DATE_PICKER
+from fbms.backoffice.fields import DATE_PICKER, ClassField, TickerField
 from fbms.listings.calendar import BusinessDays
-from fbms.listings.models import OptionClass
 from fbms.marketops.classes import first_live_expiry, still_trades
 from fbms.marketops.ladders import ladder
 
@@ -33,9 +31,7 @@ class _Strike(forms.DecimalField):
 
 
 class ListingForm(forms.Form):
-    option_class = forms.ModelChoiceField(
-        OptionClass.objects.all(), label="Class", empty_label="Choose a class", widget=UnfoldAdminSelectWidget
-    )
+    option_class = ClassField(label="Class")
     root = TickerField(required=False, help_text="Only if it is not the class's own, such as SPXW in SPX.")
     contracts: list[Contract]
     expiry_field: str

@@ -8,9 +8,9 @@ from django import forms
 from django.db import IntegrityError, transaction
 from django.db.models import prefetch_related_objects
 from django.http import HttpRequest, HttpResponse
-from unfold.widgets import UnfoldAdminFileFieldWidget
 
 from fbms.backoffice.base import facts_of
+from fbms.backoffice.fields import UploadField
 from fbms.backoffice.pages import page
 from fbms.backoffice.passwords import first_password_link
 from fbms.backoffice.roster.checks import Roster, check
@@ -23,22 +23,14 @@ from fbms.web import workbooks
 from fbms.web.downloads import csv_line
 
 _MAX_BYTES = 4 << 20
-_TOO_BIG = f"The file is over {_MAX_BYTES >> 20} MB. Split it into smaller files."
 
 
 class RosterForm(forms.Form):
-    file = forms.FileField(
-        max_length=255,
-        widget=UnfoldAdminFileFieldWidget({"data-max-bytes": _MAX_BYTES, "data-too-big": _TOO_BIG}),
-        help_text="CSV or .xlsx. A workbook may have a sheet of firms and a sheet of users.",
-    )
+    file = UploadField(_MAX_BYTES, "CSV or .xlsx. A workbook may have a sheet of firms and a sheet of users.")
 
     def clean_file(self) -> Roster:
-        file = self.cleaned_data["file"]
-        if file.size > _MAX_BYTES:
-            raise forms.ValidationError(_TOO_BIG)
         try:
-            roster = check(read_sheets(file.read()))
+            roster = check(read_sheets(self.cleaned_data["file"].read()))
         except Unreadable as error:
             raise forms.ValidationError(str(error)) from None
         if sum(bool(new.password) for new in roster.users) > limits.PASSWORDS_PER_IMPORT:

@@ -49,12 +49,12 @@ def is_account(column: str, account: str) -> Q:
 
 def orders_of(account: str) -> list[Q]:
     """Entered for it, or with a fill that was split to it."""
-    return [is_account("account", account), *(_among(fills, owner="key") for fills in _split_fills(account))]
+    return [is_account("account", account), *(among(fills, owner="key") for fills in _split_fills(account))]
 
 
 def tickets_of(account: str) -> list[Q]:
     working = (models.Order.objects.filter(way) for way in orders_of(account))
-    return [*orders_of(account), *(_among(orders, ticket="key") for orders in working)]
+    return [*orders_of(account), *(among(orders, ticket="key") for orders in working)]
 
 
 def crosses_of(account: str, firm: str, origin: str) -> list[Q]:
@@ -64,7 +64,7 @@ def crosses_of(account: str, firm: str, origin: str) -> list[Q]:
     trades = (models.Trade.objects.filter(way) for way in _amended_trades(account, firm, origin=origin))
     # The overlap adds nothing to `named`, but is what the index can find.
     any_named = Q(_Test("tickets_named({}) && ARRAY{}", "state", Subquery(tickets.values("key"))))
-    return [any_named & _among(named), *(_among(each, cross="key") for each in trades)]
+    return [any_named & among(named), *(among(each, cross="key") for each in trades)]
 
 
 def trades_of(account: str, firm: str, **party: str) -> list[Q]:
@@ -83,28 +83,29 @@ def sent_under(tenure: Tenure) -> Q:
 
 def held_under(tenure: Tenure) -> Q:
     """Tickets that its wearer recorded, holds, or crossed before handing them over."""
-    crossed = _among(models.Cross.objects.filter(sent_under(tenure)), ticket="key")
+    crossed = among(models.Cross.objects.filter(sent_under(tenure)), ticket="key")
     return given(firm=tenure.firm) & (Q(sender=tenure.username) | Q(broker=tenure.username) | crossed)
 
 
 def traded_under(tenure: Tenure) -> Q:
     """Its wearer sent the order, stood in the crowd, made the cross, or holds the ticket."""
     name = tenure.username
-    crossed = _among(models.Cross.objects.filter(sender=name), key="cross")
+    crossed = among(models.Cross.objects.filter(sender=name), key="cross")
     tickets = models.Ticket.objects.filter(broker=name)
     buyer, seller = (
         on_side(side, firm=tenure.firm)
         & (
             on_side(side, sender=name)
             | on_side(side, key=name)
-            | ~Q(cross="") & (crossed | _among(tickets, key=f"{side}_key"))
+            | ~Q(cross="") & (crossed | among(tickets, key=f"{side}_key"))
         )
         for side in SIDES
     )
     return buyer | seller
 
 
-def _among(rows: QuerySet, **link: str) -> Q:
+def among(rows: QuerySet, **link: str) -> Q:
+    """Whether any of the rows is of the same class, and matches in the columns that `link` pairs."""
     same = {name: OuterRef(outer) for name, outer in (link | {"underlying": "underlying"}).items()}
     return Q(Exists(rows.filter(**same)))
 

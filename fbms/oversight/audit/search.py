@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from itertools import product
 from typing import Any, NamedTuple, get_args
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import OuterRef, Q, QuerySet
 
 from auctions.cbook import AuctionKind
 from auctions.strategy import is_strategy, symbols_in
@@ -119,8 +119,7 @@ class Search:
 
 def _through(model: Any, condition: Q, **link: str) -> Q:
     """Whether a related row of the same class meets the condition, if there is one to meet."""
-    same = {name: OuterRef(outer) for name, outer in (link | {"underlying": "underlying"}).items()}
-    return Q(Exists(model.objects.filter(condition, **same))) if condition else Q()
+    return parties.among(model.objects.filter(condition), **link) if condition else Q()
 
 
 def _orders(asked: Criteria) -> Q:

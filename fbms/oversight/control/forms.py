@@ -232,9 +232,3 @@ DIALOGS: dict[str, type[Dialog]] = {
     "declare": DeclareMalfunction,
     "end": EndMalfunction,
 }
-
-
-class OpenOrderFilter(forms.Form):
-    underlying = forms.CharField(label="Class", required=False, max_length=6)
-    firm = forms.CharField(required=False, max_length=12)
-    key = forms.CharField(label="Id contains", required=False, max_length=96)

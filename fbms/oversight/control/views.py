@@ -1,3 +1,4 @@
+from django import forms
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django_htmx.http import HttpResponseClientRefresh
@@ -6,12 +7,18 @@ from fbms.common import clock
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
 from fbms.oversight.action_forms import carried_out
-from fbms.oversight.control.forms import DIALOGS, OpenOrderFilter
+from fbms.oversight.control.forms import DIALOGS
 from fbms.oversight.control.overview import floor_overview
 from fbms.oversight.polling import render_polled
 from fbms.trading.models import Order, Ticket
 
 _ORDERS_SHOWN = 200
+
+
+class OpenOrderFilter(forms.Form):
+    underlying = forms.CharField(label="Class", required=False, max_length=6)
+    firm = forms.CharField(required=False, max_length=12)
+    key = forms.CharField(label="Id contains", required=False, max_length=96)
 
 
 @for_roles(Role.SUPERVISOR)

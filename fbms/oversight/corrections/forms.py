@@ -2,6 +2,7 @@ from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.http import Http404
 
 from book.prices import to_cents, to_text
 from fbms.engine.fields import MAX_QUANTITY
@@ -10,6 +11,12 @@ from fbms.oversight.action_forms import ActionForm, ReasonField
 from fbms.oversight.corrections.doubts import MarketThen, doubts_about, market_then
 from fbms.oversight.wording import dollars, series_name
 from fbms.posttrade import corrections
+
+
+def whole_or_404(reference: str) -> corrections.WholeTrade:
+    if not (reference.isprintable() and (whole := corrections.find_whole(reference))):
+        raise Http404
+    return whole
 
 
 class PriceField(forms.Field):

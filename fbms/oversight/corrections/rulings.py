@@ -3,7 +3,7 @@
 from typing import Any
 
 from django import forms
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from book.prices import to_cents, to_text
@@ -13,7 +13,7 @@ from fbms.members.actors import Actor
 from fbms.members.roles import Role
 from fbms.oversight.action_forms import carried_out
 from fbms.oversight.audit.complaints import Complaint, complaints, leg_prices_with
-from fbms.oversight.corrections.forms import CorrectionForm
+from fbms.oversight.corrections.forms import CorrectionForm, whole_or_404
 from fbms.posttrade import corrections
 
 
@@ -49,9 +49,7 @@ class RulingForm(CorrectionForm):
 @for_roles(Role.SUPERVISOR)
 def review(request: SignedInRequest, reference: str) -> HttpResponse:
     """The prices that a supervisor sets are in the address, so a ruling is made on those shown."""
-    whole = corrections.find_whole(reference) if reference.isprintable() else None
-    if whole is None:
-        raise Http404
+    whole = whole_or_404(reference)
     typed = {
         name: text.strip() for name, text in request.GET.items() if isinstance(text, str) and text.strip()
     }

@@ -1,6 +1,6 @@
 from django import forms
 from django.core.paginator import Paginator
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from book.orders import SIDES
@@ -8,11 +8,10 @@ from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
 from fbms.oversight.action_forms import carried_out
 from fbms.oversight.audit.forms import CodeField
-from fbms.oversight.corrections.forms import BustForm, RepriceForm, ResizeForm
+from fbms.oversight.corrections.forms import BustForm, RepriceForm, ResizeForm, whole_or_404
 from fbms.oversight.corrections.side_forms import ClearingForm, ContraForm
 from fbms.oversight.polling import render_polled
 from fbms.posttrade import breaks
-from fbms.posttrade.corrections import WholeTrade, find_whole
 from fbms.posttrade.fills import fills_of
 from fbms.posttrade.models import Break
 
@@ -26,7 +25,7 @@ class BreaksForm(forms.Form):
 
 @for_roles(Role.SUPERVISOR)
 def correct(request: SignedInRequest, reference: str) -> HttpResponse:
-    whole = _whole_or_404(reference)
+    whole = whole_or_404(reference)
     if "HX-Request" in request.headers and request.method == "GET":
         typed = RepriceForm(whole, request.GET, "reprice")
         return render(request, "oversight/corrections/_premium.html", {"reprice": typed})
@@ -61,10 +60,3 @@ def list_breaks(request: SignedInRequest) -> HttpResponse:
     return render_polled(
         request, "corrections/breaks", {"form": form, "asked": asked, "page": page, "fills": fills}
     )
-
-
-def _whole_or_404(reference: str) -> WholeTrade:
-    whole = find_whole(reference) if reference.isprintable() else None
-    if whole is None:
-        raise Http404
-    return whole

@@ -1,4 +1,4 @@
-"""Floor fills whose clearing details come late, or not at all."""
+"""Fills that cannot clear, and those whose clearing details come late or not at all."""
 
 from collections.abc import Collection
 
@@ -11,6 +11,7 @@ from fbms.common import clock
 from fbms.oversight.models import AwaitedClearing
 from fbms.oversight.surveillance.new_commands import NewCommands
 from fbms.oversight.wording import duration, terms_traded, to_the_second
+from fbms.posttrade import breaks
 from fbms.posttrade.fills import FLOOR_VENUES, fills_of
 from fbms.posttrade.splits import CLEARING_DUE
 from fbms.trading.models import Amendment, Trade
@@ -19,6 +20,12 @@ _KIND = "late_clearing"
 _SETTLED_PER_PASS = 1_000
 # A split that was in time by the engine's clock may take a moment to commit.
 COMMIT_SLACK = 2 * clock.SECOND
+
+
+def follow_breaks(unseen: NewCommands) -> None:
+    amended = {command.trade for _, command in unseen.taken("split", "correct", "reassign", "reclear")}
+    trades = [*breaks.suspect_among(unseen.trades(), *unseen.times)]
+    breaks.review([*trades, *Trade.objects.filter(reference__in=amended, leg__lte=1)])
 
 
 def await_details(unseen: NewCommands) -> None:

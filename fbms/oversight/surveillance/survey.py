@@ -11,7 +11,6 @@ from fbms.listings.models import OptionClass
 from fbms.oversight.models import SurveyCursor
 from fbms.oversight.surveillance import (
     accounts,
-    breaks,
     clearing,
     errors,
     marks,
@@ -66,7 +65,7 @@ SELECT name, latest, at, coalesce(passed.number, surveyed) FROM classes LEFT JOI
 _CHECKS = (
     *(verbals.check_reports, tickets.check_late_tickets, tickets.check_origin_changes),
     *(clearing.await_details, accounts.check_both_sides, snapshots.follow, professionals.count_orders),
-    *(routes.check_results, marks.follow, errors.check_trades, breaks.follow),
+    *(routes.check_results, marks.follow, errors.check_trades, clearing.follow_breaks),
 )
 
 

@@ -9,10 +9,9 @@ from tempfile import NamedTemporaryFile
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
-from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 
 from fbms.members.models import Firm
+from fbms.oversight.management import require_migrated
 from fbms.posttrade.archive.files import ArchiveFault
 from fbms.posttrade.cat import file
 from fbms.posttrade.cat.notation import Record
@@ -36,11 +35,7 @@ class Command(BaseCommand):
         parser.add_argument("--out", type=Path, required=True, metavar="FOLDER", help="where the file goes")
 
     def handle(self, *, firm: str, day: date, out: Path, **_: Any) -> None:
-        migrations = MigrationExecutor(connection)
-        if migrations.migration_plan(migrations.loader.graph.leaf_nodes()):
-            raise CommandError(
-                "The database is of an earlier release. Run `fbms migrate` first.", returncode=2
-            )
+        require_migrated()
         if not (found := Firm.objects.filter(code=firm).first()):
             raise CommandError(f"There is no firm {firm}.", returncode=2)
         os.nice(5)  # on one machine, trading comes first

@@ -5,13 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
-from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 
 from fbms.members.actors import SYSTEM
 from fbms.oversight.audit import sealing
 from fbms.oversight.audit.verify import closing
 from fbms.oversight.audit.verify.run import recorded_classes, verify
+from fbms.oversight.management import require_migrated
 from fbms.web import workbooks
 from fbms.web.downloads import csv_line
 
@@ -34,11 +33,7 @@ class Command(BaseCommand):
         self, *, underlying: str, against: Path | None, seal: list[str], save: Path | None, **_: Any
     ) -> None:
         earlier = [*(_read(against) if against else ()), *map(_read_seal, seal)]
-        migrations = MigrationExecutor(connection)
-        if migrations.migration_plan(migrations.loader.graph.leaf_nodes()):
-            raise CommandError(
-                "The database is of an earlier release. Run `fbms migrate` first.", returncode=2
-            )
+        require_migrated()
         if underlying and underlying not in recorded_classes() | {each.underlying for each in earlier}:
             raise CommandError(f"There is no class {underlying}.", returncode=2)
         os.nice(5)  # on one machine, trading comes first
