@@ -14,7 +14,7 @@ from fbms.marketops.classes import can_end_day, can_open_now
 from fbms.members.models import Firm, User
 from fbms.trading import reading
 from fbms.trading.health import failing_parts
-from fbms.trading.models import Trade
+from fbms.trading.models import Archive, Trade
 
 _CLASSES_SHOWN = 50
 _FAULTS = {
@@ -27,7 +27,7 @@ _FAULTS = {
 
 
 def add_floor(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
-    steps = [] if Trade.objects.exists() else checklist.steps()
+    steps = [] if Trade.objects.exists() or Archive.objects.exists() else checklist.steps()
     today = clock.today()
     hours, states = hours_of(today), reading.class_states()
     return context | {

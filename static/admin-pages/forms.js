@@ -11,3 +11,6 @@ document.addEventListener("change", ({ target }) => {
   target.setCustomValidity(tooBig ? target.dataset.tooBig : "");
   target.reportValidity();
 });
+
+// The theme marks no main landmark, by which a screen reader skips the menu.
+addEventListener("DOMContentLoaded", () => document.getElementById("main")?.setAttribute("role", "main"));

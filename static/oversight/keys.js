@@ -1,4 +1,4 @@
-/** An element's `data-key` follows its link or focuses it. A `data-submits` control sends its form. */
+/** An element's `data-key` follows its link or focuses it. */
 
 document.addEventListener("keydown", (event) => {
   if (event.altKey || event.ctrlKey || event.metaKey || event.target.closest("input, select, textarea"))
@@ -8,8 +8,4 @@ document.addEventListener("keydown", (event) => {
   event.preventDefault();
   if (target.matches("a")) target.click();
   else target.focus();
-});
-
-document.addEventListener("change", (event) => {
-  if (event.target.matches("[data-submits]")) event.target.form.requestSubmit();
 });

@@ -1,4 +1,4 @@
-// Polled parts (`data-live`) and the one dialog of the supervisor's pages.
+// Polled parts (`data-live`) and the dialogs of the supervisor's pages.
 
 const dialog = document.querySelector("#dialog");
 const stale = document.querySelector("#stale");
@@ -45,4 +45,9 @@ dialog.addEventListener("htmx:afterSwap", () => {
 
 dialog.addEventListener("click", ({ target }) => {
   if (target.closest("[data-close]")) dialog.close();
+});
+
+addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
 });

@@ -41,6 +41,15 @@ def test_a_supervisor_goes_from_a_search_to_a_timeline_a_trade_and_the_book(pit,
     expect(page.get_by_role("heading", level=1)).to_have_text(f"Trade {day.crossed}")
 
 
+def test_the_books_class_is_typed(pit, visit):
+    page = visit(pit.supervisor, "/oversight/book/?underlying=nope9")
+    expect(page.get_by_text("There is no class NOPE9.")).to_be_visible()
+    page.get_by_label("Class").fill(pit.underlying.lower())
+    page.keyboard.press("Enter")
+    page.get_by_role("link", name="30 call").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text(f"{pit.underlying} 15 Jan 27 30 C")
+
+
 def test_a_supervisor_exports_closing_hashes_and_verifies_against_them(pit, visit, tmp_path):
     pit.broker.order("buy", 5, pit.call(30), "1.00")
     page = visit(pit.supervisor, "/oversight/verify/")

@@ -99,6 +99,20 @@ def test_from_an_alert_to_a_bust_and_the_days_report(pit, visit):
     assert download.value.path().read_text().count(f"{pit.call(30)},") == 2
 
 
+def test_a_bust_under_the_obvious_error_rule_asks_first(pit, visit):
+    pit.maker.quote(pit.call(30), "1.00", "1.10")
+    ticket = new_ticket(pit.broker, "buy", 5, pit.call(30), "1.50")
+    trade = agree(pit.broker, "verbal", ticket, 5, "1.50", pit.maker.name, because="malfunction")[0]
+    page = visit(pit.supervisor, f"/oversight/alerts/?about={pit.underlying}&kind=obvious_error")
+    page.get_by_role("link", name="Obvious error", exact=True).click()
+    page.get_by_role("link", name="Apply the rule").click()
+    page.wait_for_url("**/error/")
+    page.get_by_role("button", name="Bust").click()  # an unanswered question is dismissed
+    page.once("dialog", lambda question: question.accept())
+    page.get_by_role("button", name="Bust").click()
+    expect(page.get_by_text(f"Busted {trade['reference']}.")).to_be_visible()
+
+
 def test_a_terminal_shows_why_a_class_opened_and_a_malfunction_declared_after_the_fact(pit, visit):
     terminal, now = visit(pit.broker, "/terminal/"), timezone.now()
     pit.supervisor.send("open", reason="News out")

@@ -334,7 +334,9 @@ def test_there_is_no_false_alarm_while_the_floor_trades(floor):
         trader.start()
         try:
             reports = []
-            eventually(lambda: reports.append(report_on(pit)) or len({each.rows for each in reports}) >= 6)
+            while len({each.rows for each in reports}) < 6 and trader.is_alive():
+                reports.append(report_on(pit))
+            assert trader.is_alive()
         finally:
             stop.set()
             trader.join()

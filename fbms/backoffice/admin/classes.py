@@ -78,7 +78,7 @@ class ClassForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         self.initial.update(classes.settings_of(self.instance.underlying))
         if not self.instance.pk:
-            self.initial["closes"] = None
+            self.initial.update(opens=self.instance.opens, closes=None)
         makers = User.objects.filter(role=Role.MAKER, is_active=True).values_list("username", flat=True)
         names = sorted({*makers, self.initial["specialist"]} - {None})
         specialist: Any = self.fields["specialist"]

@@ -8,7 +8,7 @@ from fbms.listings.models import DayHours
 
 
 class HoursAdmin(TrailedAdmin):
-    list_display = ["date", "hours", "by_the_calendar", "reason"]
+    list_display = ["day", "hours", "by_the_calendar", "reason"]
     formfield_overrides = {
         models.DateField: {"widget": DATE_PICKER},
         models.TimeField: {"widget": TIME_PICKER},
@@ -16,6 +16,10 @@ class HoursAdmin(TrailedAdmin):
 
     def subject(self, obj: DayHours) -> str:
         return f"hours of {obj.date}"
+
+    @display(description="Date", ordering="date")
+    def day(self, day: DayHours) -> str:
+        return f"{day.date:%a %-d %b %Y}"
 
     @display(description="Hours (Eastern)")
     def hours(self, day: DayHours) -> str:

@@ -29,6 +29,7 @@ class Dialog(ActionForm):
     button = ""
     consequence = ""
     dangerous = False
+    is_idle = False  # there is nothing to act on, so nothing is asked
 
     def __init__(self, target: str, posted: Any, initial: dict[str, Any]) -> None:
         super().__init__(posted, initial=initial)
@@ -57,7 +58,9 @@ class HaltClasses(Dialog):
     def aim_at(self, target: str) -> None:
         self.title = f"Halt {target or 'the whole floor'}"
         self.underlyings = [_class_called(target)] if target else control.classes_to_halt()
-        if not target:
+        if not self.underlyings:
+            self.consequence, self.is_idle = "No class is open or waiting to open.", True
+        elif not target:
             self.consequence = f"It applies to {_named(self.underlyings)}. {self.consequence}"
 
     def carry_out(self, actor: Actor) -> str:
@@ -91,7 +94,7 @@ class OpenClasses(Dialog):
         else:
             del self.fields["causes"]
             if not target:
-                self.consequence = "No class is halted or waiting to open."
+                self.consequence, self.is_idle = "No class is halted or waiting to open.", True
 
     def carry_out(self, actor: Actor) -> str:
         ticked = self.cleaned_data.get("causes", ())
@@ -102,7 +105,9 @@ class OpenClasses(Dialog):
 
 class ChangeSeries(Dialog):
     button = "Apply"
-    consequence = "Strategies with a non-firm leg do not trade, though the series itself does."
+    consequence = (
+        "A halt removes its quotes and keeps its orders. If it is non-firm, only its strategies stop."
+    )
     expiry = forms.ChoiceField()
     strike = forms.DecimalField(min_value=0, max_digits=8, decimal_places=3, widget=forms.TextInput)
     right = forms.ChoiceField(label="Call or put", choices=[("C", "Call"), ("P", "Put")])

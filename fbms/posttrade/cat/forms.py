@@ -81,7 +81,7 @@ class AccountForm(DetailsForm):
         for pair in (("fdid", "holder_type"), ("crd", "imid")):
             for one, other in (pair, pair[::-1]):
                 if given.get(one) and given.get(other) == "":
-                    self.add_error(other, f"Give this too, or no {self.fields[one].label}.")
+                    self.add_error(other, f"Give this too, or leave “{self.fields[one].label}” empty.")
         if self.errors:
             return
         if not (given["fdid"] or given["imid"]):
