@@ -130,6 +130,11 @@ def test_a_client_is_added_named_in_the_form_and_billed(pit, visit):
 
     book.get_by_role("link", name="Month").click()
     expect(book.get_by_role("row", name="Total")).to_contain_text("20-600.00$5.00")
+    book.emulate_media(media="print")
+    book.set_viewport_size({"width": 700, "height": 900})  # a sheet within its margins
+    expect(book.get_by_role("navigation", name="Period")).to_be_hidden()
+    expect(book.get_by_role("columnheader", name="Commission").last).to_be_in_viewport(ratio=1)
+    book.emulate_media(media="screen")
     with book.expect_download() as download:
         book.get_by_role("link", name="Spreadsheet").click()
     assert download.value.suggested_filename == "statement-acme-2026-12.xlsx"
