@@ -98,6 +98,14 @@ def test_a_two_leg_cross_by_touch_with_a_pinned_leg(pit, visit):
     assert traded(pit.broker) == [(pit.call(30), 10, "2.08"), (pit.call(35), 10, "1.03")]
 
 
+def test_many_legs_leave_the_price_and_the_buttons_in_sight_on_a_tablet(pit, visit):
+    legs = " ".join(f"+1 {strike}c -1 {strike}p" for strike in range(20, 55, 5))
+    screen = Screen(visit, pit.broker, TABLET)
+    screen.enter(f"x b 10 {legs} 2.10 db vs crowd", "REPRESENTED")
+    expect(screen.work.locator("h3").first).to_contain_text("Buy 10 at 2.10 debit: ")
+    expect(screen.button("Snapshot")).to_be_in_viewport(ratio=1)
+
+
 def test_a_returned_cross_keeps_its_terms_and_one_key_clears_an_aon(pit, visit):
     screen = Screen(visit, pit.broker)
     screen.enter(f"x b 100 30c 2.10 vs {pit.maker2.name}", "REPRESENTED")

@@ -88,7 +88,7 @@ export function paintBlotter() {
   });
   render(
     document.getElementById("row-detail"),
-    h("p", { class: "dim", title: row && tab.detail(row) }, row && tab.detail(row)),
+    h("p", { class: "dim", tabindex: row && 0, title: row && tab.detail(row) }, row && tab.detail(row)),
     actionsOf(tab, rows).map(action),
     Object.entries(tab.links ?? {}).map(link),
   );

@@ -35,7 +35,7 @@ import { inTheWay, previewOf } from "./obstacles.js";
 
 const STEPS = ["recorded", "represented", "part_filled", "done"];
 const QCC_FROM = 1000;
-const MOST_LEGS_ABOVE_CONTRAS = 4;
+const MOST_LEGS_FIRST = 4;
 
 export function ticketPanel(ticket) {
   const tradable = isBroker && isLive(ticket) && !ticket.offered && ticket.left > 0;
@@ -58,12 +58,7 @@ export function ticketPanel(ticket) {
       "div",
       { key: ticket.id, class: "body" },
       lastCross(ticket),
-      tradable && legsAndContras(ticket, preview),
-      h(
-        "div",
-        { class: "chips" },
-        TICKET_ACTIONS.map((action) => actionButton(ticket, action)),
-      ),
+      tradable ? legsContrasAndActions(ticket, preview) : actionButtons(ticket),
       fillList(ticket),
       !tradable && ticket.party.by_leg && h("p", { class: "dim" }, positionsInWords(ticket)),
       ticket.text && h("p", { class: "dim quoted", title: "As the client wrote it" }, ticket.text),
@@ -104,7 +99,8 @@ function summary(ticket) {
       "h3",
       { class: "clamped" },
       h("span", { class: side }, SIDES[side]),
-      ` ${withCommas(quantity)} ${instrument} at ${price}`,
+      ` ${withCommas(quantity)} `,
+      hasManyLegs(ticket) ? `at ${price}: ${instrument}` : `${instrument} at ${price}`,
     ),
     ticket.tie && h("p", { class: "tied" }, joined(tieWords(ticket), isLive(ticket) && impliedWords(ticket))),
     h("p", { class: "dim" }, ticketTerms(ticket)),
@@ -152,10 +148,15 @@ function snapshotCountdown(ticket, terms, set) {
   return checkField(label, terms.snapshot, set, "Test the cross against the market as it was");
 }
 
-/** Many legs would push the contras and their shares out of sight, so there the contras come first. */
-function legsAndContras(ticket, preview) {
-  const parts = [ticket.legs && legsCalculator(ticket, preview), contraPicker(ticket, preview.shares)];
-  return ticket.legs?.length > MOST_LEGS_ABOVE_CONTRAS ? parts.reverse() : parts;
+/** Many legs would push whatever follows them out of sight, so they come last. */
+function hasManyLegs({ legs }) {
+  return legs?.length > MOST_LEGS_FIRST;
+}
+
+function legsContrasAndActions(ticket, preview) {
+  const legs = ticket.legs && legsCalculator(ticket, preview);
+  const rest = [contraPicker(ticket, preview.shares), actionButtons(ticket)];
+  return hasManyLegs(ticket) ? [...rest, legs] : [legs, ...rest];
 }
 
 function legsCalculator(ticket, preview) {
@@ -175,10 +176,11 @@ function legsCalculator(ticket, preview) {
   });
 }
 
-function actionButton(ticket, action) {
-  const { key, label, does, run } = action;
-  const attributes = { key, class: "chip", title: `${does} (${key})` };
-  return label && allows(ticket, action) && button(label, () => run(ticket), attributes);
+function actionButtons(ticket) {
+  const allowed = TICKET_ACTIONS.filter((action) => action.label && allows(ticket, action));
+  const chip = ({ key, label, does, run }) =>
+    button(label, () => run(ticket), { key, class: "chip", title: `${does} (${key})` });
+  return h("div", { class: "chips" }, allowed.map(chip));
 }
 
 function answerButtons(offer) {
