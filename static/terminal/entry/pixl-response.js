@@ -14,7 +14,7 @@ export function respondToPixl(auction) {
   const response = { type: "pixl_response", underlying, symbol, side: OPPOSITE[auction.side] };
   ask({
     title: "Respond to the PIXL",
-    about: `${sentence(auction)}. Answer on the other side, at that price or better.`,
+    about: `${sentence(auction)}. You ${response.side}, at that price or better.`,
     values: { quantity, price, origin: "firm", open_close: "open" },
     body: (values, set) => [
       sizeField("Size", values.quantity, set("quantity")),

@@ -41,6 +41,13 @@ function showToCopy(text) {
     outbox.latest = { phase: "copied", words: text.replaceAll("\n", " · ") };
     document.querySelector("dialog[open]").close();
   };
-  ask({ title: "Recap", about: "", values: {}, body: () => box, action: "Copy", submit: copySelected });
+  ask({
+    title: "Recap",
+    about: "The browser did not let the page copy this.",
+    values: {},
+    body: () => box,
+    action: "Copy",
+    submit: copySelected,
+  });
   copySelected();
 }
