@@ -80,7 +80,7 @@ class FloorDesk:
     def put_to_work(self, ticket_id: str, command: NewOrder, order: Order) -> None:
         ticket = self.tickets.find(ticket_id, command.firm)
         check_new_order(ticket, command)
-        order.party = party_working(ticket, order.party)
+        order.party = party_working(ticket, order.party, self.market.rules)
 
     def check_replace(self, order: Order, quantity: int, limit: int | None) -> None:
         if order.ticket is not None:

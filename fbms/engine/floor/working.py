@@ -8,6 +8,7 @@ from book.prices import to_cents, to_text
 from book.refusal import Refusal
 from fbms.engine.commands import NewOrder
 from fbms.engine.floor.ticket import Ticket
+from fbms.engine.versions import ORDERS_TAKE_THEIR_TICKETS_ACCOUNT
 
 
 def check_new_order(ticket: Ticket, command: NewOrder) -> None:
@@ -28,8 +29,10 @@ def check_new_order(ticket: Ticket, command: NewOrder) -> None:
     _check_size_and_limit(ticket, command.quantity, ticket.left, limit)
 
 
-def party_working(ticket: Ticket, own: Party) -> Party:
-    """It is for the ticket's client, and a leg that says nothing opens or closes as the ticket's does."""
+def party_working(ticket: Ticket, own: Party, rules: int) -> Party:
+    """It has the ticket's client, and its account and each leg's opening or closing unless given."""
+    if rules >= ORDERS_TAKE_THEIR_TICKETS_ACCOUNT and not own.account:
+        own = replace(own, account=ticket.party.account)
     by_leg = (ticket.party.by_leg or {}) | (own.by_leg or {})
     return replace(own, by_leg=by_leg or None, client=ticket.party.client or own.client)
 

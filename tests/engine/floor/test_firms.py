@@ -149,3 +149,10 @@ def test_one_firms_waiting_crosses_leave_room_for_anothers(floor):
     assert statuses == ["waiting"] * 200 + ["returned"]
     events = floor.send(f"cross firm=TWO id=TWO:x ticket=TWO:secret {terms}")
     assert only(events, "cross_state")["status"] == "waiting"
+
+
+@pytest.mark.parametrize(("rules", "named", "account"), [(2, "", "private"), (2, "own", "own"), (1, "", "")])
+def test_an_order_takes_its_tickets_account_unless_it_names_one(floor, rules, named, account):
+    floor.engine.market.rules = rules
+    events = send(floor, f"order firm=TWO id=TWO:o ticket=TWO:secret {SELL}", account=named)
+    assert only(events, "order_state")["party"].get("account", "") == account
