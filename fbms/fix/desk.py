@@ -91,7 +91,7 @@ class Desk:
     def _finish(self, request: _Request) -> None:
         """Our answer and the number are committed together, so that a resend is not answered twice."""
         outbox, line = self._hub.outbox, self._line
-        if request.message:
+        if request.message and request.message.kind != Kind.LOGON:  # that is kept before its answer
             outbox.received(line, request.message, request.at, request.key)
         if request.answer:
             outbox.report(line, request.answer)

@@ -98,6 +98,7 @@ class Link:
             (Tag.HeartBtInt, heartbeat // clock.SECOND),
             (Tag.ResetSeqNumFlag, reset),
         ]
+        self._hub.outbox.received(line, message, clock.now())
         self._say(Kind.LOGON, terms)
         self._is_open = True
         await self._take(message)

@@ -58,6 +58,11 @@ class Leg(Struct, omit_defaults=True):
     filled: int = 0
     cost: int = 0
 
+    @property
+    def average(self) -> Fraction | int:
+        whole, rest = divmod(self.cost, self.filled or 1)
+        return Fraction(self.cost, self.filled) if rest else whole
+
 
 class Order(Struct, kw_only=True, omit_defaults=True):
     """One in a single series has one leg. `name` is the client's present id for it.
@@ -96,12 +101,11 @@ class Order(Struct, kw_only=True, omit_defaults=True):
         return min(leg.filled // leg.size for leg in self.legs)
 
     @property
-    def average(self) -> Fraction:
+    def average(self) -> Fraction | int:
         """In cents. With legs it is the net, in the sign of the order's own price."""
-        paid = (
-            SIGN[leg.side] * leg.ratio * Fraction(leg.cost, leg.filled) for leg in self.legs if leg.filled
-        )
-        return SIGN[self.side] * sum(paid, Fraction()) if self.filled else Fraction()
+        if not self.filled:
+            return 0
+        return SIGN[self.side] * sum(SIGN[leg.side] * leg.ratio * leg.average for leg in self.legs)
 
     def leg_in(self, symbol: str) -> Leg:
         return next(leg for leg in self.legs if leg.symbol == symbol)

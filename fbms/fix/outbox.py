@@ -17,6 +17,7 @@ from fbms.fix.reports import Report
 from fbms.fix.store import ROWS_AT_ONCE, Row, Store
 from fbms.fix.tags import Kind, Tag
 
+_MOMENT_SECONDS = 0.005
 _NOT_KEPT = (Kind.HEARTBEAT, Kind.TEST_REQUEST)
 
 
@@ -70,6 +71,7 @@ class Outbox:
         text = wire.frame(report.kind, models.OUR_COMP_ID, line.connection.comp_id, number, now, report.body)
         line.numbers.next_out += 1
         self._turn.writes[line.socket].append(text)
+        self.has_work.set()
         self._keep_message(line, True, number, now, report.kind, report.key, text)
 
     def received(self, line: Line, message: wire.Message, at: int, key: str = "") -> None:
@@ -77,8 +79,10 @@ class Outbox:
         self._keep_message(line, False, number, at, message.kind.replace("\x00", ""), key, message.masked())
 
     def keep_numbers(self, line: Line) -> None:
+        """After a moment, so that a report which is about to come does not wait behind them."""
+        if not self._turn.lines:
+            asyncio.get_running_loop().call_later(_MOMENT_SECONDS, self._commit_if_unsaved, self._turn)
         self._turn.lines.add(line)
-        self.has_work.set()
 
     def keep_order(self, line: Line, order: Order) -> None:
         self._turn.orders[line, order.key] = order
@@ -126,6 +130,10 @@ class Outbox:
         for socket, texts in turn.writes.items():
             socket.write("".join(texts).encode("latin-1"))
         turn.done.set()
+
+    def _commit_if_unsaved(self, turn: _Turn) -> None:
+        if turn is self._turn:
+            self.has_work.set()
 
     def _keep_message(
         self, line: Line, outgoing: bool, number: int, at: int, kind: str, key: str, text: str

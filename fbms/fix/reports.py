@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from book.prices import to_cents, to_text
@@ -92,7 +93,7 @@ def of_a_fill(
         (Tag.LastShares, fill.quantity),
         (Tag.LastPx, to_text(fill.price)),
         (Tag.LastMkt, fill.market),
-        *_figures(leg.filled, order.leaves(leg), Fraction(leg.cost, leg.filled or 1), at),
+        *_figures(leg.filled, order.leaves(leg), leg.average, at),
         (Tag.Text, text),
         *([(Tag.NoContraBrokers, 1), (Tag.ContraBroker, fill.contra)] if fill.contra else []),
     ]
@@ -152,7 +153,7 @@ def _refusal(
         (Tag.ExecType, Status.REJECTED),
         (Tag.OrdStatus, Status.REJECTED),
         *terms,
-        *_figures(0, 0, Fraction(), at),
+        *_figures(0, 0, 0, at),
         (Tag.OrdRejReason, _ORDER_REJECTS.get(reason, 0)),
         (Tag.Text, f"{reason}: {message}"),
     ]
@@ -195,15 +196,19 @@ def _limits(order: Order) -> Fields:
     ]
 
 
-def _figures(filled: int, leaves: int, average: Fraction, at: int) -> Fields:
+def _figures(filled: int, leaves: int, average: Fraction | int, at: int) -> Fields:
     return [
         (Tag.CumQty, filled),
         (Tag.LeavesQty, leaves),
-        (Tag.AvgPx, as_price(average.numerator, average.denominator)),
+        (
+            Tag.AvgPx,
+            to_text(int(average)) if average.denominator == 1 else as_price(*average.as_integer_ratio()),
+        ),
         (Tag.TransactTime, stamp(at)),
     ]
 
 
+@lru_cache(maxsize=4096)
 def _instrument(symbol: str) -> Fields:
     with suppress(ValueError):
         series = parse_symbol(symbol)

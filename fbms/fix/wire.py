@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
+from functools import lru_cache
 from time import gmtime, strftime
 
 from fbms.common import clock, limits
@@ -147,9 +148,10 @@ def parse(text: str) -> Message | None:
 
 def write(fields: Fields) -> str:
     """Leaves out those with no value. No text can end its field early, whoever wrote it."""
-    return "".join(
-        [f"{tag}={_plain(value)}{SOH}" for tag, value in fields if value is not None and value != ""]
-    )
+    written = [f"{tag}={value}" for tag, value in fields if value is not None and value != ""]
+    if not ((text := "".join(written)).isascii() and text.isprintable()):
+        written = [_CONTROL.sub(" ", each).encode("latin-1", "replace").decode("latin-1") for each in written]
+    return SOH.join([*written, ""])
 
 
 def frame(kind: str, sender: str, target: str, number: int, now: int, body: str, first_sent: str = "") -> str:
@@ -167,10 +169,9 @@ def body_of(framed: str) -> str:
 
 def stamp(at: int) -> str:
     seconds, microseconds = divmod(at, clock.SECOND)
-    return f"{strftime('%Y%m%d-%H:%M:%S', gmtime(seconds))}.{microseconds // 1000:03d}"
+    return f"{_second(seconds)}.{microseconds // 1000:03d}"
 
 
-def _plain(value: object) -> object:
-    if type(value) is not str or (value.isascii() and value.isprintable()):
-        return value
-    return _CONTROL.sub(" ", value).encode("latin-1", "replace").decode("latin-1")
+@lru_cache(maxsize=4)
+def _second(since_1970: int) -> str:
+    return strftime("%Y%m%d-%H:%M:%S", gmtime(since_1970))

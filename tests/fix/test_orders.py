@@ -355,5 +355,6 @@ def test_messages_are_kept_by_order_and_without_the_password(pit, entry):
     entry.rest()
     kept = Message.objects.filter(key=f"{pit.broker.firm}:{own}").order_by("at")
     assert [each.kind for each in kept] == ["D", "8", "F", "8"]
-    logon = entry.row.messages.get(kind="A", outgoing=False)
+    logon, answer = entry.row.messages.filter(kind="A").order_by("pk")
+    assert (logon.outgoing, answer.outgoing) == (False, True)
     assert tags(str(logon).replace("|", " "))[554] == "***"
