@@ -18,6 +18,15 @@ OPPOSITE: dict[Side, Side] = {"buy": "sell", "sell": "buy"}
 # Rules are written for a buy. A price times its side's sign is higher the more eager it is.
 SIGN: dict[Side, int] = {"buy": 1, "sell": -1}
 BID_OR_OFFER: dict[Side, str] = {"buy": "bid", "sell": "offer"}
+# PHLX's own, as in FIX tag 204 and in CAT's records of routes.
+ORIGIN_CODES: dict[Origin, str] = {
+    "customer": "0",
+    "firm": "1",
+    "broker_dealer": "2",
+    "away_market_maker": "4",
+    "market_maker": "5",
+    "professional": "8",
+}
 PUBLIC_ORIGINS: frozenset[Origin] = frozenset({"customer", "professional"})
 RESTING_TIFS: frozenset[TimeInForce] = frozenset({"day", "gtc"})
 

@@ -9,12 +9,11 @@ from redis.asyncio.client import PubSub
 
 from fbms.feed.subscription import Commit
 from fbms.trading.publishing import channel_of, receive
-from fbms.trading.redis_clients import async_client
+from fbms.trading.redis_clients import async_client, messages_of
 
 logger = logging.getLogger(__name__)
 Reader = Callable[[Commit], None]
 _RETRY_SECONDS = 0.1
-_PING_SECONDS = 5
 _CONFIRM_SECONDS = 3
 
 
@@ -73,12 +72,8 @@ class Listener:
             await asyncio.sleep(_RETRY_SECONDS)
 
     async def _hear(self, pubsub: PubSub) -> None:
-        """Until the connection fails, or is silent even to a ping."""
-        pinged = False
-        while (message := await pubsub.get_message(timeout=_PING_SECONDS)) or not pinged:
-            if pinged := not message:
-                await pubsub.ping()
-            elif message["type"] == "subscribe":
+        async for message in messages_of(pubsub):
+            if message["type"] == "subscribe":
                 if confirmed := self._confirmed.get(message["channel"].decode()):
                     confirmed.set()
             elif message["type"] == "message":

@@ -10,11 +10,10 @@ from msgspec import Raw, Struct
 
 from fbms.fix.store import Journalled
 from fbms.trading.publishing import channel_of
-from fbms.trading.redis_clients import async_client
+from fbms.trading.redis_clients import async_client, messages_of
 
 logger = logging.getLogger(__name__)
 _RETRY_SECONDS = 0.1
-_PING_SECONDS = 5
 
 
 class Announced(Struct, array_like=True):
@@ -47,11 +46,8 @@ async def listen(hear: Callable[[Announced], None], after_a_gap: Callable[[], No
         try:
             async with async_client() as client, client.pubsub() as channels:
                 await channels.psubscribe(channel_of("*"))
-                pinged = False
-                while (message := await channels.get_message(timeout=_PING_SECONDS)) or not pinged:
-                    if pinged := not message:
-                        await channels.ping()
-                    elif message["type"] == "psubscribe":
+                async for message in messages_of(channels):
+                    if message["type"] == "psubscribe":
                         after_a_gap()
                     elif message["type"] == "pmessage":
                         hear(_decode(message["data"]))

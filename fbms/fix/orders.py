@@ -10,13 +10,11 @@ from book.orders import OPPOSITE, SIGN, OpenClose, Party, Side
 from book.specs import Roots
 from book.symbols import is_option
 from fbms.engine.commands import Entry
-from fbms.engine.events import OrderState
 from fbms.engine.floor.commands import NewTicket
-from fbms.engine.floor.events import TicketState
+from fbms.engine.floor.events import EnteredState, TicketState
 from fbms.fix.tags import Status
 from fbms.trading.ids import own_id
 
-State = OrderState | TicketState
 # What a replace cannot change.
 FIXED_TERMS = (
     *("origin", "open_close", "account", "clearing", "aon", "not_held"),
@@ -154,7 +152,7 @@ def order_from_entry(entry: Entry, roots: Roots) -> Order:
     )
 
 
-def order_from_state(state: State, underlying: str, roots: Roots) -> Order:
+def order_from_state(state: EnteredState, underlying: str, roots: Roots) -> Order:
     """For a drop copy, which first hears of an order when it fills."""
     return Order(
         key=state.id,
@@ -183,11 +181,7 @@ def lone_order(underlying: str, fill: Fill, was: Fill | None) -> Order:
     return order
 
 
-def open_size(state: State) -> int:
-    return state.left + (state.routed if isinstance(state, OrderState) else state.working)
-
-
-def _legs(order: Entry | State, roots: Roots) -> list[Leg]:
+def _legs(order: Entry | EnteredState, roots: Roots) -> list[Leg]:
     if not order.legs:
         return [Leg(order.symbol or "", order.side, 1, 1, left=order.quantity)]
     lot = stored_form(order.legs).strategy.stock_lot(roots)

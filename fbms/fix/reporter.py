@@ -12,14 +12,14 @@ from fbms.engine.codec import Malformed, decode_command, decode_events
 from fbms.engine.commands import Cancel, Change, Entry, Replace
 from fbms.engine.events import AwayTrade, Cancelled, Event, Execution, OrderState, Rejected
 from fbms.engine.floor.commands import Decline
-from fbms.engine.floor.events import TicketState
+from fbms.engine.floor.events import EnteredState, TicketState, is_withdrawn, still_open
 from fbms.engine.records import Corrected, Reassigned, Recleared, Refuse
 from fbms.fix import reports
 from fbms.fix.classes import Classes
 from fbms.fix.fills import changes_by, fills_before, fills_in
 from fbms.fix.ids import read_message_id
 from fbms.fix.lines import Line, Lines
-from fbms.fix.orders import Fill, Order, State, lone_order, open_size, order_from_entry, order_from_state
+from fbms.fix.orders import Fill, Order, lone_order, order_from_entry, order_from_state
 from fbms.fix.outbox import Outbox
 from fbms.fix.store import Journalled
 from fbms.fix.tags import Status
@@ -117,14 +117,13 @@ class Reporter:
         else:
             self._say(line, order, Status.REPLACED, "replaced by the broker")
 
-    def _follow(self, line: Line, order: Order, state: State) -> None:
+    def _follow(self, line: Line, order: Order, state: EnteredState) -> None:
         """What its fills have not already said."""
-        order.leave_open(open_size(state))
+        order.leave_open(still_open(state))
         order.why = self._whys.get(state.id, order.why)
-        is_cancelled = state.withdrawn if isinstance(state, OrderState) else state.status == "cancelled"
-        if not open_size(state):
+        if not still_open(state):
             self._end(line, order)
-        elif is_cancelled and not order.cancelling:
+        elif is_withdrawn(state) and not order.cancelling:
             order.cancelling = True
             text = "Some is out on a route, and may still fill."
             self._say(line, order, Status.CANCEL_PENDING, text, order.cancel_name)

@@ -2,7 +2,7 @@
 
 from enum import IntEnum, StrEnum
 
-from book.orders import OpenClose, Origin, Routing, Side, TimeInForce
+from book.orders import ORIGIN_CODES, OpenClose, Routing, Side, TimeInForce
 from book.symbols import Right
 
 BEGIN_STRING = "FIX.4.2"
@@ -143,14 +143,7 @@ STOCK_LEG = "ES"
 TIFS: dict[str, TimeInForce] = {"0": "day", "1": "gtc", "3": "ioc", "4": "fok"}
 POSITIONS: dict[str, OpenClose] = {"O": "open", "C": "close"}
 ROUTINGS: dict[str, Routing] = {"SRCH": "srch", "FIND": "find", "DNR": "dnr"}
-ORIGINS: dict[str, Origin] = {
-    "0": "customer",
-    "1": "firm",
-    "2": "broker_dealer",
-    "4": "away_market_maker",
-    "5": "market_maker",
-    "8": "professional",
-}
+ORIGINS = {code: origin for origin, code in ORIGIN_CODES.items()}
 ORDER_TYPES = {"1": "market", "2": "limit", "3": "stop", "4": "stop-limit"}
 # No two of our words are the same, so one table gives the code for any of them.
 CODE_OF: dict[str | None, str] = {

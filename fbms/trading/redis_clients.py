@@ -1,7 +1,7 @@
 """Every connection of ours to Redis is made here."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import AsyncIterator, Sequence
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -9,11 +9,13 @@ from typing import Any
 import redis
 import redis.asyncio
 from django.conf import settings
+from redis.asyncio.client import PubSub
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from fbms.common import limits
 
+_PING_SECONDS = 5
 _OPTIONS: dict[str, Any] = {
     "socket_timeout": limits.ANSWER_SECONDS + 2,
     "socket_connect_timeout": 2,
@@ -34,6 +36,16 @@ def async_client(**options: Any) -> redis.asyncio.Redis:
         settings.REDIS_URL, retry=None, **_OPTIONS | options
     )
     return made
+
+
+async def messages_of(pubsub: PubSub) -> AsyncIterator[dict[str, Any]]:
+    """Until the connection fails, or is silent even to a ping."""
+    pinged = False
+    while (message := await pubsub.get_message(timeout=_PING_SECONDS)) or not pinged:
+        if pinged := not message:
+            await pubsub.ping()
+        else:
+            yield message
 
 
 class AsyncConnections:

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from auctions.obstacles import ObstacleKind
 from book.orders import Origin, Party, Side, TiedStock
-from fbms.engine.events import Event, FirmEvent
+from fbms.engine.events import Event, FirmEvent, OrderState
 from fbms.engine.fields import Leg
 from fbms.engine.floor.commands import Because, Contra, NewTicket, Tie
 from fbms.engine.terms import with_terms_of
@@ -45,6 +45,19 @@ class TicketState(FirmEvent, tag="ticket_state", kw_only=True):
     bid: str | None = None
     ask: str | None = None
     stock: TiedStock | None = None
+
+
+EnteredState = OrderState | TicketState
+
+
+def still_open(state: EnteredState) -> int:
+    """What may yet fill, counting what is out on a route or working on the book."""
+    return state.left + (state.routed if isinstance(state, OrderState) else state.working)
+
+
+def is_withdrawn(state: EnteredState) -> bool:
+    """Cancelled, though some may be `still_open` on a route."""
+    return state.withdrawn if isinstance(state, OrderState) else state.status == "cancelled"
 
 
 class Announced(Event, tag="announced", kw_only=True):

@@ -11,10 +11,11 @@ from django.db import connection
 from django.db.models import Case, F, Q, TextField, Value, When
 
 from fbms.common import clock
+from fbms.engine.floor.events import EnteredState
 from fbms.posttrade.archive import files
 from fbms.posttrade.archive.files import UNDATED, ArchiveFile
 from fbms.posttrade.archive.records import archives_of
-from fbms.posttrade.cat.step import COLUMNS, State, Step
+from fbms.posttrade.cat.step import COLUMNS, Step
 from fbms.trading.models import Amendment, Archive, JournalEntry, Mention, Order, RetiredId, Ticket
 
 _PAGE_ROWS = 1_000
@@ -120,7 +121,7 @@ def steps_numbered(underlying: str, numbers: Collection[int]) -> dict[int, Step]
     return steps
 
 
-def terms_before(step: Step, key: str) -> State | None:
+def terms_before(step: Step, key: str) -> EnteredState | None:
     """An order or ticket as it was last entered or replaced, on any day."""
     where = {"underlying": step.underlying, "key": key}
     mentions = Mention.objects.filter(**where, number__lt=step.number).values("number")

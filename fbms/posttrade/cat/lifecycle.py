@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from fbms.engine.commands import Cancel, Replace
 from fbms.engine.events import OrderState
+from fbms.engine.floor.events import EnteredState, is_withdrawn, still_open
 from fbms.posttrade.cat.notation import Record
 from fbms.posttrade.cat.orders import FirmOrder
 from fbms.posttrade.cat.reporter import Gap, Reporter
-from fbms.posttrade.cat.step import State, Step, still_open
+from fbms.posttrade.cat.step import Step
 from fbms.posttrade.cat.terms import Session
 
 _ENTRIES = ("order", "ticket", "sweep", "pixl", "pixl_response")
@@ -39,7 +40,7 @@ class Lifecycles:
         for records in self._offers.values():
             yield from records
 
-    def _records(self, step: Step, state: State, serial: str) -> Iterator[Record | Gap]:
+    def _records(self, step: Step, state: EnteredState, serial: str) -> Iterator[Record | Gap]:
         happened = [write for applies, write in _HAPPENINGS if applies(step, state)]
         if not happened:
             return
@@ -51,41 +52,41 @@ class Lifecycles:
             yield from order.if_complete(records)
 
 
-def _is_new(step: Step, state: State) -> bool:
+def _is_new(step: Step, state: EnteredState) -> bool:
     if step.kind not in _ENTRIES or step.refused:
         return False
     return state.id in (getattr(step.asked, name, None) for name in ("id", "contra_id"))
 
 
-def _entered(step: Step, order: FirmOrder, state: State) -> Iterator[Record]:
+def _entered(step: Step, order: FirmOrder, state: EnteredState) -> Iterator[Record]:
     if state is order.state:
         yield order.received(step.client_order_id)
     if isinstance(state, OrderState):
         yield order.routed(state)
 
 
-def _is_replaced(step: Step, state: State) -> bool:
+def _is_replaced(step: Step, state: EnteredState) -> bool:
     if step.kind != "replace" or step.refused:
         return False
     return isinstance(step.asked, Replace) and step.asked.id == state.id
 
 
-def _replaced(step: Step, order: FirmOrder, state: State) -> Iterator[Record]:
+def _replaced(step: Step, order: FirmOrder, state: EnteredState) -> Iterator[Record]:
     if state is order.state:
         yield order.modified(step.open_after_change(state), step.client_order_id)
     if isinstance(state, OrderState):
         yield order.route_modified(state)
 
 
-def _has_ended(step: Step, state: State) -> bool:
-    if _is_withdrawn(state) and (still_open(state) or step.kind == "route_result"):
+def _has_ended(step: Step, state: EnteredState) -> bool:
+    if is_withdrawn(state) and (still_open(state) or step.kind == "route_result"):
         return step.kind in _WITHDRAWALS
     return state.id in step.cancels
 
 
-def _ended(step: Step, order: FirmOrder, state: State) -> Iterator[Record]:
+def _ended(step: Step, order: FirmOrder, state: EnteredState) -> Iterator[Record]:
     """What is out on a route to another exchange is cancelled with the rest, though it may yet fill."""
-    leaves = 0 if _is_withdrawn(state) else still_open(state)
+    leaves = 0 if is_withdrawn(state) else still_open(state)
     quantity = sum(each.quantity for each in step.cancels.get(state.id, ())) + still_open(state) - leaves
     if _was_taken_back(step, order, state):
         if isinstance(state, OrderState):
@@ -101,11 +102,7 @@ def _ended(step: Step, order: FirmOrder, state: State) -> Iterator[Record]:
 _HAPPENINGS = ((_is_new, _entered), (_is_replaced, _replaced), (_has_ended, _ended))
 
 
-def _is_withdrawn(state: State) -> bool:
-    return state.withdrawn if isinstance(state, OrderState) else state.status == "cancelled"
-
-
-def _was_taken_back(step: Step, order: FirmOrder, state: State) -> bool:
+def _was_taken_back(step: Step, order: FirmOrder, state: EnteredState) -> bool:
     """By the firm: it cancelled this or its ticket, or changed the ticket so that this no longer fits."""
     if step.firm != state.firm or step.refused or step.kind not in ("cancel", "replace"):
         return False
@@ -113,12 +110,12 @@ def _was_taken_back(step: Step, order: FirmOrder, state: State) -> bool:
     return step.kind == "cancel" if named == state.id else named == order.state.id
 
 
-def _is_automatic(step: Step, state: State) -> bool:
+def _is_automatic(step: Step, state: EnteredState) -> bool:
     """The floor gives a reason when it cancels for a client's system, as when that disconnects."""
     has_a_reason = isinstance(step.asked, Cancel) and bool(step.asked.reason)
     return has_a_reason and bool(getattr(state, "client_order_id", "")) and not step.client_order_id
 
 
-def _lapses(state: State) -> bool:
+def _lapses(state: EnteredState) -> bool:
     """Whether its own terms say that what does not trade at once, or in its auction, is cancelled."""
     return isinstance(state, OrderState) and (state.tif in ("ioc", "fok") or state.kind == "response")

@@ -4,29 +4,21 @@ from collections.abc import Iterable, Iterator
 
 from django.conf import settings
 
+from book.orders import ORIGIN_CODES
 from fbms.engine.events import OrderState
-from fbms.engine.floor.events import TicketState
+from fbms.engine.floor.events import EnteredState, TicketState
 from fbms.posttrade.cat.notation import Moment, Record, as_id, option_id, record, timestamp
 from fbms.posttrade.cat.reporter import Gap, Reporter
-from fbms.posttrade.cat.step import State
 from fbms.posttrade.cat.terms import Session, stock_sold, terms_of
 from fbms.trading.ids import own_id
-
-# PHLX's, as FIX tag 204 has them.
-_ORIGIN_CODES = {
-    "customer": "0",
-    "firm": "1",
-    "broker_dealer": "2",
-    "away_market_maker": "4",
-    "market_maker": "5",
-    "professional": "8",
-}
 
 
 class FirmOrder:
     """`serial` is unique to what has just happened to it, at the time `at`."""
 
-    def __init__(self, state: State, reporter: Reporter, session: Session, serial: str, at: int) -> None:
+    def __init__(
+        self, state: EnteredState, reporter: Reporter, session: Session, serial: str, at: int
+    ) -> None:
         self.state, self.id = state, own_id(state.id)
         self.holder = reporter.holder_of(state.party, self.id)
         self._reporter, self._session, self._serial, self._at = reporter, session, serial, at
@@ -113,7 +105,7 @@ class FirmOrder:
         )
         return record(with_legs if state.legs else simple, self._serial, self.key | instrument | fields)
 
-    def _terms(self, state: State) -> Record:
+    def _terms(self, state: EnteredState) -> Record:
         return terms_of(state, self._session, self._at, self._stock_sale)
 
     def _moment(self, client_order_id: str) -> Moment:
@@ -148,6 +140,6 @@ class FirmOrder:
 
     def _restated(self, route: OrderState) -> Record:
         return self._terms(route) | {
-            "exchOriginCode": _ORIGIN_CODES[route.party.origin],
+            "exchOriginCode": ORIGIN_CODES[route.party.origin],
             "affiliateFlag": False,
         }

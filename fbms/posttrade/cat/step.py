@@ -9,10 +9,8 @@ from typing import Any, Self
 from fbms.engine.codec import decode_command, decode_events
 from fbms.engine.commands import Command
 from fbms.engine.events import Cancelled, Event, Execution, OrderState
-from fbms.engine.floor.events import TicketState
+from fbms.engine.floor.events import EnteredState, TicketState, still_open
 from fbms.trading.projection import Row
-
-State = OrderState | TicketState
 
 
 @dataclass
@@ -40,9 +38,9 @@ class Step:
         return decode_events(self.events)
 
     @cached_property
-    def states(self) -> dict[str, State]:
+    def states(self) -> dict[str, EnteredState]:
         """Each order and ticket that it changed, as it left them."""
-        return {event.id: event for event in self.caused if isinstance(event, State)}
+        return {event.id: event for event in self.caused if isinstance(event, EnteredState)}
 
     @cached_property
     def cancels(self) -> dict[str, list[Cancelled]]:
@@ -62,7 +60,7 @@ class Step:
         is_a_ticket = isinstance(self.states.get(getattr(trade, side)), TicketState)
         return bool(getattr(trade, f"{side}er").sender) and not is_a_ticket
 
-    def open_after_change(self, state: State) -> int:
+    def open_after_change(self, state: EnteredState) -> int:
         """What a replace left open, before any of that traded or was cancelled."""
         cancelled = sum(each.quantity for each in self.cancels.get(state.id, ()))
         # A timer that was due may have traded first.
@@ -73,16 +71,12 @@ class Step:
 COLUMNS = tuple(each.name for each in fields(Step))
 
 
-def still_open(state: State) -> int:
-    return state.left + (state.routed if isinstance(state, OrderState) else state.working)
-
-
 def stand_in(**terms: Any) -> OrderState:
     """For what CAT counts as an order, though the engine never held it as one."""
     return OrderState(filled=0, left=0, status="cancelled", route="find", time=0, **terms)
 
 
-def _units(state: State, trades: Iterable[Execution]) -> int:
+def _units(state: EnteredState, trades: Iterable[Execution]) -> int:
     """How much of the order they filled. What an order legs is counted by its first leg."""
     own = [trade for trade in trades if state.id in (trade.buy, trade.sell)]
     whole = sum(trade.quantity for trade in own if trade.symbol == state.symbol)

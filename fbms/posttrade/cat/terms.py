@@ -11,9 +11,10 @@ from book.symbols import is_option
 from fbms.common import clock
 from fbms.engine.events import ClassState, OrderState
 from fbms.engine.fields import Leg
+from fbms.engine.floor.events import EnteredState
 from fbms.listings.calendar import BusinessDays
 from fbms.posttrade.cat.notation import OPTION_SIDES, Record, date_number, dollars, option_id
-from fbms.posttrade.cat.step import State, Step
+from fbms.posttrade.cat.step import Step
 
 
 class Session:
@@ -39,7 +40,7 @@ class Session:
         return max(today, min(self._next_day, self._business_days.after(today)))
 
 
-def terms_of(state: State, session: Session, at: int, stock_sale: str) -> Record:
+def terms_of(state: EnteredState, session: Session, at: int, stock_sale: str) -> Record:
     limit = to_cents(state.price)
     tif = state.tif if isinstance(state, OrderState) else "day"
     is_cabinet = getattr(state, "cabinet", False)
@@ -70,13 +71,13 @@ def terms_of(state: State, session: Session, at: int, stock_sale: str) -> Record
     }
 
 
-def stock_sold(state: State) -> str | None:
+def stock_sold(state: EnteredState) -> str | None:
     """Its symbol, if a leg sells it."""
     sold = (leg.symbol for leg in state.legs or () if SIGN[state.side] * leg.ratio < 0)
     return next((symbol for symbol in sold if not is_option(symbol)), None)
 
 
-def _handling(state: State) -> Record:
+def _handling(state: EnteredState) -> Record:
     if not isinstance(state, OrderState):
         ticket: Any = state  # its terms are added to its type as the program starts
         return {"AON": ticket.aon, "NH": ticket.not_held, "TTS": bool(ticket.tie and not ticket.legs)}
@@ -94,7 +95,7 @@ def _handling(state: State) -> Record:
     }
 
 
-def _leg(state: State, leg: Leg, roots: Roots, stock_sale: str) -> Record:
+def _leg(state: EnteredState, leg: Leg, roots: Roots, stock_sale: str) -> Record:
     side = state.side if leg.ratio > 0 else OPPOSITE[state.side]
     if not is_option(leg.symbol):
         shares = abs(leg.ratio) * stored_form(state.legs or ()).strategy.stock_lot(roots)
@@ -112,6 +113,6 @@ def _leg(state: State, leg: Leg, roots: Roots, stock_sale: str) -> Record:
     }
 
 
-def _position(state: State, symbol: str) -> str | None:
+def _position(state: EnteredState, symbol: str) -> str | None:
     open_close = state.party.open_close_in(symbol)
     return open_close and open_close.capitalize()
