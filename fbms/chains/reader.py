@@ -9,11 +9,13 @@ from book.symbols import Contract
 from fbms.chains import nested, text, workbook
 from fbms.chains.captions import Captions, from_file_name
 from fbms.chains.columns import describe, relabel
+from fbms.chains.context import Findings, Hints
 from fbms.chains.conventions import date_order
 from fbms.chains.dates import Written
 from fbms.chains.model import MAX_BYTES, Chain, ChainError, ChainRow, Column, Line, Problem
+from fbms.chains.naming import EXPIRY_SLACK_DAYS
 from fbms.chains.notation import parse_ticker
-from fbms.chains.rows import EXPIRY_SLACK_DAYS, Findings, Hints, TableReader
+from fbms.chains.rows import TableReader
 from fbms.chains.tables import Table, find_tables
 
 
