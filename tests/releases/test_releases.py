@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from fbms.listings.chains import read_chain
 from tests.releases.record import interface
 from tests.support.client import Client, of_type
 from tests.support.pit import TODAY
@@ -44,6 +45,11 @@ def test_all_that_a_program_could_name_in_any_release_is_still_there():
     for release in RELEASES:
         then = gzip.decompress(Path(__file__).with_name(f"{release}.interface.gz").read_bytes())
         assert [name for name in then.splitlines() if name not in now] == []
+
+
+def test_the_chain_reader_answers_to_the_name_that_the_first_release_documented():
+    [row] = read_chain(b"XYZ270115C00030000", "chain.txt", day_first=None, underlying=None).rows
+    assert row.contract.symbol == "XYZ270115C00030000"
 
 
 @pytest.mark.parametrize("stored", ["backup", "folder"])
