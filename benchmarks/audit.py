@@ -15,6 +15,7 @@ import httpx
 from django.db import connection, transaction
 
 from benchmarks.importing import trade_during
+from benchmarks.wire import Figure, seconds_of
 from fbms.common import clock
 from fbms.oversight.models import Verification
 from fbms.oversight.tasks import run_verification
@@ -31,7 +32,7 @@ _QUIET_SECONDS = 5
 _TIMES_FETCHED = 21
 
 
-def measure(url: str, scale: float = 1.0) -> list[tuple[str, float, str]]:
+def measure(url: str, scale: float = 1.0) -> list[Figure]:
     with Pit(url) as pit, _browser(pit) as browser:
         simulate(pit, round(20_000 * scale))
         copies = Copies(pit)
@@ -161,9 +162,7 @@ def simulate(pit: Pit, commands: int) -> None:
 
 def _time_pages(browser: httpx.Client, copies: Copies) -> dict[str, float]:
     def seconds(address: str) -> float:
-        began = time.perf_counter()
-        browser.get(address).raise_for_status()
-        return time.perf_counter() - began
+        return seconds_of(lambda: browser.get(address).raise_for_status())
 
     return {
         page: median(seconds(address) for _ in range(_TIMES_FETCHED))
@@ -171,7 +170,7 @@ def _time_pages(browser: httpx.Client, copies: Copies) -> dict[str, float]:
     }
 
 
-def _orders_meanwhile(pit: Pit, browser: httpx.Client) -> list[tuple[str, float, str]]:
+def _orders_meanwhile(pit: Pit, browser: httpx.Client) -> list[Figure]:
     def export() -> None:
         with browser.stream("GET", f"search/orders/?underlying={_SCRATCH}&format=csv") as response:
             assert sum(1 for _ in response.raise_for_status().iter_lines()) > 1

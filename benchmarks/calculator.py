@@ -14,11 +14,11 @@ from collections import Counter
 from datetime import date
 from pathlib import Path
 
+from benchmarks.setting_up import set_up
 from book.prices import to_text
 from book.symbols import Contract
 from fbms.chains import ChainError, ChainRow, read_chain
 from fbms.engine import commands
-from fbms.engine.events import Rejected
 from fbms.engine.fields import Leg
 from fbms.engine.floor.commands import PriceLegs
 from fbms.engine.floor.events import LegPrices
@@ -84,12 +84,7 @@ def _quoted_engine(rows: list[ChainRow], rng: random.Random) -> Engine:
                     id=symbol, origin="customer", side="buy", quantity=1, price=bid, symbol=symbol
                 )
             )
-    engine = Engine()
-    for command in setup:
-        for event in engine.apply(command):
-            if isinstance(event, Rejected):
-                raise RuntimeError(f"The market could not be set up: {event.message}")
-    return engine
+    return set_up(Engine(), setup)
 
 
 def _question(rows: list[ChainRow], rng: random.Random) -> PriceLegs:

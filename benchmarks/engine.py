@@ -17,13 +17,13 @@ from itertools import count, islice
 
 from benchmarks import price_time
 from benchmarks.price_time import Peer, Step
+from benchmarks.setting_up import set_up
 from benchmarks.wire import Figure, show
 from book.orders import SIDES, SIGN, Origin
 from book.prices import to_text
 from book.symbols import Contract
 from fbms.engine import commands
 from fbms.engine.commands import Command
-from fbms.engine.events import Rejected
 from fbms.engine.fields import Leg
 from fbms.engine.machine import Engine
 
@@ -48,18 +48,19 @@ class SimulatedClass:
         ]
         self.traded = self.symbols[spare_series:]
         self.engine = Engine()
-        self._set_up(
+        set_up(
+            self.engine,
             [
                 commands.Configure(underlying="SIM", increments="all_penny"),
                 commands.List(symbols=self.symbols),
-            ]
+            ],
         )
-        self._set_up([self.quote(symbol, member) for symbol in self.symbols for member in "AB"])
+        set_up(self.engine, [self.quote(symbol, member) for symbol in self.symbols for member in "AB"])
         gc.collect()  # or the collection that the set-up has made due is charged to the opening
-        self.opening_seconds = cpu_seconds(partial(self._set_up, [commands.Open()]))
+        self.opening_seconds = cpu_seconds(partial(set_up, self.engine, [commands.Open()]))
         resting = [self.order] * orders + [self.spread] * strategies
         self.rng.shuffle(resting)
-        self._set_up([make() for make in resting])
+        set_up(self.engine, [make() for make in resting])
 
     def quote(self, symbol: str, member: str = "A") -> Command:
         bid, ask = self._prices()
@@ -116,12 +117,6 @@ class SimulatedClass:
 
     def _prices(self) -> tuple[str, str]:
         return to_text(FAIR_CENTS - self.rng.randint(2, 5)), to_text(FAIR_CENTS + self.rng.randint(2, 5))
-
-    def _set_up(self, sent: list[Command]) -> None:
-        for event in (event for command in sent for event in self.engine.apply(command)):
-            if isinstance(event, Rejected):
-                raise RuntimeError(f"The market could not be set up: {event.message}")
-        self.engine.take_depths()
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:

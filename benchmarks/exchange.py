@@ -8,12 +8,12 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
-from django.db import connection
 from django.db.models import Max
 
 from benchmarks import pages
 from benchmarks.load import quotes
-from benchmarks.wire import Figure, Poster, cpu_seconds, resident_mib, seconds_of
+from benchmarks.usage import cpu_seconds, database_bytes, resident_mib
+from benchmarks.wire import Figure, Poster, seconds_of
 from fbms.common import clock
 from fbms.listings.models import DayHours, OptionClass
 from fbms.marketops import control
@@ -24,7 +24,7 @@ from tests.support.client import entry
 from tests.support.pit import Pit
 from tests.support.stack import RunningFloor, eventually
 
-SERIES_PER_CLASS = int(os.environ.get("SERIES_PER_CLASS", "200"))
+SERIES_PER_CLASS = 200
 _PROCESSES = ("matching", "web", "postgres")
 Classes = dict[str, list[str]]
 
@@ -41,15 +41,9 @@ def measure(floor: RunningFloor, scale: float = 1.0) -> list[Figure]:
         ]
 
 
-def _database_bytes() -> int:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_database_size(current_database())")
-        return cursor.fetchone()[0]
-
-
 def _quoted_recovery(floor: RunningFloor, pit: Pit) -> Figure:
     classes = list_classes(pit, "Q", 40, 200)
-    post = Poster(pit.url, "/api/v1/commands/", pit.maker.token)
+    post = Poster(pit.url, pit.maker.token)
     for turn in range(3):
         for symbols in classes.values():
             post(quotes(symbols, turn, 1000))
@@ -111,16 +105,16 @@ def _quoted(floor: RunningFloor, pit: Pit, classes: Classes) -> list[Figure]:
     def quote_all(turn: int) -> None:
         def send(start: int) -> None:
             some = symbols[start : start + 1000]
-            Poster(pit.url, "/api/v1/commands/", pit.maker.token)(quotes(some, turn, len(some)))
+            Poster(pit.url, pit.maker.token)(quotes(some, turn, len(some)))
 
         with ThreadPoolExecutor(2) as senders:
             [*senders.map(send, range(0, len(symbols), 1000))]
 
     quote_all(0)
     opened = seconds_of(lambda: control.move_classes("open", names, "A benchmark", supervisor))
-    disk, cpu = _database_bytes(), {name: cpu_seconds(floor.pid(name)) for name in _PROCESSES}
+    disk, cpu = database_bytes(), {name: cpu_seconds(floor.pid(name)) for name in _PROCESSES}
     quoting = seconds_of(lambda: quote_all(1))
-    disk, cpu = _database_bytes() - disk, {name: cpu_seconds(floor.pid(name)) - cpu[name] for name in cpu}
+    disk, cpu = database_bytes() - disk, {name: cpu_seconds(floor.pid(name)) - cpu[name] for name in cpu}
     memory = resident_mib(floor.pid("matching"))
     last_trade, halted = _halt(pit, names, classes[names[-1]][0])
     return [

@@ -55,7 +55,7 @@ def _quote(chain: Chain, maker: Client, router: Client) -> None:
         for row in chain.rows
         if row.ask
     ]
-    post = Poster(maker.url, "/api/v1/commands/", maker.token)
+    post = Poster(maker.url, maker.token)
     for start in range(0, len(quotes), COMMANDS_PER_REQUEST):
         post(quotes[start : start + COMMANDS_PER_REQUEST])
     if stock := chain.underlying_prices.get(router.underlying):
@@ -111,7 +111,7 @@ def _compare(chain: Chain, rows: dict[str, Any], theirs: dict[str, float], name:
 
 def _orders_meanwhile(broker: Client, symbol: str) -> Iterator[Figure]:
     """Each order changes the class, so that no reader is answered from memory."""
-    post, done = Poster(broker.url, "/api/v1/commands/", broker.token), threading.Event()
+    post, done = Poster(broker.url, broker.token), threading.Event()
 
     def time_orders(count: int = _ORDERS_TIMED) -> list[float]:
         orders = (entry("order", "buy", 1, symbol, "0.01", tif="ioc") for _ in range(count))

@@ -10,6 +10,7 @@ from statistics import median
 
 from django.db import connection
 
+from benchmarks.wire import Figure, seconds_of
 from fbms.chains import read_chain
 from fbms.listings.models import OptionClass
 from fbms.marketops.importing import import_chain
@@ -22,7 +23,7 @@ _QUIET_SECONDS = 2
 _ORDER_GAP_SECONDS = 0.02
 
 
-def measure(url: str, scale: float = 1.0) -> list[tuple[str, float, str]]:
+def measure(url: str, scale: float = 1.0) -> list[Figure]:
     small = round(19_000 * scale)
     with Pit(url) as pit:
         _, quiet = trade_during(pit, partial(time.sleep, _QUIET_SECONDS))
@@ -63,9 +64,7 @@ def trade_during(pit: Pit, work: Callable[[], None]) -> tuple[float, list[float]
     with ThreadPoolExecutor(1) as pool:
         began, running = time.perf_counter(), pool.submit(work)
         while not running.done():
-            sent = time.perf_counter()
-            pit.broker.order("buy", 1, pit.call(30), "1.00", tif="ioc")
-            waits.append(time.perf_counter() - sent)
+            waits.append(seconds_of(lambda: pit.broker.order("buy", 1, pit.call(30), "1.00", tif="ioc")))
             time.sleep(_ORDER_GAP_SECONDS)
         running.result()
     return time.perf_counter() - began, waits

@@ -29,7 +29,7 @@ def measure(url: str, scale: float = 1.0, chain: Path | None = None) -> list[Fig
         pit.maker.quote(pit.call(20), None, "1.00", size=999_999)
         socket.subscribe(pit.underlying, expiries=["2027-01-15"])
         fill, commit = lambda: fill_on_the_socket(pit, socket), asker(Socket(limit_url, {}))
-        post = Poster(url, "/api/v1/commands/", pit.broker.token)
+        post = Poster(url, pit.broker.token)
         each_turn = (
             lambda: commit(entry("order", "buy", 1, pit.call(20), "1.00")),
             fill,
@@ -110,7 +110,7 @@ def _auction_lateness_ms(pit: Pit, socket: Socket, auctions: int) -> list[float]
 def _cancels_in_a_flood(pit: Pit, seconds: float) -> list[float]:
     def flood() -> None:
         with suppress(AssertionError):  # refused, as a flood should be
-            Poster(pit.url, "/api/v1/commands/", pit.maker.token)(load.quotes(pit.symbols[2:], 0, 1000))
+            Poster(pit.url, pit.maker.token)(load.quotes(pit.symbols[2:], 0, 1000))
 
     with ThreadPoolExecutor(1) as pool:
         flooding, waits = pool.submit(rate, [flood] * 16, seconds), []
@@ -156,5 +156,5 @@ def _order_lists(socket: Socket, classes: dict[str, list[str]], seed: int) -> Ca
 
 
 def _quote_batches(pit: Pit, maker: Member) -> Callable[[], object]:
-    post, turns = Poster(pit.url, "/api/v1/commands/", maker.token), count()
+    post, turns = Poster(pit.url, maker.token), count()
     return lambda: post(load.quotes(pit.symbols[2:], next(turns), _BATCH))

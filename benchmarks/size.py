@@ -11,7 +11,8 @@ from functools import partial
 from itertools import islice, product
 
 from benchmarks.load import quotes
-from benchmarks.wire import Figure, Poster, resident_mib, seconds_of
+from benchmarks.usage import database_bytes, resident_mib
+from benchmarks.wire import Figure, Poster, seconds_of
 from book.symbols import Contract
 from fbms.engine.commands import Halt, Open
 from fbms.marketops.classes import list_series
@@ -58,7 +59,7 @@ def _quote_costs(url: str) -> list[Figure]:
             commands = [
                 each | {"type": "away", "market": "AWAY", "bid": "0.90", "ask": "1.40"} for each in commands
             ]
-        Poster(url, "/api/v1/commands/", (pit.router if away else pit.maker).token)(commands)
+        Poster(url, (pit.router if away else pit.maker).token)(commands)
 
     for (pit, symbols), away in product(classes, (False, True)):
         for start in range(0, len(symbols), 1000):
@@ -79,7 +80,7 @@ def _quote_costs(url: str) -> list[Figure]:
 def _long_day(floor: RunningFloor, commands: int) -> list[Figure]:
     """Every order ends filled or cancelled, so history grows and the book does not."""
     pit = Pit(floor.url)
-    post = Poster(floor.url, "/api/v1/commands/", pit.broker.token)
+    post = Poster(floor.url, pit.broker.token)
 
     def thousand() -> None:
         batch = []
@@ -95,12 +96,12 @@ def _long_day(floor: RunningFloor, commands: int) -> list[Figure]:
             ]
         post(batch)
 
-    memory = []
+    memory, disk = [], database_bytes()
     for _ in range(10):
         for _ in range(max(commands // 10_000, 1)):
             thousand()
         memory.append(resident_mib(floor.pid("matching")))
-    resumed = []
+    disk, resumed = database_bytes() - disk, []
     for _ in range(3):
         for _ in range(3):  # further from the last checkpoint each time
             thousand()
@@ -114,6 +115,7 @@ def _long_day(floor: RunningFloor, commands: int) -> list[Figure]:
     return [
         (f"Worker memory after {commands:,} commands, MiB", memory[-1], ""),
         ("The same / after a tenth of them", memory[-1] / memory[0], "about 1"),
+        ("Disk per order or cancel, with its trades and indexes, bytes", disk / commands, ""),
         (
             "From killing the only worker to the next order's answer, slowest of 3, s",
             max(resumed),

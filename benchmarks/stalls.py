@@ -13,6 +13,7 @@ from functools import partial
 from itertools import count
 from typing import Any
 
+from benchmarks.setting_up import set_up
 from benchmarks.wire import Figure, show
 from book.orders import Origin, Side
 from book.prices import to_text
@@ -20,7 +21,6 @@ from book.symbols import Contract
 from fbms.engine import commands
 from fbms.engine.codec import encode
 from fbms.engine.commands import Command
-from fbms.engine.events import Rejected
 from fbms.engine.fields import MAX_QUANTITY, Leg
 from fbms.engine.machine import Engine
 
@@ -181,13 +181,7 @@ SHAPES: dict[str, Callable[[int], Script]] = {
 
 def prepared(script: Script) -> Engine:
     """An engine that has had all but the last command."""
-    engine = Engine()
-    for command in script[:-1]:
-        for event in engine.apply(command):
-            if isinstance(event, Rejected):
-                raise RuntimeError(f"The market could not be set up: {event.message}")
-    engine.take_depths()
-    return engine
+    return set_up(Engine(), script[:-1])
 
 
 def cost(script: Script) -> tuple[float, int]:

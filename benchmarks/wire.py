@@ -1,11 +1,9 @@
 """Lean clients and plain statistics, so that the figures are the server's and not the client's."""
 
-import os
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection
-from pathlib import Path
 from statistics import quantiles
 from typing import Any
 
@@ -22,12 +20,14 @@ def show(figures: Iterable[Figure]) -> None:
 
 
 class Poster:
-    def __init__(self, url: str, path: str, token: str = "") -> None:
-        self._connection, self._path = HTTPConnection(url.removeprefix("http://")), path
+    """Sends commands over REST."""
+
+    def __init__(self, url: str, token: str) -> None:
+        self._connection = HTTPConnection(url.removeprefix("http://"))
         self._headers = {"Content-Type": "application/json", "Authorization": f"Token {token}"}
 
     def __call__(self, payload: Any) -> bytes:
-        self._connection.request("POST", self._path, encode(payload), self._headers)
+        self._connection.request("POST", "/api/v1/commands/", encode(payload), self._headers)
         response = self._connection.getresponse()
         body = response.read()
         if response.status == 429:  # lists of quotes outrun one user's allowance
@@ -71,16 +71,3 @@ def rate(workers: Sequence[Callable[[], object]], seconds: float) -> float:
 
     with ThreadPoolExecutor(len(workers)) as pool:
         return sum(pool.map(keep_calling, workers)) / (time.perf_counter() - began)
-
-
-def resident_mib(pid: int) -> float:
-    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
-
-
-def cpu_seconds(pid: int) -> float:
-    """Of a process and its living children."""
-    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK") + sum(
-        cpu_seconds(int(each)) for each in children
-    )
