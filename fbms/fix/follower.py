@@ -9,21 +9,19 @@ from itertools import islice
 from math import inf
 
 from fbms.alerts.raising import raise_alert
+from fbms.connections import concerns
 from fbms.fix import announcements
 from fbms.fix.classes import Classes
 from fbms.fix.lines import Lines
 from fbms.fix.outbox import Outbox
 from fbms.fix.reporter import Reporter
 from fbms.fix.store import DATABASE_FAULTS, Journalled, Page, Store
-from fbms.members.actors import CONNECTION_PREFIX
 from fbms.trading import directory
 from fbms.web.threads import READERS, in_thread
 
 logger = logging.getLogger(__name__)
 
-# A row that has none of these in its JSON, nor a drop copy's firm, concerns no connection.
 _NEW_CLASS_STATE = '"type":"class_state"'
-_MARKS = [f'"sender":"{CONNECTION_PREFIX}', '"type":"corrected"', _NEW_CLASS_STATE]
 _SWEEP_SECONDS = 0.25
 _CLASSES_A_TURN = 250
 # More than this is read from the journal, a page a turn, so that a busy class holds up no other.
@@ -120,7 +118,7 @@ class Follower:
             await in_thread(READERS, alert, "fix_not_reported", f"{underlying} {row.number}", message)
 
     def _marks(self) -> list[str]:
-        return [*_MARKS, *(f'firm":"{firm}"' for firm in self._lines.drop_copies)]
+        return [_NEW_CLASS_STATE, *concerns.marks(self._lines.drop_copies)]
 
 
 def every_class() -> list[str]:

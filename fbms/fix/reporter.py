@@ -12,7 +12,7 @@ from fbms.engine.codec import Malformed, decode_command, decode_events
 from fbms.engine.commands import Cancel, Change, Entry, Replace
 from fbms.engine.events import AwayTrade, Cancelled, Event, Execution, OrderState, Rejected
 from fbms.engine.floor.commands import Decline
-from fbms.engine.floor.events import EnteredState, TicketState, is_withdrawn, still_open
+from fbms.engine.floor.events import EnteredState, is_withdrawn, still_open
 from fbms.engine.records import Corrected, Reassigned, Recleared, Refuse
 from fbms.fix import reports
 from fbms.fix.classes import Classes
@@ -39,7 +39,7 @@ class Reporter:
             with suppress(Malformed):
                 self._command = decode_command(self._command.attempt)
         self._events = decode_events(row.events)
-        self._states = {each.id: each for each in self._events if isinstance(each, (OrderState, TicketState))}
+        self._states = {each.id: each for each in self._events if isinstance(each, EnteredState)}
         self._whys = {each.id: each.why for each in self._events if isinstance(each, Cancelled)}
         self._refusal = next((each for each in self._events if isinstance(each, Rejected) and each.id), None)
         self._exec_ids: Iterator[str] = (f"{underlying}-{row.number}-E{place}" for place in count(1))

@@ -273,6 +273,15 @@ def test_corrections_name_the_fill_and_restate_its_order(pit, entry):
     assert entry.rest() == []
 
 
+def test_a_corrected_clearing_number_is_told_to_the_orders_own_connection(pit, entry):
+    pit.maker.quote(pit.call(30), None, "1.00")
+    _, fill = entry.ask("D", order(pit.call(30), "buy", 5, "1.00", "439=0999")), entry.read()
+    [[bought, _]] = fills_of(whole(pit).rows)
+    contras.reclear([bought], "0999", "0123", "a typing error", SYSTEM)
+    entry.send("D", order(pit.call(35), "buy", 1, "1.00"))
+    assert says(entry.read(), f"20=2 19={fill[17]} 439=0123 14=5 39=2")
+
+
 def test_what_is_busted_of_an_order_stays_off_the_book(pit, entry):
     entry.ask("D", order(pit.call(30), "buy", 10, "1.00"))
     pit.broker2.order("sell", 4, pit.call(30), "1.00")
