@@ -13,6 +13,7 @@ from django.conf import settings
 from django.db.models import Model
 
 from fbms.connections import models
+from fbms.connections.concerns import LEEWAY
 from fbms.connections.service import SERVICE_LOCK
 from fbms.engine.codec import encode
 from fbms.engine.events import ClassState
@@ -38,7 +39,7 @@ _REPLACED_BY: dict[type[Model], tuple[str, ...]] = {
 _RELEASE = """
 DELETE FROM connections_waiting WHERE id = ANY(ARRAY(SELECT json_array_elements_text(%s::json)::bigint))
 """
-# A class with no bookmark starts a minute before the first connection was made, since clocks differ.
+# A class with no bookmark starts where the first connection was made.
 _JOURNAL = f"""
 SELECT coalesce(json_agg(
     json_build_array(name, coalesce(through, start), looked_at = {ROWS_AT_ONCE}, coalesce(found, '[]'))
@@ -46,7 +47,7 @@ SELECT coalesce(json_agg(
 FROM json_to_recordset(%(classes)s::json) AS wanted(name text, after bigint), LATERAL (
     SELECT coalesce(after, (
         SELECT number FROM trading_journalentry
-        WHERE underlying = name AND at < (SELECT min(made_at) - 60000000 FROM connections_connection)
+        WHERE underlying = name AND at < (SELECT min(made_at) - {LEEWAY} FROM connections_connection)
         ORDER BY at DESC LIMIT 1
     ), 0) AS start OFFSET 0
 ) beginning, LATERAL (

@@ -11,7 +11,11 @@ import pytest
 from django.db import connection
 
 from fbms.common import limits
-from fbms.trading.models import Order
+from fbms.connections.concerns import first_unreported
+from fbms.members.actors import SYSTEM
+from fbms.posttrade import corrections
+from fbms.trading.models import Order, Trade
+from fbms.trading.reading import head_of
 from tests.fix.client import order, says
 from tests.support.stack import eventually
 
@@ -100,6 +104,25 @@ def test_what_happens_while_the_service_is_down_is_reported(fix, pit):
     kept.close()
     assert fix.process.wait(30) == 0
     fix.kill_and_restart()
+
+
+def test_records_are_needed_until_the_service_has_reported_them_and_their_corrections(fix, pit, entry):
+    def needed(through=None):
+        return first_unreported({pit.underlying: through or head_of(pit.underlying).number})
+
+    entry.ask("D", order(pit.call(30), "buy", 5, "1.00"))
+    fix.process.kill()
+    fix.process.wait()
+    pit.broker2.order("sell", 2, pit.call(30), "1.05")
+    before_the_fill = head_of(pit.underlying).number
+    pit.broker2.order("sell", 2, pit.call(30), "1.00")
+    while_down = [needed(before_the_fill), needed()]
+    corrections.bust(corrections.WholeTrade(Trade.objects.get(symbol=pit.call(30))), "an error", SYSTEM)
+    while_down.append(needed(before_the_fill))
+    fix.kill_and_restart()
+    assert while_down == [None, pit.underlying, pit.underlying]
+    entry.log_on()
+    assert needed() is None
 
 
 def test_an_order_that_waits_too_long_is_refused_and_may_be_sent_again(floor, pit, entry):

@@ -34,6 +34,7 @@ from tests.cat.filing import page as cat_page
 from tests.oversight.audit_day import trade_a_day
 from tests.oversight.supervising import correct, cross, split
 from tests.support.client import entry, of_type
+from tests.support.connections import add_connection
 from tests.support.pit import TODAY, Pit
 from tests.support.stack import eventually, fbms
 
@@ -101,7 +102,8 @@ class ThreeDays:
         return first, second
 
     def archive(self, before):
-        call_command("archive", before=before, to=self.folder, stdout=io.StringIO())
+        with patch("os.nice"):  # or each run would leave this process, and all that it starts, further behind
+            call_command("archive", before=before, to=self.folder, stdout=io.StringIO())
 
     def findings(self):
         [report] = verify(self.pit.underlying, self.closings)
@@ -115,6 +117,16 @@ def bytes_used():
             [[each.name for each in tables.PURGED]],
         )
         return cursor.fetchone()[0]
+
+
+def days_that_a_fix_connection_has_not_been_told_of_stay(days):
+    """The steps after this one show that an inactive connection holds nothing back."""
+    drop_copy = add_connection(days.pit, kind="drop_copy", made_at=0)
+    with pytest.raises(CommandError, match=f"yet to report what happened in {days.pit.underlying}"):
+        days.archive(SECOND_DAY)
+    assert not Archive.objects.exists()
+    drop_copy.is_active = False
+    drop_copy.save()
 
 
 def a_file_that_does_not_read_back_removes_nothing(days):
@@ -274,6 +286,7 @@ def a_forgery_is_found_even_with_a_new_hash_on_record(days):
 
 
 STEPS = (
+    days_that_a_fix_connection_has_not_been_told_of_stay,
     a_file_that_does_not_read_back_removes_nothing,
     a_crash_part_way_loses_nothing,
     the_next_run_finishes_while_the_floor_trades_and_gives_the_space_back,

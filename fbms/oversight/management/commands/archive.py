@@ -8,6 +8,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 
 from fbms.common import clock
+from fbms.connections.concerns import first_unreported
 from fbms.members.actors import SYSTEM
 from fbms.oversight.models import SurveyCursor
 from fbms.oversight.surveillance import clearing
@@ -46,6 +47,7 @@ class Command(BaseCommand):
             if not (spans := closed_before(before)):
                 self.stdout.write(f"No closed day before {before} is left in the database.")
                 return
+            _check_reported(spans)
             _survey_through(spans)
             _checkpoint_through(spans)
             archive = write_archive(database, spans, to)
@@ -64,6 +66,16 @@ class Command(BaseCommand):
 def _purge(archive: Archive) -> None:
     clearing.stop_waiting(dict(archive.spans.values_list("underlying", "through")))
     purge(archive)
+
+
+def _check_reported(spans: list[ArchivedSpan]) -> None:
+    """The FIX service makes its reports from the database, and never from an archive."""
+    if behind := first_unreported({span.underlying: span.through for span in spans}):
+        raise CommandError(
+            f"The FIX service has yet to report what happened in {behind}, so nothing was archived. "
+            "Start it (`fbms fix`, or `fbms up --fix-port N`), and run this again once it has caught up. "
+            "If no firm uses FIX any more, an admin can make every FIX connection inactive instead."
+        )
 
 
 def _survey_through(spans: list[ArchivedSpan]) -> None:
