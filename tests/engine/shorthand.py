@@ -11,7 +11,7 @@ from functools import cache
 
 import msgspec
 
-from fbms.engine.codec import decode_command, encode, to_command
+from fbms.engine.codec import decode_command, encode
 from fbms.engine.machine import Engine
 from fbms.engine.versions import RULES_VERSION
 
@@ -99,14 +99,15 @@ class Floor:
 
     def send(self, *lines):
         """Apply commands, and return the last one's events as they look in JSON."""
-        for line in lines:
-            events = self.engine.apply(decode_command(encode(fields(line))))
-        return msgspec.json.decode(msgspec.json.encode(events))
+        return [self.apply(fields(line)) for line in lines][-1]
+
+    def apply(self, command):
+        return msgspec.json.decode(encode(self.engine.apply(decode_command(encode(command)))))
 
 
 def send(floor, line, **more):
     """For fields that the notation cannot write."""
-    return msgspec.json.decode(msgspec.json.encode(floor.engine.apply(to_command(fields(line) | more))))
+    return floor.apply(fields(line) | more)
 
 
 def of_type(events, *types):

@@ -55,9 +55,8 @@ def test_a_checkpoint_and_a_rebuild_keep_every_field(seed):
         rebuilt.apply(restore)
         for key, order in engine.market.orders.items():
             assert whole(saved.market.orders[key]) == whole(order)
-            if not (
-                order.immediate or order.waits_for == "pixl"
-            ):  # it was in an auction, which a rebuild ends
+            # A rebuild ends any auction.
+            if not (order.immediate or order.waits_for == "pixl"):
                 assert whole(rebuilt.market.orders[key], PLACE_ON_THE_BOOK) == whole(order, PLACE_ON_THE_BOOK)
                 compared += 1
         for key, ticket in engine.desks.floor.tickets.open.items():

@@ -43,16 +43,12 @@ def play(seed):
         if command["type"] == "cross":
             sent[command["id"]] = command
             previews = preview(floor, command), preview(floor, command | {"clear_book": True})
-        events = apply(floor, command)
+        events = floor.apply(command)
         source.see(events)
         states |= {state["id"]: state for state in of_type(events, "cross_state")}
         states = {name: state for name, state in states.items() if state["status"] == "waiting"}
         waiting = [(state, preview(floor, sent[name])) for name, state in states.items()]
         yield Step(command, events, floor.engine.market.now, previews, waiting)
-
-
-def apply(floor, command):
-    return msgspec.json.decode(encode(floor.engine.apply(decode_command(encode(command)))))
 
 
 def preview(floor, cross):
@@ -149,7 +145,7 @@ def test_a_cross_never_passes_priority_interest_an_away_market_or_a_complex_orde
         for command in (step.command for step in steps):
             books = market.series.items() if command["type"] == "cross" else ()
             before = {symbol: [*standing(series)] for symbol, series in books}
-            events = apply(floor, command)
+            events = floor.apply(command)
             simple.update(check_simple_crosses(market, before, command, events))
             legs.update(check_leg_prices(market, events))
             spreads_cleared += sum(check_no_complex_order_is_ahead(floor.engine, events))
@@ -297,4 +293,4 @@ def test_a_checkpoint_changes_no_later_event(histories):
         for number, step in enumerate(histories[seed]):
             if number % 7 == 0:
                 twin.engine = checkpoint.restore(checkpoint.save(twin.engine))
-            assert apply(twin, step.command) == step.events
+            assert twin.apply(step.command) == step.events
