@@ -1,4 +1,4 @@
-// Polled parts (`data-live`) and the dialogs of the supervisor's pages.
+// Polled parts (`data-live`), the dialogs and the forms of the supervisor's pages.
 
 const dialog = document.querySelector("#dialog");
 const stale = document.querySelector("#stale");
@@ -42,6 +42,11 @@ dialog.addEventListener("htmx:afterSwap", () => {
     .find(Boolean)
     .focus();
 });
+
+// A page comes back scrolled to its top, and the form that was refused may be far below.
+const refused = document.querySelector("form:has([role=alert])");
+refused?.scrollIntoView({ block: "nearest" });
+refused?.querySelector("[aria-invalid]")?.focus();
 
 dialog.addEventListener("click", ({ target }) => {
   if (target.closest("[data-close]")) dialog.close();

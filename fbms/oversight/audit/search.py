@@ -260,8 +260,7 @@ SEARCHES = {
         models.Trade,
         _trades,
         records.trades,
-        "at reference symbol quantity price venue outcome "
-        "buy_key buy_origin buy_whose sell_key sell_origin sell_whose",
+        "at reference symbol quantity price venue outcome buyer seller",
         ("stands", "repriced", "resized", "busted"),
         (*get_args(Venue), "away"),
         _traded_in,

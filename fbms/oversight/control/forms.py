@@ -109,7 +109,13 @@ class ChangeSeries(Dialog):
         "A halt removes its quotes and keeps its orders. If it is non-firm, only its strategies stop."
     )
     expiry = forms.ChoiceField()
-    strike = forms.DecimalField(min_value=0, max_digits=8, decimal_places=3, widget=forms.TextInput)
+    strike = forms.DecimalField(
+        min_value=0,
+        max_digits=8,
+        decimal_places=3,
+        widget=forms.TextInput({"inputmode": "decimal"}),
+        error_messages=dict.fromkeys(("required", "invalid"), "Give a strike, such as 27.5."),
+    )
     right = forms.ChoiceField(label="Call or put", choices=[("C", "Call"), ("P", "Put")])
     change = forms.ChoiceField(
         choices=[("halt", "Halt"), ("open", "Open"), ("non_firm", "Mark non-firm"), ("firm", "Mark firm")]
@@ -206,7 +212,7 @@ class DeclareMalfunction(Dialog):
     title, button, dangerous = "Declare a malfunction", "Declare", True
     consequence = "Every terminal shows it, and brokers may trade by voice and report afterwards."
     reason = ReasonField()
-    started_at = _eastern_time("Started", "Leave empty for now.")
+    started_at = _eastern_time("Started", "Left empty, it is now.")
     ended_at = _eastern_time("Ended", "Leave empty if it still lasts.")
 
     def carry_out(self, actor: Actor) -> str:
@@ -216,7 +222,7 @@ class DeclareMalfunction(Dialog):
 
 class EndMalfunction(Dialog):
     title, button = "End the malfunction", "End it"
-    ended_at = _eastern_time("Ended", "Leave empty for now.")
+    ended_at = _eastern_time("Ended", "Left empty, it is now.")
 
     def aim_at(self, target: str) -> None:
         self.malfunction = get_object_or_404(Malfunction, pk=int(target) if target.isdecimal() else 0)

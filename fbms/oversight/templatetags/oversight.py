@@ -30,7 +30,7 @@ _ACRONYMS = ("cola", "coop", "qcc", "cbook", "pixl")
 _TONES = {
     **dict.fromkeys(("filled", "done", "executed", "traded", "stands", "reported", "agrees"), "good"),
     **dict.fromkeys(("part_filled", "waiting", "pending", "returned", "repriced", "interrupted"), "warn"),
-    **dict.fromkeys(("resized", "stopped", "running", "offered"), "warn"),
+    **dict.fromkeys(("resized", "stopped", "running", "offered", "flagged"), "warn"),
     **dict.fromkeys(("busted", "differs"), "bad"),
     **dict.fromkeys(("cancelled", "no_trade"), "dim"),
 }

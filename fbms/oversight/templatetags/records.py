@@ -17,19 +17,14 @@ _HEADINGS = {
     "number": "Journal",
     "reference": "Trade",
     "venue": "How",
-    "buy_key": "Buyer",
-    "sell_key": "Seller",
-    "buy_origin": "Origin",
-    "sell_origin": "Origin",
-    "buy_whose": "Account, badge",
-    "sell_whose": "Account, badge",
     "message": "Why",
     "average_price": "Average",
 }
-_KEYS = ("id", "ticket", "order", "buy_key", "sell_key")
+_SIDES = {"buyer": "buy", "seller": "sell"}
+_KEYS = ("id", "ticket", "order")
 _FIGURES = ("quantity", "filled", "price", "average_price", "volume")
-_SENTENCES = ("asked", "message", "symbol")
-_CODES = ("origin", "buy_origin", "sell_origin", "venue", "kind")
+_SENTENCES = ("asked", "message", "symbol", *_SIDES)
+_CODES = ("origin", "venue", "kind")
 
 
 @register.filter
@@ -56,8 +51,8 @@ def cell(record: Record, column: str) -> str:
 
 
 def _content(record: Record, column: str) -> str:
-    if column.endswith("_whose"):
-        return _whose(record, column.removesuffix("_whose"))
+    if column in _SIDES:
+        return _party(record, _SIDES[column])
     value = record[column]
     match column:
         case "account":
@@ -65,7 +60,7 @@ def _content(record: Record, column: str) -> str:
         case "badge":
             return oversight.badge_link(value, record["day"])
         case "at":
-            return format_html('<span class="dim">{}</span> {}', *moment(value).split())
+            return format_html('<span class="dim date">{}</span> {}', *moment(value).split())
         case "symbol":
             return oversight.book_link(value, record["number"], record.get("as_entered", ""))
         case "number":
@@ -73,9 +68,7 @@ def _content(record: Record, column: str) -> str:
         case "reference":
             return oversight.trade_link(value)
         case "outcome":
-            return oversight.outcome_tag(
-                "offered" if value == "recorded" and record.get("offered") else value
-            )
+            return oversight.outcome_tag(_outcome(record))
         case "sender":
             return fix.sender_link(value)
         case "broker" if not value:
@@ -87,19 +80,34 @@ def _content(record: Record, column: str) -> str:
         case "price":
             return str(value or "market")
     if column in _KEYS:
-        return oversight.timeline_link(value) or record.get("market", "")
+        return oversight.timeline_link(value)
     if column in _CODES:
         return oversight.code_name(value)
     return f"{value:,}" if isinstance(value, int) else value or ""
 
 
-def _whose(record: Record, side: str) -> str:
-    """A side of a trade: its accounts, after any split, and its badge."""
+def _outcome(record: Record) -> str:
+    """Finer than the status, which the exports keep."""
+    match record:
+        case {"outcome": "recorded", "offered": True}:
+            return "offered"
+        case {"outcome": "reported", "reason": reason} if reason:
+            return "flagged"
+    return str(record["outcome"])
+
+
+def _party(record: Record, side: str) -> str:
+    """A side of a trade, and under it its origin, its accounts after any split, and its badge."""
     accounts = record[f"{side}_split"] or [record[f"{side}_account"]]
-    links = [oversight.account_link(each, record[f"{side}_firm"], record["day"]) for each in accounts]
+    facts = [words(record[f"{side}_origin"] or "")]
+    facts += [oversight.account_link(each, record[f"{side}_firm"], record["day"]) for each in accounts]
     if badge := oversight.badge_link(record[f"{side}_badge"], record["day"]):
-        links.append(format_html('<span class="dim">badge</span> {}', badge))
-    return format_html_join("", "<div>{}</div>", ([each] for each in links if each))
+        facts.append(format_html("badge&nbsp;{}", badge))
+    return format_html(
+        '{}<div class="dim">{}</div>',
+        oversight.timeline_link(record[f"{side}_key"]) or record["market"],
+        format_html_join(" · ", "{}", ([each] for each in facts if each)),
+    )
 
 
 def _shown(value: object) -> str:
