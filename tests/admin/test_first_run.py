@@ -9,9 +9,8 @@ import pytest
 from playwright.sync_api import expect
 
 from fbms.common import clock
+from tests.admin.forms import PASSWORD
 from tests.support.stack import RunningFloor, eventually, fbms
-
-PASSWORD = "a long floor password"
 
 
 def fill(page, **fields):

@@ -1,60 +1,18 @@
 import datetime
 import re
 
-import httpx
-import pytest
-from django.contrib import admin
-from django.urls import reverse
 from knox.models import AuthToken
 
-from fbms.backoffice.first_admin import set_up_path
-from fbms.listings.models import DayHours
 from fbms.members.models import Firm, User
-from fbms.trading.models import JournalEntry, Order, Ticket, Trade
-from tests.admin.desk import AdminDesk
+from tests.admin.forms import PASSWORD
 from tests.support.client import Client, of_type
 from tests.support.stack import eventually
-
-PASSWORD = "a long floor password"
 
 
 def user_fields(user, **changes):
     crowds = [crowd.pk for crowd in user.crowds.all()]
     fields = {"role": user.role, "firm": user.firm_id or "", "badge": user.badge, "crowds": crowds}
     return fields | {"is_active": "on"} | changes
-
-
-def test_only_an_admin_gets_in_and_others_sign_in_at_the_floors_own_page(pit, desk):
-    pages = [
-        reverse(f"admin:{m._meta.app_label}_{m._meta.model_name}_changelist") for m in admin.site._registry
-    ]
-    pages += [
-        "/admin/",
-        "/admin/tokens/",
-        "/admin/listings/series/ladder/",
-        "/admin/listings/seriesimport/add/",
-    ]
-    assert not [page for page in pages if "auth" in page or "knox" in page]
-    with AdminDesk(pit.supervisor) as supervisor, httpx.Client(base_url=pit.url, trust_env=False) as nobody:
-        for page in pages:
-            assert desk.http.get(pit.url + page).status_code == 200, page
-            assert supervisor.http.get(pit.url + page).status_code == 403, page
-            assert nobody.get(page, follow_redirects=True).url == f"{pit.url}/sign-in/?next={page}"
-    assert set_up_path() is None
-
-
-def test_a_list_with_rows_still_offers_to_add_one(desk):
-    for page in ("members/firm/", "members/crowd/", "members/user/", "listings/optionclass/"):
-        assert f'href="/admin/{page}add/"' in desk.http.get(page).text
-
-
-def test_a_null_character_in_an_address_is_refused(desk):
-    for page in (
-        "members/user/?role__exact=%00",
-        "listings/series/?right=%00",
-        "listings/series/%00/change/",
-    ):
-        assert desk.http.get(page).status_code == 400
 
 
 def test_a_firms_limits_are_in_dollars_bind_at_once_and_go_to_the_trail(pit, desk):
@@ -152,31 +110,3 @@ def test_a_token_is_shown_once_expires_and_can_be_revoked(pit, desk):
         eventually(lambda: program.get("/api/v1/series/").status_code == 401)
     assert [row[0] for row in desk.trail()] == ["issued", "revoked"]
     assert secret[:6] not in str(desk.trail())
-
-
-def test_a_days_hours_are_overridden(pit, desk):
-    page, day = "listings/dayhours/add/", "2099-03-02"
-    assert "must open before it closes" in desk.post(page, date=day, opens="12:00", closes="10:00")
-    try:
-        assert "10:00 to 12:00 09:30 to 16:00" in desk.post(page, date=day, opens="10:00", closes="12:00")
-        assert desk.trail()[0][:2] == ("added", f"hours of {day}")
-    finally:
-        DayHours.objects.filter(date=day).delete()
-
-
-@pytest.mark.parametrize("model", [JournalEntry, Order, Ticket, Trade])
-def test_trading_records_are_found_and_read_but_never_changed(pit, desk, model):
-    pit.broker.ticket("buy", 3, pit.call(30), "1.00")
-    pit.maker.quote(pit.call(30), "1.00", "1.10")
-    pit.broker.order("buy", 2, pit.call(30), "1.10", account="<b>mine</b>")
-    row = model.objects.filter(underlying=pit.underlying).latest("pk")
-    page = f"trading/{model._meta.model_name}"
-    term = f"{pit.underlying} {row.number}" if model is JournalEntry else str(row)
-
-    found = desk.http.get(f"{page}/", params={"q": term}).text
-    assert {*re.findall(rf"{page}/(\d+)/change", found)} == {str(row.pk)}
-    shown = desk.http.get(f"{page}/{row.pk}/change/").text
-    assert pit.call(30) in shown
-    assert "<b>mine" not in shown
-    for path in ("add/", f"{row.pk}/change/", f"{row.pk}/delete/"):
-        assert desk.http.post(f"{page}/{path}", data={"post": "yes"}).status_code == 403

@@ -7,18 +7,14 @@ from fbms.listings.roots import ensure_class
 from fbms.marketops import roots
 from fbms.marketops.classes import list_series
 from fbms.marketops.planning import listed_symbols
-from fbms.oversight.audit.verify.run import verify
 from fbms.trading import gateway, reading
-from tests.admin.test_listings import SETTINGS, ladder_fields
+from tests.admin.forms import SETTINGS, ladder_fields
+from tests.oversight.supervising import verified
 from tests.support.client import of_type
 
 
 def roots_page(pit):
     return f"listings/optionclass/{pit.option_class.pk}/roots/"
-
-
-def findings(*underlyings):
-    return [finding for name in underlyings for each in verify(name) for finding in each.findings]
 
 
 def test_an_admin_says_what_a_root_delivers_and_when_it_settles(pit, desk):
@@ -70,7 +66,7 @@ def test_a_mistyped_root_can_be_removed_and_become_a_class_with_the_same_series(
     assert [(row["underlying"], row["bid"]) for row in pit.broker.rows("series", symbol=quoted)] == [
         (typo, None)
     ]
-    assert findings(pit.underlying, typo) == []
+    assert verified(pit, typo)
 
 
 def test_over_the_api_a_mistyped_root_is_free_once_its_series_are_delisted(pit):
@@ -86,4 +82,4 @@ def test_over_the_api_a_mistyped_root_is_free_once_its_series_are_delisted(pit):
     ]
     pit.admin.send("delist", underlying=pit.underlying, symbols=[symbol], forget=[symbol])
     assert listed_symbols(typo) == {symbol}
-    assert findings(pit.underlying, typo) == []
+    assert verified(pit, typo)

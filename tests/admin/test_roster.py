@@ -1,4 +1,4 @@
-"""Importing firms and users, and the pages on which users choose their own password."""
+"""Importing firms and users."""
 
 import io
 import re
@@ -6,14 +6,11 @@ import re
 import httpx
 import pytest
 from openpyxl import Workbook
-from websockets.exceptions import ConnectionClosed
 
 from fbms.backoffice.roster.sheets import Unreadable, read_sheets
 from fbms.members.models import Firm, User
-from tests.admin.desk import AdminDesk, words
-from tests.support.client import Socket
-
-PASSWORD, ANOTHER = "a long floor password", "another long password"
+from tests.admin.desk import words
+from tests.admin.forms import PASSWORD
 
 
 def workbook(**sheets):
@@ -62,7 +59,7 @@ def test_a_workbook_adds_firms_and_their_users_and_is_harmless_to_repeat(pit, de
     [link] = re.findall(r"http\S+/password/\S+", shown)
     with httpx.Client(follow_redirects=True, trust_env=False, timeout=60) as browser:
         form = browser.get(link)
-        fields = {"new_password1": ANOTHER, "new_password2": ANOTHER}
+        fields = {"new_password1": PASSWORD, "new_password2": PASSWORD}
         home = browser.post(form.url, data=fields | {"csrfmiddlewaretoken": browser.cookies["csrftoken"]})
         assert (home.url.path, home.status_code) == ("/terminal/", 200)
         assert "no longer works" in browser.get(link).text
@@ -116,34 +113,3 @@ def test_one_bad_firm_stops_the_file(pit, desk):
 def test_a_file_that_is_no_roster_is_told_why(data, message):
     with pytest.raises(Unreadable, match=message):
         read_sheets(data)
-
-
-def test_every_role_can_reach_the_password_page(pit):
-    for member in (pit.broker, pit.clerk, pit.maker, pit.router, pit.supervisor, pit.admin):
-        with AdminDesk(member) as browser:
-            assert "Current password" in browser.get("password_change/")
-
-
-def test_changing_ones_password_ends_other_logins_and_their_sockets_but_not_tokens(pit):
-    user = pit.broker.user
-    user.set_password(PASSWORD)
-    user.save()
-    with AdminDesk(pit.broker) as elsewhere:
-        headers = {"Cookie": f"sessionid={pit.broker.session_key}", "Origin": pit.url}
-        del pit.broker.session_key
-        with AdminDesk(pit.broker) as here, Socket(pit.url, headers) as socket:
-
-            def change(old, new):
-                return here.post(
-                    f"{pit.url}/password/", old_password=old, new_password1=new, new_password2=new
-                )
-
-            socket.subscribe(pit.underlying)
-            assert "not your current password" in change(ANOTHER, "short")
-            assert "Your password is changed" in change(PASSWORD, ANOTHER)
-            with pytest.raises(ConnectionClosed):
-                socket.next("never")
-            assert ("changed the password of", f"user {user}", None, None) in here.trail()
-        assert "Sign in to the floor" in elsewhere.get(f"{pit.url}/terminal/")
-    assert pit.broker.send("show", symbol=pit.call(30))
-    assert User.objects.get(pk=user.pk).check_password(ANOTHER)

@@ -13,8 +13,8 @@ from fbms.marketops.planning import listed_symbols
 from fbms.members.actors import SYSTEM
 from fbms.trading import reading
 from fbms.trading.errors import NotTaken
-from tests.admin.test_roots import findings
 from tests.listings.test_trading_day import FRIDAY, THURSDAY, eastern, keep_day, kept  # noqa: F401
+from tests.oversight.supervising import verified
 from tests.support.client import of_type
 from tests.support.pit import TODAY
 from tests.support.stack import eventually
@@ -78,7 +78,7 @@ def test_a_split_is_previewed_waits_for_its_date_and_then_replaces_the_series(pi
     done = desk.get(f"listings/adjustment/{pit.option_class.adjustments.get().pk}/change/")
     assert "Series replaced: 28. Orders and tickets cancelled: 2." in done
     assert [row[0] for row in desk.trail()] == ["scheduled", "applied"]
-    assert findings(pit.underlying) == []
+    assert verified(pit)
 
 
 def test_an_uneven_split_takes_a_new_root_at_once(pit, desk):

@@ -14,6 +14,7 @@ with tempfile.TemporaryDirectory(prefix="fbms-archive-") as data:
     with RunningFloor("up", data, environment=os.environ) as floor:
         try:
             days = archive_steps.ThreeDays(floor)
-            print(len([step(days) for step in archive_steps.STEPS]))
+            for step in archive_steps.STEPS:
+                step(days)
         finally:
             leave_database()

@@ -1,5 +1,6 @@
 """Steps that the console's tests share."""
 
+import json
 import re
 from contextlib import contextmanager
 from html import unescape
@@ -14,6 +15,7 @@ from fbms.oversight.audit.verify.run import verify
 from fbms.oversight.surveillance.survey import survey
 from fbms.posttrade.splits import split_fill
 from fbms.trading import directory
+from tests.admin.desk import words
 from tests.support.client import of_type
 from tests.support.stack import eventually, settled_today
 
@@ -40,9 +42,31 @@ def problems(response):
     return [unescape(text) for text in re.findall(r'role="alert">([^<]+)<', response.text)]
 
 
-def alerts(pit, kind, now=None):
-    """Once surveillance has caught up. The floor's own worker may be at it too."""
+def read(pit, path, **query):
+    """The words of a supervisor's page."""
+    return words(page(pit.supervisor, path, **query))
+
+
+def exported(pit, path, **query):
+    response = page(pit.supervisor, path, format="jsonl", **query).raise_for_status()
+    return [json.loads(line) for line in response.text.splitlines()]
+
+
+def found(pit, kind, column="id", **query):
+    """One column of a search, with no firm before an id. An account or badge is sought in every class."""
+    if not query.keys() & {"account", "badge"}:
+        query["underlying"] = pit.underlying
+    records = exported(pit, f"search/{kind}/", **query)
+    return [str(record[column]).rpartition(":")[2] for record in records]
+
+
+def let_surveillance_catch_up(pit, now=None):
+    """The floor's own worker may be at it too."""
     eventually(lambda: survey(now or clock.now(), [pit.underlying]))
+
+
+def alerts(pit, kind, now=None):
+    let_surveillance_catch_up(pit, now)
     return [*Alert.objects.filter(underlying=pit.underlying, kind=kind).order_by("pk")]
 
 
@@ -107,6 +131,6 @@ def correct(pit, trade, action, seen=0, reason="Obvious error", **fields):
     return problems(response)
 
 
-def verified(pit):
-    [report] = verify(pit.underlying, [])
-    return [finding.message for finding in report.findings] == []
+def verified(pit, *other_classes):
+    reports = [report for name in (pit.underlying, *other_classes) for report in verify(name)]
+    return [report.findings for report in reports] == [[]] * (1 + len(other_classes))

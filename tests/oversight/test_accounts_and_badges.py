@@ -1,5 +1,4 @@
 import csv
-import json
 
 import pytest
 from django.db import connection, transaction
@@ -7,7 +6,7 @@ from playwright.sync_api import expect
 
 from fbms.members.models import User
 from fbms.oversight.audit.search import SEARCHES, Criteria
-from tests.oversight.supervising import agree, alerts, correct, cross, new_ticket, page, split
+from tests.oversight.supervising import agree, alerts, correct, cross, found, new_ticket, page, split
 from tests.support.client import of_type
 from tests.support.pit import TODAY, Pit
 
@@ -46,11 +45,6 @@ def pit(floor):
         pit.broker2.order("buy", 1, pit.put(25), "0.10", id="inherited")
         pit.broker.order("buy", 1, pit.put(25), "0.10", id="renumbered")
         yield pit
-
-
-def found(pit, kind, column="id", **query):
-    response = page(pit.supervisor, f"search/{kind}/", format="jsonl", **query).raise_for_status()
-    return [str(json.loads(line)[column]).rpartition(":")[2] for line in response.text.splitlines()]
 
 
 def fills(pit, what, **query):

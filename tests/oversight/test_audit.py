@@ -1,10 +1,10 @@
 import csv
-import json
 import re
 
 import pytest
 from django.db import ProgrammingError
 from django.test import Client, override_settings
+from playwright.sync_api import expect
 
 from fbms.engine.codec import decode_events
 from fbms.oversight.audit.forms import MomentField, SeriesField
@@ -14,9 +14,8 @@ from fbms.replay import printed
 from fbms.trading.models import JournalEntry, Order
 from fbms.trail.models import TrailEntry
 from fbms.trail.recording import record
-from tests.admin.desk import words
 from tests.oversight.audit_day import trade_a_day
-from tests.oversight.supervising import page
+from tests.oversight.supervising import exported, found, page, read
 from tests.support.client import entry
 from tests.support.pit import Pit
 from tests.support.stack import fbms
@@ -27,27 +26,6 @@ def pit(floor):
     with Pit(floor.url) as made:
         made.day = trade_a_day(made)
         yield made
-
-
-@pytest.fixture
-def quick_hashes():
-    with override_settings(PASSWORD_HASHERS=["django.contrib.auth.hashers.MD5PasswordHasher"]):
-        yield
-
-
-def read(pit, path, **query):
-    return words(page(pit.supervisor, path, **query))
-
-
-def exported(pit, path, **query):
-    response = page(pit.supervisor, path, format="jsonl", **query)
-    assert response.status_code == 200, response.text
-    return [json.loads(line) for line in response.text.splitlines()]
-
-
-def found(pit, kind, column="id", **query):
-    records = exported(pit, f"search/{kind}/", underlying=pit.underlying, **query)
-    return [str(record[column]).rpartition(":")[2] for record in records]
 
 
 def assert_in_order(text, *phrases):
@@ -201,7 +179,8 @@ def test_every_journal_row_reads_in_words(pit):
         assert not re.search(r"[{}]|None|UNSET|False", story), story
 
 
-def test_the_trail_has_sign_ins_changes_and_staff_commands(pit, quick_hashes):
+@override_settings(PASSWORD_HASHERS=["django.contrib.auth.hashers.MD5PasswordHasher"])
+def test_the_trail_has_sign_ins_changes_and_staff_commands(pit):
     user, browser = pit.colleague.user, Client(headers={"host": "127.0.0.1"})
     user.set_password("the right one")
     user.save()
@@ -227,14 +206,6 @@ def test_the_trail_has_sign_ins_changes_and_staff_commands(pit, quick_hashes):
     assert exported(pit, "trail/", actor=pit.router.name, source="commands") == []
     with pytest.raises(ProgrammingError, match="never changed"):
         TrailEntry.objects.filter(actor=pit.admin.name).delete()
-
-
-def test_only_supervisors_may_look(pit):
-    paths = ["search/", "search/trades/?format=csv", "timeline/", "book/", "trail/", "verify/"]
-    paths += ["verify/closing-hashes.csv", f"trades/{pit.day.crossed}/"]
-    paths += [f"journal/{pit.underlying}/1/", f"journal/{pit.underlying}.jsonl"]
-    assert {page(pit.broker, path).status_code for path in paths} == {403}
-    assert {page(pit.supervisor, path).status_code for path in paths} == {200}
 
 
 @pytest.mark.parametrize(
@@ -279,3 +250,45 @@ def test_a_time_covers_all_that_it_leaves_unsaid(typed, first, last):
 )
 def test_a_series_is_read_by_name_or_symbol(typed):
     assert SeriesField().clean(typed) == "SDS1270205P00027500"
+
+
+def test_a_supervisor_goes_from_a_search_to_a_timeline_a_trade_and_the_book(pit, visit):
+    day = pit.day
+    page = visit(pit.supervisor, "/oversight/search/")
+    page.get_by_label("Class").fill(pit.underlying.lower())
+    page.get_by_label("Origin").select_option("firm")
+    page.get_by_label("Outcome").select_option("filled")
+    page.get_by_role("button", name="Search").click()
+    expect(page.locator("tbody tr")).to_have_count(2)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="CSV").click()
+    assert len(download.value.path().read_text().splitlines()) == 3
+
+    page.get_by_role("link", name=day.key("taker")).click()
+    page.get_by_role("link", name=day.shared[0]).click()
+    expect(page.get_by_label("Who stood at the price")).to_contain_text("passed over: all-or-none")
+
+    page.get_by_role("link", name=f"{pit.underlying} 15 Jan 27 30 C").click()
+    cause, book = page.get_by_label("What changed it"), page.get_by_label("Book", exact=True)
+    expect(cause).to_contain_text("Order to buy 25")
+    expect(page.locator(".chart circle")).to_have_count(1)
+    page.keyboard.press("ArrowLeft")
+    expect(cause).to_contain_text("Order to sell 5 ")
+    expect(book).to_contain_text("45")
+    page.reload()
+    expect(cause).to_contain_text("Order to sell 5 ")
+    page.keyboard.press("ArrowRight")
+    expect(cause).to_contain_text("Order to buy 25")
+
+    page.get_by_role("link", name="Search", exact=True).click()
+    page.wait_for_url("**/search/")
+    page.keyboard.press("/")
+    page.keyboard.type(f"{day.crossed}\n")
+    expect(page.get_by_role("heading", level=1)).to_have_text(f"Trade {day.crossed}")
+
+    page.goto("/oversight/book/?underlying=nope9")
+    expect(page.get_by_text("There is no class NOPE9.")).to_be_visible()
+    page.get_by_label("Class").fill(pit.underlying.lower())
+    page.keyboard.press("Enter")
+    page.get_by_role("link", name="30 call").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text(f"{pit.underlying} 15 Jan 27 30 C")

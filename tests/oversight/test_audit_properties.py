@@ -1,6 +1,7 @@
 """A seeded mix of every kind of command, sent through the real floor and then audited."""
 
 import json
+import random
 import re
 from contextlib import suppress
 
@@ -89,11 +90,11 @@ def test_a_timeline_has_all_of_its_subjects_trades_and_an_orders_no_others(pit):
 
 def test_stepping_through_a_book_meets_each_change_and_the_chart_stays_in_its_frame(pit):
     symbol = Trade.objects.filter(underlying=pit.underlying, leg=0).order_by("pk").first().symbol
-    instant, met = book_after(symbol, 0), []
+    instant, met, chance = book_after(symbol, 0), [], random.Random(3)
     while instant.next:
-        instant = book_after(symbol, instant.next.number)
-        assert (instant.previous and instant.previous.number) == (met[-1].number if met else None)
-        met.append(instant.current)
+        met += instant.changes[instant.place + 1 :][: chance.randint(1, 15)]
+        instant = book_after(symbol, met[-1].number)
+        assert [instant.previous, instant.current] == [None, *met][-2:]
         chart = Chart(instant.changes)
         assert all(
             chart.left < dot.x < chart.right and chart.top < dot.y < chart.bottom for dot in chart.dots

@@ -4,17 +4,23 @@ import csv
 
 from fbms.common import clock
 from fbms.members.models import Firm
-from fbms.oversight.surveillance.survey import survey
 from fbms.posttrade.clearing import clearing_rows
 from fbms.posttrade.models import Break
-from tests.oversight.supervising import agree, correct, cross, page, split, verified
+from tests.oversight.supervising import (
+    agree,
+    correct,
+    cross,
+    let_surveillance_catch_up,
+    page,
+    split,
+    verified,
+)
 from tests.support.client import of_type
 from tests.support.pit import TODAY
-from tests.support.stack import eventually
 
 
 def listed(pit):
-    eventually(lambda: survey(clock.now(), [pit.underlying]))
+    let_surveillance_catch_up(pit)
     return {*Break.objects.filter(underlying=pit.underlying).values_list("reference", flat=True)}
 
 

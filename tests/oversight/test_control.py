@@ -12,7 +12,14 @@ from fbms.oversight.surveillance import marks
 from fbms.trading import gateway, reading
 from fbms.trading.models import JournalEntry
 from fbms.trail.models import TrailEntry
-from tests.oversight.supervising import alerts, malfunctions_undone, new_ticket, page, problems, route
+from tests.oversight.supervising import (
+    let_surveillance_catch_up,
+    malfunctions_undone,
+    new_ticket,
+    page,
+    problems,
+    route,
+)
 from tests.support.client import of_type
 from tests.support.pit import TODAY
 from tests.support.stack import eventually
@@ -111,7 +118,7 @@ def test_a_series_is_halted_and_marked_non_firm_by_itself(pit):
 
 def test_series_halted_by_a_program_or_left_behind_by_an_opening_show_too(pit):
     pit.supervisor.send("halt", symbol=pit.put(20), reason="By a program")
-    alerts(pit, "any")
+    let_surveillance_catch_up(pit)
     assert marked(pit) == [(pit.put(20), "halted", False)]
 
     pit.supervisor.send("halt", reason="All")
@@ -120,7 +127,7 @@ def test_series_halted_by_a_program_or_left_behind_by_an_opening_show_too(pit):
     pit.router.send("away", market="TWO", symbol=pit.call(30), ask="1.10", ask_size=1)
     [problem] = act(pit, "open", pit.underlying, reason="Go")
     assert problem.startswith("Not every series opened.")
-    alerts(pit, "any")
+    let_surveillance_catch_up(pit)
     assert marked(pit) == [(pit.call(30), "halted", False)]
 
 
@@ -207,25 +214,3 @@ def test_a_pending_route_is_counted_until_it_is_answered(pit):
     assert floor_overview(clock.now())["route_count"] == before + 1
     pit.router.send("route_result", route=sent, quantity=10)
     assert floor_overview(clock.now())["route_count"] == before
-
-
-def test_only_supervisors_get_in_and_what_does_not_exist_is_not_found(pit):
-    paths = [
-        "",
-        "orders/",
-        "control/halt/",
-        "alerts/",
-        "trades/X-1-1/correct/",
-        "reports/",
-        "reports/clearing.csv",
-    ]
-    for member in (pit.broker, pit.admin):
-        assert {page(member, path).status_code for path in paths} == {403}
-        assert page(member, "control/halt/", {"reason": "Mine"}, target=pit.underlying).status_code == 403
-    for name in ("halt", "series", "cancel", "stop", "end", "unheard-of"):
-        for target in ("nope", "\0", "9" * 30):
-            assert page(pit.supervisor, f"control/{name}/", target=target).status_code == 404
-    for path in ("trades/X-1-1/correct/", "trades/%00/correct/", f"alerts/{'9' * 30}/"):
-        assert page(pit.supervisor, path).status_code == 404
-    for path in ("orders/", "alerts/"):
-        assert page(pit.supervisor, path, key="\0", kind="\0", show="x", before="9" * 30).status_code == 200

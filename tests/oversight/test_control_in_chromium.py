@@ -8,7 +8,8 @@ from playwright.sync_api import expect
 from fbms.engine.commands import StartDay
 from fbms.oversight.control import malfunctions
 from fbms.trail.models import TrailEntry
-from tests.oversight.supervising import agree, malfunctions_undone, new_ticket
+from tests.oversight.supervising import agree, cross, malfunctions_undone, new_ticket
+from tests.support.browser import TABLET
 
 
 def test_halting_and_stopping_while_the_page_stays_live(pit, visit):
@@ -121,3 +122,20 @@ def test_a_terminal_shows_why_a_class_opened_and_a_malfunction_declared_after_th
         times = (now - timedelta(minutes=9), now - timedelta(minutes=2))
         malfunctions.declare("Handhelds froze", pit.supervisor.name, now, *times)
         expect(terminal.get_by_text("A malfunction was declared for")).to_contain_text("Handhelds froze")
+
+
+def test_on_a_tablet_the_trades_fit_and_a_correction_shows_how_it_ended(pit, visit):
+    trade = cross(pit, 5, pit.call(30), "1.00", account="PENSION-7")["reference"]
+    page = visit(pit.supervisor, f"/oversight/search/trades/?underlying={pit.underlying}", TABLET)
+    assert page.locator(".scroll").evaluate("box => box.scrollWidth - box.clientWidth") == 0
+
+    page.goto(f"/oversight/trades/{trade}/correct/#details")
+    clearing, quantity = (page.get_by_role("region", name=name) for name in ("Clearing number", "Resize"))
+    clearing.get_by_label("The number is").fill("99995")
+    clearing.get_by_label("Reason").fill("Misheard")
+    clearing.get_by_role("button").tap()
+    expect(clearing.get_by_text("No firm has the clearing number 99995.")).to_be_in_viewport()
+    quantity.get_by_label("Contracts").fill("4")
+    quantity.get_by_label("Reason").fill("Misheard")
+    quantity.get_by_role("button").tap()
+    expect(page.get_by_text(f"{trade} is now for 4.")).to_be_in_viewport()

@@ -7,6 +7,8 @@ from contextlib import suppress
 from datetime import timedelta
 from fractions import Fraction
 
+import pytest
+
 from book.prices import to_text
 from book.symbols import parse_symbol
 from fbms.engine.commands import EndDay, Open, StartDay
@@ -148,7 +150,7 @@ def test_corrections_that_commit_together_see_each_other(pit):
         Correct(action="bust", **third),
         Correct(action="bust", **second),
     )
-    with suppress(Refused):
+    with pytest.raises(Refused):
         pit.system(Correct(action="bust", **second))
     assert (tape(pit, pit.call(30)), progress(pit.broker, "orders")) == (
         ("1.02", 3),

@@ -7,8 +7,7 @@ import re
 from playwright.sync_api import expect
 
 from fbms.common import clock
-from tests.admin.desk import words
-from tests.oversight.supervising import MINUTE, alerts, page, verified
+from tests.oversight.supervising import MINUTE, alerts, page, read, verified
 from tests.support.client import entry, of_type
 from tests.support.connections import add_connection, keep_message, send_as
 from tests.trading.test_after_the_trade import download
@@ -29,11 +28,11 @@ def test_a_tickets_history_tells_its_offer_and_shows_its_messages_as_text(pit, v
     keep_message(oms, 2, "D", "11=HERON-1|58=<img src=x onerror=alert(1)> caf\xe9\x07", key)
     keep_message(oms, 5, "8", "39=A", key, outgoing=True)
     keep_message(oms, 3, "D", "11=OTHER", f"{pit.broker.firm}:other")
-    waiting = words(page(pit.supervisor, "timeline/", key=key))
+    waiting = read(pit, "timeline/", key=key)
     for said in (f"Ticket {key} offered", "Broker None yet", "client order id HERON-1", "a broker to accept"):
         assert said in waiting
     for listing in ("orders/", "search/tickets/"):
-        assert re.search(f"{key} .* offered", words(page(pit.supervisor, listing, firm=pit.broker.firm)))
+        assert re.search(f"{key} .* offered", read(pit, listing, firm=pit.broker.firm))
 
     send_as(oms, pit, {"type": "replace", "id": "F-1", "quantity": 8, "client_order_id": "HERON-2"})
     pit.broker.send("accept", ticket="F-1")
@@ -64,7 +63,7 @@ def test_a_declined_a_refused_and_an_unreadable_order_each_have_a_history(pit):
     send_as(oms, pit, entry("order", "buy", 1, pit.call(30), "3.01", id=refused.partition(":")[2]))
     keep_message(oms, 1, "D", "44=3.01", refused)
     keep_message(oms, 2, "D", "55=NOPE", unread)
-    told = {key: words(page(pit.supervisor, "timeline/", key=key)) for key in (declined, refused, unread)}
+    told = {key: read(pit, "timeline/", key=key) for key in (declined, refused, unread)}
     assert f"{pit.broker.name} Decline {declined}: no room" in told[declined]
     assert "Broker None accepted it" in told[declined]
     assert re.search("Refused attempt.*bad increment.*44=3.01", told[refused])
@@ -74,7 +73,7 @@ def test_a_declined_a_refused_and_an_unreadable_order_each_have_a_history(pit):
     [row] = csv.DictReader(exported.lstrip("\ufeff").splitlines())
     assert [row[name] for name in ("sender", "broker", "badge")] == [oms.sender, "", ""]
     assert row["client_order_id"] == "HERON-1"
-    assert oms.sender in words(page(pit.supervisor, "search/refusals/", firm=pit.broker.firm))
+    assert oms.sender in read(pit, "search/refusals/", firm=pit.broker.firm)
     assert verified(pit)
 
 
@@ -89,7 +88,7 @@ def test_an_offer_is_late_only_by_when_it_was_keyed_in(pit):
 def test_a_connections_messages_come_newest_first_a_page_at_a_time(pit):
     oms = add_connection(pit)
     path = f"fix/{oms.comp_id}/"
-    assert "No such message" in words(page(pit.supervisor, path))
+    assert "No such message" in read(pit, path)
     keep_message(oms, 1, "A", "554=***")
     for number in range(2, 56):
         keep_message(oms, number, "D", "55=X", "F:1")

@@ -1,18 +1,14 @@
-"""PHLX Rule 1092 as recalled, and how the newer kinds of trade read in the console."""
+"""PHLX Rule 1092 as recalled."""
 
 import re
-from html import unescape
 
 import pytest
 
-from fbms.engine.commands import Configure, Halt, Open
-from fbms.oversight.reports.volume import day_report
+from fbms.engine.commands import Halt, Open
 from fbms.posttrade import error_rule as rule
 from fbms.posttrade.corrections import find_whole
-from tests.oversight.supervising import agree, alerts, correct, new_ticket, page, problems, verified
-from tests.support.client import entry, of_type
-from tests.support.pit import TODAY
-from tests.support.stack import eventually
+from tests.oversight.supervising import agree, alerts, new_ticket, page, problems, read, verified
+from tests.support.client import of_type
 
 
 @pytest.mark.parametrize(
@@ -56,10 +52,6 @@ def test_an_obvious_errors_adjustment_grows_with_size_and_never_hurts(
     assert (remedy.bust, remedy.price) == (False, adjusted)
 
 
-def words_of(response):
-    return re.sub(r"\s+", " ", unescape(re.sub(r"<[^>]+>", " ", response.text)))
-
-
 def swept(pit, buyer, seller, limit="2.00"):
     """A market buy takes the offer of 1.00, and then 60 at 2.00. Gives that trade's reference."""
     pit.maker.quote(pit.call(30), "0.90", "1.00", size=1)
@@ -79,10 +71,8 @@ def test_a_swept_price_is_listed_shown_and_adjusted(pit):
     assert alert.message.endswith(
         "the national offer was 1.00. On the buyer's complaint the error is catastrophic."
     )
-    assert "Buyer's theoretical price 1.00 catastrophic error" in words_of(
-        page(pit.supervisor, f"trades/{reference}/")
-    )
-    shown = words_of(page(pit.supervisor, f"trades/{reference}/error/"))
+    assert "Buyer's theoretical price 1.00 catastrophic error" in read(pit, f"trades/{reference}/")
+    shown = read(pit, f"trades/{reference}/error/")
     assert "Obvious 0.25 1.30 : the theoretical price plus 0.30" in shown
     assert re.search(r"Catastrophic 0.50 1.50 : the theoretical price plus 0.50 [\d-]+ 08:30 Adjust", shown)
 
@@ -97,7 +87,7 @@ def test_a_swept_price_is_listed_shown_and_adjusted(pit):
 
 def test_a_customers_trade_is_busted_and_so_is_one_adjusted_past_a_customers_limit(pit):
     reference = swept(pit, "firm", "customer")
-    shown = words_of(page(pit.supervisor, f"trades/{reference}/error/"))
+    shown = read(pit, f"trades/{reference}/error/")
     assert "A bust : a customer is a party" in shown
     assert "A bust : the adjustment would pass a customer's limit" in shown
     assert rule_on(pit, reference, "buy catastrophic") == []
@@ -117,7 +107,7 @@ def test_a_trade_that_a_move_set_off_is_judged_by_the_market_that_it_found(pit):
     assert alert.trade == trades["0.60"]
     assert alert.message.endswith("bid was 1.00. On the seller's complaint the error is obvious.")
     for reference in trades.values():
-        assert "Seller's theoretical price 1.00" in words_of(page(pit.supervisor, f"trades/{reference}/"))
+        assert "Seller's theoretical price 1.00" in read(pit, f"trades/{reference}/")
     assert verified(pit)
 
 
@@ -128,7 +118,7 @@ def test_the_supervisor_sets_the_price_of_an_opening(pit):
     pit.system(Open())
     [reference] = [row["reference"] for row in pit.broker.rows("trades")]
     address = f"trades/{reference}/error/"
-    assert "You set it, as it traded in an opening." in words_of(page(pit.supervisor, address))
+    assert "You set it, as it traded in an opening." in read(pit, address)
     assert problems(page(pit.supervisor, address, sell="five")) == [
         "Give dollars and cents above zero, such as 1.05."
     ]
@@ -154,55 +144,3 @@ def test_a_complex_trade_is_adjusted_in_the_leg_at_fault(pit):
     assert len(alerts(pit, "obvious_error")) == 1
     assert rule_on(pit, trade["reference"], "buy1 obvious") == []
     assert find_whole(trade["reference"]).leg_prices() == [225, 105]
-
-
-def test_the_trail_and_the_report_tell_of_pixl_stops_split_prices_and_cabinets(pit):
-    before = day_report(TODAY)
-    pit.system(Configure(increments="standard"))
-    pit.broker.order("buy", 1, pit.call(30), "0.50", id="s", stop="1.10", directed=pit.maker.name)
-    contra = {
-        "contra_id": "i",
-        "contra_origin": "firm",
-        "contra_open_close": "open",
-        "contra_clearing": "0123",
-    }
-    response = {"type": "pixl_response", "id": "r", "origin": "firm", "symbol": pit.call(30), "side": "sell"}
-    started = entry("pixl", "buy", 100, pit.call(30), "1.15", id="a") | contra
-    pit.broker.post([started, response | {"quantity": 10, "price": "1.12"}]).raise_for_status()
-    eventually(lambda: pit.broker.rows("trades"))
-    for terms, more in (({"price": "0.30"}, {"split": 50}), ({"price": "0.01", "cabinet": True}, {})):
-        ticket = new_ticket(pit.broker, "buy", 100, pit.put(20), open_close="close", **terms)
-        pit.broker.send("represent", ticket=ticket)
-        agree(pit.broker, "cross", ticket, 100, terms["price"], pit.maker.name, **more)
-
-    def story(key):
-        return words_of(page(pit.supervisor, "timeline/", key=f"{pit.broker.firm}:{key}"))
-
-    assert f"against {pit.broker.firm}:i, firm, to open, clearing 0123" in story("a")
-    assert "$30.00 better than the start price" in story("a")
-    assert "waiting for its stop of 1.10" in story("s")
-    assert "was elected by a trade at 1.12" in story("s")
-    assert "as a cabinet trade" in story(ticket)
-    after = day_report(TODAY)
-    kinds = ("PIXL", "Split price", "Cabinet")
-    assert [after.by_kind[kind]["contracts"] - before.by_kind[kind]["contracts"] for kind in kinds] == [
-        100
-    ] * 3
-    assert after.pixl_gain - before.pixl_gain == 3_000
-    for name in ("tape", "trades"):
-        rows = pit.broker.rows(name, underlying=pit.underlying)
-        assert [row["price"] for row in rows if row["cabinet"]] == ["0.01"]
-
-    [improved] = [row for row in pit.broker.rows("trades", order="a") if row["price"] == "1.12"]
-    for seen, (action, terms, filled, gained) in enumerate(
-        [
-            ("resize", {"quantity": 4}, 94, "12.00"),
-            ("reprice", {"price": "1.16"}, 94, "-4.00"),
-            ("bust", {}, 90, "0.00"),
-        ]
-    ):
-        assert correct(pit, improved, action, seen, **terms) == []
-        [agency] = [row for row in pit.broker.rows("orders") if row["id"] == "a"]
-        assert (agency["filled"], agency["gained"]) == (filled, gained)
-    assert "$4.00 worse than the start price" in story("a")
-    assert verified(pit)

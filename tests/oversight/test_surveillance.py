@@ -25,6 +25,7 @@ from tests.oversight.supervising import (
     new_ticket,
     page,
     problems,
+    read,
     route,
     split,
 )
@@ -68,6 +69,9 @@ def test_the_floors_own_worker_raises_a_flagged_verbal_trade(pit):
     assert (alert.subject, alert.firm) == (through_the_offer, pit.broker.firm)
     assert "a better offer of 1.10 for 10" in alert.message
     assert alert.trade == pit.broker.rows("trades")[0]["reference"]
+    listed = read(pit, "search/crosses/", underlying=pit.underlying)
+    assert "1.11 flagged" in listed
+    assert "1.10 reported" in listed
 
 
 def test_a_verbal_trade_outside_a_malfunction_and_one_declared_later(pit, declare):

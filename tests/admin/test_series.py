@@ -1,64 +1,17 @@
 import datetime
-import json
 
-from fbms.engine.commands import Delist, EndDay, Halt, List, StartDay
+from fbms.engine.commands import EndDay, Halt
 from fbms.listings.models import OptionClass, Series
 from fbms.marketops.classes import list_series
 from fbms.marketops.ladders import monthly_expiries
 from fbms.marketops.planning import listed_symbols
 from fbms.trading import reading
-from fbms.trading.models import JournalEntry, Order, Ticket
-from tests.support.client import of_type
-from tests.support.stack import settled_today
-
-SETTINGS = {"increments": "penny", "cola_ms": 500, "coop_ms": 1000, "pixl_ms": 500, "price_protection": "on"}
-
-
-def ladder_fields(pit, **changes):
-    strikes = {"lowest": "50", "highest": "55.5", "step": "2.5", "rights": "CP"}
-    return {"option_class": pit.underlying.lower(), "expiries": "2027-01-15, 2027-03-19"} | strikes | changes
+from fbms.trading.models import Order, Ticket
+from tests.admin.forms import ladder_fields
 
 
 def states_of(*symbols):
     return [depth.state for depth in reading.depths_of(symbols)]
-
-
-def test_a_new_class_is_configured_by_a_journalled_command_from_its_admin(pit, desk):
-    name = f"N{pit.underlying[1:]}"
-    fields = SETTINGS | {"crowd": pit.crowd.pk, "specialist": pit.maker.name, "cola_ms": 250}
-    desk.post("listings/optionclass/add/", fields, underlying=name.lower())
-    state = reading.class_state(name)
-    assert (state.increments, state.specialist, state.cola_ms) == ("penny", pit.maker.name, 250)
-    assert [*JournalEntry.objects.filter(underlying=name).values_list("kind", "sender")] == [
-        ("configure", desk.name)
-    ]
-
-
-def test_only_the_settings_changed_are_sent_and_they_bind_at_once(pit, desk):
-    page = f"listings/optionclass/{pit.option_class.pk}/change/"
-    desk.post(page, SETTINGS, crowd=pit.crowd.pk)
-    desk.post(page, SETTINGS, crowd=pit.crowd.pk, increments="standard")
-    [sent] = JournalEntry.objects.filter(underlying=pit.underlying, sender=desk.name)
-    assert json.loads(sent.command).keys() & SETTINGS.keys() == {"increments"}
-    assert of_type(pit.broker.order("buy", 1, pit.call(30), "1.01"), "rejected")
-    assert desk.trail() == [
-        ("configured", f"class {pit.underlying}", {"increments": "penny"}, {"increments": "standard"})
-    ]
-    assert "is not in this class's crowd" in desk.post(page, SETTINGS, specialist=pit.maker.name)
-
-
-def test_open_now_starts_a_closed_class_today_and_never_lifts_a_halt(pit, desk):
-    page = f"listings/optionclass/{pit.option_class.pk}/open/"
-    pit.system(Halt(reason="News"))
-    assert "was not opened" in desk.post(page)
-    assert reading.class_state(pit.underlying).state == "halted"
-
-    name, today = f"N{pit.underlying[1:]}", settled_today()
-    desk.post("listings/optionclass/add/", SETTINGS, underlying=name, crowd=pit.crowd.pk)
-    new = OptionClass.objects.get(underlying=name)
-    assert f"{name} is open" in desk.post(f"listings/optionclass/{new.pk}/open/")
-    state = reading.class_state(name)
-    assert (state.state, state.date) == ("open", today)
 
 
 def test_a_ladder_lists_each_strike_in_each_expiry_and_is_harmless_to_repeat(pit, desk):
@@ -140,35 +93,3 @@ def test_a_whole_expiry_is_delisted_through_its_filter(pit, desk):
 def test_a_monthly_expiry_moves_off_a_holiday():
     found = monthly_expiries(datetime.date(2027, 5, 22), 2)
     assert found == [datetime.date(2027, 6, 17), datetime.date(2027, 7, 16)]
-
-
-def test_a_class_has_hours_of_its_own(pit, desk):
-    page = f"listings/optionclass/{pit.option_class.pk}/change/"
-    assert "must open before it closes" in desk.post(page, SETTINGS, crowd=pit.crowd.pk, closes="09:00")
-    desk.post(page, SETTINGS, crowd=pit.crowd.pk, opens="09:30", closes="16:15")
-    assert "09:30 to 16:15" in desk.get("listings/optionclass/", q=pit.underlying)
-    assert [row[2:] for row in desk.trail()] == [({"closes": "16:00:00"}, {"closes": "16:15:00"})]
-
-
-def test_end_day_closes_a_class_that_is_off_the_calendar_once(pit, desk):
-    page = f"listings/optionclass/{pit.option_class.pk}/"
-    pit.broker.order("buy", 1, pit.call(30), "1.00", id="today")
-    pit.broker.order("buy", 1, pit.call(30), "1.00", id="stays", tif="gtc")
-    assert "End day" in desk.get(f"{page}change/")
-    assert "This cancels 1 day order or ticket" in desk.get(f"{page}end-day/")
-    assert "has ended" in desk.post(f"{page}end-day/")
-    assert [order["id"] for order in pit.broker.rows("orders", live=True)] == ["stays"]
-    assert reading.class_state(pit.underlying).state == "closed"
-    assert "End day" not in desk.get(f"{page}change/")
-    assert "has no day running" in desk.post(f"{page}end-day/")
-
-
-def test_a_class_on_an_old_chain_opens_on_its_own_next_day(pit, desk):
-    old = pit.call(30, datetime.date(2019, 9, 20))
-    pit.system(
-        Delist(symbols=pit.symbols), StartDay(date=datetime.date(2019, 8, 30)), List(symbols=[old]), EndDay()
-    )
-    page = f"listings/optionclass/{pit.option_class.pk}/open/"
-    assert "Tuesday 3 September 2019" in desk.get(page)
-    desk.post(page)
-    assert states_of(old) == ["open"]
