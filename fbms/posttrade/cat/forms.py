@@ -26,6 +26,9 @@ class DetailsForm(forms.ModelForm):
             given, instance=model.objects.filter(**where).first() or model(**where), label_suffix=""
         )
         self.fields[self.key].disabled = bool(name)
+        for field in self.fields.values():
+            if isinstance(field, forms.ChoiceField):
+                field.choices = {**dict(field.choices), "": "Not given"}  # type: ignore[arg-type]
         self._before = self._facts() if self.instance.pk else None
 
     def keep(self, actor: str) -> bool:
