@@ -7,6 +7,7 @@ from fbms.listings.roots import ensure_class
 from fbms.marketops import roots
 from fbms.marketops.classes import list_series
 from fbms.marketops.planning import listed_symbols
+from fbms.oversight.audit.verify.run import recorded_classes
 from fbms.trading import gateway, reading
 from tests.admin.forms import SETTINGS, ladder_fields
 from tests.oversight.supervising import verified
@@ -58,6 +59,7 @@ def test_a_mistyped_root_can_be_removed_and_become_a_class_with_the_same_series(
 
     assert "This cancels 1 open order" in desk.get(roots_page(pit), remove=typo)
     assert "is no longer a root" in desk.post(f"{roots_page(pit)}?remove={typo}")
+    assert "" not in recorded_classes()  # which a verification of every class would find forged
     desk.post("listings/optionclass/add/", SETTINGS, underlying=typo, crowd=pit.crowd.pk)
     new = OptionClass.objects.get(underlying=typo)
     kept = pit.admin.post({"type": "list", "underlying": typo, "symbols": [ordered]})

@@ -9,7 +9,7 @@ from django.db.models import Model
 
 from fbms.celery import app
 from fbms.common import clock
-from fbms.listings.models import OptionClass
+from fbms.listings.models import OptionClass, Series
 from fbms.oversight.audit.sealing import CLASS
 from fbms.oversight.audit.verify.archives import Archives
 from fbms.oversight.audit.verify.closing import SEALS, Closing, read_closing_hashes
@@ -50,8 +50,10 @@ def verify(
 
 def recorded_classes() -> set[str]:
     sources: list[type[Model]] = [OptionClass, JournalEntry, Checkpoint, ArchivedSpan]
-    sources += [table.model for table in TABLES if table is not BOOKS]
-    names = (model._default_manager.order_by().values_list("underlying", flat=True) for model in sources)
+    sources += [table.model for table in TABLES if table.model not in (BOOKS.model, Series)]
+    rows = [model._default_manager.all() for model in sources]
+    rows.append(Series.objects.exclude(underlying="", listed=False))  # a removed root's belong to no class
+    names = (each.order_by().values_list("underlying", flat=True) for each in rows)
     sealed = LedgerEntry.objects.filter(kind=CLASS).values_list("key", flat=True)
     return {name for each in (*names, sealed) for name in each.distinct()}
 
