@@ -32,6 +32,11 @@ class TrailedAdmin(ModelAdmin):
     def get_readonly_fields(self, request: HttpRequest, obj: Model | None = None) -> tuple[str, ...]:
         return (*self.readonly_fields, *(self.fixed_fields if obj else ()))
 
+    def formfield_for_foreignkey(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        field: Any = super().formfield_for_foreignkey(db_field, request, **kwargs)
+        field.empty_label = "None" if db_field.blank else f"Choose a {db_field.verbose_name}"
+        return field
+
     def save_model(self, request: HttpRequest, obj: Model, form: Any, change: bool) -> None:
         form.before = facts_of(self.model.objects.select_for_update().get(pk=obj.pk)) if change else None
         super().save_model(request, obj, form, change)
@@ -55,8 +60,9 @@ class TrailedAdmin(ModelAdmin):
         for obj in objs:
             # An archive is not searched: it may name anyone.
             if any(rows.exists() or Archive.objects.exists() for rows in self.trading_records(obj)):
-                protected.append(f"The trading records of {obj}, which are kept for good")
-        return deleted, counts, needed, protected
+                protected.append("Its trading records, which are kept for good")
+        # Django would blame the admin's permissions for a protected row that nobody may delete.
+        return deleted, counts, set() if protected else needed, protected
 
     def response_post_save_add(self, request: HttpRequest, obj: Model) -> HttpResponse:
         return _home_if_guided(request) or super().response_post_save_add(request, obj)

@@ -30,8 +30,16 @@ def shown_at_stake(entered: list[Entered]) -> dict[str, Any]:
     """For the template `at_stake`: the orders and tickets that an action would cancel."""
     return {
         "at_stake": len(entered),
-        "rows": [(each._meta.verbose_name, each) for each in entered[:_ORDERS_SHOWN]],
+        "rows": [(each._meta.verbose_name, each, as_entered(each)) for each in entered[:_ORDERS_SHOWN]],
     }
+
+
+def as_entered(entered: Entered) -> str:
+    """What its side and price refer to. A ticket's `symbol` may have the legs the other way round."""
+    return (
+        ", ".join(f"{leg.ratio:+d}\N{NO-BREAK SPACE}{leg.symbol}" for leg in entered.event.legs or ())
+        or entered.symbol
+    )
 
 
 def first_few(things: Sequence[object]) -> str:

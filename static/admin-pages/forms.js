@@ -12,5 +12,16 @@ document.addEventListener("change", ({ target }) => {
   target.reportValidity();
 });
 
-// The theme marks no main landmark, by which a screen reader skips the menu.
-addEventListener("DOMContentLoaded", () => document.getElementById("main")?.setAttribute("role", "main"));
+// For screen readers: the theme marks no main landmark, and calls each part that scrolls "scrollable content".
+const SCROLLING = {
+  "#nav-sidebar-apps": "Menu",
+  "#changelist-form": "Results",
+  "#changelist-filter": "Filters",
+};
+
+addEventListener("load", () => {
+  document.getElementById("main")?.setAttribute("role", "main");
+  for (const [part, name] of Object.entries(SCROLLING)) {
+    document.querySelector(`${part} .simplebar-content-wrapper`)?.setAttribute("aria-label", name);
+  }
+});

@@ -5,6 +5,7 @@ import re
 import secrets
 
 import httpx
+from django.test import Client
 
 from fbms.trail.models import TrailEntry
 
@@ -39,6 +40,13 @@ class AdminDesk:
         return [
             row for row in entries.values_list("action", "subject", "before", "after") if "sign" not in row[0]
         ]
+
+
+def seen_in_this_process(member, path, **query):
+    """For a test that patches what the page asks."""
+    browser = Client(headers={"host": "127.0.0.1"})
+    browser.cookies["sessionid"] = member.session_key
+    return words(browser.get(f"/admin/{path}", query))
 
 
 def words(response):

@@ -107,7 +107,7 @@ def test_a_root_of_another_class_is_a_bad_row(pit, desk):
 def test_a_class_named_like_an_adjusted_root_keeps_its_own_series(pit, desk):
     name = f"{pit.underlying[:5]}2"
     OptionClass.objects.create(underlying=name, follows_calendar=False)
-    assert f"Earliest expiry taken {name} 1 0 0" in settled(desk, upload(desk, f"{name}980117C00030000\n"))
+    assert f"Expired means before {name} 1 0 0" in settled(desk, upload(desk, f"{name}980117C00030000\n"))
 
 
 def test_a_root_taken_since_the_preview_stops_every_class(pit, desk):

@@ -1,13 +1,12 @@
 import re
 
-from django.test import Client as Browser
 from playwright.sync_api import expect
 
 from fbms.common import clock
 from fbms.connections import service
 from fbms.connections.models import Connection, Sequence, Waiting
 from fbms.members.models import Client, Firm
-from tests.admin.desk import words
+from tests.admin.desk import seen_in_this_process
 from tests.support.connections import add_connection, keep_message
 
 PAGES = "connections/connection/"
@@ -52,7 +51,7 @@ def test_neither_a_used_connection_nor_its_firm_can_be_deleted(pit, desk):
     client = Client.objects.create(firm=firm, name="Acme")
     unused = Connection.objects.create(comp_id=firm.code, firm=firm, kind="client", client=client)
     refusal = desk.post(f"members/firm/{firm.pk}/delete/", post="yes")
-    assert re.search(f"protected related objects: FIX connection: {firm.code}", refusal)
+    assert f"cannot be deleted These depend on it: FIX connection: {firm.code}" in refusal
     Sequence.objects.create(connection=unused)
     assert "was deleted" in desk.post(f"{PAGES}{unused.pk}/delete/", post="yes")
 
@@ -68,15 +67,13 @@ def test_nobody_is_logged_on_while_the_service_is_not_running(pit, monkeypatch):
     on, away, _ = (add_connection(pit, name) for name in "ABC")
     Sequence.objects.create(connection=on, peer="192.0.2.7:5001", since=clock.now(), next_in=12, next_out=34)
     Sequence.objects.create(connection=away, note="<i>wrong password</i>", since=clock.now())
-    browser, shown = Browser(headers={"host": "127.0.0.1"}), {}
-    browser.cookies["sessionid"] = pit.admin.session_key
+    shown = {}
     for is_running in (True, False):
-        monkeypatch.setattr(service, "is_running", lambda answer=is_running: answer)
-        shown[is_running] = words(browser.get(f"/admin/{PAGES}", {"q": pit.underlying}))
+        monkeypatch.setattr(service, "is_running", [is_running].pop)  # it answers once
+        shown[is_running] = seen_in_this_process(pit.admin, PAGES, q=pit.underlying)
         assert ("FIX service is not running" in shown[is_running]) != is_running
-    states = (
-        r"Logged on from 192.0.2.7:5001 since .* 12 34 0 .* Away .*<i>wrong password</i> .* never logged on"
-    )
+    states = r"Logged on from 192.0.2.7:5001 since .* 12 34 0 .* "
+    states += r"Logged off .*<i>wrong password</i> .* never logged on"
     assert re.search(states, shown[True])
     assert "Logged on" not in shown[False]
 

@@ -34,6 +34,13 @@ def test_a_firms_limits_are_in_dollars_bind_at_once_and_go_to_the_trail(pit, des
     ]
 
 
+def test_a_firms_code_may_be_typed_in_lower_case(pit, desk):
+    code, fields = f"{pit.underlying}X", {"name": "New", "clearing": "0123"}
+    desk.post("members/firm/add/", fields, code=code.lower())
+    assert Firm.objects.filter(code=code).exists()
+    assert "already exists" in desk.post("members/firm/add/", fields, code=code.lower())
+
+
 def test_a_user_is_added_changed_and_deleted_and_no_password_reaches_the_trail(pit, desk):
     name = f"new.{pit.underlying}"
     fields = user_fields(pit.clerk.user, username=name, new_password=PASSWORD, again=PASSWORD)
@@ -48,6 +55,7 @@ def test_a_user_is_added_changed_and_deleted_and_no_password_reaches_the_trail(p
     desk.post(page, user_fields(user, new_password=PASSWORD[::-1], again=PASSWORD[::-1]))
     user.refresh_from_db()
     assert user.check_password(PASSWORD[::-1])
+    assert f"Delete the user {name}?" in desk.get(f"members/user/{user.pk}/delete/")
     desk.post(f"members/user/{user.pk}/delete/", post="yes")
 
     trail = desk.trail()
@@ -95,6 +103,9 @@ def test_what_has_trading_records_is_not_deleted(pit, desk):
     assert User.objects.filter(pk=user.pk).update(firm=pit.broker.user.firm) == 1
     assert "kept for good" in desk.post(f"members/firm/{firm.pk}/delete/", post="yes")
     assert Firm.objects.filter(pk=firm.pk).exists()
+    assert f"These depend on it: Class: {pit.underlying}" in desk.post(
+        f"members/crowd/{pit.crowd.pk}/delete/", post="yes"
+    )
     refused = desk.http.post(f"listings/optionclass/{pit.option_class.pk}/delete/", data={"post": "yes"})
     assert refused.status_code == 403
 

@@ -122,7 +122,7 @@ class ClassAdmin(TrailedAdmin):
         ("Hours", {"fields": ["follows_calendar", "opens", "closes"]}),
         ("Trading settings", {"fields": CONFIGURABLE}),
     ]
-    list_display = ["underlying", "name", "crowd", "follows_calendar", "hours", "state"]
+    list_display = ["underlying", "name", "crowd", "calendar", "hours", "state"]
     list_filter = ["crowd", "follows_calendar"]
     list_select_related = ["crowd"]
     search_fields = ["underlying", "name"]
@@ -188,6 +188,10 @@ class ClassAdmin(TrailedAdmin):
     @action(description="Split or root change", url_path="adjust", icon="call_split")
     def adjust(self, request: HttpRequest, object_id: str) -> HttpResponse:
         return adjust_page(request, self._found(request, object_id))
+
+    @display(description="Follows calendar", ordering="follows_calendar")
+    def calendar(self, option_class: OptionClass) -> str:
+        return "Yes" if option_class.follows_calendar else "No"
 
     @display(ordering="closes")
     def hours(self, option_class: OptionClass) -> str:

@@ -49,7 +49,7 @@ class ConnectionAdmin(TrailedAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         waiting = Waiting.objects.filter(connection=OuterRef("pk")).values("connection")
         return Connection.objects.select_related("firm", "client", "sequence").annotate(
-            served=Value(service.is_running()),
+            served=Value(_is_served(request)),
             waiting_count=Subquery(waiting.annotate(count=Count("pk")).values("count")),
         )
 
@@ -70,10 +70,10 @@ class ConnectionAdmin(TrailedAdmin):
         )
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        return super().changelist_view(request, {"service_is_running": service.is_running()})
+        return super().changelist_view(request, {"service_is_running": _is_served(request)})
 
     def render_change_form(self, request: HttpRequest, context: Any, *args: Any, **kwargs: Any) -> Any:
-        context["service_is_running"] = service.is_running()
+        context["service_is_running"] = _is_served(request)
         return super().render_change_form(request, context, *args, **kwargs)
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
@@ -91,9 +91,8 @@ class ConnectionAdmin(TrailedAdmin):
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         """Django would list every message, in full."""
-        if used := [each for each in objs if _is_used(each)]:
-            kept = "The messages of {}, which are kept for good. Turn Active off instead."
-            return [], {}, set(), [kept.format(each) for each in used]
+        if any(map(_is_used, objs)):
+            return [], {}, set(), ["Its messages, which are kept for good"]
         return super().get_deleted_objects(objs, request)
 
     @action(description="New password", url_path="password", icon="key")
@@ -147,6 +146,13 @@ class ConnectionAdmin(TrailedAdmin):
         )
 
 
+def _is_served(request: Any) -> bool:
+    """Asked once, so that a page's notice and its rows agree."""
+    if not hasattr(request, "fix_is_served"):
+        request.fix_is_served = service.is_running()
+    return bool(request.fix_is_served)
+
+
 def _password_page(request: HttpRequest, connection: Connection, password: str | None) -> HttpResponse:
     """With no password yet, it asks first."""
     title = f"{'Logon details' if password else 'New password'} for {connection}"
@@ -164,7 +170,7 @@ def _state_of(connection: Any) -> tuple[str, str, str]:
     if sequence.peer and connection.served:
         return "good", "Logged on", f"from {sequence.peer} {since}"
     detail = "the service stopped" if sequence.peer else ": ".join(filter(None, (since, sequence.note)))
-    tone, name = ("", "Away") if connection.is_active else ("closed", "Inactive")
+    tone, name = ("", "Logged off") if connection.is_active else ("closed", "Inactive")
     return tone, name, detail or "has never logged on"
 
 

@@ -14,6 +14,7 @@ from unfold.paginator import InfinitePaginator
 from book.prices import to_text
 from fbms.backoffice.base import ReadOnlyAdmin
 from fbms.backoffice.filters import ByClass, ByFirm
+from fbms.backoffice.pages import as_entered
 from fbms.common import clock
 from fbms.trading.models import Entered, JournalEntry, Trade
 
@@ -71,11 +72,29 @@ class JournalAdmin(RecordAdmin):
 
 
 class EnteredAdmin(RecordAdmin):
-    list_display = ["time", "key", "side", "quantity", "symbol", "price", "filled", "standing", "sender"]
+    list_display = [
+        "time",
+        "its_id",
+        "side",
+        "quantity",
+        "instrument",
+        "price",
+        "filled",
+        "standing",
+        "sender",
+    ]
     list_filter = [ByFirm, "live"]
     search_fields = ["key"]
     search_help_text = "A whole id: FIRM:17"
     fields = [*list_display, "origin", "account", "recorded"]
+
+    @display(description="Id")
+    def its_id(self, entered: Entered) -> str:
+        return entered.key
+
+    @display(description="Series or strategy")
+    def instrument(self, entered: Entered) -> str:
+        return as_entered(entered)
 
     def quantity(self, entered: Entered) -> str:
         return f"{entered.event.quantity:,}"
@@ -92,7 +111,7 @@ class EnteredAdmin(RecordAdmin):
 
 
 class TradeAdmin(RecordAdmin):
-    list_display = ["time", "reference", "quantity", "symbol", "dollars", "buy_key", "sell_key", "venue"]
+    list_display = ["time", "reference", "quantity", "symbol", "dollars", "buyer", "seller", "venue"]
     list_filter = [ByClass]
     list_filter_submit = True
     search_fields = ["reference"]
@@ -102,6 +121,12 @@ class TradeAdmin(RecordAdmin):
     @display(description="Price")
     def dollars(self, trade: Trade) -> str:
         return to_text(trade.price)
+
+    def buyer(self, trade: Trade) -> str:
+        return trade.buy_key or trade.market
+
+    def seller(self, trade: Trade) -> str:
+        return trade.sell_key or trade.market
 
 
 def _json(text: str) -> str:
