@@ -10,7 +10,6 @@ import re
 from collections import defaultdict
 from contextlib import ExitStack
 
-import httpx
 import pytest
 
 from fbms.engine.codec import COMMANDS
@@ -53,6 +52,16 @@ class Session:
     def read(self, member):
         self.shown[member].append(json.loads(self.sockets[member].raw.recv(timeout=30)))
         return self.shown[member][-1]
+
+    def read_through(self, member, kind):
+        """Until an update has brought it an event of this kind."""
+
+        def brings_it(message):
+            return message.get("type") == "update" and of_type(message["events"], kind)
+
+        if not any(map(brings_it, self.shown[member])):
+            while not brings_it(self.read(member)):
+                pass
 
     def play(self, command):
         pit, kind = self.pit, command["type"]
@@ -152,9 +161,7 @@ def look_everywhere(session, member):
         shown.append(socket.subscribe(pit.underlying, expiries=["2027-01-15"]))
     shown += [member.rows(route, underlying=pit.underlying, limit=1000) for route in LISTS]
     for path in (*DOWNLOADS, f"/maker/positions/{pit.underlying}/"):
-        page = httpx.get(
-            pit.url + path, cookies={"sessionid": member.session_key}, trust_env=False, verify=False
-        )
+        page = member.browse(path)
         shown.append(page.text if page.status_code == 200 else "")
 
 
@@ -173,16 +180,7 @@ def test_nobody_is_shown_a_party_that_it_did_not_name(pit, seed):
             session.play(command)
         final = the_other_commands(session)
         for member in viewers:
-            while not of_type(
-                [
-                    event
-                    for each in session.shown[member]
-                    if each.get("type") == "update"
-                    for event in each["events"]
-                ],
-                "delisted",
-            ):
-                session.read(member)
+            session.read_through(member, "delisted")
             look_everywhere(session, member)
 
     assert session.kinds >= {name for name, kind in COMMANDS.items() if COMMAND_TABLE[kind].senders}
@@ -199,11 +197,10 @@ def test_nobody_is_shown_a_party_that_it_did_not_name(pit, seed):
             others.remove(pit.maker)
             shown = json.dumps(session.shown[viewer])
             naming = re.findall(r'\{[^{}]*"(?:buy|sell)": "' + re.escape(pit.maker.name) + r'"[^{}]*', shown)
-            assert all('"quantity": 4,' in trade for trade in naming)
+            assert {'"quantity": 4,' in trade for trade in naming} == {True}
         secrets |= {member.name for member in others}
         # A router must answer routes by their full ids.
         secrets |= {member.firm for member in others if viewer is not pit.router}
         text = json.dumps(without_what_was_said_aloud(session.shown[viewer]))
-        assert re.findall(f".{{0,60}}(?:{'|'.join(map(re.escape, secrets))}).{{0,20}}", text)[:3] == [], (
-            viewer.name
-        )
+        leaks = [text[max(at - 60, 0) : at + 40] for at in map(text.find, secrets) if at >= 0]
+        assert leaks == [], viewer.name

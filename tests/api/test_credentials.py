@@ -48,11 +48,7 @@ def test_a_socket_needs_a_credential_and_our_own_origin(pit):
 def test_sockets_close_when_their_credential_or_rights_end(pit):
     signed_out, disabled = browser_socket(pit.broker), pit.broker2.socket()
     revoked, expired, moved = pit.maker.socket(), pit.maker2.socket(), pit.clerk.socket()
-    with httpx.Client(
-        base_url=pit.url, cookies={"sessionid": pit.broker.session_key}, trust_env=False
-    ) as browser:
-        browser.get("/sign-in/")
-        browser.post("/sign-out/", data={"csrfmiddlewaretoken": browser.cookies["csrftoken"]})
+    pit.broker.browse("/sign-out/", {})
     pit.broker2.user.is_active = False
     pit.broker2.user.save()
     AuthToken.objects.filter(user=pit.maker.user).delete()
@@ -93,8 +89,7 @@ def test_a_change_of_credentials_or_rights_ends_logins_for_good(pit, change, cod
     row.update(**change)
     assert closing_code(socket) == code
     row.update(role="broker", is_active=True)
-    page = httpx.get(f"{pit.url}/terminal/", cookies={"sessionid": pit.broker.session_key}, trust_env=False)
-    assert page.headers["location"].startswith("/sign-in/")
+    assert pit.broker.browse("/terminal/").headers["location"].startswith("/sign-in/")
 
 
 def test_after_an_admin_resets_a_password_the_open_socket_takes_no_more_orders(pit):
@@ -106,17 +101,12 @@ def test_after_an_admin_resets_a_password_the_open_socket_takes_no_more_orders(p
         "badge": user.badge,
         "crowds": pit.crowd.pk,
     }
-    with (
-        browser_socket(pit.broker) as socket,
-        pit.broker.socket() as program,
-        httpx.Client(
-            base_url=pit.url, cookies={"sessionid": pit.admin.session_key}, trust_env=False, timeout=30
-        ) as admin,
-    ):
-        page = f"/admin/members/user/{user.pk}/change/"
-        admin.get(page)
-        form["csrfmiddlewaretoken"] = admin.cookies["csrftoken"]
-        assert admin.post(page, data=form | {"new_password": password, "again": password}).status_code == 302
+
+    def save(**changes):
+        return pit.admin.browse(f"/admin/members/user/{user.pk}/change/", form | changes).status_code
+
+    with browser_socket(pit.broker) as socket, pit.broker.socket() as program:
+        assert save(new_password=password, again=password) == 302
         with suppress(ConnectionClosed):
             socket.say("commands", commands=entry("order", "buy", 1, pit.call(30), "1.00"))
         assert closing_code(socket) == 4401
@@ -125,8 +115,7 @@ def test_after_an_admin_resets_a_password_the_open_socket_takes_no_more_orders(p
         program.next("answer")
         assert [order["id"] for order in pit.broker.rows("orders")] == ["by token"]
 
-        assert admin.post(page, data=form | {"is_active": ""}).status_code == 302
-        assert admin.post(page, data=form).status_code == 302
+        assert (save(is_active=""), save()) == (302, 302)
     assert pit.broker.http.get("/api/v1/orders/").status_code == 401
 
 

@@ -1,8 +1,6 @@
 """The socket's server side, in this process, when something goes wrong in it."""
 
 import asyncio
-import threading
-from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
@@ -15,20 +13,7 @@ from fbms.terminal.live.guard import QuoteGuard
 from fbms.terminal.live.messages import Subscribe
 from fbms.trading.publishing import Received
 from fbms.trading.reading import Head
-
-
-def next_update(subscription):
-    with ThreadPoolExecutor(1) as own_thread:  # Playwright may have a loop running in this one
-        return own_thread.submit(asyncio.run, subscription.next_update()).result()
-
-
-def run(work):
-    """Playwright may have an event loop in this thread."""
-    results = []
-    thread = threading.Thread(target=lambda: results.append(asyncio.run(asyncio.wait_for(work, 10))))
-    thread.start()
-    thread.join()
-    return results[0]
+from tests.support.coroutines import run
 
 
 def test_heartbeats_go_on_after_one_fails(monkeypatch):
@@ -65,14 +50,6 @@ def test_a_socket_that_hits_a_fault_is_closed_and_forgotten(pit, monkeypatch):
     assert server.sockets == set()
 
 
-def test_a_reader_that_falls_far_behind_holds_little_and_is_told_of_the_gap():
-    reader = Subscription(Subscribe(underlying="XYZ").interest, Actor("a", "broker", "A"))
-    reader.start_at(Head())
-    for after in range(0, 100_000, 1000):
-        reader.add(Commit(Received("XYZ", after, after + 1000, [], {})))
-    assert next_update(reader) == {"type": "gap", "underlying": "XYZ"}
-
-
 def reader_at(number, digest):
     reader = Subscription(Subscribe(underlying="XYZ").interest, Actor("a", "broker", "A"))
     reader.start_at(Head(number, digest))
@@ -83,7 +60,14 @@ def hear(reader, *spans):
     """Each span is a commit: a number and its hash, before and after."""
     for after, hash_before, through, digest in spans:
         reader.add(Commit(Received("XYZ", after, through, [], {}, hash_before, digest)))
-    return (next_update(reader) or {}).get("type")
+    return (run(reader.next_update()) or {}).get("type")
+
+
+def test_a_reader_that_falls_far_behind_holds_little_and_is_told_of_the_gap():
+    reader = reader_at(0, "")
+    for after in range(0, 100_000, 1000):
+        reader.add(Commit(Received("XYZ", after, after + 1000, [], {})))
+    assert run(reader.next_update()) == {"type": "gap", "underlying": "XYZ"}
 
 
 def test_numbers_that_are_used_again_after_a_failover_are_a_gap():

@@ -1,15 +1,11 @@
 """Steps that the CAT tests share."""
 
-import httpx
-
 from fbms.members.models import CatAccount, Firm
 from fbms.posttrade.cat import file
 from fbms.posttrade.cat.report import Report
 from fbms.posttrade.cat.reporter import Gap
 from tests.cat.checker import faults_in, records_in
 from tests.support.pit import TODAY
-
-CSRF = "a" * 32
 
 
 def register(member, *accounts):
@@ -44,12 +40,4 @@ def brief(records, *names):
 
 
 def page(member, path, form=None, **params):
-    return httpx.request(
-        "GET" if form is None else "POST",
-        f"{member.url}/cat/{path}",
-        params=params,
-        data=form,
-        headers={"Cookie": f"sessionid={member.session_key}; csrftoken={CSRF}", "X-CSRFToken": CSRF},
-        timeout=60,
-        trust_env=False,
-    )
+    return member.browse(f"/cat/{path}", form, **params)

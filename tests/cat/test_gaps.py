@@ -92,9 +92,8 @@ def test_details_that_cat_would_refuse_are_not_kept(pit):
     ]:
         [told] = problems(page(pit.broker, "accounts/", {"name": "Acme"} | form))
         assert problem in told
-    assert (
-        page(pit.broker, "accounts/", {"fdid": "new", "holder_type": "I"}, account="other").status_code == 302
-    )
+    saved = page(pit.broker, "accounts/", {"fdid": "new", "holder_type": "I"}, account="other")
+    assert saved.status_code == 302
     changed = TrailEntry.objects.get(actor=pit.broker.name, action="changed")
     assert (changed.before["fdid"], changed.after["fdid"]) == ("id-OTHER", "new")
     for path in ("", "file/", "accounts/", "order/"):

@@ -131,9 +131,8 @@ def totals(records, *names):
     summed = Counter()
     for each in records:
         if not each["cancelFlag"]:
-            summed[each["optionID"], int(each["price"] * 100), *(each[name] for name in names)] += each[
-                "quantity"
-            ]
+            key = (each["optionID"], int(each["price"] * 100), *(each[name] for name in names))
+            summed[key] += each["quantity"]
     return summed
 
 

@@ -7,14 +7,12 @@ from contextlib import ExitStack
 
 from django.db import connection
 
-from fbms.engine.commands import Configure, List, Open
-from fbms.listings.roots import ensure_class
-from fbms.trading import gateway
 from fbms.trading.models import Trade
 from tests.faults.checks import check_answers, check_no_stale_quote_traded
 from tests.faults.faults import Faults
 from tests.faults.mirror import Mirror
 from tests.faults.traffic import Roamer, Sender
+from tests.support.classes import list_classes
 from tests.support.pit import Pit
 from tests.support.stack import eventually, fbms
 
@@ -23,7 +21,7 @@ def run(floor, machine, seed, count, classes):
     chance = random.Random(seed)
     with ExitStack() as stack:
         pits = [stack.enter_context(Pit(floor.url)) for _ in range(2)]
-        symbols = _list_small_classes(pits[0], classes)
+        symbols = list_classes(pits[0], "S", classes, series=1)
         connection.close()
         senders = [
             Sender(pit, member, chance.random(), by_socket=place % 2 == 0)
@@ -46,20 +44,6 @@ def run(floor, machine, seed, count, classes):
     verified = fbms("verify", "--data", floor.data)
     assert verified.returncode == 0, verified.stdout + verified.stderr
     _report(recoveries, senders, mirrors, lost, quotes_met)
-
-
-def _list_small_classes(pit, count):
-    """One series in each. Gives their symbols, by class."""
-    symbols = {f"S{number}": f"S{number}270115C00030000" for number in range(count)}
-    for name in symbols:
-        ensure_class(name, pit.crowd, follows_calendar=False)
-    for make in (
-        lambda name: Configure(underlying=name, increments="penny"),
-        lambda name: List(underlying=name, symbols=[symbols[name]]),
-        lambda name: Open(underlying=name),
-    ):
-        gateway.send(*map(make, symbols), patience_seconds=60)
-    return symbols
 
 
 def _inject(floor, faults, senders, count):

@@ -133,7 +133,7 @@ class Roamer(Sender):
         self._symbols = symbols
 
     def make(self):
-        underlying, symbol = self.random.choice([*self._symbols.items()])
+        underlying, [symbol] = self.random.choice([*self._symbols.items()])
         if self.member is self.pit.maker2:
             sides = {"bid": "1.00", "ask": "1.10", "bid_size": 500, "ask_size": 500}
             return [{"type": "quote", "underlying": underlying, "symbol": symbol, **sides}]

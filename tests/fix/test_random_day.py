@@ -7,8 +7,6 @@ from contextlib import suppress
 from decimal import Decimal
 from itertools import count
 
-import pytest
-
 from book.orders import Party
 from fbms.engine.commands import Configure, EndDay, Open, StartDay
 from fbms.members.actors import SYSTEM
@@ -215,12 +213,11 @@ def copies_to_the_end(pit, drop):
     return copies
 
 
-@pytest.mark.parametrize("seed", range(1))
-def test_reports_add_up_to_the_floors_own_records(pit, fix, seed):
+def test_reports_add_up_to_the_floors_own_records(pit, fix):
     client = Client.objects.create(firm=pit.broker.user.firm, name="H")
     senders = [fix.connect(pit.broker), fix.connect(pit.broker, "client", client=client)]
     drop = fix.connect(pit.broker, "drop_copy")
-    Day(pit, senders, seed).run()
+    Day(pit, senders, seed=0).run()
     heard = {sender: sender.rest() for sender in senders}
     copies = copies_to_the_end(pit, drop)
     rows = [*pit.broker.rows("orders", limit=1000), *pit.broker.rows("tickets", limit=1000)]

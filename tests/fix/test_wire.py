@@ -2,7 +2,6 @@
 
 import asyncio
 import random
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from unittest.mock import AsyncMock, Mock
 from xml.etree import ElementTree
@@ -17,27 +16,13 @@ from fbms.fix.stream import Stream
 from fbms.fix.tags import Kind, Tag
 from fbms.members.models import Firm
 from tests.fix.client import DICTIONARY, Fix, order, spread
+from tests.support.coroutines import run
 from tests.support.seeds import seeds
 
 CALL = "XYZ270115C00030000"
 JUNK = [b"8=FIX", b"8=FIX.4.2\x019=", b"8=FIX.4.2\x019=5\x01", b"\x0110=000\x01", b"\x01", b"=", b"\x00\xff"]
-ODD = [
-    "",
-    "0",
-    "-1",
-    "1e9",
-    "NaN",
-    ".",
-    "9" * 40,
-    "0.0000001",
-    "20270230",
-    "\x00",
-    "\xb2",
-    "OC",
-    "ES",
-    CALL,
-    "1 G",
-]
+ODD = ["", "0", "-1", "1e9", "NaN", ".", "9" * 40, "0.0000001", "20270230", "\x00", "\xb2"]
+ODD += ["OC", "ES", CALL, "1 G"]
 
 
 def client():
@@ -175,8 +160,7 @@ def test_a_long_message_counts_as_many_against_the_rate():
         await anext(stream.messages)
         return sum(call.args[0] for call in stream.spend.call_args_list)
 
-    with ThreadPoolExecutor() as thread:  # a browser test may have left a loop running on this one
-        short, long = thread.map(asyncio.run, [cost({}), cost({58: "x" * 15_000})])
+    short, long = run(cost({})), run(cost({58: "x" * 15_000}))
     assert (short, round(long)) == (1, 30)
 
 

@@ -27,8 +27,7 @@ THURSDAY, FRIDAY, SATURDAY, MONDAY = (date(2090, 3, day) for day in (2, 3, 4, 6)
 
 def keep_day(option_class, now):
     """As `keep_days`, but leaving the floor's other classes alone."""
-    if option_class.follows_calendar:
-        trading_day._send(trading_day._steps([option_class.underlying], now)[0])
+    trading_day._send(trading_day._steps([option_class.underlying], now)[0])
 
 
 def eastern(day, hour, minute=0):
@@ -220,8 +219,10 @@ def test_what_people_do_by_hand_stands_until_the_next_day(kept, pit):
 
 
 def test_a_class_off_the_calendar_is_left_alone(kept, pit):
-    pit.option_class.follows_calendar = False
-    assert kept.at(THURSDAY, 10) == []
+    opening = trading_day.moment_at(eastern(THURSDAY, 10))
+    assert pit.underlying in trading_day._classes_to_check(opening)
+    OptionClass.objects.filter(pk=pit.option_class.pk).update(follows_calendar=False)
+    assert pit.underlying not in trading_day._classes_to_check(opening)
 
 
 def test_one_class_in_trouble_does_not_stop_another(kept, pit, floor, monkeypatch):

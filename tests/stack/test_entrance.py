@@ -20,8 +20,8 @@ from fbms.stack.entrance import Entrance
 from fbms.stack.floor import floor_arguments
 from fbms.stack.folder import StackError
 from tests.fix.client import Fix
-from tests.stack.certificates import NAME, self_signed
 from tests.stack.visitor import AnnouncedFloor, Visitor
+from tests.support.certificates import NAME, self_signed
 from tests.support.client import Client
 from tests.support.stack import clean_environment, eventually, fbms, free_port
 

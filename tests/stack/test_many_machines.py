@@ -12,7 +12,7 @@ import httpx
 import psycopg
 import pytest
 
-from tests.stack.certificates import self_signed
+from tests.support.certificates import self_signed
 from tests.support.client import Client, entry, of_type
 from tests.support.stack import clean_environment, eventually, fbms, free_port, healthy, service
 

@@ -5,6 +5,7 @@ import secrets
 import string
 from functools import cached_property
 
+import httpx
 from django.test import Client as DjangoClient
 from knox.models import AuthToken
 
@@ -19,6 +20,7 @@ from tests.support.stack import eventually
 
 TODAY = datetime.date(2026, 12, 1)
 EXPIRIES = (datetime.date(2027, 1, 15), datetime.date(2027, 2, 19))
+_CSRF = "a" * 32
 
 
 class Member(Client):
@@ -33,6 +35,20 @@ class Member(Client):
         client = DjangoClient()
         client.force_login(self.user, "django.contrib.auth.backends.ModelBackend")
         return client.cookies["sessionid"].value
+
+    def browse(self, path, form=None, **params):
+        """What its signed-in browser gets. With a `form`, it posts."""
+        cookies = f"sessionid={self.session_key}; csrftoken={_CSRF}"
+        return httpx.request(
+            "GET" if form is None else "POST",
+            self.url + path,
+            params=params or None,
+            data=form,
+            headers={"Cookie": cookies, "X-CSRFToken": _CSRF},
+            timeout=60,
+            trust_env=False,
+            verify=False,  # plain HTTP: loading the certificates would only cost time
+        )
 
 
 class Pit:

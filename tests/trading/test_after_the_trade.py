@@ -1,6 +1,5 @@
 import csv
 
-import httpx
 import pytest
 
 from fbms.common import clock
@@ -11,7 +10,7 @@ from tests.support.pit import TODAY
 
 
 def download(member, path):
-    response = httpx.get(member.url + path, cookies={"sessionid": member.session_key}, trust_env=False)
+    response = member.browse(path)
     assert response.status_code == 200
     return [*csv.DictReader(response.text.splitlines())]
 
@@ -43,9 +42,8 @@ def test_a_split_must_add_up_and_be_the_firms_own(pit, trade):
 
 
 def test_the_days_fills_show_each_legs_parts_and_formulas_stay_text(pit, trade):
-    assert [row["needs_clearing_details"] for row in download(pit.clerk, "/terminal/fills.csv")] == [
-        "yes"
-    ] * 2
+    unsplit = download(pit.clerk, "/terminal/fills.csv")
+    assert [row["needs_clearing_details"] for row in unsplit] == ["yes", "yes"]
     assert of_type(split(pit.clerk, trade, 6, 4, account="=A").json()["events"], "fill_split")
     rows = download(pit.clerk, "/terminal/fills.csv")
     assert [(row["side"], row["quantity"], row["price"], row["account"]) for row in rows] == [
@@ -87,17 +85,8 @@ def test_the_api_the_terminal_and_the_clearing_file_show_the_same_fills(pit, tra
     pit.router.send("route_result", route=f"{pit.broker.firm}:routed.1", quantity=5)
 
     def table(rows):
-        columns = (
-            "trade",
-            "symbol",
-            "side",
-            "quantity",
-            "price",
-            "status",
-            "account",
-            "clearing",
-            "open_close",
-        )
+        columns = ("trade", "symbol", "side", "quantity", "price", "status")
+        columns += ("account", "clearing", "open_close")
         return sorted([str(row[name] or "") for name in columns] for row in rows)
 
     cleared = download(pit.supervisor, f"/oversight/reports/clearing.csv?day={TODAY}")

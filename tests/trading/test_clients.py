@@ -3,7 +3,6 @@
 import csv
 import io
 
-import httpx
 import pytest
 
 from fbms.members.models import Client, Commission, Firm
@@ -16,18 +15,13 @@ ACME = {"name": "Acme", "origin": "customer", "accounts": ["A1", "A2"], "commiss
 TEXT = "pls roll it\nthx"
 
 
-def browse(member, path, **params):
-    cookies = {"sessionid": member.session_key}
-    return httpx.get(member.url + path, params=params, cookies=cookies, trust_env=False, verify=False)
-
-
 def save(member, client):
     return member.http.post("/api/v1/clients/", json=client)
 
 
 def statement(pit, period=str(TODAY)):
     pk = Client.objects.get(firm__code=pit.broker.firm, name="Acme").pk
-    sheet = browse(pit.broker, f"/terminal/clients/{pk}/statement.csv", period=period)
+    sheet = pit.broker.browse(f"/terminal/clients/{pk}/statement.csv", period=period)
     return [*csv.DictReader(io.StringIO(sheet.text))]
 
 
@@ -119,14 +113,14 @@ def test_neither_the_crowd_nor_another_firm_learns_the_client(pit):
     assert len(statement(pit)) == 2
     for member in (pit.broker2, pit.maker, pit.maker2, pit.router):
         with member.socket() as socket:
-            seen = [answer, socket.subscribe(pit.underlying), browse(member, "/terminal/tickets.csv").text]
+            seen = [answer, socket.subscribe(pit.underlying), member.browse("/terminal/tickets.csv").text]
         seen += [member.rows(route) for route in ("tickets", "orders", "trades", "tape", "crosses")]
         assert "Acme" not in str(seen)
 
     pk = Client.objects.get(firm__code=pit.broker.firm).pk
     assert pit.broker2.rows("clients") == []
     for path in ("", "statement/", "statement.csv"):
-        assert browse(pit.broker2, f"/terminal/clients/{pk}/{path}").status_code == 404
+        assert pit.broker2.browse(f"/terminal/clients/{pk}/{path}").status_code == 404
     assert save(pit.broker2, ACME | {"accounts": ["theirs"]}).status_code == 200
     assert [each["accounts"] for each in pit.broker.rows("clients")] == [["A1", "A2"]]
 
@@ -146,20 +140,15 @@ def test_a_new_commission_leaves_earlier_days_alone_and_a_give_up_names_who_gave
 
 def test_bad_terms_are_refused_by_field(pit):
     for field, value in [
-        *(
-            ("name", "9 lives"),
-            ("origin", "friend"),
-            ("accounts", "A1"),
-            ("accounts", [1]),
-            ("give_up", "12"),
-        ),
+        *(("name", "9 lives"), ("origin", "friend"), ("accounts", "A1"), ("accounts", [1])),
+        ("give_up", "12"),
         *(("commission", "-1"), ("commission", "0.00001"), ("commission", "NaN"), ("colour", "red")),
     ]:
         response = save(pit.broker, ACME | {field: value})
         assert (response.status_code, [*response.json()]) == (400, [field])
     save(pit.broker, ACME)
     pk = Client.objects.get(firm__code=pit.broker.firm).pk
-    assert browse(pit.broker, f"/terminal/clients/{pk}/statement/", period="2026-13").status_code == 400
+    assert pit.broker.browse(f"/terminal/clients/{pk}/statement/", period="2026-13").status_code == 400
 
 
 @pytest.mark.parametrize(("second", "status"), [({"open_close": "open"}, 200), ({}, 400)])

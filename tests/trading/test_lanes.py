@@ -14,6 +14,7 @@ from fbms.engine import checkpoint, commands
 from fbms.engine.codec import decode_events, encode
 from fbms.engine.machine import Engine
 from fbms.trading import checkpoints, inbox, lane, leases, loaded_classes, redis_clients
+from fbms.trading.backlog import Backlog
 from fbms.trading.leases import Leases, fair_share
 from fbms.trading.models import JournalEntry
 from fbms.trading.publishing import channel_of
@@ -113,6 +114,15 @@ def test_workers_shares_differ_by_one_at_most_and_cover_the_lanes(lanes):
         shares = [fair_share(lanes, workers, each) for each in workers]
         assert sum(shares) == lanes
         assert max(shares) - min(shares) <= 1
+
+
+def test_one_firms_flood_does_not_hold_back_anothers_cancel():
+    backlog = Backlog()
+    flood = [inbox.Request("", "FLOOD", [commands.Tick()] * 1000, place) for place in range(11)]
+    cancel = inbox.Request("", "OTHER", [commands.Cancel(id="OTHER:1")], 11)
+    assert [backlog.add(request) for request in (*flood, cancel)] == [True] * 10 + [False, True]
+    assert backlog.next_round() == [flood[0], cancel]
+    assert backlog.next_round() == [flood[1]]
 
 
 def reply_keys(requests):

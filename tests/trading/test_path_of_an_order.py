@@ -79,13 +79,6 @@ def test_commands_go_in_on_the_socket_too(pit):
     assert [book["asks"] for book in snapshot["books"]] == [[["2.00", 5, 5, 0]]]
 
 
-def test_the_api_page_and_its_schema_are_served_from_here(pit):
-    schema = pit.broker.http.get("/api/schema/", params={"format": "json"}).json()
-    assert "/api/v1/commands/" in schema["paths"]
-    assert "price" in schema["components"]["schemas"]["NewOrder"]["properties"]
-    assert "https://" not in pit.broker.http.get("/api/docs/").text
-
-
 def test_a_paper_ticket_is_keyed_in_once_even_within_one_batch(pit):
     first, twice, anew = (entry("ticket", "buy", 5, pit.call(30), "1.00", paper="7") for _ in range(3))
     cancel = {"type": "cancel", "underlying": pit.underlying, "id": first["id"]}

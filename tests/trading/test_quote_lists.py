@@ -2,7 +2,6 @@
 
 import random
 
-import httpx
 from msgspec.json import decode, encode
 
 from fbms.members.models import Firm
@@ -62,11 +61,7 @@ def test_the_books_read_back_are_those_that_terminals_were_sent(pit):
         [depth] = reading.depths_of([symbol], number)
         assert decode(encode(depth)) == book
         assert book_after(symbol, number).current.depth == depth
-    page = httpx.get(
-        f"{pit.url}/oversight/book/?series={symbol}",
-        cookies={"sessionid": pit.supervisor.session_key},
-        trust_env=False,
-    )
+    page = pit.supervisor.browse("/oversight/book/", series=symbol)
     assert f"X quotes {pit.underlying} 15 Jan 27 30 C" in page.text
     assert of_type(pit.broker.order("buy", 1, symbol, "1.14", route="dnr", tif="ioc"), "order_state")
     [report] = verify(pit.underlying)

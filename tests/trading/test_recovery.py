@@ -13,9 +13,7 @@ from fbms.engine.events import Trade
 from fbms.engine.machine import Engine
 from fbms.engine.versions import RULES_VERSION
 from fbms.oversight.audit.verify.run import verify
-from fbms.trading.backlog import Backlog
 from fbms.trading.batch import NOT_TAKEN, Waiting
-from fbms.trading.inbox import Request
 from fbms.trading.models import Checkpoint, JournalEntry
 from fbms.trading.server_faults import Superseded
 from fbms.trading.store import Store
@@ -174,15 +172,6 @@ def test_the_journal_cannot_be_changed(unserved):
         unserved.journal().update(sender="someone")
     with pytest.raises(DatabaseError, match="never changed"):
         unserved.journal().delete()
-
-
-def test_one_firms_flood_does_not_hold_back_anothers_cancel():
-    backlog = Backlog()
-    flood = [Request("", "FLOOD", [commands.Tick()] * 1000, place) for place in range(11)]
-    cancel = Request("", "OTHER", [commands.Cancel(id="OTHER:1")], 11)
-    assert [backlog.add(request) for request in (*flood, cancel)] == [True] * 10 + [False, True]
-    assert backlog.next_round() == [flood[0], cancel]
-    assert backlog.next_round() == [flood[1]]
 
 
 def test_a_command_too_big_for_the_database_is_set_aside_and_not_taken_for_an_outage(unserved):

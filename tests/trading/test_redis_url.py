@@ -9,6 +9,7 @@ from kombu import Connection
 from kombu.exceptions import OperationalError
 
 from fbms.common.redis_url import broker_tls, broker_url
+from tests.support.certificates import self_signed
 from tests.support.stack import eventually, free_port
 
 pytestmark = pytest.mark.own_servers
@@ -19,29 +20,12 @@ PASSWORD, QUOTED = "p@ss/w:rd", "p%40ss%2Fw%3Ard"
 def server(tmp_path_factory):
     """On a socket, a port and a TLS port, with a certificate for `localhost` alone."""
     home, port, tls_port = tmp_path_factory.mktemp("redis"), free_port(), free_port()
-    certificate = [
-        "-x509",
-        "-newkey",
-        "rsa:2048",
-        "-nodes",
-        "-keyout",
-        "key",
-        "-out",
-        "cert",
-        "-subj",
-        "/CN=localhost",
-    ]
-    subprocess.run(
-        ["openssl", "req", *certificate, "-addext", "subjectAltName=DNS:localhost"],
-        cwd=home,
-        check=True,
-        capture_output=True,
-    )
+    certificate, key = self_signed(home, "DNS:localhost")
     settings = f"""bind 127.0.0.1
         port {port}
         tls-port {tls_port}
-        tls-cert-file cert
-        tls-key-file key
+        tls-cert-file {certificate}
+        tls-key-file {key}
         tls-auth-clients no
         unixsocket s
         requirepass {PASSWORD}
@@ -53,7 +37,7 @@ def server(tmp_path_factory):
         )
         stack.callback(process.terminate)
         eventually((home / "s").exists)
-        yield {"login": f":{QUOTED}@", "home": home, "port": port, "tls": tls_port}
+        yield {"login": f":{QUOTED}@", "home": home, "cert": certificate, "port": port, "tls": tls_port}
 
 
 @contextmanager
@@ -70,7 +54,7 @@ def celerys_client(url):
         ("redis://{login}127.0.0.1:{port}/2", 2),
         ("redis://{login}127.0.0.1:{port}?db=3", 3),
         ("redis://default{login}127.0.0.1:{port}/4?socket_timeout=5", 4),
-        ("rediss://{login}localhost:{tls}/5?ssl_ca_certs={home}/cert", 5),
+        ("rediss://{login}localhost:{tls}/5?ssl_ca_certs={cert}", 5),
         ("rediss://{login}127.0.0.1:{tls}/6?ssl_cert_reqs=none", 6),
     ],
 )
@@ -81,7 +65,7 @@ def test_celery_reaches_the_same_database(server, url, database):
 
 
 @pytest.mark.parametrize(
-    "url", ["rediss://{login}localhost:{tls}", "rediss://{login}127.0.0.1:{tls}?ssl_ca_certs={home}/cert"]
+    "url", ["rediss://{login}localhost:{tls}", "rediss://{login}127.0.0.1:{tls}?ssl_ca_certs={cert}"]
 )
 def test_celery_refuses_a_certificate_that_is_unknown_or_for_another_name(server, url):
     url = url.format(**server)
