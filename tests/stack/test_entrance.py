@@ -1,11 +1,9 @@
-"""Reaching a floor from other machines: by its own TLS, and behind the nginx file that we ship."""
+"""Reaching a floor from other machines, and behind the nginx file that we ship. test_wheel.py tries TLS."""
 
-import json
 import os
 import re
 import shutil
 import socket
-import ssl
 import subprocess
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -13,20 +11,16 @@ from unittest import mock
 
 import httpx
 import pytest
-from websockets.exceptions import InvalidStatus
 
 from fbms.stack import hosts
 from fbms.stack.entrance import Entrance
 from fbms.stack.floor import floor_arguments
 from fbms.stack.folder import StackError
-from tests.fix.client import Fix
-from tests.stack.visitor import AnnouncedFloor, Visitor
+from tests.stack.visitor import AnnouncedFloor, Visitor, check_signing_in
 from tests.support.certificates import NAME, self_signed
-from tests.support.client import Client
 from tests.support.stack import clean_environment, eventually, fbms, free_port
 
 NGINX_FILE = Path(__file__).parents[2] / "deploy" / "nginx.conf"
-STRANGER = "https://other.example.com"
 
 
 @contextmanager
@@ -71,36 +65,6 @@ def test_the_printed_name_is_one_that_is_allowed(named, allowed, printed):
     with entrance("--host=127.0.0.2", FBMS_HOSTS=named) as way_in, ExitStack() as cleanup:
         way_in.open(cleanup)
         assert (os.environ["FBMS_HOSTS"], way_in.url.rpartition(":")[0]) == (allowed, f"http://{printed}")
-
-
-def check_signing_in(visitor, **login):
-    assert visitor.submit("/sign-in/", origin=STRANGER, **login).status_code == 403
-    assert visitor.submit("/sign-in/", **login).status_code == 302
-    assert visitor.secure_cookies == {"csrftoken", "sessionid"}
-    assert visitor.first_message()["type"] == "hello"
-    with pytest.raises(InvalidStatus):
-        visitor.first_message(origin=STRANGER)
-    assert visitor.request("GET", "/sign-in/", {"Host": "other.example.com"}).status_code == 400
-
-
-def test_the_demo_serves_tls_at_another_address_and_its_simulator_trades(tmp_path):
-    certificate, key = self_signed(tmp_path)
-    flags = ("--host", "127.0.0.2", "--tls-cert", certificate, "--tls-key", key, "--fix-port", 0)
-    with AnnouncedFloor("demo", tmp_path / "data", *flags) as demo:
-        assert demo.url.startswith("https://127.0.0.2:")
-        logins = json.loads((demo.data / "logins.json").read_text())
-        visitor = Visitor(demo.url.replace("127.0.0.2", NAME), "127.0.0.2", certificate)
-        check_signing_in(visitor, username="broker", password=logins["broker"]["password"])
-        eventually(lambda: Client(demo.url, logins["supervisor"]["token"]).rows("orders"), seconds=90)
-        port = int(re.search(r"FIX 4.2 over TLS at 127.0.0.2:(\d+)", demo.output)[1])
-        secured = {"tls": ssl.create_default_context(cafile=certificate), "host": "127.0.0.2"}
-        for name in ("fix", "fix2", "fix_client", "fix_drop"):
-            client = Fix(port, logins[name]["sender"], logins[name]["password"], **secured)
-            assert client.log_on()[35] == "A"
-            client.close()
-        environment = Path(f"/proc/{demo.pid('matching')}/environ").read_text().split("\0")
-        assert f"FBMS_DATA_DISK={demo.data.resolve()}" in environment
-    assert demo.process.returncode == 0
 
 
 @contextmanager

@@ -7,9 +7,13 @@ import ssl
 from urllib.parse import urlsplit
 
 import httpx
+import pytest
+from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from tests.support.stack import RunningFloor
+
+STRANGER = "https://other.example.com"
 
 
 class AnnouncedFloor(RunningFloor):
@@ -57,3 +61,13 @@ class Visitor:
             additional_headers={"Cookie": cookies},
         ) as live:
             return json.loads(live.recv(timeout=30))
+
+
+def check_signing_in(visitor, **login):
+    assert visitor.submit("/sign-in/", origin=STRANGER, **login).status_code == 403
+    assert visitor.submit("/sign-in/", **login).status_code == 302
+    assert visitor.secure_cookies == {"csrftoken", "sessionid"}
+    assert visitor.first_message()["type"] == "hello"
+    with pytest.raises(InvalidStatus):
+        visitor.first_message(origin=STRANGER)
+    assert visitor.request("GET", "/sign-in/", {"Host": "other.example.com"}).status_code == 400
