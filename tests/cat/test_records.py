@@ -12,6 +12,7 @@ from fbms.engine.commands import Configure, EndDay, Open, StartDay
 from fbms.marketops.classes import list_series
 from fbms.members.actors import SYSTEM
 from fbms.posttrade import contras, corrections
+from fbms.posttrade.cat.notation import option_id
 from fbms.posttrade.fills import all_fills
 from fbms.trading.models import Trade
 from tests.cat.filing import brief, checked, register, written
@@ -79,6 +80,10 @@ def test_an_order_is_received_routed_changed_and_cancelled(pit):
     assert brief([route], "senderIMID", "destination", "routedOrderID", "exchOriginCode") == [
         "MOOR 123:FIRMA PHLX o 0"
     ]
+
+
+def test_a_short_root_is_padded_to_six():
+    assert option_id("F270115C00030000") == "F     270115C00030000"
 
 
 def test_terms_and_who_sent_them(pit):

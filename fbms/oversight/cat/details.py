@@ -9,8 +9,8 @@ from django.views.decorators.cache import never_cache
 from fbms.members.access import SignedInRequest, for_roles
 from fbms.members.roles import Role
 from fbms.oversight.cat.choice import chosen
+from fbms.oversight.cat.forms import AccountForm, OrderForm
 from fbms.oversight.wording import instrument, terms
-from fbms.posttrade.cat.forms import AccountForm, OrderForm
 from fbms.trading.ids import qualify
 from fbms.trading.models import Order, Ticket, account_key
 

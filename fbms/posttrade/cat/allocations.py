@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from fbms.common import clock
 from fbms.listings.calendar import BusinessDays
 from fbms.members.history import FirmHistory
+from fbms.members.models import HolderType
 from fbms.posttrade.cat.deals import Deal
 from fbms.posttrade.cat.notation import (
     OPTION_SIDES,
@@ -18,13 +19,11 @@ from fbms.posttrade.cat.notation import (
     record,
     timestamp,
 )
-from fbms.posttrade.cat.reporter import Gap, Holder, Reporter
+from fbms.posttrade.cat.reporter import FIRMS_OWN, Gap, Holder, Reporter
 from fbms.posttrade.cat.step import Step
 from fbms.posttrade.fills import Allocation, Fill
 from fbms.trading.ids import firm_of, own_id
 from fbms.trading.models import Amendment
-
-_FIRMS_OWN = ("O", "P", "V", "X")
 
 
 class Booked(NamedTuple):
@@ -77,7 +76,7 @@ class Allocations:
             "price": dollars(fill.price),
             "side": OPTION_SIDES[fill.side],
             **holder.identity,
-            "institutionFlag": account.holder_type == "A",
+            "institutionFlag": account.holder_type == HolderType.INSTITUTION,
             "tradeDate": date_number(day),
             "settlementDate": date_number(self._business_days.after(day)),
             "allocationType": _allocation_type(part, holder),
@@ -90,7 +89,7 @@ class Allocations:
 def _allocation_type(part: Allocation, holder: Holder) -> str:
     if part.given_up_by:
         return "CMTA"
-    if holder.account.holder_type in _FIRMS_OWN:
+    if holder.account.holder_type in FIRMS_OWN:
         return "FRM"
     return "OTH" if holder.dealer else "DVP" if holder.account.dvp else "CUS"
 

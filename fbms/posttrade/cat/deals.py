@@ -16,7 +16,7 @@ from fbms.trading.models import Amendment, Trade
 from fbms.trading.projection import Projection
 from fbms.trading.standing import Standing, amendments_of
 
-AMENDING = (FillSplit, Corrected, Reassigned, Recleared)
+_AMENDING = (FillSplit, Corrected, Reassigned, Recleared)
 
 
 @dataclass
@@ -48,7 +48,7 @@ def floor_trades(step: Step) -> Iterator[str]:
 
 def amended_trades(step: Step) -> Iterator[str]:
     if step.kind in ("split", "correct", "reassign", "reclear"):
-        yield from (event.trade for event in step.caused if isinstance(event, AMENDING))
+        yield from (event.trade for event in step.caused if isinstance(event, _AMENDING))
 
 
 def deals_in(page: list[Step]) -> dict[str, Deal]:

@@ -15,13 +15,13 @@ from fbms.engine.floor.events import EnteredState
 from fbms.posttrade.archive import files
 from fbms.posttrade.archive.files import UNDATED, ArchiveFile
 from fbms.posttrade.archive.records import archives_of
-from fbms.posttrade.cat.step import COLUMNS, Step
+from fbms.posttrade.cat.step import COLUMNS, ENTRIES, Step
 from fbms.trading.models import Amendment, Archive, JournalEntry, Mention, Order, RetiredId, Ticket
 
 _PAGE_ROWS = 1_000
 # They name no firm, but may bear on any firm's records.
 _FOR_EVERY_FIRM = ("start_day", "open", "end_day", "configure", "list", "correct", "reassign", "reclear")
-_SETTING_TERMS = ("order", "ticket", "sweep", "pixl", "pixl_response", "replace")
+_SETTING_TERMS = (*ENTRIES, "replace")
 # Each class's numbers that are not archived: from the date's first start to the start after its last.
 _NUMBERS = """
 WITH starts AS (

@@ -8,10 +8,9 @@ from fbms.engine.floor.events import EnteredState, is_withdrawn, still_open
 from fbms.posttrade.cat.notation import Record
 from fbms.posttrade.cat.orders import FirmOrder
 from fbms.posttrade.cat.reporter import Gap, Reporter
-from fbms.posttrade.cat.step import Step
+from fbms.posttrade.cat.step import ENTRIES, Step
 from fbms.posttrade.cat.terms import Session
 
-_ENTRIES = ("order", "ticket", "sweep", "pixl", "pixl_response")
 # They can end an order that is wholly out on routes, for which nothing is `cancelled` yet.
 _WITHDRAWALS = ("cancel", "cancel_firm", "delist", "configure")
 
@@ -53,7 +52,7 @@ class Lifecycles:
 
 
 def _is_new(step: Step, state: EnteredState) -> bool:
-    if step.kind not in _ENTRIES or step.refused:
+    if step.kind not in ENTRIES or step.refused:
         return False
     return state.id in (getattr(step.asked, name, None) for name in ("id", "contra_id"))
 

@@ -8,13 +8,13 @@ from hashlib import blake2b
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
+from book.symbols import root_of
 from fbms.common import clock
 
 Record = dict[str, Any]
 
 OPTION_SIDES = {"buy": "B", "sell": "S"}
-_OSI_LENGTH = 21
-_TERMS_LENGTH = 15
+_ROOT_WIDTH = 6
 _LONGEST_ID = 64
 # CAT's text is printable ASCII without its delimiters, and it drops spaces at either end.
 _NOT_TEXT = re.compile(r'[^ -~]|[,|"@%]|^ | $')
@@ -30,10 +30,9 @@ class Moment(NamedTuple):
     def fields(self) -> Record:
         """Section 3.2.1: what is keyed in at once has the same time twice."""
         recorded = timestamp(self.at)
+        happened = timestamp(self.written_at).removesuffix(".000000") if self.written_at else recorded
         return {
-            "eventTimestamp": timestamp(self.written_at).removesuffix(".000000")
-            if self.written_at
-            else recorded,
+            "eventTimestamp": happened,
             "manualFlag": self.manual,
             "electronicTimestamp": recorded if self.manual else None,
         }
@@ -60,7 +59,8 @@ def dollars(cents: int | None) -> Decimal | None:
 
 
 def option_id(symbol: str) -> str:
-    return symbol[:-_TERMS_LENGTH].ljust(_OSI_LENGTH - _TERMS_LENGTH) + symbol[-_TERMS_LENGTH:]
+    root = root_of(symbol)
+    return root.ljust(_ROOT_WIDTH) + symbol.removeprefix(root)
 
 
 def as_id(given: str) -> str:

@@ -5,11 +5,12 @@ from typing import Literal, NamedTuple
 from django.conf import settings
 
 from book.orders import Party
-from fbms.members.models import CatAccount, CatOrder, Firm
+from fbms.members.models import CatAccount, CatOrder, Firm, HolderType
 from fbms.posttrade.cat import simulated
 from fbms.trading.models import account_key
 
-_DEALERS = ("broker_dealer", "away_market_maker", "market_maker")
+FIRMS_OWN = (HolderType.MARKET_MAKING, HolderType.PROPRIETARY, HolderType.ERROR, HolderType.AVERAGE_PRICE)
+_DEALERS = ("broker_dealer", "away_market_maker", "market_maker", "firm")
 
 
 class Gap(NamedTuple):
@@ -78,7 +79,7 @@ class Reporter:
         if self.is_simulated:
             account = simulated.completed(account, self.code, party.origin, own)
         # Section 5.1.1: a foreign broker-dealer reports nothing, so its orders are new ones.
-        dealer = not own and party.origin in (*_DEALERS, "firm") and account.holder_type != "F"
+        dealer = not own and party.origin in _DEALERS and account.holder_type != HolderType.FOREIGN
         return Holder(account, own, dealer)
 
     def stock_sale_of(self, order: str, open_close: str | None) -> str:

@@ -5,7 +5,7 @@ from functools import lru_cache
 from hashlib import blake2b
 
 from book.orders import Origin
-from fbms.members.models import CatAccount
+from fbms.members.models import CatAccount, HolderType
 
 STOCK_SALE = "SS"
 # Far above any number that FINRA has given out.
@@ -22,7 +22,8 @@ def completed(account: CatAccount, firm: str, origin: Origin, own: bool) -> CatA
     account, name = copy(account), f"{firm} {account.name}"
     if not account.fdid:
         account.fdid = f"SIMULATED-{_digest(name)}"
-        account.holder_type = ("O" if origin == "market_maker" else "P") if own else "A"
+        firms = HolderType.MARKET_MAKING if origin == "market_maker" else HolderType.PROPRIETARY
+        account.holder_type = (firms if own else HolderType.INSTITUTION).value
     if not account.imid:
         account.crd, account.imid = member(name)
     return account

@@ -12,6 +12,8 @@ from fbms.engine.events import Cancelled, Event, Execution, OrderState
 from fbms.engine.floor.events import EnteredState, TicketState, still_open
 from fbms.trading.projection import Row
 
+ENTRIES = ("order", "ticket", "sweep", "pixl", "pixl_response")
+
 
 @dataclass
 class Step:

@@ -5,11 +5,10 @@ from typing import Any
 from django import forms
 from django.db import transaction
 
-from fbms.members.models import CatAccount, CatOrder, Firm, HolderType
+from fbms.members.models import CatAccount, CatOrder, Firm
+from fbms.posttrade.cat.reporter import FIRMS_OWN
 from fbms.trading.models import account_key
 from fbms.trail.recording import record
-
-_PROPRIETARY = (HolderType.MARKET_MAKING, HolderType.PROPRIETARY, HolderType.ERROR, HolderType.AVERAGE_PRICE)
 
 
 class DetailsForm(forms.ModelForm):
@@ -89,7 +88,7 @@ class AccountForm(DetailsForm):
             return
         if not (given["fdid"] or given["imid"]):
             self.add_error("fdid", "Give this, or a broker-dealer's CRD number and IMID.")
-        elif account_key(given["fdid"]) == given["name"] and given["holder_type"] not in _PROPRIETARY:
+        elif account_key(given["fdid"]) == given["name"] and given["holder_type"] not in FIRMS_OWN:
             self.add_error("fdid", "CAT forbids a customer's account number as its id. Give another.")
 
 
