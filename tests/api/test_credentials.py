@@ -103,10 +103,12 @@ def test_after_an_admin_resets_a_password_the_open_socket_takes_no_more_orders(p
     }
 
     def save(**changes):
-        return pit.admin.browse(f"/admin/members/user/{user.pk}/change/", form | changes).status_code
+        saved = pit.admin.browse(f"/admin/members/user/{user.pk}/change/", form | changes)
+        assert saved.headers["location"] == "/admin/members/user/"
 
     with browser_socket(pit.broker) as socket, pit.broker.socket() as program:
-        assert save(new_password=password, again=password) == 302
+        save(new_password=password, again=password)
+        del pit.admin.session_key  # setting any password gives the admin a new one
         with suppress(ConnectionClosed):
             socket.say("commands", commands=entry("order", "buy", 1, pit.call(30), "1.00"))
         assert closing_code(socket) == 4401
@@ -115,7 +117,8 @@ def test_after_an_admin_resets_a_password_the_open_socket_takes_no_more_orders(p
         program.next("answer")
         assert [order["id"] for order in pit.broker.rows("orders")] == ["by token"]
 
-        assert (save(is_active=""), save()) == (302, 302)
+        save(is_active="")
+        save()
     assert pit.broker.http.get("/api/v1/orders/").status_code == 401
 
 

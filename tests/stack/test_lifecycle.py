@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import signal
@@ -8,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
+from django.core.management import call_command
 
 from fbms.stack.folder import DataFolder
 from fbms.stack.processes import Child
@@ -81,8 +83,9 @@ def test_the_production_settings_pass_djangos_deployment_check():
 
 
 def test_the_migrations_match_the_models(floor):
-    checked = fbms("makemigrations", "--check", "--dry-run", "--data", floor.data)
-    assert checked.returncode == 0, checked.stdout
+    said = io.StringIO()
+    call_command("makemigrations", dry_run=True, interactive=False, stdout=said)
+    assert said.getvalue() == "No changes detected\n"
 
 
 def test_health_names_the_part_that_does_not_answer(floor):
