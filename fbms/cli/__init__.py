@@ -35,18 +35,23 @@ _COMMANDS = {
     "runserver": ("fbms.stack.runserver:main", "Serve a floor over plain HTTP, starting it if need be"),
 }
 _NEED_NO_FLOOR = ("check", "help", "makemigrations", "spectacular")
+# These exit 1 for what they find, so a script must not read a failure to run as a finding.
+_REPORT_FINDINGS = ("verify", "cat")
 
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fbms.settings")
+    name, *arguments = sys.argv[1:] or ["--help"]
     try:
-        _run(*sys.argv[1:] or ["--help"])
+        return _run(name, *arguments)
     except Explained as error:
-        sys.exit(str(error))
+        why = str(error)
     except OSError as error:
         if error.errno not in (errno.ENOSPC, errno.EDQUOT):
             raise
-        sys.exit(f"The disk is full. Make room, and start again. ({error})")
+        why = f"The disk is full. Make room, and start again. ({error})"
+    print(why, file=sys.stderr)
+    sys.exit(2 if name in _REPORT_FINDINGS else 1)
 
 
 def _run(name: str, *arguments: str) -> None:
@@ -87,6 +92,7 @@ def _django_commands() -> set[str]:
 
 def _run_django(name: str, arguments: list[str]) -> None:
     from django.core.management import execute_from_command_line
+    from django.db import OperationalError
 
     from fbms.stack.attach import attach
 
@@ -98,6 +104,8 @@ def _run_django(name: str, arguments: list[str]) -> None:
         attach(options.data, upgrade=name == "verify" and not asks_help)
     try:
         execute_from_command_line(["fbms", name, *rest])
+    except OperationalError as error:
+        raise Explained(f"Cannot use the database: {error}") from None
     finally:
         if asks_help and name not in _NEED_NO_FLOOR:
             print("\nIt also takes --data DIR, the floor's data folder.")

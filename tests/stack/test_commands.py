@@ -52,10 +52,25 @@ def test_help_lists_every_command_of_ours(run, asking):
         ("--data", "Put the command first"),
     ],
 )
-def test_a_mistyped_command_gets_a_suggestion_with_no_floor_at_hand(run, typed, said):
+def test_a_mistyped_command_gets_a_suggestion_with_no_floor_at_hand(run, capsys, typed, said):
     with pytest.raises(SystemExit) as ended:
         run(typed)
-    assert said in ended.value.code
+    assert ended.value.code == 1
+    assert said in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("command", "status"), [("verify", 2), ("cat", 2), ("migrate", 1)])
+def test_a_mistyped_folder_is_not_taken_for_a_finding(run, capsys, tmp_path, command, status):
+    with pytest.raises(SystemExit) as ended:
+        run(command, "--data", str(tmp_path / "absent"))
+    assert ended.value.code == status
+    assert "There is no floor in" in capsys.readouterr().err
+
+
+def test_a_database_that_is_down_is_not_taken_for_a_finding(tmp_path):
+    done = fbms("verify", env=clean_environment() | {"DATABASE_URL": f"postgresql:///none?host={tmp_path}"})
+    assert done.returncode == 2
+    assert "Cannot use the database" in done.stderr
 
 
 def test_a_backup_keeps_the_one_before_it_and_any_other_file_for_good(tmp_path):
