@@ -12,7 +12,8 @@ document.addEventListener("change", ({ target }) => {
   target.reportValidity();
 });
 
-// For screen readers: the theme marks no main landmark, and calls each part that scrolls "scrollable content".
+// For screen readers: the theme marks no main landmark, skips a level of headings, and gives all that
+// scrolls one name.
 const SCROLLING = {
   "#nav-sidebar-apps": "Menu",
   "#changelist-form": "Results",
@@ -24,4 +25,5 @@ addEventListener("load", () => {
   for (const [part, name] of Object.entries(SCROLLING)) {
     document.querySelector(`${part} .simplebar-content-wrapper`)?.setAttribute("aria-label", name);
   }
+  for (const heading of document.querySelectorAll("#changelist-filter h3")) heading.ariaLevel = "2";
 });

@@ -176,7 +176,7 @@ def test_the_book_is_shown_as_it_stood_to_the_microsecond(pit):
 def test_every_journal_row_reads_in_words(pit):
     for number in JournalEntry.objects.filter(underlying=pit.underlying).values_list("number", flat=True):
         story = read(pit, f"journal/{pit.underlying}/{number}/").partition("As recorded")[0]
-        assert not re.search(r"[{}]|None|UNSET|False", story), story
+        assert not re.search(r"[{}]|None|UNSET|False|books together", story), story
 
 
 @override_settings(PASSWORD_HASHERS=["django.contrib.auth.hashers.MD5PasswordHasher"])
@@ -222,7 +222,7 @@ def test_the_trail_has_sign_ins_changes_and_staff_commands(pit):
         ("timeline/?key=%3Cb%3E", 404, "has the id &lt;b&gt;"),
         ("timeline/?key=%00", 200, "Give an id"),
         ("book/?series=XYZ&number=-1", 400, "Write a series as"),
-        ("trades/NONE-1-1/", 404, ""),
+        ("trades/NONE-1-1/", 404, "has the id NONE-1-1"),
         (f"journal/NONE/{10**30}/", 404, ""),
     ],
 )

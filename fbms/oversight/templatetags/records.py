@@ -1,7 +1,5 @@
 """The headings and cells of a search's records."""
 
-from typing import Any
-
 from django import template
 from django.utils.html import format_html, format_html_join
 
@@ -28,14 +26,11 @@ _CODES = ("origin", "venue", "kind")
 
 
 @register.filter
-def differences(record: Record) -> list[tuple[str, Any, Any]]:
+def differences(record: Record) -> list[tuple[str, str, str]]:
     """Each field of a change on the trail that was not left as it was."""
     before, after = record["before"] or {}, record["after"] or {}
-    return [
-        (words(name), _shown(before.get(name)), _shown(after.get(name)))
-        for name in before | after
-        if before.get(name) != after.get(name)
-    ]
+    shown = ((words(name), _shown(before.get(name)), _shown(after.get(name))) for name in before | after)
+    return [(name, was, now) for name, was, now in shown if was != now]
 
 
 @register.simple_tag

@@ -153,6 +153,11 @@ def _about_the_class(command: Command) -> str:
         case commands.Open() | commands.Halt():
             verb = "Open" if isinstance(command, commands.Open) else "Halt"
             return _because(f"{verb} {series_name(command.symbol) or 'the class'}", command.reason)
+        case commands.StartDay():
+            turns = command.rotation and f"odd lots going in turn to {listed(*command.rotation)}"
+            return listed(f"Start the trading day of {command.date}", turns)
+        case commands.EndDay():
+            return listed("End the trading day", command.keep_halts and "keeping any halts")
         case commands.NonFirm():
             return f"Mark {series_name(command.symbol)} {'non-firm' if command.on else 'firm'}"
         case commands.List():

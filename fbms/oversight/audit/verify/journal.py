@@ -117,10 +117,8 @@ class JournalCheck:
         if closing.hash != recorded:
             first = min(self._vouched_through + 1, closing.number)
             name = "the hash that was sealed" if closing.sealed else f"the closing hash of {closing.day}"
-            raise BrokenJournal(
-                closing.number,
-                f"does not have {name}: the chain was rewritten between rows {first} and {closing.number}",
-            )
+            where = f"between rows {first} and {closing.number}" if first < closing.number else "at that row"
+            raise BrokenJournal(closing.number, f"does not have {name}: the chain was rewritten {where}")
         self._vouched_through = closing.number
         self.report.closing_hashes += not closing.sealed
 

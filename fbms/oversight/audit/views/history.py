@@ -1,6 +1,6 @@
 from django import forms
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
@@ -64,8 +64,8 @@ def timeline(request: HttpRequest) -> HttpResponse:
 @for_roles(Role.SUPERVISOR)
 def trade(request: HttpRequest, reference: str) -> HttpResponse:
     legs = [*Trade.objects.filter(reference=reference).order_by("leg")]
-    if not legs:
-        raise Http404
+    if not legs:  # an alert outlasts its trade, and this page points to the archives
+        return render(request, "oversight/audit/which.html", {"typed": reference}, status=404)
     first, event = legs[0], legs[0].event
     journal = JournalEntry.objects.filter(underlying=first.underlying)
     if not (entry := journal.filter(number=first.number).first()):
