@@ -25,9 +25,11 @@ browser.force_login(User.objects.get(role="supervisor"), "django.contrib.auth.ba
 print(json.dumps([count_rows(), tokens, browser.cookies["sessionid"].value]))
 """
 END_DAY = """
+from fbms.connections.models import Connection
 from fbms.engine.commands import EndDay
 from fbms.trading import gateway
 gateway.send(EndDay(underlying=%r))
+Connection.objects.update(is_active=False)  # or archiving would wait for the FIX service
 """
 
 
