@@ -214,7 +214,8 @@ def _count_the_gain(
 def _check_room(state: Any, change: int) -> None:
     working = state.left + state.routed if isinstance(state, OrderState) else state.working
     if change > (room := state.quantity - state.filled - working):
-        raise Refusal("bad_quantity", f"{own_id(state.id)} has room for only {room:,} more, not {change:,}.")
+        fits = f"room for only {room:,} more, not {change:,}" if room else "no room for more"
+        raise Refusal("bad_quantity", f"{own_id(state.id)} has {fits}.")
 
 
 def _with_filled(state: Any, filled: int) -> Any:

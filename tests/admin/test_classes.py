@@ -85,7 +85,11 @@ def test_end_day_closes_a_class_that_is_off_the_calendar_once(pit, desk):
     pit.broker.order("buy", 1, pit.call(30), "1.00", id="stays", tif="gtc")
     assert "End day" in desk.get(f"{page}change/")
     assert "This cancels 1 day order or ticket" in desk.get(f"{page}end-day/")
+    pit.router.send("away", market="AWAY", symbol=pit.put(30), ask="1.00", ask_size=5)
+    [routed] = of_type(pit.broker.order("buy", 5, pit.put(30), "1.00"), "routed")
+    assert "0, and what comes back of 5 routed" in desk.get(f"{page}end-day/")
     assert "has ended" in desk.post(f"{page}end-day/")
+    pit.router.send("route_result", route=f"{pit.broker.firm}:{routed['route']}", quantity=0)
     assert [order["id"] for order in pit.broker.rows("orders", live=True)] == ["stays"]
     assert reading.class_state(pit.underlying).state == "closed"
     assert "End day" not in desk.get(f"{page}change/")

@@ -73,6 +73,7 @@ def test_an_admin_and_a_broker_fill_in_the_gaps(pit, visit):
     broker.get_by_role("link", name="Accounts").click()
     broker.get_by_role("link", name="<b>nameless").click()
     expect(broker.get_by_label("Account")).to_have_value("A&b")
+    expect(broker.get_by_label("Its stock leg")).to_have_count(0)
     entered = TrailEntry.objects.filter(subject__contains=pit.broker.firm).order_by("pk")
     assert [(each.actor.partition(".")[0], each.action) for each in entered] == [
         *(("admin", "changed"), *[("broker", "added")] * 3, ("broker", "downloaded"))

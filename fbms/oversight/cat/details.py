@@ -11,6 +11,7 @@ from fbms.members.roles import Role
 from fbms.oversight.cat.choice import chosen
 from fbms.oversight.cat.forms import AccountForm, OrderForm
 from fbms.oversight.wording import instrument, terms
+from fbms.posttrade.cat.terms import stock_sold
 from fbms.trading.ids import qualify
 from fbms.trading.models import Order, Ticket, account_key
 
@@ -36,16 +37,15 @@ def accounts(request: SignedInRequest) -> HttpResponse:
 @for_writers
 def order(request: SignedInRequest) -> HttpResponse:
     choice, own_id = chosen(request), request.GET.get("order", "")
+    key = qualify(choice.firm.code, own_id)
+    state = next((row.event for model in (Order, Ticket) for row in model.objects.filter(key=key)), None)
     form = OrderForm(choice.firm, own_id, request.POST if request.method == "POST" else None)
+    if state and not stock_sold(state):
+        del form.fields["stock_sale"]
     if not own_id or form.keep(request.user.username):
         return redirect(f"{reverse('cat')}?{choice.query}")
-    rows = (
-        row
-        for model in (Order, Ticket)
-        for row in model.objects.filter(key=qualify(choice.firm.code, own_id))
-    )
     context = choice.context() | {"form": form}
-    if state := next((row.event for row in rows), None):
+    if state:
         context["terms"] = (
             f"{state.side} {terms(state.quantity, instrument(state.symbol, state.legs), state.price)}"
         )
