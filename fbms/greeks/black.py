@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 from book.symbols import Contract
 from fbms.greeks.forwards import Forward, Quote
 
+LOWEST_VOLATILITY = 0.005
+_HIGHEST_VOLATILITY = 10
 _LEAST_TIME_VALUE = 0.002
-_VOLATILITY_BOUNDS = (0.005, 10)
 # A figure is unsound if the bid or offer would move the volatility by more than this share of itself.
 _MOST_DOUBT = 0.75
 _POINT = 0.01
@@ -24,19 +25,29 @@ class Greeks(NamedTuple):
     theta: float
 
 
-def greeks_at(contract: Contract, quote: Quote, forward: Forward) -> Greeks | None:
-    """None where no volatility gives this price, or where its market is too wide to tell which does."""
+def value_with(contract: Contract, iv: float, forward: Forward) -> float:
+    price, discount, _, years = forward
+    return float(_library().blackFormula(*_terms(contract), price, iv * sqrt(years), discount))
+
+
+def volatility_at(contract: Contract, price: float, forward: Forward) -> float | None:
+    """None where no volatility gives this price."""
     kind, strike = _terms(contract)
-    if quote.middle - forward.discount * max(kind * (forward.price - strike), 0) < _LEAST_TIME_VALUE:
+    if price - forward.discount * max(kind * (forward.price - strike), 0) < _LEAST_TIME_VALUE:
         return None
     try:
-        deviation = _library().blackFormulaImpliedStdDev(
-            kind, strike, forward.price, quote.middle, forward.discount
+        deviation: float = _library().blackFormulaImpliedStdDev(
+            kind, strike, forward.price, price, forward.discount
         )
     except RuntimeError:  # dearer than any volatility makes it
         return None
-    iv, (lowest, highest) = deviation / sqrt(forward.years), _VOLATILITY_BOUNDS
-    if not lowest <= iv <= highest:
+    iv = deviation / sqrt(forward.years)
+    return iv if LOWEST_VOLATILITY <= iv <= _HIGHEST_VOLATILITY else None
+
+
+def greeks_at(contract: Contract, quote: Quote, forward: Forward) -> Greeks | None:
+    """None also where its market is too wide to tell which volatility gives it."""
+    if (iv := volatility_at(contract, quote.middle, forward)) is None:
         return None
     greeks = greeks_with(contract, iv, forward)
     return greeks if quote.doubt <= _MOST_DOUBT * greeks.vega * iv / _POINT else None

@@ -1,13 +1,11 @@
-"""Option values by Black and Scholes, with no interest or dividends. All amounts are cents."""
+"""What the practice market's options are worth, with no interest or dividends. All amounts are cents."""
 
 from datetime import date
 from math import log, sqrt, tanh
-from statistics import NormalDist
 
 from book.symbols import Contract
-
-_normal = NormalDist().cdf
-_VOLATILITY_BOUNDS = (0.01, 5.0)
+from fbms.greeks import black
+from fbms.greeks.forwards import Forward
 
 
 def strike_cents(contract: Contract) -> float:
@@ -15,10 +13,7 @@ def strike_cents(contract: Contract) -> float:
 
 
 def value(contract: Contract, today: date, stock: float, volatility: float) -> float:
-    strike, deviation = strike_cents(contract), volatility * sqrt(_years_left(contract, today))
-    distance = log(stock / strike) / deviation + deviation / 2
-    call = stock * _normal(distance) - strike * _normal(distance - deviation)
-    return max(call if contract.right == "C" else call - stock + strike, 0)
+    return 100 * black.value_with(contract, volatility, _forward(contract, today, stock))
 
 
 def smile(contract: Contract, today: date, stock: float, at_the_money: float) -> float:
@@ -29,12 +24,13 @@ def smile(contract: Contract, today: date, stock: float, at_the_money: float) ->
 
 
 def implied_volatility(contract: Contract, today: date, stock: float, price: float) -> float:
-    """The nearest within our bounds, for a price that no volatility explains."""
-    low, high = _VOLATILITY_BOUNDS
-    for _ in range(20):
-        middle = (low + high) / 2
-        low, high = (middle, high) if value(contract, today, stock, middle) < price else (low, middle)
-    return low
+    """The lowest, for a price that no volatility explains."""
+    found = black.volatility_at(contract, price / 100, _forward(contract, today, stock))
+    return found or black.LOWEST_VOLATILITY
+
+
+def _forward(contract: Contract, today: date, stock: float) -> Forward:
+    return Forward(price=stock / 100, discount=1, spot=stock / 100, years=_years_left(contract, today))
 
 
 def _years_left(contract: Contract, today: date) -> float:

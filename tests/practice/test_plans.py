@@ -54,6 +54,7 @@ def test_the_model_gives_a_textbook_value_and_finds_its_volatility_again():
     call = Contract("XYZ", TODAY + timedelta(days=365), "C", 100_000)
     assert pricing.value(call, TODAY, 100_00, 0.2) == pytest.approx(796.56, abs=0.01)
     assert pricing.implied_volatility(call, TODAY, 100_00, 796.56) == pytest.approx(0.2, abs=1e-4)
+    assert 0 < pricing.implied_volatility(call, TODAY, 120_00, 19_00) < 0.01  # below parity
     low, middle, high = (
         pricing.smile(call._replace(strike_mills=strike), TODAY, 100_00, 0.2)
         for strike in (50_000, 100_000, 200_000)
