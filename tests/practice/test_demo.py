@@ -5,6 +5,7 @@ import re
 import stat
 import subprocess
 import sys
+from itertools import product
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -155,15 +156,24 @@ def test_the_crowd_answers_a_ticket_and_the_cross_goes_through(live):
 
 @pytest.mark.own_servers
 def test_makers_answer_auctions_and_quote_again_after_a_halt(live):
-    live.admin.send("configure", cola_ms=2_000, coop_ms=2_000)  # in time even on a busy machine
-    live.broker.order("buy", 10, STRADDLE, "2.65", id="cola")
-    eventually(lambda: order_of(live.broker, "cola")["filled"] == 10)
+    """The auctions last until a halt ends them. test_simulator.py has what the answers trade."""
+
+    def all_makers_swept(*sides):
+        rows = live.supervisor.rows("orders", symbol=started["symbol"])
+        swept = {(row["firm"], row["side"]) for row in rows if row["kind"] == "sweep"}
+        return swept == {*product(("ALDER", "BIRCH", "CEDAR"), sides)}
+
+    live.admin.send("configure", cola_ms=3_600_000, coop_ms=3_600_000)
+    [started] = of_type(live.broker.order("buy", 10, STRADDLE, "2.60", id="waiting"), "auction_started")
+    eventually(lambda: all_makers_swept("sell"))
     live.supervisor.send("halt")
-    live.broker.order("buy", 10, STRADDLE, "2.70", id="coop")
     live.supervisor.send("open")
-    eventually(lambda: order_of(live.broker, "coop")["filled"] == 10)
-    ours = "SELECT DISTINCT buy_key, venue FROM trading_trade WHERE leg = 1 AND buy_key LIKE '%:co__'"
-    assert sorted(query(live.floor, ours)) == [("FLOOR1:cola", "cola"), ("FLOOR1:coop", "coop")]
+    eventually(lambda: all_makers_swept("buy", "sell"))
+
+    live.supervisor.send("halt")
+    live.broker.send("cancel", id="waiting")
+    live.admin.send("configure", cola_ms=1, coop_ms=1)
+    live.supervisor.send("open")
     eventually(lambda: book(live.broker, P40)["asks"])
 
 

@@ -8,7 +8,8 @@ from msgspec import to_builtins
 
 from book.prices import to_cents, to_text
 from fbms.engine import commands
-from fbms.engine.events import AuctionEnded, Elected, OrderState, Rejected, RouteState, Trade
+from fbms.engine.events import AuctionEnded, ComplexTrade, Elected, OrderState, Rejected, RouteState, Trade
+from fbms.engine.fields import Leg
 from fbms.engine.floor.commands import Contra, Cross, NewTicket, Represent
 from fbms.engine.floor.events import Responded, TicketState
 from fbms.engine.machine import Engine
@@ -174,6 +175,19 @@ def test_makers_answer_a_fair_pixl_and_sometimes_improve_it():
     assert bid < min(to_cents(trade.price) for trade in makers) < ask - 1
     assert any(to_cents(trade.price) == ask - 1 for trade in makers)
     assert not floor.of(Rejected)
+
+
+@pytest.mark.parametrize("venue", ["cola", "coop"])
+def test_makers_fill_a_fair_spread_in_its_auction(venue):
+    floor = Rehearsal(0, pace=0)
+    floor.market.move_stock = lambda *_: None
+    legs = [Leg(symbol, 1) for symbol in floor.market.symbols[:2]]
+    price = to_text(floor.market.spread(legs).at("buy", 0.7))
+    order = commands.NewOrder(id="mine", side="buy", quantity=10, legs=legs, price=price, origin="customer")
+    floor.apply(*([order] if venue == "cola" else [commands.Halt(), order, commands.Open()]))
+    floor.run(2)
+    assert [(each.kind, each.volume) for each in floor.of(AuctionEnded)] == [(venue, 10)]
+    assert {(trade.buy, trade.venue) for trade in floor.of(ComplexTrade)} == {("mine", venue)}
 
 
 def answers_to(floor, key):

@@ -7,6 +7,7 @@ import signal
 from datetime import date
 
 import pytest
+from django.db.models import F
 from playwright.sync_api import expect
 from websockets.exceptions import ConnectionClosed
 
@@ -46,6 +47,10 @@ def spread(pit):
     pit.maker2.quote(pit.call(30), "2.00", "2.20")
     pit.maker2.quote(pit.call(35), "1.00", "1.20")
     return [(pit.call(30), 1), (pit.call(35), -1)]
+
+
+def as_sent(legs):
+    return [{"symbol": symbol, "ratio": ratio} for symbol, ratio in legs]
 
 
 def cell(page, symbol, field):
@@ -96,8 +101,7 @@ def test_a_firms_limits_hold_for_orders_and_sweeps(pit):
         ["size_limit"],
         ["premium_limit"],
     )
-    legs = [{"symbol": symbol, "ratio": ratio} for symbol, ratio in spread(pit)]
-    sweep = pit.maker.send("sweep", id="s", legs=legs, side="buy", quantity=51, price="0.90")
+    sweep = pit.maker.send("sweep", id="s", legs=as_sent(spread(pit)), side="buy", quantity=51, price="0.90")
     assert reasons(sweep) == ["size_limit"]
 
 
@@ -118,12 +122,24 @@ def test_quotes_are_pulled_on_disconnect_only_if_asked(pit):
 
 
 def test_a_silent_socket_loses_its_quotes_and_a_talking_one_does_not(pit):
-    call = pit.call(30)
+    call, leases = pit.call(30), QuoteLease.objects.filter(member__in=[pit.maker.name, pit.maker2.name])
+
+    def ends_once_renewed():
+        before = leases.get(member=pit.maker2.name).expires_at
+        talking.say("alive")
+        eventually(lambda: leases.get(member=pit.maker2.name).expires_at > before)
+        return leases.get(member=pit.maker.name).expires_at
+
     with pit.maker.socket() as silent, pit.maker2.socket() as talking:
-        for maker, socket in ((pit.maker2, talking), (pit.maker, silent)):
+        for maker, socket in ((pit.maker, silent), (pit.maker2, talking)):
             maker.quote(call, "1.00", "1.10")
-            guard(socket, seconds=5)
-        eventually(lambda: talking.say("alive") or not quotes_of(pit.maker, call))
+            guard(socket, seconds=300)
+        # By the first renewal, the silent maker's request has itself been counted as a sign of life.
+        assert ends_once_renewed() == ends_once_renewed()
+        assert quotes_of(pit.maker, call)
+
+        leases.filter(member=pit.maker.name).update(expires_at=F("expires_at") - F("term"))
+        eventually(lambda: not quotes_of(pit.maker, call))
         assert quotes_of(pit.maker2, call)
         with pytest.raises(ConnectionClosed, match="4408"):
             silent.next("nothing")
@@ -207,7 +223,7 @@ def test_the_risk_monitor_pulls_and_the_maker_reenters(pit, open_page):
     eventually(lambda: not quotes_of(pit.maker, *pit.symbols))
 
 
-def test_positions_reach_beyond_the_snapshot_and_follow_busts(pit, open_page):
+def test_positions_reach_beyond_the_snapshot_and_follow_busts_and_spreads(pit, open_page):
     fills = FINISHED_SHOWN + 10
     pit.maker.quote(pit.call(30), "1.00", "1.10", size=1000)
     sold = pit.broker.post([entry("order", "sell", 1, pit.call(30), "1.00") for _ in range(fills)])
@@ -221,37 +237,40 @@ def test_positions_reach_beyond_the_snapshot_and_follow_busts(pit, open_page):
     pit.system(Correct(trade=oldest["reference"], action="bust", reason="An obvious error"))
     expect(rows.locator("> *")).to_have_text([re.compile("30 C"), "509", "7", "+502"])
 
+    legs = [(pit.call(30), 1), (pit.call(35), -1)]
+    pit.maker2.quote(pit.call(35), "0.40", "0.50")
+    pit.broker.order("buy", 8, legs, "0.60", do_not_auction=True)
+    pit.maker.send("sweep", id="s", legs=as_sent(legs), side="sell", quantity=8, price="0.60")
+    expect(rows.locator("> :last-child")).to_have_text(["+494", "+8"])
+    assert page.request.get(f"/maker/positions/{pit.underlying}/").json()["traded"] == {
+        pit.call(30): {"buy": 509, "sell": 15},
+        pit.call(35): {"buy": 8, "sell": 0},
+    }
 
-def test_a_cola_is_answered_by_one_key_and_the_sweep_is_unseen_until_the_end(pit, visit, open_page):
-    legs = spread(pit)
-    page, terminal = open_page(), visit(pit.broker, "/terminal/")
-    expect(terminal.locator("body")).to_have_attribute("data-status", "live")
+
+def test_a_cola_is_answered_by_one_key_and_the_sweep_is_unseen_while_it_runs(pit, open_page):
+    legs, page = spread(pit), open_page()
     press(page, ">", ">")
-    pit.system(Configure(cola_ms=8000))
+    pit.system(Configure(cola_ms=3_600_000))
     with pit.maker2.socket() as rival, pit.broker.socket() as broker, pit.broker2.socket() as late:
         for socket in (rival, broker):
             socket.subscribe(pit.underlying)
-        terminal.locator("#line").fill("b 8 jan15 30/35 cs 1.05 cust open")
-        terminal.keyboard.press("Enter")
+        pit.broker.order("buy", 8, legs, "1.05")
         expect(page.locator("#auctions").get_by_role("button")).to_contain_text("Sell 8 at 1.03 credit")
         press(page, "a")
         expect(page.locator("#auctions .answer")).to_contain_text("in the auction")
+        [sweep] = pit.maker.rows("orders")
+        assert (sweep["side"], sweep["quantity"], sweep["price"]) == ("sell", 8, "1.03")
 
         snapshot = json.dumps(late.subscribe(pit.underlying))
         assert "auction_started" in snapshot
         assert '"1.03"' not in snapshot
+        pit.supervisor.send("halt")  # which ends it
         for socket in (rival, broker):
             while not of_type((update := socket.next("update"))["events"], "auction_ended"):
                 assert '"1.03"' not in json.dumps(update)
-            (trade,) = of_type(update["events"], "complex_trade")
-            assert (trade["quantity"], trade["price"]) == (8, "1.03")
-    expect(page.locator("#auctions .answer")).to_have_text("Your sweep: Sell 8 at 1.03 credit: filled 8")
-    press(page, "Alt+2")
-    expect(page.locator("#blotter-rows .rows > * > :last-child")).to_have_text(["-8", "+8"])
-    assert page.request.get(f"/maker/positions/{pit.underlying}/").json()["traded"] == {
-        legs[0][0]: {"buy": 0, "sell": 8},
-        legs[1][0]: {"buy": 8, "sell": 0},
-    }
+    expect(page.locator("#auctions .countdown")).to_have_text("ended")
+    expect(page.locator("#auctions .answer")).to_have_text("Your sweep: Sell 8 at 1.03 credit: filled 0")
 
 
 def test_answering_the_crowd_an_order_and_a_verbal_trade(pit, open_page):
