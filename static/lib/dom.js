@@ -12,8 +12,10 @@
 
 const SVG = "http://www.w3.org/2000/svg";
 const LIVE_PROPERTIES = ["value", "checked"];
-const FLASH = [{ backgroundColor: "color-mix(in srgb, var(--accent) 30%, transparent)", offset: 0 }];
+const FLASH = [{ backgroundColor: "color-mix(in srgb, var(--accent) 20%, transparent)", offset: 0 }];
 const FLASH_MS = 600;
+/** As the terminal's style sheets have it: a tablet. */
+export const narrow = matchMedia("(max-width: 1279px)");
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
 const painted = new WeakMap();
 const owed = new Set();

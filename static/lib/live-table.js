@@ -15,6 +15,16 @@ import { h, oncePerFrame, render } from "./dom.js";
 
 const SPARE_ROWS = 4;
 
+/** Text that may be cut short by its column, so it also shows on hover. */
+export function longCell(text, tone) {
+  return h("span", { title: text, class: ["long", tone] }, text);
+}
+
+/** A strategy's name ends with what it is, so one of more than `letters` is set smaller, on two lines. */
+export function nameCell(name, letters) {
+  return longCell(name, name.length > letters && "two-lines");
+}
+
 class LiveTable extends HTMLElement {
   #shown = { columns: [], rows: [] };
   #repaint = oncePerFrame(() => this.#paint());

@@ -85,7 +85,7 @@ export class Auctions {
         : h(
             "p",
             { class: "empty" },
-            "No auction is running. When one is, A answers it with the size and price set above.",
+            "No auction is running. When one is, its button answers with the size and price set above.",
           ),
     );
     if (running.length) this.#countDown();

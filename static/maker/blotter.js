@@ -2,6 +2,7 @@
 
 import { CORRECTED } from "../lib/class-view.js";
 import { h, render, unseen } from "../lib/dom.js";
+import { longCell } from "../lib/live-table.js";
 import { withCommas } from "../lib/prices.js";
 import { seriesName } from "../lib/symbols.js";
 import { clockTime } from "../lib/time.js";
@@ -13,7 +14,7 @@ import { button, byId, sideWord, signed, tab } from "./widgets.js";
 const figure = (title, width = "68px") => ({ title, width, class: "figure" });
 const wide = (title, share = 1) => ({ title, width: `minmax(0, ${share}fr)` });
 const TERMS = [
-  { title: "Time", width: "72px" },
+  { title: "Time", width: "var(--time, 72px)", class: "time" },
   { title: "Side", width: "44px" },
   figure("Size", "56px"),
   { title: "Series", width: "var(--series, minmax(0, 1fr))" },
@@ -78,7 +79,7 @@ export class Blotter {
   }
 
   #inClass(name) {
-    return titled(name.replace(new RegExp(`^${this.#page.current.underlying} `), ""));
+    return longCell(name.replace(new RegExp(`^${this.#page.current.underlying} `), ""));
   }
 
   #fills() {
@@ -94,7 +95,7 @@ export class Blotter {
       const given = trade.reassigned && `Contra corrected: ${trade.reassigned}`;
       return [
         ...this.#terms(trade.at, { ...view.corrected(trade), side }),
-        titled(corrected ?? given ?? why),
+        longCell(corrected ?? given ?? why),
       ];
     };
     return {
@@ -130,7 +131,12 @@ export class Blotter {
     const cancel = (order) =>
       button("Cancel", null, { class: "quiet danger", onclick: () => this.#cancel(order) });
     return {
-      columns: [...TERMS, figure("Filled"), wide("Status", 0.7), figure(unseen("Cancel"), "80px")],
+      columns: [
+        ...TERMS,
+        figure("Filled"),
+        wide("Status", 0.7),
+        { title: unseen("Cancel"), width: "76px", class: "cancel" },
+      ],
       rows: this.#ownOrders(),
       key: ({ id }) => id,
       rowClass: (order) => !isOpen(order) && "dim",
@@ -169,8 +175,4 @@ function statusOf({ type, kind, status, tif, held_at }) {
 
 function capital(word) {
   return word[0].toUpperCase() + word.slice(1);
-}
-
-function titled(text) {
-  return h("span", { title: text }, text);
 }

@@ -35,12 +35,18 @@ export class Crowd {
       [...view.announced.values()].map((each) => [each, view]),
     );
     const requests = this.#page.views.flatMap((view) => this.#requests(view));
+    const count = tickets.length + requests.length;
     const open = new Set(tickets.map(([{ key }]) => key));
     for (const key of this.#replies.keys()) if (!open.has(key)) this.#replies.delete(key);
     render(
       byId("crowd"),
-      h("header", null, h("h2", null, "In the crowd")),
-      tickets.length || requests.length
+      h(
+        "header",
+        null,
+        h("h2", null, "In the crowd"),
+        count > 0 && h("span", { class: "tag", flash: count }, count),
+      ),
+      count > 0
         ? h(
             "ul",
             { class: "cards live-data" },

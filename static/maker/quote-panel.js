@@ -118,6 +118,8 @@ export class QuotePanel {
       button(edits.size ? `Send ${plural(edits.size, "quote")}` : "Send", "Ctrl+Enter", {
         class: "primary",
         disabled: !edits.size && !grid.typed,
+        // With the focus left where it is, a bad figure still being typed stops the send.
+        onmousedown: (event) => event.preventDefault(),
         onclick: onGrid(() => this.send()),
       }),
     );
@@ -132,17 +134,21 @@ export class QuotePanel {
 
   /** A tablet shows its keyboard only for a real field. */
   #touchField() {
-    const onchange = ({ target }) => {
-      this.grid.typed = target.value.trim();
-      if (this.grid.enter()) target.value = "";
-    };
-    const label = "Price or size for the selection";
+    const { grid } = this;
     return h("input", {
       class: "by-touch",
       inputmode: "decimal",
       placeholder: "Value",
-      "aria-label": label,
-      onchange,
+      "aria-label": "Price or size for the selection",
+      value: grid.typed,
+      oninput: ({ target }) => {
+        grid.typed = target.value.trim();
+        this.#page.paint();
+      },
+      onblur: () => grid.enter(),
+      onkeydown: ({ key }) => {
+        if (key === "Enter") grid.enter();
+      },
     });
   }
 

@@ -4,6 +4,8 @@ import { h, render } from "../lib/dom.js";
 import { keycap } from "../lib/keys.js";
 import { toText } from "../lib/prices.js";
 import { strikeText } from "../lib/symbols.js";
+import { lacksClearing } from "./blotter/fills.js";
+import { fillsOf } from "./blotter/firm-fills.js";
 import { focusLine } from "./entry/command-line.js";
 import { clear, current, isBlank, typeLine } from "./entry/draft.js";
 import { middleCents } from "./market/best-prices.js";
@@ -44,6 +46,7 @@ export function typeExample() {
 }
 
 function currentStep() {
+  if (onScreen.view.state?.state !== "open" || connection.status === "offline") return null;
   const ticket = workedTicket();
   const step = (label, ...words) => [h("b", null, `${label} `), words];
   if (!ticket) {
@@ -51,12 +54,15 @@ function currentStep() {
     if (!isBlank() && !problem && draft.action === "cross") {
       return step("Step 2 of 4.", "Check the read-back. ", "Then record and represent it ", keycap("Enter"));
     }
-    const line = onScreen.view.state?.state === "open" && exampleLine();
+    const line = exampleLine();
     const tryIt = button("Type it for me", typeExample, { class: "chip", shortcut: "Alt+P" });
     return line && step("Try a cross.", "A customer wants a spread: ", h("code", null, line), " ", tryIt);
   }
-  if (!isLive(ticket))
-    return step("Finished.", "Give each fill an account, then start a new ticket ", keycap("Escape"));
+  if (!isLive(ticket)) {
+    return fillsOf(ticket).some(lacksClearing)
+      ? step("Nearly done.", "Give the fills an account, with Split fills ", keycap("Alt+L"))
+      : step("Finished.", "Start a new ticket ", keycap("Escape"));
+  }
   if (isOffered(ticket)) return step("A client's offer.", "Accept it to work it ", keycap("Enter"));
   if (needsRepresenting(ticket))
     return step("Step 2 of 4.", "Represent the ticket in the crowd ", keycap("Enter"));

@@ -1,7 +1,7 @@
 /** What the whole screen shares: who is signed in, the socket, the class on screen and the book in view. */
 
 import { Connection, MOST_FOLLOWED } from "../lib/connection.js";
-import { oncePerFrame } from "../lib/dom.js";
+import { narrow, oncePerFrame } from "../lib/dom.js";
 import { keepClasses } from "../lib/new-classes.js";
 import { isOption } from "../lib/symbols.js";
 
@@ -36,6 +36,7 @@ export function start(...paints) {
   for (const type of ["click", "dblclick", "input", "keydown"])
     document.addEventListener(type, repaint, true);
   for (const type of ["status", "heartbeat", "change"]) connection.addEventListener(type, repaint);
+  narrow.addEventListener("change", repaint);
   repaint();
 }
 

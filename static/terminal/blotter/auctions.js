@@ -1,12 +1,13 @@
 /** Auctions: those running, with a countdown, and the results of those that have ended today. */
 
 import { h } from "../../lib/dom.js";
+import { longCell } from "../../lib/live-table.js";
 import { withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
 import { joined, OPPOSITE } from "../../lib/words.js";
 import { startTrade, switchClass } from "../entry/draft.js";
 import { respondToPixl } from "../entry/pixl-response.js";
-import { asNamed, longCell, VENUES, wordsOf } from "../shared/wording.js";
+import { asNamed, VENUES, wordsOf } from "../shared/wording.js";
 import { connection, isBroker, repaint } from "../state.js";
 import { TRADE_COLUMNS, tradeCells } from "./columns.js";
 
@@ -17,11 +18,7 @@ const auctions = new Map();
 
 export const auctionsTab = {
   title: "Auctions",
-  columns: [
-    ...TRADE_COLUMNS,
-    { title: "Kind", width: "56px" },
-    { title: "Result", width: "minmax(0, 2.4fr)" },
-  ],
+  columns: [...TRADE_COLUMNS, { title: "Kind", width: "56px" }, { title: "Result", width: "minmax(0, 3fr)" }],
   rows: newestFirst,
   key: keyOf,
   cells: (auction) => [

@@ -1,9 +1,10 @@
 /** The orders being represented in the crowd, by any firm. */
 
+import { longCell } from "../../lib/live-table.js";
 import { joined, OPPOSITE } from "../../lib/words.js";
 import { ORIGIN_NAMES } from "../../shorthand/index.js";
 import { edit, startTrade, switchClass } from "../entry/draft.js";
-import { impliedWords, longCell, marketThen, sentence, tieWords } from "../shared/wording.js";
+import { impliedWords, marketThen, sentence, tieWords } from "../shared/wording.js";
 import { everyClass, member } from "../state.js";
 import { newestFirst, notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
 

@@ -3,13 +3,14 @@
 import { CORRECTED } from "../../lib/class-view.js";
 import { clearingDoubts } from "../../lib/clearing.js";
 import { h, unseen } from "../../lib/dom.js";
+import { longCell } from "../../lib/live-table.js";
 import { withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
 import { joined, OPPOSITE, plural } from "../../lib/words.js";
 import { stockInWords } from "../../shorthand/index.js";
 import { isBusted, legQuantity } from "../market/tape.js";
 import { button } from "../shared/fields.js";
-import { longCell, priceFor, sentence, VENUES, wordsOf } from "../shared/wording.js";
+import { priceFor, sentence, VENUES, wordsOf } from "../shared/wording.js";
 import { connection, isBroker, member } from "../state.js";
 import { notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
 import { fillSentence, fills, fillsOf, PAST } from "./firm-fills.js";
@@ -83,7 +84,7 @@ function maySplit(fill) {
 }
 
 /** House rule: a ticket's fill in the crowd needs an account or a split. A contra who is only named has no sender. */
-function lacksClearing(fill) {
+export function lacksClearing(fill) {
   const { sender, account } = fill.party;
   return FLOOR_VENUES.includes(fill.venue) && sender && !account && !fill.parts && !isBusted(fill);
 }

@@ -1,10 +1,11 @@
 /** The firm's electronic orders, each followed by its routes to other exchanges. */
 
+import { longCell } from "../../lib/live-table.js";
 import { withCommas } from "../../lib/prices.js";
 import { joined, plural, spaced } from "../../lib/words.js";
 import { ask } from "../shared/dialog.js";
 import { selectField } from "../shared/fields.js";
-import { asEntered, longCell, sentence } from "../shared/wording.js";
+import { asEntered, sentence } from "../shared/wording.js";
 import { everyClass, isBroker, member, views } from "../state.js";
 import { cancel, replace } from "../ticket/changes.js";
 import { keyInClass, newestFirst } from "./columns.js";
@@ -42,7 +43,7 @@ export const ordersTab = {
       isBroker && workingOrders().length > 0 && { label: "Cancel all…", run: cancelAll },
     ];
   },
-  empty: "No orders today. Type one on the line, or pick a bid or offer in the chain.",
+  empty: `No orders today.${isBroker ? " Type one on the line, or pick a bid or offer in the chain." : ""}`,
 };
 
 export function orderStatus(order) {

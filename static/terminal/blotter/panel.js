@@ -8,7 +8,7 @@
  *   onselect(row), links   optional
  */
 
-import { h, render } from "../../lib/dom.js";
+import { h, narrow, render } from "../../lib/dom.js";
 import { parseSymbol } from "../../lib/symbols.js";
 import { button } from "../shared/fields.js";
 import { asNamed, tag } from "../shared/wording.js";
@@ -22,7 +22,6 @@ import { ticketsTab } from "./tickets.js";
 const table = document.getElementById("blotter");
 const search = document.getElementById("search");
 const openOnly = document.getElementById("open-only");
-const narrow = matchMedia("(max-width: 1279px)");
 const state = { name: "tickets", selected: {} };
 
 export const TABS = {

@@ -1,9 +1,9 @@
 /** How far an order or ticket has got: its row in a blotter, and its average price from the fills on this screen. */
 
 import { h } from "../../lib/dom.js";
+import { longCell } from "../../lib/live-table.js";
 import { toCents, withCommas } from "../../lib/prices.js";
 import { isBusted } from "../market/tape.js";
-import { longCell } from "../shared/wording.js";
 import { views } from "../state.js";
 import { keyInClass, notesColumn, TRADE_COLUMNS, tradeCells } from "./columns.js";
 import { fills } from "./firm-fills.js";

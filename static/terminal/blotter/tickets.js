@@ -1,12 +1,13 @@
 /** The firm's tickets today. Selecting one opens it. */
 
+import { longCell } from "../../lib/live-table.js";
 import { withCommas } from "../../lib/prices.js";
 import { writtenTime } from "../../lib/time.js";
 import { joined, spaced } from "../../lib/words.js";
 import { ORIGIN_NAMES } from "../../shorthand/index.js";
 import { accept, decline } from "../clients/answers.js";
 import { focusLine } from "../entry/command-line.js";
-import { longCell, sentence, tieWords } from "../shared/wording.js";
+import { sentence, tieWords } from "../shared/wording.js";
 import { everyClass, isBroker, member } from "../state.js";
 import { cancelTicket } from "../ticket/changes.js";
 import { crossesOf, isLive, isOffered, openTicket } from "../ticket/cross-terms.js";
@@ -37,7 +38,7 @@ export const ticketsTab = {
     CSV: "/terminal/tickets.csv",
     ".xlsx": "/terminal/tickets.xlsx",
   },
-  empty: "No tickets today. Begin a line with t to record one, or with x to cross.",
+  empty: `No tickets today. ${isBroker ? "Begin a line with t to record one, or with x to cross." : "Type one on the line."}`,
 };
 
 export function partyTerms({ aon, party, legs, client_order_id }) {

@@ -43,7 +43,7 @@ export function paintTray() {
       waiting.length > 0 &&
         h(
           "ul",
-          { "aria-label": "Offers" },
+          { "aria-label": "Offers", tabindex: !isBroker && 0 },
           waiting.slice(0, MOST_CARDS).map((offer) => offerCard(offer, offer === next)),
         ),
     ],

@@ -49,7 +49,7 @@ export function calculator(terms) {
     "Ratio",
     "Leg",
     "Market",
-    "Price",
+    isBroker ? "Price" : unseen("Price"),
     ...(terms.removeLeg ? [unseen("Remove")] : []),
   ];
   const net = (price) =>

@@ -3,7 +3,7 @@
 import { h, render } from "../../lib/dom.js";
 import { readBack } from "../../shorthand/index.js";
 import { button } from "../shared/fields.js";
-import { today } from "../state.js";
+import { isBroker, today } from "../state.js";
 import { askCrowd, mayAskCrowd } from "./ask-crowd.js";
 import { answer, current, entry, isBlank, notUnderstood, reading, typeLine } from "./draft.js";
 
@@ -11,6 +11,8 @@ const LINES_REMEMBERED = 50;
 const HINTS_SHOWN = 6;
 // Fewer, such as a symbol, are a piece of the broker's own line.
 const LEAST_WORDS_QUOTED = 3;
+const DESTINATIONS = isBroker ? " Begin with t for a ticket, or x to cross." : "";
+const PROMPT = `Side, size, series, price.${DESTINATIONS} Or paste a client's line. ? for help.`;
 
 export const lineInput = document.getElementById("line");
 const touch = matchMedia("(pointer: coarse)");
@@ -48,11 +50,7 @@ export function paintCommandLine() {
   render(
     document.getElementById("read-back"),
     isBlank()
-      ? h(
-          "span",
-          { class: "dim" },
-          "Side, size, series, price. Begin with t for a ticket, or x to cross. Or paste a client's line. ? for help.",
-        )
+      ? h("span", { class: "dim" }, PROMPT)
       : [
           (draft.side || draft.symbol || draft.legs) && words,
           h(

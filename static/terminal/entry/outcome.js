@@ -17,7 +17,11 @@ export function paintOutcome() {
   render(
     document.getElementById("outcome"),
     label && tag(label.toUpperCase(), tone),
-    h("span", { class: tone === "bad" ? "bad" : "dim brief", title: outbox.latest?.words }, text),
+    h(
+      "span",
+      { class: { bad: "bad", warn: "warn brief" }[tone] ?? "dim brief", title: outbox.latest?.words },
+      text,
+    ),
   );
   render(
     document.getElementById("latest-fill"),

@@ -101,7 +101,7 @@ function strategyFacts(book, legs) {
   const net = answer?.type === "leg_prices" ? answer : book;
   return [
     ["CBOOK", market(bestHere(book, "buy")?.price, bestHere(book, "sell")?.price)],
-    ["cPBBO", market(net?.net_bid, net?.net_ask)],
+    ...(isBroker || net ? [["cPBBO", market(net?.net_bid, net?.net_ask)]] : []),
   ];
 }
 

@@ -1,11 +1,11 @@
 /** The chain's columns. Where they would not fit, the away market goes first, then the sizes. */
 
+import { narrow } from "../../lib/dom.js";
 import { pickedGreeks } from "../greeks/columns.js";
 import { FIGURES } from "../greeks/figures.js";
 
 const SHARES = { away: 10.5, size: 4, price: 5.4, strike: 5.6, greek: 4.4 };
 const LEAST_PX_A_SHARE = 9.5;
-const narrow = matchMedia("(max-width: 1279px)");
 
 /**
  * Each has the `right` that it is for, and the name of its `part`. If even prices and greeks alone are too many,

@@ -2,12 +2,14 @@
 
 import { CORRECTED } from "../../lib/class-view.js";
 import { h } from "../../lib/dom.js";
+import { nameCell } from "../../lib/live-table.js";
 import { SHARES_PER_CONTRACT, withCommas } from "../../lib/prices.js";
 import { isOption } from "../../lib/symbols.js";
 import { clockTime } from "../../lib/time.js";
-import { asNamed, longCell, nameInClass, VENUES } from "../shared/wording.js";
+import { asNamed, nameInClass, VENUES } from "../shared/wording.js";
 import { onScreen } from "../state.js";
 
+const NAME_LETTERS = 28;
 const COLUMNS = [
   { title: "Time", width: "76px", class: "dim" },
   { title: "Size", width: "52px", class: "figure" },
@@ -45,7 +47,7 @@ function tradeCells(trade) {
   const mark = correction
     ? h("span", { class: "warn mark", title: correction.reason }, CORRECTED[correction.action])
     : h("span", { class: "dim" }, trade.cabinet ? "cabinet" : venue !== "book" && VENUES[venue]);
-  return [clockTime(at), withCommas(quantity), longCell(nameInClass(trade)), price, mark];
+  return [clockTime(at), withCommas(quantity), nameCell(nameInClass(trade), NAME_LETTERS), price, mark];
 }
 
 function legCells(trade, leg) {

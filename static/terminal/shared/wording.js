@@ -78,11 +78,6 @@ export function sideCell(side) {
   return h("span", { class: ["side", side] }, SIDES[side]);
 }
 
-/** Text that may be cut short by its column, so it also shows on hover. */
-export function longCell(text, tone) {
-  return h("span", { title: text, class: ["long", tone] }, text);
-}
-
 export function tag(text, tone, title) {
   return h("span", { class: ["tag", tone], title }, text);
 }

@@ -37,7 +37,7 @@ export function inTheWay(ticket, preview) {
     "section",
     { class: ["in-the-way", tone], "aria-label": "In the way" },
     h("h2", null, "In the way"),
-    h("ul", { tabindex: -1 }, obstacles.map(obstacleLine)),
+    h("ul", { tabindex: obstacles.length > 0 && 0 }, obstacles.map(obstacleLine)),
     h("p", null, verdict),
   );
 }
@@ -54,6 +54,7 @@ function verdictOf(ticket, { type, executes, executes_if_cleared, reason, messag
   if (!termsOf(ticket).contras.length) {
     return obstacles.length ? ["warn", "Pick the contras."] : ["dim", "Nothing so far. Pick the contras."];
   }
+  if (reason === "no_leg_prices" && obstacles.length) return ["bad", "No leg prices make this net price."];
   if (!SAID_BY_OBSTACLES.includes(reason) || !obstacles.length) return ["bad", message];
   if (reason !== "book_priority") return ["bad", "It cannot cross at this price now."];
   if (cannotClear(ticket))

@@ -1,6 +1,6 @@
 /** A ticket being worked: where it stands, the terms of its next cross, and what can be done with it. */
 
-import { h } from "../../lib/dom.js";
+import { h, narrow } from "../../lib/dom.js";
 import { toText, withCommas } from "../../lib/prices.js";
 import { clockTime, SECOND } from "../../lib/time.js";
 import { joined, SIDES, spaced } from "../../lib/words.js";
@@ -36,6 +36,8 @@ import { inTheWay, previewOf } from "./obstacles.js";
 const STEPS = ["recorded", "represented", "part_filled", "done"];
 const QCC_FROM = 1000;
 const MOST_LEGS_FIRST = 4;
+const MOST_LEGS_FIRST_ON_A_TABLET = 2;
+const MENU = "ticket-actions";
 
 export function ticketPanel(ticket) {
   const tradable = isBroker && isLive(ticket) && !ticket.offered && ticket.left > 0;
@@ -49,6 +51,7 @@ export function ticketPanel(ticket) {
       { key: "ticket" },
       h("h2", null, "Ticket"),
       h("span", { class: "mono spacer brief" }, ticket.id),
+      tradable && narrow.matches && actionMenu(ticket),
       button("New", close, { class: "quiet", shortcut: "Escape" }),
     ),
     summary(ticket),
@@ -155,8 +158,9 @@ function hasManyLegs({ legs }) {
 
 function legsContrasAndActions(ticket, preview) {
   const legs = ticket.legs && legsCalculator(ticket, preview);
-  const rest = [contraPicker(ticket, preview.shares), actionButtons(ticket)];
-  return hasManyLegs(ticket) ? [...rest, legs] : [legs, ...rest];
+  const rest = [contraPicker(ticket, preview.shares), !narrow.matches && actionButtons(ticket)];
+  const legsLast = narrow.matches ? ticket.legs?.length > MOST_LEGS_FIRST_ON_A_TABLET : hasManyLegs(ticket);
+  return legsLast ? [...rest, legs] : [legs, ...rest];
 }
 
 function legsCalculator(ticket, preview) {
@@ -176,11 +180,21 @@ function legsCalculator(ticket, preview) {
   });
 }
 
-function actionButtons(ticket) {
+function actionButtons(ticket, attributes) {
   const allowed = TICKET_ACTIONS.filter((action) => action.label && allows(ticket, action));
   const chip = ({ key, label, does, run }) =>
-    button(label, () => run(ticket), { key, class: "chip", title: `${does} (${key})` });
+    button(label, () => run(ticket), { key, class: "chip", title: `${does} (${key})`, ...attributes });
   return h("div", { class: "chips" }, allowed.map(chip));
+}
+
+/** A tablet has no room for the buttons beside the legs and contras. */
+function actionMenu(ticket) {
+  const buttons = actionButtons(ticket, { popovertarget: MENU, popovertargetaction: "hide" });
+  return [
+    h("button", { type: "button", class: "chip", popovertarget: MENU }, "Actions"),
+    // By its key it closes when another ticket is opened.
+    h("div", { key: ticket.id, id: MENU, popover: "auto" }, buttons),
+  ];
 }
 
 function answerButtons(offer) {
