@@ -1,9 +1,12 @@
-"""Strategies on the complex book, from the broker's screen."""
+"""Strategies on the complex book, and auctions, from the broker's screen."""
 
 import re
 
 from playwright.sync_api import expect
 
+from fbms.engine.commands import Configure
+from tests.support.client import entry
+from tests.support.stack import eventually
 from tests.terminal.screen import Screen
 
 
@@ -48,3 +51,22 @@ def test_a_put_spread_keeps_the_brokers_signs_on_the_book_and_in_the_way(pit, vi
     buyer.enter("b 2 35/30 ps 1.25 dna", "FILLED")
     for leg in ("Bought 2 .* 35 P at 2.25", "Sold 2 .* 30 P at 1.00"):
         expect(buyer.page.locator("#latest-fill")).to_contain_text(re.compile(leg))
+
+
+def test_the_auctions_tab_survives_a_reload(pit, visit):
+    pit.system(Configure(cola_ms=1, pixl_ms=600_000))
+    pit.maker.quote(pit.call(30), "1.00", "1.20")
+    pit.maker.quote(pit.call(35), "0.40", "0.50")
+    contra = {"contra_origin": "firm", "contra_open_close": "open", "contra_clearing": "0123"}
+    pit.broker2.send("pixl", **entry("pixl", "buy", 30, pit.call(30), "1.10", contra_id="a", **contra))
+    pit.broker2.order("buy", 5, [(pit.call(30), 1), (pit.call(35), -1)], "0.80")
+    eventually(lambda: pit.broker2.rows("trades"))
+    pit.broker2.order("buy", 1, pit.call(30), "1.11")  # above the start price, which ends it
+    pit.broker2.send("pixl", **entry("pixl", "buy", 40, pit.call(30), "1.15", contra_id="b", **contra))
+
+    screen = Screen(visit, pit.broker)
+    rows = [r"Buy40.*1\.15PIXL.* s", r"Buy5.*0\.80.*COLA5 traded against the legs", r"PIXL30 traded at 1\.10"]
+    expect(screen.tab("Auctions")).to_contain_text([re.compile(each) for each in rows])
+    with pit.broker.socket() as socket:
+        trades = [each for past in socket.subscribe(pit.underlying)["past_auctions"] for each in past[1:-1]]
+    assert [(each["buyer"], each["seller"], each["buy"]) for each in trades] == [(None, None, None)]

@@ -10,7 +10,8 @@ from playwright.sync_api import expect
 from fbms.engine.records import Correct
 from tests.support.browser import TABLET
 from tests.support.client import of_type
-from tests.terminal.screen import Screen, Wire
+from tests.terminal.screen import Screen
+from tests.terminal.wire import Wire
 
 
 @pytest.fixture
@@ -71,7 +72,7 @@ def test_a_sold_spread_takes_the_crowds_better_price_and_reads_as_entered(pit, v
     expect(screen.button("A1 · 0123")).to_be_visible()
 
 
-def test_a_two_leg_cross_by_touch_with_a_pinned_leg(pit, visit):
+def test_by_touch_a_cross_with_a_pinned_leg_and_a_ticket_with_many_legs(pit, visit):
     screen = Screen(visit, pit.broker, TABLET)
     screen.work.get_by_label("Cross", exact=True).tap()
     screen.button("Add legs").tap()
@@ -90,20 +91,25 @@ def test_a_two_leg_cross_by_touch_with_a_pinned_leg(pit, visit):
     screen.button("Record and represent").tap()
     screen.button(f"+ {pit.maker2.name}").tap()
     expect(screen.in_the_way).to_contain_text("It would cross now")
-    screen.button("Cancel ticket").scroll_into_view_if_needed()
     for needed in (screen.button("Cross"), screen.work.get_by_label("Net price")):
         expect(needed).to_be_in_viewport(ratio=1)
     screen.button("Cross").tap()
     expect(screen.outcome).to_contain_text("EXECUTED")
     assert traded(pit.broker) == [(pit.call(30), 10, "2.08"), (pit.call(35), 10, "1.03")]
 
-
-def test_many_legs_leave_the_price_and_the_buttons_in_sight_on_a_tablet(pit, visit):
     legs = " ".join(f"+1 {strike}c -1 {strike}p" for strike in range(20, 55, 5))
-    screen = Screen(visit, pit.broker, TABLET)
     screen.enter(f"x b 10 {legs} 2.10 db vs crowd", "REPRESENTED")
     expect(screen.work.locator("h3").first).to_contain_text("Buy 10 at 2.10 debit: ")
-    expect(screen.button("Snapshot")).to_be_in_viewport(ratio=1)
+    expect(screen.button("Whole crowd")).to_be_in_viewport(ratio=1)
+    screen.button("Actions").tap()
+    expect(screen.button("Cancel ticket")).to_be_in_viewport(ratio=1)
+    screen.button("Snapshot").tap()
+    expect(screen.work.get_by_role("timer")).to_be_visible()
+    expect(screen.button("Cancel ticket")).to_be_hidden()
+
+    # The latest fill makes way for a refusal.
+    screen.enter("b 10 30c 3.01", "REFUSED")
+    assert screen.outcome.bounding_box()["height"] < 24
 
 
 def test_a_returned_cross_keeps_its_terms_and_one_key_clears_an_aon(pit, visit):

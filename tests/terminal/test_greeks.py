@@ -1,4 +1,4 @@
-"""Greeks on the broker's screen, and the Auctions tab after a reload."""
+"""Greeks on the broker's screen."""
 
 import re
 
@@ -6,8 +6,6 @@ from playwright.sync_api import expect
 
 from fbms.engine.commands import Configure
 from tests.api.test_greeks import quote_the_model
-from tests.support.client import entry
-from tests.support.stack import eventually
 from tests.terminal.screen import Screen
 
 
@@ -36,22 +34,3 @@ def test_greeks_in_the_chain_for_a_strategy_and_for_a_ticket(pit, visit):
     screen.press("Escape")
     screen.line.fill("b 10 jan15 30c 1.00")
     expect(line).to_have_text("No sound greeks at this price.")
-
-
-def test_the_auctions_tab_survives_a_reload(pit, visit):
-    pit.system(Configure(cola_ms=1, pixl_ms=600_000))
-    pit.maker.quote(pit.call(30), "1.00", "1.20")
-    pit.maker.quote(pit.call(35), "0.40", "0.50")
-    contra = {"contra_origin": "firm", "contra_open_close": "open", "contra_clearing": "0123"}
-    pit.broker2.send("pixl", **entry("pixl", "buy", 30, pit.call(30), "1.10", contra_id="a", **contra))
-    pit.broker2.order("buy", 5, [(pit.call(30), 1), (pit.call(35), -1)], "0.80")
-    eventually(lambda: pit.broker2.rows("trades"))
-    pit.broker2.order("buy", 1, pit.call(30), "1.11")  # above the start price, which ends it
-    pit.broker2.send("pixl", **entry("pixl", "buy", 40, pit.call(30), "1.15", contra_id="b", **contra))
-
-    screen = Screen(visit, pit.broker)
-    rows = [r"Buy40.*1\.15PIXL.* s", r"Buy5.*0\.80.*COLA5 traded against the legs", r"PIXL30 traded at 1\.10"]
-    expect(screen.tab("Auctions")).to_contain_text([re.compile(each) for each in rows])
-    with pit.broker.socket() as socket:
-        trades = [each for past in socket.subscribe(pit.underlying)["past_auctions"] for each in past[1:-1]]
-    assert [(each["buyer"], each["seller"], each["buy"]) for each in trades] == [(None, None, None)]

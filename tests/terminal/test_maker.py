@@ -1,56 +1,18 @@
-"""A market maker's program and page."""
+"""A market maker's page."""
 
 import json
-import os
 import re
-import signal
-from datetime import date
 
 import pytest
-from django.db.models import F
 from playwright.sync_api import expect
-from websockets.exceptions import ConnectionClosed
 
-from book.symbols import Contract
 from fbms.engine.commands import Configure
 from fbms.engine.records import Correct
 from fbms.feed.snapshot import FINISHED_SHOWN
-from fbms.marketops.classes import list_series
-from fbms.members.models import Firm
-from fbms.terminal.models import QuoteLease
-from fbms.trading import reading
+from tests.support.browser import TABLET
 from tests.support.client import entry, of_type
 from tests.support.stack import eventually
-
-
-def quotes_of(member, *symbols):
-    """By symbol, as (price, size) with the bid first."""
-    depths = reading.depths_of(symbols)
-    own = {
-        depth.symbol: [(quote.price, quote.size) for quote in depth.quotes if quote.name == member.name]
-        for depth in depths
-    }
-    return {symbol: sides for symbol, sides in own.items() if sides}
-
-
-def reasons(events):
-    return [event["reason"] for event in of_type(events, "rejected")]
-
-
-def guard(socket, **terms):
-    socket.say("pull_on_disconnect", **terms)
-    return socket.next("answer", "error")
-
-
-def spread(pit):
-    """The 30/35 call spread, with legs that make it 0.80 bid and 1.20 offered."""
-    pit.maker2.quote(pit.call(30), "2.00", "2.20")
-    pit.maker2.quote(pit.call(35), "1.00", "1.20")
-    return [(pit.call(30), 1), (pit.call(35), -1)]
-
-
-def as_sent(legs):
-    return [{"symbol": symbol, "ratio": ratio} for symbol, ratio in legs]
+from tests.terminal.making import as_sent, quotes_of, spread
 
 
 def cell(page, symbol, field):
@@ -72,86 +34,6 @@ def open_page(pit, visit):
         return page
 
     return open_live
-
-
-def test_a_thousand_quotes_in_one_request(pit):
-    symbols = [Contract(pit.underlying, date(2027, 3, 19), "C", 1000 * n).symbol for n in range(1, 1001)]
-    list_series(pit.option_class, symbols)
-    terms = {"type": "quote", "bid": "1.00", "bid_size": 5, "ask": "1.10", "ask_size": 7}
-    quotes = [terms | {"symbol": symbol} for symbol in symbols]
-    quotes[500]["bid"] = "1.10"
-    assert pit.maker.post([*quotes, quotes[0]]).status_code == 400
-
-    (refusal,) = pit.maker.post(quotes).json()["events"]
-    assert (refusal["reason"], refusal["symbol"]) == ("crossed_quote", symbols[500])
-    expected = {symbol: [("1.00", 5), ("1.10", 7)] for symbol in symbols if symbol != symbols[500]}
-    assert quotes_of(pit.maker, *symbols) == expected
-    pit.maker.send("pull_quotes")
-    assert quotes_of(pit.maker, *symbols) == {}
-
-
-def test_a_firms_limits_hold_for_orders_and_sweeps(pit):
-    Firm.objects.filter(code=pit.maker.firm).update(max_quantity=50, max_premium_cents=5_000_00)
-
-    def order(quantity, price):
-        return reasons(pit.maker.order("buy", quantity, pit.put(30), price, origin="market_maker"))
-
-    assert (order(50, "1.00"), order(51, "0.10"), order(50, "1.01")) == (
-        [],
-        ["size_limit"],
-        ["premium_limit"],
-    )
-    sweep = pit.maker.send("sweep", id="s", legs=as_sent(spread(pit)), side="buy", quantity=51, price="0.90")
-    assert reasons(sweep) == ["size_limit"]
-
-
-def test_quotes_are_pulled_on_disconnect_only_if_asked(pit):
-    call = pit.call(30)
-    for maker in (pit.maker, pit.maker2):
-        maker.quote(call, "1.00", "1.10")
-    with pit.maker2.socket() as socket:
-        assert guard(socket)["type"] == guard(socket, on=False)["type"] == "answer"
-    with pit.maker.socket() as socket:
-        guard(socket, seconds=300)
-        assert quotes_of(pit.maker, call)
-    eventually(lambda: not QuoteLease.objects.filter(member__in=[pit.maker.name, pit.maker2.name]))
-    assert not quotes_of(pit.maker, call)
-    assert quotes_of(pit.maker2, call)
-    with pit.broker.socket() as socket:
-        assert guard(socket)["status"] == 403
-
-
-def test_a_silent_socket_loses_its_quotes_and_a_talking_one_does_not(pit):
-    call, leases = pit.call(30), QuoteLease.objects.filter(member__in=[pit.maker.name, pit.maker2.name])
-
-    def ends_once_renewed():
-        before = leases.get(member=pit.maker2.name).expires_at
-        talking.say("alive")
-        eventually(lambda: leases.get(member=pit.maker2.name).expires_at > before)
-        return leases.get(member=pit.maker.name).expires_at
-
-    with pit.maker.socket() as silent, pit.maker2.socket() as talking:
-        for maker, socket in ((pit.maker, silent), (pit.maker2, talking)):
-            maker.quote(call, "1.00", "1.10")
-            guard(socket, seconds=300)
-        # By the first renewal, the silent maker's request has itself been counted as a sign of life.
-        assert ends_once_renewed() == ends_once_renewed()
-        assert quotes_of(pit.maker, call)
-
-        leases.filter(member=pit.maker.name).update(expires_at=F("expires_at") - F("term"))
-        eventually(lambda: not quotes_of(pit.maker, call))
-        assert quotes_of(pit.maker2, call)
-        with pytest.raises(ConnectionClosed, match="4408"):
-            silent.next("nothing")
-
-
-def test_quotes_are_pulled_when_the_web_server_is_killed(pit, floor):
-    pit.maker.quote(pit.call(30), "1.00", "1.10")
-    with pit.maker.socket() as socket:
-        guard(socket, seconds=3)
-        os.kill(floor.pid("web"), signal.SIGKILL)
-    eventually(lambda: not quotes_of(pit.maker, pit.call(30)))
-    eventually(floor.healthy, seconds=90)
 
 
 def test_the_page_is_for_makers_in_their_own_crowds(pit, visit):
@@ -194,6 +76,29 @@ def test_quoting_by_keyboard_and_a_fill(pit, open_page):
     eventually(lambda: quotes_of(pit.maker, put)[put][0] == ("3.00", 10))
     press(page, "Alt+p")
     eventually(lambda: not quotes_of(pit.maker, *pit.symbols))
+
+
+def test_quoting_by_touch(pit, open_page):
+    page, call = open_page(device=TABLET), pit.call(25)
+    send, notice = page.get_by_role("button", name="Send"), page.locator("#notice")
+
+    def type_into(field, figure):
+        cell(page, call, field).tap()
+        page.get_by_placeholder("Value").tap()
+        press(page, figure)
+
+    type_into("bid", "1.2")
+    send.tap()
+    expect(notice).to_have_text("Sent 1 quote.")
+    type_into("bid_size", "7")
+    type_into("ask", "1.305")
+    send.tap()
+    expect(notice).to_have_text("1.305 is not a price in cents.")
+    assert quotes_of(pit.maker, call) == {call: [("1.20", 10)]}
+    type_into("ask", "1.3")
+    send.tap()
+    expect(notice).to_have_text("Sent 1 quote.")
+    assert quotes_of(pit.maker, call) == {call: [("1.20", 7), ("1.30", 10)]}
 
 
 def test_the_risk_monitor_pulls_and_the_maker_reenters(pit, open_page):

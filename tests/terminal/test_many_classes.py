@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 
 from tests.support.classes import list_classes
 from tests.support.pit import Pit
+from tests.terminal.making import quotes_of
 from tests.terminal.screen import Screen
-from tests.terminal.test_maker import quotes_of
 from tests.trading.test_quote_lists import quote
 
 

@@ -11,7 +11,8 @@ from fbms.marketops.classes import list_series
 from tests.support.client import of_type
 from tests.support.pit import EXPIRIES, TODAY
 from tests.support.stack import eventually
-from tests.terminal.screen import Screen, Wire
+from tests.terminal.screen import Screen
+from tests.terminal.wire import Wire
 
 
 def test_a_typed_order_fills_while_another_firm_sees_the_book_move(pit, visit):
