@@ -13,9 +13,9 @@ from book.orders import OpenClose, Party, Side
 from book.prices import to_cents
 from book.refusal import Refusal
 from fbms.engine.commands import Command
-from fbms.engine.events import ComplexTrade, Event, FirmEvent, OrderState, Trade
+from fbms.engine.events import ComplexTrade, Event, FirmEvent, Trade
 from fbms.engine.fields import ClearingNumber, Label, LegPositions, Name, Price, Quantity, Sentence, by_leg_of
-from fbms.engine.floor.events import TicketState
+from fbms.engine.floor.events import EnteredState
 from fbms.engine.floor.tickets import Tickets
 from fbms.engine.handlers import handler
 
@@ -82,7 +82,7 @@ class Split(Command, tag="split", kw_only=True):
 class Finished(Struct, frozen=True):
     """The new state of an order or ticket that the engine has forgotten, and the day that it stays in."""
 
-    state: OrderState | TicketState
+    state: EnteredState
     day: datetime.date | None
 
 

@@ -10,7 +10,7 @@ from book.orders import OpenClose, Side, TiedStock
 from book.prices import to_text
 from book.symbols import is_option, parse_symbol
 from fbms.engine.fields import Leg
-from fbms.engine.floor.events import TicketState
+from fbms.engine.floor.events import TicketState, still_open
 from fbms.posttrade.averages import as_price, average_prices
 from fbms.posttrade.fills import Fill, all_fills
 from fbms.trading import reading
@@ -56,7 +56,7 @@ def recap_of(underlying: str, key: str) -> Recap | None:
         side=ticket.side,
         quantity=ticket.quantity,
         filled=ticket.filled,
-        left=ticket.left + ticket.working,
+        left=still_open(ticket),
         average_price=average,
         legs=[done for leg in legs if (done := _leg(ticket, leg.symbol, fills))],
         stock=replace(ticket.stock, shares=shares) if shares else None,

@@ -10,8 +10,7 @@ from book.prices import to_cents
 from book.symbols import is_option
 from fbms.common import clock
 from fbms.engine.codec import decode_events
-from fbms.engine.events import OrderState
-from fbms.engine.floor.events import TicketState
+from fbms.engine.floor.events import EnteredState
 from fbms.listings.calendar import BusinessDays
 from fbms.oversight.audit.markets import Top, number_before, top_of
 from fbms.posttrade import error_rule as rule
@@ -128,7 +127,7 @@ def _passes_limit(whole: WholeTrade, trade: Trade, side: Side, price: int) -> bo
     key = whole.standing[trade.reference].key_of(trade, side)
     entries = JournalEntry.objects.filter(underlying=trade.underlying, number=trade.number)
     for state in (event for entry in entries for event in decode_events(entry.events)):
-        if isinstance(state, (OrderState, TicketState)) and state.id == key and state.price:
+        if isinstance(state, EnteredState) and state.id == key and state.price:
             own, limit = state.side, to_cents(state.price)
             if is_strategy(state.symbol):
                 entered = stored_form(state.legs or [])
