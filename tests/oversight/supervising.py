@@ -6,8 +6,6 @@ from contextlib import contextmanager
 from html import unescape
 from itertools import count
 
-import httpx
-
 from fbms.alerts.models import Alert, Malfunction
 from fbms.common import clock
 from fbms.engine.records import Part, Split
@@ -20,22 +18,11 @@ from tests.support.client import of_type
 from tests.support.stack import eventually, settled_today
 
 MINUTE = 60 * clock.SECOND
-_CSRF = "a" * 32
 _ids = count(1)
 
 
 def page(member, path, form=None, **params):
-    """What a signed-in browser gets. With a `form`, it posts."""
-    return httpx.request(
-        "GET" if form is None else "POST",
-        f"{member.url}/oversight/{path}",
-        params=params or None,
-        data=form,
-        headers={"Cookie": f"sessionid={member.session_key}; csrftoken={_CSRF}", "X-CSRFToken": _CSRF},
-        timeout=30,
-        trust_env=False,
-        verify=False,
-    )
+    return member.browse(f"/oversight/{path}", form, **params)
 
 
 def problems(response):

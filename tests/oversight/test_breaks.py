@@ -30,8 +30,7 @@ def cleared(trade):
 
 
 def positions(pit, maker):
-    cookie = {"Cookie": f"sessionid={maker.session_key}"}
-    return maker.http.get(f"/maker/positions/{pit.underlying}/", headers=cookie).json()["traded"]
+    return maker.browse(f"/maker/positions/{pit.underlying}/").json()["traded"]
 
 
 def test_a_name_that_nobody_has_is_a_break_until_the_trade_goes_to_a_maker(pit):

@@ -76,7 +76,7 @@ def test_each_download_has_a_workbook_with_the_same_rows(pit):
     cross(pit, 10, pit.call(30), "1.10", account="007")
 
     def get(member, path):
-        return member.http.get(path, headers={"Cookie": f"sessionid={member.session_key}"}).raise_for_status()
+        return member.browse(path).raise_for_status()
 
     searches = [f"search/{kind}/?underlying={pit.underlying}&format=csv" for kind in ("tickets", "trades")]
     searches += [f"trail/?actor={pit.broker.name}&format=csv", f"reports/clearing.csv?day={TODAY}"]

@@ -45,7 +45,7 @@ class Member(Client):
             params=params or None,
             data=form,
             headers={"Cookie": cookies, "X-CSRFToken": _CSRF},
-            timeout=60,
+            timeout=30,
             trust_env=False,
             verify=False,  # plain HTTP: loading the certificates would only cost time
         )
